@@ -1,4 +1,4 @@
-#include "distributed/workspace.hpp"
+#include "distributed/tree/workspace.hpp"
 #include "netprune/netprune.hpp"
 
 namespace netprune {

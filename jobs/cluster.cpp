@@ -2,8 +2,8 @@
 //
 // A point's core radius is the least at which its ball meets the requirement. The loop brackets the largest,
 // and the optimum is from half of that to twice that.
-#include "distributed/steps/clustering.hpp"
-#include "distributed/steps/neighbour_rank.hpp"
+#include "distributed/finish/cluster/clustering.hpp"
+#include "distributed/deciders/neighbor_rank.hpp"
 #include "jobs/parts.hpp"
 
 namespace netprune {

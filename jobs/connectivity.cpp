@@ -1,5 +1,5 @@
 // mst-edge, connect-any and connect-all: the least radius at which the components satisfy a condition.
-#include "distributed/steps/linkage.hpp"
+#include "distributed/deciders/linkage.hpp"
 #include "jobs/parts.hpp"
 
 namespace netprune {

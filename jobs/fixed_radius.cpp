@@ -1,6 +1,6 @@
 // net, isolated and components: the loop's own steps, at a radius that the caller gives.
-#include "distributed/steps/components.hpp"
-#include "distributed/steps/neighbours.hpp"
+#include "distributed/groups/components.hpp"
+#include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
 #include "jobs/parts.hpp"
 

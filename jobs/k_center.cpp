@@ -1,9 +1,9 @@
 // k-center: k of the points as centres, so that the farthest point from its nearest centre is near.
 #include <fmt/core.h>
 
-#include "distributed/steps/cover.hpp"
-#include "distributed/steps/polish.hpp"
-#include "distributed/steps/publish.hpp"
+#include "distributed/deciders/cover.hpp"
+#include "distributed/finish/k_center/polish.hpp"
+#include "distributed/groups/publish.hpp"
 #include "jobs/parts.hpp"
 
 namespace netprune {

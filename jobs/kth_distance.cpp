@@ -1,9 +1,9 @@
 // kth-distance: one rank among all pair distances, within a set or between two.
 #include <fmt/core.h>
 
-#include "distributed/steps/pair_rank.hpp"
-#include "distributed/steps/pair_sampling.hpp"
-#include "jobs/neighbour_distances.hpp"
+#include "distributed/deciders/pair_rank.hpp"
+#include "distributed/finish/pairs/sampling.hpp"
+#include "jobs/neighbor_distances.hpp"
 
 namespace netprune {
 namespace {

@@ -1,6 +1,6 @@
 // A caller's own Problem, under the same driver as the jobs.
-#include "distributed/steps/components.hpp"
-#include "distributed/steps/neighbours.hpp"
+#include "distributed/groups/components.hpp"
+#include "distributed/steps/neighbors.hpp"
 #include "jobs/parts.hpp"
 #include "netprune/problem.hpp"
 

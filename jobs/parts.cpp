@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "core/groups.hpp"
-#include "distributed/sketch_rows.hpp"
-#include "distributed/steps/publish.hpp"
+#include "core/families/groups.hpp"
+#include "distributed/tree/sketch_rows.hpp"
+#include "distributed/groups/publish.hpp"
 
 namespace netprune {
 namespace {

@@ -3,8 +3,8 @@
 // The loop brackets the least such ball that is centred on a point, which is from once to twice as large.
 #include <fmt/core.h>
 
-#include "distributed/steps/ball_search.hpp"
-#include "distributed/steps/neighbour_rank.hpp"
+#include "distributed/finish/ball/search.hpp"
+#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/steps/select.hpp"
 #include "jobs/parts.hpp"
 

@@ -3,11 +3,12 @@ find_package(GTest REQUIRED)
 add_library(netprune_test_main STATIC support/main.cpp)
 target_link_libraries(netprune_test_main PUBLIC netprune_settings GTest::gtest GTest::gmock MPI::MPI_CXX)
 
-# Builds the sources of the calling folder into one GoogleTest program, and registers it at each rank count.
-# The time limit turns a deadlock into a failure.
+# Builds the sources of the calling folder and of FOLDERS into one GoogleTest program, and registers it at each
+# rank count. The time limit turns a deadlock into a failure.
 function(netprune_add_suite name)
-  cmake_parse_arguments(suite "" "" "RANKS;LIBRARIES" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  cmake_parse_arguments(suite "" "" "RANKS;LIBRARIES;FOLDERS" ${ARGN})
+  list(TRANSFORM suite_FOLDERS APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${suite_FOLDERS})
   add_executable(test_${name} ${sources})
   target_link_libraries(test_${name} PRIVATE netprune_test_main ${suite_LIBRARIES})
   # One translation unit parses GoogleTest once, and the tests' own code needs little speed.

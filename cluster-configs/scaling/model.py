@@ -19,7 +19,7 @@ BYTES_A_SECOND = 1e9
 
 
 def bulk_rounds(m: float) -> int:
-    """How often a rank sends while all its points move: see bulk_round in distributed/exchanges.hpp."""
+    """How often a rank sends while all its points move: see bulk_round in distributed/comm/exchanges.hpp."""
     return min(math.ceil(m / 2**16), 8)
 
 

@@ -4,8 +4,8 @@
 #include <bit>
 #include <cstdint>
 
-#include "core/buffer.hpp"
-#include "core/space.hpp"
+#include "core/base/buffer.hpp"
+#include "core/geometry/space.hpp"
 
 namespace netprune {
 

@@ -1,6 +1,6 @@
 #include "distributed/driver/decider.hpp"
 
-#include "core/histogram.hpp"
+#include "core/base/histogram.hpp"
 
 namespace netprune {
 

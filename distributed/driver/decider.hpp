@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/space.hpp"
+#include "core/geometry/space.hpp"
 
 namespace netprune {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "distributed/broadcast.hpp"
+#include "distributed/comm/broadcast.hpp"
 #include "distributed/driver/pivots.hpp"
 
 namespace netprune {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "distributed/driver/decider.hpp"
-#include "distributed/driver/stage.hpp"
-#include "distributed/workspace.hpp"
+#include "distributed/driver/working_set.hpp"
+#include "distributed/tree/workspace.hpp"
 
 namespace netprune {
 

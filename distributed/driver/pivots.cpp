@@ -1,9 +1,9 @@
 #include "distributed/driver/pivots.hpp"
 
-#include "core/hash.hpp"
-#include "distributed/driver/stage.hpp"
-#include "distributed/steps/components.hpp"
-#include "distributed/steps/neighbour_rank.hpp"
+#include "core/base/hash.hpp"
+#include "distributed/driver/working_set.hpp"
+#include "distributed/groups/components.hpp"
+#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {

@@ -1,7 +1,7 @@
 // The radii at which the loop asks its decider. All calls are collective, on clouds of two locations or more.
 #pragma once
 
-#include "distributed/cloud.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

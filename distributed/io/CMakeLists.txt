@@ -14,12 +14,12 @@ if(NOT HDF5_IS_PARALLEL)
 endif()
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 
-file(GLOB parsers CONFIGURE_DEPENDS formats/*.cpp)
+file(GLOB_RECURSE parsers CONFIGURE_DEPENDS table/*.cpp text/*.cpp formats/*.cpp)
 add_library(netprune_formats OBJECT ${parsers})
 target_include_directories(netprune_formats SYSTEM PUBLIC ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(netprune_formats PUBLIC netprune_distributed)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp hdf5/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp hdf5/*.cpp output/*.cpp)
 add_library(netprune_io STATIC ${sources})
 target_link_libraries(netprune_io PUBLIC netprune_formats netprune_distributed HDF5::HDF5)
 # Unlike the parsers, this code spends its time inside HDF5 and the system.

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/file.hpp"
-#include "distributed/io/system.hpp"
+#include "distributed/io/table/system.hpp"
 
 namespace netprune::io {
 namespace {

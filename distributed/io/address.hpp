@@ -4,7 +4,7 @@
 #include <array>
 #include <string>
 
-#include "distributed/team.hpp"
+#include "distributed/comm/communicator.hpp"
 
 namespace netprune::io {
 

@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
-#include "core/tuning.hpp"
+#include "core/base/tuning.hpp"
 #include "distributed/io/address.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
 #include "distributed/io/hdf5/plan.hpp"
-#include "distributed/io/screening.hpp"
+#include "distributed/io/table/screening.hpp"
 #include "distributed/io/survey.hpp"
 
 namespace netprune::io {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/buffer.hpp"
-#include "distributed/team.hpp"
+#include "core/base/buffer.hpp"
+#include "distributed/comm/communicator.hpp"
 
 namespace netprune::io {
 

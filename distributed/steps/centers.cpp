@@ -1,7 +1,7 @@
 #include "distributed/steps/centers.hpp"
 
-#include "core/radix_sort.hpp"
-#include "distributed/exchanges.hpp"
+#include "core/base/radix_sort.hpp"
+#include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
 

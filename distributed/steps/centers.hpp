@@ -1,8 +1,8 @@
 // Bringing centres to the locations that they serve. Centres stay with their owners, and are lent as a halo.
 #pragma once
 
-#include "core/walks.hpp"
-#include "distributed/cloud.hpp"
+#include "core/tree/walks.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

@@ -1,8 +1,8 @@
 // Thinning a cloud to one location for each cell of a grid. All steps are collective.
 #pragma once
 
-#include "core/grid.hpp"
-#include "distributed/cloud.hpp"
+#include "core/tree/grid.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

@@ -1,8 +1,8 @@
 #include "distributed/steps/net.hpp"
 
-#include "distributed/exchanges.hpp"
+#include "distributed/comm/exchanges.hpp"
 #include "distributed/steps/centers.hpp"
-#include "distributed/steps/inquiries.hpp"
+#include "distributed/steps/query_forwarder.hpp"
 
 namespace netprune {
 namespace {

@@ -1,7 +1,7 @@
 // Nets that are the same however the points are spread over the ranks.
 #pragma once
 
-#include "distributed/cloud.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

@@ -1,6 +1,6 @@
 #include "distributed/steps/select.hpp"
 
-#include "core/hash.hpp"
+#include "core/base/hash.hpp"
 
 namespace netprune {
 namespace {

@@ -1,8 +1,8 @@
 // Selecting a rank among spread values, and sampling spread locations. All steps are collective.
 #pragma once
 
-#include "core/histogram.hpp"
-#include "distributed/cloud.hpp"
+#include "core/base/histogram.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp report/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(netprune_program ${sources})
 set_target_properties(netprune_program PROPERTIES OUTPUT_NAME netprune)
 target_link_libraries(netprune_program PRIVATE netprune_jobs netprune_io CLI11::CLI11

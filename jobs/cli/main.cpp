@@ -1,8 +1,8 @@
 // The netprune program.
 #include <cstdio>
 
-#include "jobs/cli/commands.hpp"
-#include "jobs/cli/process.hpp"
+#include "jobs/cli/commands/commands.hpp"
+#include "jobs/cli/runtime/process.hpp"
 
 namespace netprune::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <map>
 #include <string>
 
-#include "distributed/team.hpp"
+#include "distributed/comm/communicator.hpp"
 
 namespace netprune::python {
 namespace {

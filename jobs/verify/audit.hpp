@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "distributed/workspace.hpp"
+#include "distributed/tree/workspace.hpp"
 #include "jobs/verify/verify.hpp"
 
 namespace netprune::audit {

@@ -1,5 +1,5 @@
 // k-center, net, cluster and smallest-ball: solutions that are measured from their centres.
-#include "distributed/steps/neighbours.hpp"
+#include "distributed/steps/neighbors.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"
 

@@ -1,5 +1,5 @@
 // components, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
-#include "distributed/steps/components.hpp"
+#include "distributed/groups/components.hpp"
 #include "jobs/parts.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"

@@ -1,6 +1,6 @@
 // isolated, and the ranks among neighbour and pair distances: counts at the two ends of the interval.
-#include "distributed/steps/neighbour_rank.hpp"
-#include "distributed/steps/pair_rank.hpp"
+#include "distributed/deciders/neighbor_rank.hpp"
+#include "distributed/deciders/pair_rank.hpp"
 #include "jobs/verify/checks.hpp"
 
 namespace netprune::audit {

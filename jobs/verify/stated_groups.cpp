@@ -1,6 +1,6 @@
 #include "jobs/verify/stated_groups.hpp"
 
-#include "distributed/sketch_rows.hpp"
+#include "distributed/tree/sketch_rows.hpp"
 
 namespace netprune::audit {
 

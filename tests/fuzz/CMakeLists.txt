@@ -8,9 +8,11 @@ endif()
 
 # The parsers again, instrumented, with the little that they use.
 file(GLOB parsers CONFIGURE_DEPENDS
-     ${PROJECT_SOURCE_DIR}/distributed/io/formats/*.cpp ${PROJECT_SOURCE_DIR}/core/requirement*.cpp)
+     ${PROJECT_SOURCE_DIR}/distributed/io/table/*.cpp ${PROJECT_SOURCE_DIR}/distributed/io/text/*.cpp
+     ${PROJECT_SOURCE_DIR}/distributed/io/formats/*.cpp ${PROJECT_SOURCE_DIR}/core/families/requirement*.cpp)
 add_library(netprune_fuzzed STATIC
-            ${parsers} ${PROJECT_SOURCE_DIR}/core/buffer.cpp ${PROJECT_SOURCE_DIR}/distributed/team.cpp)
+            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp
+            ${PROJECT_SOURCE_DIR}/distributed/comm/communicator.cpp)
 set_target_properties(netprune_fuzzed PROPERTIES UNITY_BUILD ON)
 target_include_directories(netprune_fuzzed
                            PUBLIC ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/distributed/include)

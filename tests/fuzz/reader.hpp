@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "core/tuning.hpp"
+#include "core/base/tuning.hpp"
 #include "distributed/io/formats/formats.hpp"
 
 extern "C" void __lsan_disable();

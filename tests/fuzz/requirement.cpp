@@ -1,5 +1,5 @@
 // A requirement is refused as bad input, or gives a tree whose parents follow their children.
-#include "core/requirement.hpp"
+#include "core/families/requirement.hpp"
 
 #include <cstdlib>
 #include <tuple>

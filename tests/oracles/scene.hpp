@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "core/space.hpp"
+#include "core/geometry/space.hpp"
 #include "netprune/types.hpp"
 
 namespace netprune::test {

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "core/hash.hpp"
+#include "core/base/hash.hpp"
 #include "tests/support/trial.hpp"
 
 namespace netprune::test {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/hash.hpp"
+#include "core/base/hash.hpp"
 #include "tests/oracles/scene.hpp"
 
 namespace netprune::test {

@@ -6,7 +6,7 @@
 #include <array>
 #include <string>
 
-#include "core/tuning.hpp"
+#include "core/base/tuning.hpp"
 #include "tests/support/question.hpp"
 
 namespace netprune::test {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "distributed/io/formats/columns.hpp"
-#include "distributed/io/formats/encoding.hpp"
-#include "distributed/io/formats/scalar.hpp"
+#include "distributed/io/table/columns.hpp"
+#include "distributed/io/text/encoding.hpp"
+#include "distributed/io/table/scalar.hpp"
 
 namespace netprune::io {
 

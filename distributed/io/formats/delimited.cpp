@@ -5,11 +5,11 @@
 #include <limits>
 
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/layout.hpp"
+#include "distributed/io/text/layout.hpp"
 #include "distributed/io/formats/molecule.hpp"
-#include "distributed/io/formats/records.hpp"
-#include "distributed/io/formats/sample.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/text/records.hpp"
+#include "distributed/io/text/sample.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

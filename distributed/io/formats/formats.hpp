@@ -6,7 +6,7 @@
 
 #include <string_view>
 
-#include "distributed/io/formats/source.hpp"
+#include "distributed/io/table/source.hpp"
 
 namespace netprune::io {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "distributed/io/formats/limits.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

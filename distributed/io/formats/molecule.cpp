@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/formats/limits.hpp"
-#include "distributed/io/formats/records.hpp"
-#include "distributed/io/formats/text_rows.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/text/records.hpp"
+#include "distributed/io/text/text_rows.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

@@ -2,7 +2,7 @@
 // comment holds the box and the columns.
 #pragma once
 
-#include "distributed/io/formats/encoding.hpp"
+#include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {
 

@@ -6,9 +6,9 @@
 
 #include "distributed/io/formats/binary_rows.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/limits.hpp"
+#include "distributed/io/table/limits.hpp"
 #include "distributed/io/formats/literal.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

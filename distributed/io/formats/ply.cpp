@@ -6,8 +6,8 @@
 #include "distributed/io/formats/binary_rows.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/ply_header.hpp"
-#include "distributed/io/formats/records.hpp"
-#include "distributed/io/formats/text_rows.hpp"
+#include "distributed/io/text/records.hpp"
+#include "distributed/io/text/text_rows.hpp"
 
 namespace netprune::io {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 
-#include "distributed/io/formats/limits.hpp"
-#include "distributed/io/formats/lines.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/text/lines.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

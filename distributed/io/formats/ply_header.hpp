@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/formats/encoding.hpp"
-#include "distributed/io/formats/scalar.hpp"
+#include "distributed/io/text/encoding.hpp"
+#include "distributed/io/table/scalar.hpp"
 
 namespace netprune::io {
 

@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/records.hpp"
-#include "distributed/io/formats/text_rows.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/text/records.hpp"
+#include "distributed/io/text/text_rows.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

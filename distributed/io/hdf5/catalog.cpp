@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "distributed/io/formats/words.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"

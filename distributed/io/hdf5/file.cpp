@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "distributed/io/system.hpp"
+#include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

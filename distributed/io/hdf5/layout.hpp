@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/formats/columns.hpp"
+#include "distributed/io/table/columns.hpp"
 #include "distributed/io/hdf5/plan.hpp"
 
 namespace netprune::io::hdf5 {

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/formats/color_names.hpp"
+#include "distributed/io/table/color_names.hpp"
 #include "distributed/io/hdf5/storage.hpp"
 #include "distributed/io/input.hpp"
-#include "distributed/io/system.hpp"
+#include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
 

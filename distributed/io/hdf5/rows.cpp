@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/tuning.hpp"
-#include "distributed/io/formats/words.hpp"
+#include "core/base/tuning.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/plan.hpp"
 
 namespace netprune::io::hdf5 {

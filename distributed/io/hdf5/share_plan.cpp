@@ -1,4 +1,4 @@
-#include "distributed/broadcast.hpp"
+#include "distributed/comm/broadcast.hpp"
 #include "distributed/io/hdf5/plan.hpp"
 
 namespace netprune::io::hdf5 {

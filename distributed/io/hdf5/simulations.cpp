@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/formats/words.hpp"
-#include "distributed/io/system.hpp"
+#include "distributed/io/table/words.hpp"
+#include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

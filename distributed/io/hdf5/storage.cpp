@@ -6,8 +6,8 @@
 #include <climits>
 #include <cstdlib>
 
-#include "distributed/io/formats/words.hpp"
-#include "distributed/io/system.hpp"
+#include "distributed/io/table/words.hpp"
+#include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

@@ -7,7 +7,7 @@
 #include <boost/archive/iterators/transform_width.hpp>
 #include <cmath>
 
-#include "core/hash.hpp"
+#include "core/base/hash.hpp"
 
 namespace netprune::cli {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "distributed/io/pending_file.hpp"
+#include "distributed/io/output/pending_file.hpp"
 #include "jobs/cli/report/figure.hpp"
 #include "jobs/cli/report/html.hpp"
 #include "jobs/cli/report/tables.hpp"
-#include "jobs/cli/summary.hpp"
-#include "jobs/cli/wording.hpp"
+#include "jobs/cli/results/summary.hpp"
+#include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
 namespace {

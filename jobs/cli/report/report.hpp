@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/cli/answer.hpp"
+#include "jobs/cli/results/answer.hpp"
 #include "jobs/cli/report/view.hpp"
 
 namespace netprune::cli {

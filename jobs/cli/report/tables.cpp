@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "jobs/cli/report/html.hpp"
-#include "jobs/cli/wording.hpp"
+#include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/cli/answer.hpp"
+#include "jobs/cli/results/answer.hpp"
 
 namespace netprune::cli {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/cli/study.hpp"
+#include "jobs/cli/options/run_config.hpp"
 
 namespace netprune::cli {
 

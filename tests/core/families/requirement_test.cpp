@@ -1,9 +1,9 @@
-#include "core/requirement.hpp"
+#include "core/families/requirement.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "core/hash.hpp"
+#include "core/base/hash.hpp"
 
 namespace netprune {
 namespace {

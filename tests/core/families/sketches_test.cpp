@@ -6,9 +6,9 @@
 #include <random>
 #include <set>
 
-#include "core/count_sketches.hpp"
-#include "core/row_sketches.hpp"
-#include "core/space.hpp"
+#include "core/families/count_sketches.hpp"
+#include "core/families/row_sketches.hpp"
+#include "core/geometry/space.hpp"
 
 namespace netprune {
 namespace {

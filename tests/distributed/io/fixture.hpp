@@ -10,7 +10,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "core/tuning.hpp"
+#include "core/base/tuning.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/input.hpp"
 

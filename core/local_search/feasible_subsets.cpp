@@ -1,0 +1,157 @@
+#include "core/local_search/feasible_subsets.hpp"
+
+#include <string>
+#include <utility>
+
+namespace netprune {
+namespace {
+
+// Chains of 100 centres, six deep, filled more quorums, but did worse for the same work.
+constexpr int chain_depth = 2;
+constexpr std::size_t chain_length = 16;
+constexpr std::size_t steps_to_add = 4;
+
+}  // namespace
+
+QuorumPicker::QuorumPicker(SearchEffort& effort, const Sketches& sketches)
+    : effort_(effort), sketches_(sketches), tally_(sketches.tally()), partial_(sketches.blank()) {
+  std::string first;
+  std::string other;
+  sketches.save(0, first);
+  for (std::size_t entry = 1; all_alike_ && entry < sketches.size(); ++entry) {
+    other.clear();
+    sketches.save(entry, other);
+    all_alike_ = other == first;
+  }
+}
+
+std::size_t QuorumPicker::enough(std::span<const Index> locations) {
+  tally_->clear();
+  for (std::size_t i = 0; i < locations.size(); ++i) {
+    effort_.spend(steps_to_add);
+    tally_->add(sketches_, locations[i]);
+    if (tally_->meets()) return i + 1;
+  }
+  return 0;
+}
+
+bool QuorumPicker::trim(std::vector<Index>& locations) {
+  const std::size_t length = enough(locations);
+  if (length == 0) return false;
+  locations.resize(length);
+  if (all_alike_ || length <= 2) return true;
+
+  if (partial_->size() > 1024) partial_ = sketches_.blank();
+  tally_->clear();
+  tally_->add(sketches_, locations.front());
+  partial_->append(*tally_);
+  kept_.assign(1, locations.front());
+  keep_needed(partial_->size() - 1, std::span(locations).subspan(1));
+  locations = kept_;
+  return true;
+}
+
+/// The partial sum `base` falls short, but not with all of `locations`. Halving needs m log m additions.
+void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> locations) {
+  if (locations.size() == 1) return kept_.push_back(locations.front());
+  const auto early = locations.first(locations.size() / 2);
+  const std::size_t before = kept_.size();
+  keep_needed(base, early, locations.subspan(early.size()));
+  keep_needed(base, std::span(kept_).subspan(before), early);
+}
+
+void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> given,
+                               std::span<const Index> locations) {
+  tally_->clear();
+  tally_->add(*partial_, base);
+  for (const Index location : given) tally_->add(sketches_, location);
+  effort_.spend(steps_to_add * (given.size() + 5));
+  if (tally_->meets()) return;
+  partial_->append(*tally_);
+  keep_needed(partial_->size() - 1, locations);
+}
+
+Quorums::Quorums(SearchEffort& effort, QuorumPicker& picker, double reach)
+    : effort_(effort),
+      picker_(picker),
+      reach_(reach),
+      balls_(effort.points().size()),
+      owner_(balls_.size(), no_index),
+      chain_(balls_.size()),
+      claim_(balls_.size(), no_index) {}
+
+void Quorums::open(Index center) {
+  std::vector<std::pair<double, Index>> near;
+  effort_.for_each_within(effort_.points(), center, reach_, [&](Index location, double square) {
+    near.emplace_back(location == center ? -1 : square, location);
+  });
+  std::ranges::sort(near);
+  effort_.spend(200 + 4 * near.size() * std::bit_width(near.size()));
+  balls_[center].reserve(near.size());
+  for (const auto& [square, location] : near) balls_[center].push_back(location);
+  owner_[center] = center;
+}
+
+void Quorums::close(Index center) {
+  for (const Index location : std::exchange(balls_[center], {}))
+    if (owner_[location] == center) owner_[location] = no_index;
+}
+
+/// Augmenting paths in bulk: from the far end of the chain inwards, each centre trades locations that earlier
+/// ones could use for free ones, so that what is free drifts towards the first.
+bool Quorums::fill(Index center) {
+  chain_.insert(center);
+  bool filled = choose(0);
+  std::size_t widened = 0;
+  for (int depth = 0; !filled && depth < chain_depth && widened < chain_.items().size(); ++depth) {
+    const std::size_t length = chain_.items().size();
+    if (length >= chain_length) break;
+    widen_chain(std::exchange(widened, length), length);
+    for (auto place = static_cast<Index>(chain_.items().size() - 1); place > 0; --place) choose(place);
+    filled = choose(0);
+  }
+  for (const Index location : claimed_) claim_[location] = no_index;
+  claimed_.clear();
+  chain_.clear();
+  return filled;
+}
+
+/// Lets the centres at these places claim their balls, and appends the owners that they find there.
+void Quorums::widen_chain(std::size_t begin, std::size_t end) {
+  for (std::size_t place = begin; place < end && chain_.items().size() < chain_length; ++place) {
+    const auto& ball = balls_[chain_.items()[place]];
+    for (const Index location : ball) {
+      if (claim_[location] != no_index) continue;
+      claim_[location] = static_cast<Index>(place);
+      claimed_.push_back(location);
+      if (owner_[location] != no_index) chain_.insert(owner_[location]);
+    }
+    effort_.spend(5 * ball.size());
+  }
+}
+
+/// Picks a quorum afresh from a centre's own and the free locations, sparing those of the earliest claim.
+bool Quorums::choose(Index place) {
+  const Index center = chain_.items()[place];
+  const auto& ball = balls_[center];
+  choice_.clear();
+  contested_.clear();
+  for (const Index location : ball) {
+    if (owner_[location] != center && owner_[location] != no_index) continue;
+    if (claim_[location] >= place || location == center)
+      choice_.push_back(location);
+    else
+      contested_.push_back(std::uint64_t{place - claim_[location]} << 32 | location);
+  }
+  effort_.spend(30 + 4 * ball.size() + 3 * contested_.size() * std::bit_width(contested_.size()));
+  std::ranges::sort(contested_);
+  for (const std::uint64_t key : contested_) choice_.push_back(static_cast<Index>(key));
+  if (!picker_.trim(choice_)) return false;
+
+  for (const Index location : ball)
+    owner_[location] = owner_[location] == center ? no_index : owner_[location];
+  for (const Index location : choice_) owner_[location] = center;
+  return true;
+}
+
+}  // namespace netprune

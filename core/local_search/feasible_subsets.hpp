@@ -1,0 +1,73 @@
+// Balls of one radius, each with enough locations of its own to meet a requirement.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/local_search/effort.hpp"
+#include "netprune/sketches.hpp"
+
+namespace netprune {
+
+/// Picks subsets that just meet a requirement. A sketch can only grow, so nothing here subtracts.
+class QuorumPicker {
+ public:
+  QuorumPicker(SearchEffort& effort, const Sketches& sketches);
+
+  /// The length of the shortest prefix that is not empty and meets the requirement; 0 if there is none.
+  std::size_t enough(std::span<const Index> locations);
+  /// Cuts `locations` down to the first and those that it cannot do without, dropping later ones first.
+  /// Returns false, and leaves them alone, if they do not meet the requirement.
+  bool trim(std::vector<Index>& locations);
+
+ private:
+  void keep_needed(std::size_t base, std::span<const Index> locations);
+  void keep_needed(std::size_t base, std::span<const Index> given, std::span<const Index> locations);
+
+  SearchEffort& effort_;
+  const Sketches& sketches_;
+  std::unique_ptr<Tally> tally_;
+  std::unique_ptr<Sketches> partial_;  ///< the sums that a trim comes back to
+  std::vector<Index> kept_;
+  bool all_alike_ = true;
+};
+
+/// A centre's quorum lies in its ball and holds the centre. Quorums are disjoint, and other locations are
+/// free.
+class Quorums {
+ public:
+  Quorums(SearchEffort& effort, QuorumPicker& picker, double reach);
+
+  /// Nearest first; empty if the location is no centre.
+  [[nodiscard]] const std::vector<Index>& ball(Index center) const { return balls_[center]; }
+  /// The centre in whose quorum a location is, or no_index.
+  [[nodiscard]] Index owner(Index location) const { return owner_[location]; }
+
+  /// The new centre is alone in its quorum, and has left any other.
+  void open(Index center);
+  void close(Index center);
+  /// Puts a free location of its ball in a centre's quorum.
+  void enrol(Index center, Index location) { owner_[location] = center; }
+  /// Whether the centre's quorum could be made to meet the requirement. Others that meet it still do.
+  bool fill(Index center);
+
+ private:
+  void widen_chain(std::size_t begin, std::size_t end);
+  bool choose(Index place);
+
+  SearchEffort& effort_;
+  QuorumPicker& picker_;
+  double reach_;
+  std::vector<std::vector<Index>> balls_;
+  std::vector<Index> owner_;
+
+  // The state of one fill().
+  IndexPool chain_;           ///< centres that make way, breadth first from the one to be filled
+  std::vector<Index> claim_;  ///< by location, the first place in the chain whose ball holds it
+  std::vector<Index> claimed_;
+  std::vector<Index> choice_;
+  std::vector<std::uint64_t> contested_;
+};
+
+}  // namespace netprune

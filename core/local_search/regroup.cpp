@@ -1,0 +1,214 @@
+#include "core/local_search/regroup.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/local_search/feasible_subsets.hpp"
+
+namespace netprune {
+namespace {
+
+constexpr std::size_t opening_candidates = 24;
+/// Where balls are dear, a step looks at fewer candidates, so that the work lasts for this many more.
+constexpr std::int64_t openings_ahead = 1000;
+/// An attempt stalls after this many openings for each centre that it starts with.
+constexpr std::int64_t openings_per_center = 50;
+
+/// Looks for a clustering within one reach. Every centre keeps a quorum, and a step opens one that covers an
+/// uncovered location, closing neighbours if it must. What is uncovered often gains weight and is spared.
+class Regrouping {
+ public:
+  Regrouping(SearchEffort& effort, QuorumPicker& picker, double reach)
+      : effort_(effort),
+        picker_(picker),
+        reach_(reach),
+        quorums_(effort, picker, reach),
+        sites_(effort.points().size()),
+        uncovered_(sites_.size()),
+        rivals_(sites_.size()) {}
+
+  /// Whether, starting from a clustering, all came to be covered before the work left fell to `reserve`.
+  bool solve(const std::vector<Index>& center_of, std::int64_t reserve) {
+    const std::int64_t patience = openings_per_center * (adopt(center_of) + 2);
+    if (effort_.exhausted()) return false;
+    while (!uncovered_.empty() && ++now_ <= patience && effort_.left() > reserve) {
+      const Index location = uncovered_.any(effort_);
+      ++sites_[location].weight;
+      const Index center = best_opening(location);
+      if (center == no_index) return false;
+      force_open(center);
+    }
+    return uncovered_.empty();
+  }
+
+  /// Locations in no quorum go to the nearest centre.
+  std::vector<Index> centers_of_locations() {
+    std::vector<Index> center_of(sites_.size());
+    std::vector<double> least(sites_.size(), infinity);
+    for (Index center = 0; center < sites_.size(); ++center) {
+      for (const Index location : quorums_.ball(center)) {
+        if (quorums_.owner(location) != no_index) {
+          center_of[location] = quorums_.owner(location);
+        } else if (const double square = effort_.square(location, center); square < least[location]) {
+          least[location] = square;
+          center_of[location] = center;
+        }
+      }
+    }
+    return center_of;
+  }
+
+ private:
+  struct Site {
+    std::int64_t weight = 1;
+    std::int64_t rests_until = 0;  ///< a centre that was closed is not opened again at once
+    Index covers = 0;
+    bool too_sparse = false;  ///< its whole ball is known to fall short
+  };
+
+  /// Keeps those centres that find a quorum within the reach, and returns how many there were before.
+  /// Gives up halfway if the work runs out.
+  Index adopt(const std::vector<Index>& center_of) {
+    effort_.spend(30 * sites_.size());
+    std::vector<Index> centers;
+    for (Index location = 0; location < sites_.size(); ++location) {
+      uncovered_.insert(location);
+      if (center_of[location] == location) centers.push_back(location);
+    }
+    for (const Index center : centers) {
+      if (effort_.exhausted()) break;
+      open(center);
+      for (const Index location : quorums_.ball(center))
+        if (center_of[location] == center) quorums_.enrol(center, location);
+    }
+    for (const Index center : centers)
+      if (!effort_.exhausted() && !quorums_.fill(center)) close(center);
+    return static_cast<Index>(centers.size());
+  }
+
+  void open(Index center) {
+    quorums_.open(center);
+    for (const Index location : quorums_.ball(center))
+      if (sites_[location].covers++ == 0) uncovered_.erase(location);
+  }
+
+  void close(Index center) {
+    for (const Index location : quorums_.ball(center))
+      if (--sites_[location].covers == 0) uncovered_.insert(location);
+    effort_.spend(6 * quorums_.ball(center).size());
+    quorums_.close(center);
+    sites_[center].rests_until = now_ + 2 + effort_.random(3);
+  }
+
+  /// The weight of those among `locations` that lie in exactly `covers` balls.
+  std::int64_t weight_under(Index covers, const std::vector<Index>& locations) {
+    std::int64_t weight = 0;
+    for (const Index location : locations)
+      weight += sites_[location].covers == covers ? sites_[location].weight : 0;
+    effort_.spend(2 * locations.size());
+    return weight;
+  }
+
+  /// Of some centres that could serve `location`, the one that covers most uncovered weight. no_index if no
+  /// ball that holds it meets the requirement, or the work runs out.
+  Index best_opening(Index location) {
+    std::vector<Index> candidates = effort_.ball(location, reach_);
+    const std::int64_t hurry = effort_.left() - effort_.left() / openings_ahead;
+    Index best = no_index;
+    std::int64_t best_gain = -1;
+    std::size_t tried = 0;
+    for (std::size_t left = candidates.size(); left > 0 && !effort_.exhausted(); --left) {
+      const Index center = std::exchange(candidates[effort_.random(left)], candidates[left - 1]);
+      if (sites_[center].too_sparse) continue;
+      const auto& ball = effort_.ball(center, reach_);
+      sites_[center].too_sparse = picker_.enough(ball) == 0;
+      if (sites_[center].too_sparse) continue;
+      const std::int64_t gain = sites_[center].rests_until > now_ ? 0 : weight_under(0, ball);
+      if (gain > best_gain) {
+        best = center;
+        best_gain = gain;
+      }
+      if (++tried == opening_candidates || (tried > 1 && effort_.left() < hurry)) break;
+    }
+    return best;
+  }
+
+  /// The centre's ball meets the requirement, so closing rivals must succeed, unless a user's is not
+  /// monotone.
+  void force_open(Index center) {
+    const Index robbed = quorums_.owner(center);
+    open(center);
+    if (robbed != no_index && !quorums_.fill(robbed)) close(robbed);
+    while (!quorums_.fill(center)) {
+      const Index rival = cheapest_rival(center);
+      close(rival);
+      if (rival == center) return;
+    }
+  }
+
+  /// Of those whose quorums reach into a centre's ball, the one that alone covers least weight; or itself.
+  Index cheapest_rival(Index center) {
+    rivals_.clear();
+    for (const Index location : quorums_.ball(center))
+      if (const Index owner = quorums_.owner(location); owner != no_index && owner != center)
+        rivals_.insert(owner);
+    Index cheapest = center;
+    std::int64_t least = std::numeric_limits<std::int64_t>::max();
+    for (const Index rival : rivals_.items()) {
+      const std::int64_t loss = weight_under(1, quorums_.ball(rival));
+      if (loss >= least) continue;
+      least = loss;
+      cheapest = rival;
+    }
+    return cheapest;
+  }
+
+  SearchEffort& effort_;
+  QuorumPicker& picker_;
+  double reach_;
+  Quorums quorums_;
+  std::vector<Site> sites_;
+  IndexPool uncovered_;
+  IndexPool rivals_;
+  std::int64_t now_ = 0;
+};
+
+double largest_square(SearchEffort& effort, const std::vector<Index>& center_of) {
+  double largest = 0;
+  for (Index location = 0; location < center_of.size(); ++location)
+    largest = std::max(largest, effort.square(location, center_of[location]));
+  return largest;
+}
+
+/// The square to try next. Each attempt starts from the last success, and a failure is dear, so it lies only
+/// a quarter of the way down to `low` on a logarithmic scale.
+double next_reach(double low, double reached) {
+  return std::max(std::sqrt(reached) * std::sqrt(std::sqrt(low) * std::sqrt(reached)), reached / 2);
+}
+
+}  // namespace
+
+void regroup(const Tree& points, const Sketches& sketches, std::vector<Index>& center_of, double floor,
+             std::int64_t work) {
+  if (points.empty() || work <= 0) return;
+  SearchEffort effort(points, work, 0);
+  QuorumPicker picker(effort, sketches);
+  const double goal = std::max(points.space().within(floor), 0.0);
+  double reached = largest_square(effort, center_of);
+  double failed = 0;
+  while (reached > std::max(goal, failed * 1.004) && !effort.exhausted()) {
+    // Until something fails, steps are not allowed to dwindle, so that the goal itself gets tried.
+    const double reach = failed > 0 ? next_reach(failed, reached)
+                                    : std::max(goal, std::min(next_reach(goal, reached), reached / 1.06));
+    Regrouping attempt(effort, picker, reach);
+    if (attempt.solve(center_of, effort.left() / 2)) {
+      center_of = attempt.centers_of_locations();
+      reached = largest_square(effort, center_of);
+    } else {
+      failed = reach;
+    }
+  }
+}
+
+}  // namespace netprune

@@ -1,0 +1,66 @@
+// Joining the locations of trees that are within reach of each other.
+#pragma once
+
+#include <functional>
+#include <numeric>
+
+#include "core/tree/tree.hpp"
+
+namespace netprune {
+
+/// Union-find, in which the root of a set is its least item.
+class Forest {
+ public:
+  explicit Forest(std::size_t items = 0) : parents_(items) { std::iota(parents_.begin(), parents_.end(), 0); }
+
+  [[nodiscard]] Index size() const { return static_cast<Index>(parents_.size()); }
+  Index add() {
+    parents_.push_back(size());
+    return parents_.back();
+  }
+  Index find(Index item) {
+    while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
+    return item;
+  }
+  /// Returns the root of the union.
+  Index join(Index a, Index b) {
+    a = find(a);
+    b = find(b);
+    return parents_[std::max(a, b)] = std::min(a, b);
+  }
+  [[nodiscard]] bool is_root(Index item) const { return parents_[item] == item; }
+
+ private:
+  Buffer<Index> parents_;
+};
+
+/// A tree whose locations stand for items of a forest.
+class Linked {
+ public:
+  /// Location i is items[i], or item i if there are none.
+  Linked(const Tree& tree, Forest& forest, std::vector<Index> items = {});
+
+  [[nodiscard]] const Tree& tree() const { return *tree_; }
+  [[nodiscard]] Index item(Index location) const { return items_.empty() ? location : items_[location]; }
+  /// Whether all of a node is known to be in one set.
+  [[nodiscard]] bool solid(Index node) const { return solid_[node] != 0; }
+  void mark_solid(Index node) { solid_[node] = 1; }
+  /// Marks the node if it is solid, given that its children are marked if they are.
+  void inspect(Index node, Forest& forest);
+  void inspect_all(Forest& forest);
+
+ private:
+  const Tree* tree_;
+  std::vector<Index> items_;
+  std::vector<std::uint8_t> solid_;
+};
+
+/// Joins the sets of all pairs within reach, one from each side. Both sides may be the same object.
+void link_within(Forest& forest, Linked& a, Linked& b, double reach);
+
+/// Hears of pairs within reach whose sets differ, by location on each side. False ends the search.
+using BridgeVisitor = std::function<bool(Index, Index, double square)>;
+/// Visits each such pair once, and joins nothing. Returns whether it got to the end.
+bool visit_bridges(Forest& forest, Linked& a, Linked& b, double reach, const BridgeVisitor& visit);
+
+}  // namespace netprune

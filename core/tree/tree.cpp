@@ -1,0 +1,131 @@
+#include "core/tree/tree.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/base/tuning.hpp"
+
+namespace netprune {
+
+Selection Tree::all() const {
+  Selection selection = none();
+  for (Index id = 0; id < nodes_.size(); ++id)
+    if (nodes_[id].leaf()) selection[id] = nodes_[id].lanes();
+  return selection;
+}
+
+Selection Tree::select(std::span<const Index> locations) const {
+  Selector selector(*this);
+  for (const Index location : locations) selector.add(location);
+  return selector.take();
+}
+
+std::vector<Index> Tree::list(const Selection& selection) const {
+  std::vector<Index> locations;
+  locations.reserve(static_cast<std::size_t>(count_of(selection)));
+  for_each(selection, [&](Index location) { locations.push_back(location); });
+  return locations;
+}
+
+Weight Tree::weight_of(const Selection& selection) const {
+  if (!weighted()) return count_of(selection);
+  Weight total = 0;
+  for_each(selection, [&](Index location) { total += weights_[location]; });
+  return total;
+}
+
+Tree Tree::subset(std::span<const Index> locations, std::span<const Weight> weights) const {
+  Tree part(space_);
+  if (locations.empty()) return part;
+  part.allocate(locations.size());
+  for (std::size_t a = 0; a < dim(); ++a)
+    std::ranges::transform(locations, part.mutable_axis(a), [x = axis(a)](Index i) { return x[i]; });
+  std::ranges::transform(locations, part.rows_.begin(), [&](Index i) { return rows_[i]; });
+  part.weights_.assign(weights.begin(), weights.end());
+  if (weights.empty() && weighted())
+    for (const Index location : locations) part.weights_.push_back(weights_[location]);
+  part.adopt_nodes(*this, 0, locations, 0, part.size());
+  return part;
+}
+
+void Tree::allocate(std::size_t locations) {
+  // An odd number of cache lines keeps the axes from competing for the same cache sets.
+  stride_ = ((locations + vector_overhang) / 8 + 1) / 2 * 16 + 8;
+  coordinates_.resize(stride_ * dim());
+  for (std::size_t a = 0; a < dim(); ++a)
+    std::fill(mutable_axis(a) + locations, mutable_axis(a) + stride_, 0);
+  rows_.resize(locations);
+  // Room that is never touched costs nothing, and growing would copy.
+  nodes_.reserve(locations / 12 + 1);
+  boxes_.reserve(nodes_.capacity() * 2 * dim());
+}
+
+void Tree::adopt_nodes(const Tree& whole, Index id, std::span<const Index> locations, Index begin,
+                       Index end) {
+  Index middle = begin;
+  while (end - begin > tuning().leaf_points && !whole.node(id).leaf()) {
+    const auto* first = locations.data();
+    middle = static_cast<Index>(std::lower_bound(first + begin, first + end, whole.node(id + 1).end) - first);
+    if (middle != begin && middle != end) break;
+    id = middle == begin ? whole.node(id).right : id + 1;
+    middle = begin;
+  }
+  const Index own = open_node(begin);
+  Index right = 0;
+  if (middle != begin) {
+    adopt_nodes(whole, id + 1, locations, begin, middle);
+    right = static_cast<Index>(nodes_.size());
+    adopt_nodes(whole, whole.node(id).right, locations, middle, end);
+  }
+  close_node(own, right, end);
+}
+
+Index Tree::open_node(Index begin) {
+  nodes_.push_back({begin, begin, 0, begin});
+  boxes_.resize(nodes_.size() * 2 * dim());
+  return static_cast<Index>(nodes_.size() - 1);
+}
+
+void Tree::close_node(Index id, Index right, Index end) {
+  Node& node = nodes_[id];
+  node.end = end;
+  node.right = node.size() > tuning().leaf_points ? right : 0;
+  double* low = boxes_.data() + 2 * dim() * id;
+  double* high = low + dim();
+  if (weighted()) node_weights_.resize(nodes_.size(), 0);
+  if (node.leaf()) {
+    kernels_->bound(space_, block(node.begin), node.size(), low, high);
+    Row least = rows_[node.begin];
+    for (Index i = node.begin; i < end; ++i) {
+      node.leader = rows_[i] < least ? i : node.leader;
+      least = std::min(least, rows_[i]);
+    }
+    if (weighted()) node_weights_[id] = std::accumulate(weights() + node.begin, weights() + end, Weight{0});
+    nodes_.resize(id + 1);
+    return;
+  }
+  for (std::size_t a = 0; a < dim(); ++a) {
+    low[a] = std::min(box(id + 1).low[a], box(right).low[a]);
+    high[a] = std::max(box(id + 1).high[a], box(right).high[a]);
+  }
+  const Index left_leader = nodes_[id + 1].leader;
+  node.leader = rows_[left_leader] < rows_[nodes_[right].leader] ? left_leader : nodes_[right].leader;
+  if (weighted()) node_weights_[id] = node_weights_[id + 1] + node_weights_[right];
+}
+
+std::int64_t count_of(const Selection& selection) {
+  std::int64_t count = 0;
+  for (const Lanes lanes : selection)
+    if (lanes != 0) count += lane_count(lanes);
+  return count;
+}
+
+void subtract(Selection& selection, const Selection& other) {
+  for (std::size_t id = 0; id < selection.size(); ++id) selection[id] &= ~other[id];
+}
+
+void unite(Selection& selection, const Selection& other) {
+  for (std::size_t id = 0; id < selection.size(); ++id) selection[id] |= other[id];
+}
+
+}  // namespace netprune

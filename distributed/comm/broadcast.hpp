@@ -1,0 +1,22 @@
+// Control messages of any serialisable type. Apart from team.hpp, because Boost.MPI is slow to compile.
+#pragma once
+
+#include <boost/mpi/collectives/broadcast.hpp>
+#include <boost/mpi/communicator.hpp>
+#include <boost/serialization/string.hpp>
+#include <boost/serialization/vector.hpp>
+
+#include "distributed/comm/communicator.hpp"
+
+namespace netprune {
+
+inline boost::mpi::communicator attached(const Team& team) { return {team.comm(), boost::mpi::comm_attach}; }
+
+/// Collective. Only for small data: Boost.MPI counts its bytes in an int.
+template <class T>
+void broadcast(const Team& team, T& value, int root = 0) {
+  ++team.load().collectives;
+  boost::mpi::broadcast(attached(team), value, root);
+}
+
+}  // namespace netprune

@@ -1,0 +1,113 @@
+// The patterns in which steps use Team::exchange. All are collective.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+
+#include "core/base/buffer.hpp"
+#include "core/base/hash.hpp"
+#include "core/base/tuning.hpp"
+#include "distributed/comm/communicator.hpp"
+#include "netprune/sketches.hpp"
+
+namespace netprune {
+
+/// The rank that answers for a key which belongs nowhere in particular.
+template <class Integer>
+int home_of_key(const Team& team, Integer key) {
+  return static_cast<int>(scramble(static_cast<std::uint64_t>(key)) %
+                          static_cast<std::uint64_t>(team.size()));
+}
+
+/// For the rank's own data on its way out: few rounds keep messages large however many ranks there are.
+inline std::size_t bulk_round(std::size_t items) { return std::max(tuning().round_records, items / 8); }
+
+/// Has post(item, mail) put each of `items` into the mail, `batch` at a time, and passes what arrives in each
+/// round to receive(mail), which is called on all ranks together.
+template <class Record, class Post, class Receive>
+void stream(const Team& team, std::size_t items, std::size_t batch, Post&& post, Receive&& receive) {
+  for (std::size_t done = 0; team.any(done < items);) {
+    Mail<Record> mail;
+    for (const std::size_t end = std::min(items, done + batch); done < end; ++done) post(done, mail);
+    receive(team.exchange(std::move(mail)));
+  }
+}
+
+/// Sends each request to home(request). There, hear(request) sees all that came before answer(request)
+/// replies to any. Returns the replies in the order of the requests.
+template <class Request, class Home, class Hear, class Answer>
+auto round_trip(const Team& team, const std::vector<Request>& requests, Home&& home, Hear&& hear,
+                Answer&& answer) {
+  using Reply = std::invoke_result_t<Answer, const Request&>;
+  Mail<Request> outgoing;
+  for (const Request& request : requests) outgoing[home(request)].push_back(request);
+  const Mail<Request> incoming = team.exchange(std::move(outgoing));
+  hear(incoming);
+  Mail<Reply> answers;
+  for (const auto& [rank, theirs] : incoming)
+    std::ranges::transform(theirs, std::back_inserter(answers[rank]), answer);
+  answers = team.exchange(std::move(answers));
+  std::vector<Reply> replies(requests.size());
+  for (std::size_t i = requests.size(); i-- > 0;) {
+    auto& queue = answers[home(requests[i])];
+    replies[i] = queue.back();
+    queue.pop_back();
+  }
+  return replies;
+}
+
+template <class T, class Visit>
+void for_each_record(const Mail<T>& mail, Visit&& visit) {
+  for (const auto& [rank, records] : mail)
+    for (const T& record : records) visit(record);
+}
+
+/// Counts foreign points towards Load::halo_points. Each is `width` of the mail's records.
+template <class T>
+void note_halo(const Team& team, const Mail<T>& mail, std::size_t width) {
+  std::size_t records = 0;
+  for (const auto& [rank, theirs] : mail) records += rank == team.rank() ? 0 : theirs.size();
+  team.load().halo_points = std::max(team.load().halo_points, static_cast<std::int64_t>(records / width));
+}
+
+/// A number that travels among the coordinates of a point.
+inline double as_word(std::int64_t number) { return std::bit_cast<double>(number); }
+inline std::int64_t from_word(double word) { return std::bit_cast<std::int64_t>(word); }
+
+/// Flat values and sketches in a stream of bytes.
+template <class T>
+void put(std::vector<char>& bytes, const T& value) {
+  bytes.resize(bytes.size() + sizeof(T));
+  std::memcpy(&bytes[bytes.size() - sizeof(T)], &value, sizeof(T));
+}
+template <class T>
+T take(std::string_view& bytes) {
+  T value;
+  std::memcpy(&value, bytes.data(), sizeof(T));
+  bytes.remove_prefix(sizeof(T));
+  return value;
+}
+void put_sketch(std::vector<char>& bytes, const Sketches& table, std::size_t entry);
+/// Appends the sketch to the table.
+void take_sketch(std::string_view& bytes, Sketches& table);
+
+/// One entry of a table, addressed to a key on some rank.
+struct Posting {
+  std::int64_t key;
+  int rank;
+  Index entry;
+};
+
+struct KeyedSketches {
+  std::vector<std::int64_t> keys;  ///< ascending
+  std::unique_ptr<Sketches> table;
+
+  [[nodiscard]] std::size_t entry(std::int64_t key) const {
+    return static_cast<std::size_t>(std::ranges::lower_bound(keys, key) - keys.begin());
+  }
+};
+
+/// Reduce by key: this rank's keys, each with the merger of all that was posted to it.
+KeyedSketches reduce_sketches(const Team& team, const Sketches& table, const std::vector<Posting>& postings);
+
+}  // namespace netprune

@@ -1,0 +1,110 @@
+#include "distributed/deciders/linkage.hpp"
+
+#include "core/families/groups.hpp"
+#include "core/base/tuning.hpp"
+#include "distributed/steps/neighbors.hpp"
+#include "distributed/steps/select.hpp"
+
+namespace netprune {
+namespace {
+
+/// A proposal steps by this factor on the square, and by its square each further time.
+constexpr double first_step = 1.25;
+constexpr int most_steps = 6;
+
+Census census_of_locations(const Cloud& cloud, const Sketches* sketches) {
+  if (sketches == nullptr) return {cloud.size(), 0};
+  const SketchTester tester(*sketches);
+  return {cloud.size(),
+          cloud.team().sum(count_of(cloud.tree().where([&](Index i) { return tester.meets(i); })))};
+}
+
+}  // namespace
+
+Linkage::Linkage(const Cloud& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
+                 double quantile)
+    : Threshold(cloud.space()),
+      cloud_(cloud),
+      sketches_(std::move(sketches)),
+      condition_(std::move(condition)),
+      quantile_(quantile),
+      base_(cloud) {}
+
+std::optional<Bounds> Linkage::propose(std::uint64_t seed) {
+  if (is_zero()) return std::nullopt;
+  const Tree& tree = cloud_.tree();
+  const Team& team = cloud_.team();
+  const Tree sample =
+      tree.subset(sample_locations(team, tree, tree.all(), cloud_.size(), tuning().sample_points, seed));
+  std::vector<Observation> nearest;
+  visit_nearest(cloud_, sample, sample.all(), {.skip_zero = true}, [&](Index, double square) {
+    nearest.push_back({square, 1});
+  });
+  const auto size = static_cast<double>(team.sum(std::ssize(nearest)));
+  const double rank = quantile_ * size - 2 * std::sqrt(size * quantile_ * (1 - quantile_));
+  double low = select_rank(team, nearest, std::llround(std::clamp(rank, 1.0, size)));
+  double high = low;
+  double step = first_step;
+  for (int steps = 0; steps < most_steps && at_most(low); ++steps, step *= step)
+    high = std::exchange(low, low / step);
+  for (int steps = 0; steps < most_steps && !at_most(high); ++steps, step *= step)
+    low = std::exchange(high, high * step);
+  return Bounds{space().distance(low), space().distance(high)};
+}
+
+bool Linkage::test(double square) {
+  if (graph_) return test_on_graph(square);
+  const Team& team = cloud_.team();
+  if (square == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
+  const std::size_t budget = std::max<std::size_t>(tuning().least_edge_budget, cloud_.tree().size() / 3);
+  if (auto edges = base_.bridges(square, budget, next_try_)) {
+    Components trial = base_;
+    trial.link(*edges);
+    ComponentGraph graph = base_.graph(sketches_.get(), std::move(*edges));
+    if (condition_(graph.joined_up_to(team, square).census(team))) {
+      graph_ = std::move(graph);
+      return true;
+    }
+    base_ = std::move(trial);
+    next_try_ = holds();  // The edges of this step fitted, so those of the rest of the way may.
+  } else {
+    Components trial = base_;
+    trial.link(square);
+    if (condition_(trial.graph(sketches_.get()).census(team))) return true;
+    base_ = std::move(trial);
+  }
+  base_square_ = square;
+  return false;
+}
+
+bool Linkage::test_on_graph(double square) {
+  ComponentGraph joined = graph_->joined_up_to(cloud_.team(), square);
+  const bool held = condition_(joined.census(cloud_.team()));
+  graph_ = held ? graph_->without_edges_above(square) : std::move(joined);
+  return held;
+}
+
+void Linkage::narrow() {
+  if (graph_) {
+    Histogram::Bin range;
+    for (const Edge& edge : graph_->edges()) range = range + Histogram::Bin{0, edge.square, edge.square};
+    range = cloud_.team().reduce(range, std::plus<>());
+    note(square_before(range.least), false);
+    note(range.most, true);
+    if (!solved()) at_most(middle_double(range.least, range.most));
+    return;
+  }
+  // After an overflow this is a typical edge: where many are tied, as on a lattice, no bisection would do.
+  const double square = std::exchange(next_try_, infinity);
+  if (square == infinity || square <= fails()) return Threshold::narrow();
+  at_most(std::min(square, square_before(holds())));
+}
+
+Components& Linkage::components_at(double square) {
+  graph_.reset();
+  if (square > base_square_) base_.link(square);
+  base_square_ = square;
+  return base_;
+}
+
+}  // namespace netprune

@@ -1,0 +1,38 @@
+// The least radius at which the components of a cloud satisfy a condition.
+#pragma once
+
+#include "distributed/driver/decider.hpp"
+#include "distributed/groups/components.hpp"
+
+namespace netprune {
+
+/// It keeps the components at the largest radius that failed. Once the edges from there to a radius that
+/// holds fit a budget, it works on those alone.
+class Linkage final : public Threshold {
+ public:
+  using Condition = std::function<bool(const Census&)>;
+
+  /// Collective. The condition keeps holding as components merge, and holds for a single one. `sketches` may
+  /// be null. The optimum is expected near that quantile of the distances to the nearest location.
+  Linkage(const Cloud& cloud, std::shared_ptr<const Sketches> sketches, Condition condition, double quantile);
+
+  std::optional<Bounds> propose(std::uint64_t seed) override;
+  /// Collective, and the last use but for another such call at no smaller a square.
+  Components& components_at(double square);
+
+ private:
+  bool test(double square) override;
+  void narrow() override;
+  bool test_on_graph(double square);
+
+  const Cloud& cloud_;
+  std::shared_ptr<const Sketches> sketches_;
+  Condition condition_;
+  double quantile_;
+  Components base_;
+  double base_square_ = 0;
+  std::optional<ComponentGraph> graph_;  ///< fails as it is, and holds with all its edges
+  double next_try_ = infinity;           ///< a square up to which the edges are likely to fit the budget
+};
+
+}  // namespace netprune

@@ -1,0 +1,125 @@
+#include "distributed/deciders/pair_rank.hpp"
+
+#include "core/base/hash.hpp"
+#include "core/base/tuning.hpp"
+#include "distributed/steps/coarsen.hpp"
+#include "distributed/steps/neighbors.hpp"
+#include "distributed/steps/select.hpp"
+
+namespace netprune {
+namespace {
+
+constexpr int window_bits = 12;
+constexpr std::int64_t proposal_sample = 1024;
+
+double real(Count count) { return static_cast<double>(count); }
+
+}  // namespace
+
+Count coincident_pairs(const Cloud& first, const Cloud& second) {
+  if (&first != &second) return count_pairs(second, first.tree(), 0, Count{first.weight()} * second.weight());
+  const Tree& tree = first.tree();
+  Count pairs = 0;
+  for (Index i = 0; i < tree.size() && tree.weighted(); ++i)
+    pairs += Count{tree.weight(i)} * (tree.weight(i) - 1) / 2;
+  return first.team().sum(pairs);
+}
+
+PairRank::PairRank(const Cloud& first, const Cloud& second, Count rank)
+    : first_(first), second_(second), rank_(rank), pairs_to_high_(Count{first.weight()} * second.weight()) {}
+
+bool PairRank::few_pairs() const { return rank_ <= Count{tuning().exact_pairs} * first_.size(); }
+
+Count PairRank::listable_pairs() const {
+  return Count{tuning().exact_pairs / 8} * (first_.size() + second_.size());
+}
+
+bool PairRank::reaches_rank(double square) {
+  if (square <= low_ || square >= high_) return square >= high_;
+  // Counting on past the rank shows whether the window's pairs are few enough to list.
+  const Count enough = ordered(rank_) + listable_pairs() + 1;
+  const Count pairs = std::min(enough, count_pairs(second_, first_.tree(), square, enough));
+  const bool reached = pairs >= ordered(rank_);
+  (reached ? high_ : low_) = square;
+  (reached ? pairs_to_high_ : pairs_to_low_) = pairs;
+  return reached;
+}
+
+Bounds PairRank::decide(double radius, double slack) {
+  const Space& space = first_.space();
+  if (const double allowed = radius * (1 - 1 / slack) / 4 - space.rounding(radius); allowed > 0) {
+    const Grid grid = Grid::finer_than(space, allowed);
+    const Coarse from = coarsen(first_, grid);
+    if (from.size <= first_.size() / 2) {
+      const auto to = one_set() ? from.cloud : coarsen(second_, grid).cloud;
+      const double error = 2 * space.distance(grid.diagonal()) + space.rounding(radius);
+      const Count pairs = count_pairs(*to, from.cloud->tree(), space.within(radius - error), ordered(rank_));
+      return pairs >= ordered(rank_) ? Bounds{0, radius} : Bounds{radius - 2 * error, infinity};
+    }
+  }
+  return reaches_rank(space.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
+}
+
+std::optional<Bounds> PairRank::propose(std::uint64_t seed) {
+  const Team& team = first_.team();
+  const auto sample = [&](const Cloud& cloud, int stream) {
+    const Tree& tree = cloud.tree();
+    return Cloud(team,
+                 sample_by_weight(tree, tree.all(), cloud.weight(), proposal_sample, draw(seed, stream)));
+  };
+  const Cloud queries = sample(first_, 0);
+  const double share = real(ordered(rank_)) / real(first_.weight()) / real(second_.weight());
+  // At a small share two samples would have too few pairs below the rank.
+  const std::optional<Cloud> drawn =
+      share * proposal_sample > 1 ? std::optional(sample(second_, 1)) : std::nullopt;
+  const Cloud& target = drawn ? *drawn : second_;
+  const auto wanted = static_cast<Count>(std::ceil(share * real(queries.weight()) * real(target.weight())));
+  if (wanted == 0 || target.size() == 0) return std::nullopt;
+  const auto reached = [&](double square) {
+    return count_pairs(target, queries.tree(), square, wanted) >= wanted;
+  };
+  double low = 0;
+  double high = infinity;
+  while (high > 1.2 * low && next_up(low) < high) {
+    const double middle = middle_double(low, high);
+    (reached(middle) ? high : low) = middle;
+  }
+  if (low == 0 || high == infinity) return std::nullopt;
+  const Space& space = first_.space();
+  return Bounds{space.distance(low) / (few_pairs() ? 1.5 : 1),
+                space.distance(high) * (few_pairs() ? 1.5 : 6)};
+}
+
+double PairRank::exact(Bounds bounds) {
+  const Space& space = first_.space();
+  reaches_rank(space.below(bounds.lower));
+  reaches_rank(space.within(bounds.upper));
+  while (next_up(low_) < high_ && pairs_to_high_ - pairs_to_low_ > listable_pairs())
+    reaches_rank(middle_double(low_, high_));
+  Count rank = ordered(rank_) - pairs_to_low_;
+  while (next_up(low_) < high_) {
+    Histogram histogram(low_, high_, window_bits);
+    for_each_pair(
+        second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().weight(i); },
+        [&](Weight weight, Index j, double square) {
+          histogram.add(square, Count{weight} * second_.tree().weight(j));
+        });
+    merge_over_ranks(first_.team(), histogram);
+    const Histogram::Bin bin = histogram.find(rank);
+    low_ = next_down(bin.least);
+    high_ = bin.most;
+  }
+  return space.distance(high_);
+}
+
+std::array<Row, 2> PairRank::witness() const {
+  std::array<Row, 2> least{no_row, no_row};
+  for_each_pair(
+      second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().row(i); },
+      [&](Row row, Index j, double /*square*/) {
+        least = std::min(least, {row, second_.tree().row(j)});
+      });
+  return first_.team().min(least);
+}
+
+}  // namespace netprune

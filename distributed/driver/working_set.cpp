@@ -1,0 +1,105 @@
+#include "distributed/driver/working_set.hpp"
+
+#include "core/families/groups.hpp"
+#include "distributed/comm/exchanges.hpp"
+#include "distributed/steps/centers.hpp"
+#include "distributed/steps/neighbors.hpp"
+#include "distributed/steps/net.hpp"
+
+namespace netprune {
+namespace {
+
+/// The centres that `set` is assigned to, with the weight that each gets from it.
+std::shared_ptr<const Cloud> gathered(const Cloud& set, const Cloud& all, const Assignment& assignment) {
+  struct Share {
+    Index location;
+    Weight weight;
+  };
+  std::vector<Weight> totals(assignment.centers.size(), 0);
+  for (Index i = 0; i < set.tree().size(); ++i) totals[assignment.center_of[i]] += set.tree().weight(i);
+  Mail<Share> mail;
+  for (std::size_t i = 0; i < totals.size(); ++i)
+    if (totals[i] > 0)
+      mail[assignment.centers[i].rank].push_back({assignment.centers[i].location, totals[i]});
+  std::vector<Share> shares;
+  for_each_record(set.team().exchange(std::move(mail)), [&](const Share& share) { shares.push_back(share); });
+  std::ranges::sort(shares, {}, &Share::location);
+  std::vector<Index> locations;
+  std::vector<Weight> weights;
+  for (const auto& [location, weight] : shares) {
+    if (locations.empty() || locations.back() != location) {
+      locations.push_back(location);
+      weights.push_back(0);
+    }
+    weights.back() += weight;
+  }
+  return all.subset(locations, weights);
+}
+
+/// Each centre gets its own location, so the table that comes back has an entry for each, in order.
+std::shared_ptr<const Sketches> gathered(const Team& team, const Sketches& sketches,
+                                         const Assignment& assignment) {
+  const auto shares =
+      merge_by_group(sketches, assignment.centers.size(), [&](Index i) { return assignment.center_of[i]; });
+  std::vector<Posting> postings;
+  for (Index i = 0; i < assignment.centers.size(); ++i)
+    postings.push_back({assignment.centers[i].location, assignment.centers[i].rank, i});
+  return reduce_sketches(team, *shares, postings).table;
+}
+
+}  // namespace
+
+const Cloud& Stage::all() const {
+  if (!second_) return *first_;
+  if (!both_) {
+    std::vector<double> points;
+    std::vector<Row> rows;
+    for (const Tree* tree : {&first_->tree(), &second_->tree()}) {
+      rows.insert(rows.end(), tree->rows(), tree->rows() + tree->size());
+      for (Index i = 0; i < tree->size(); ++i) tree->append_point(i, points);
+    }
+    both_ = std::make_shared<Cloud>(first_->team(), make_tree(first_->space(), points, rows));
+  }
+  return *both_;
+}
+
+Stage Stage::pruned(double radius) const {
+  const auto survivors = [&](const Cloud& set) {
+    const Tree& tree = set.tree();
+    Selection kept = tree.all();
+    subtract(kept, with_none_within(all(), tree, kept, set.space().below(radius), true));
+    return tree.list(kept);
+  };
+  const std::vector<Index> kept = survivors(*first_);
+  Stage next(first_->subset(kept), second_ ? second_->subset(survivors(*second_)) : nullptr);
+  if (family_ && family_->least) {
+    next.family_ = weight_at_least(*family_->least, next.first().tree());
+  } else if (family_) {
+    auto place = static_cast<Index>(kept.size());
+    next.family_ = {std::nullopt, merge_by_group(*family_->sketches, kept.size(), [&](Index location) {
+                      return place > 0 && kept[place - 1] == location ? --place : no_index;
+                    })};
+  }
+  return next;
+}
+
+Stage Stage::netted(double radius, std::uint64_t seed, double& move) const {
+  const Space& space = first_->space();
+  const double reach = space.below(radius);
+  const Selection net = greedy_net(all(), reach, seed);
+  const Assignment assignment = assign(*first_, all().tree(), net, reach);
+  move = space.distance(assignment.widest);
+  Stage next(gathered(*first_, all(), assignment), nullptr);
+  if (second_) {
+    const Assignment of_second = assign(*second_, all().tree(), net, reach);
+    move = std::max(move, space.distance(of_second.widest));
+    next.second_ = gathered(*second_, all(), of_second);
+  }
+  if (family_ && family_->least)
+    next.family_ = weight_at_least(*family_->least, next.first().tree());
+  else if (family_)
+    next.family_ = {std::nullopt, gathered(first_->team(), *family_->sketches, assignment)};
+  return next;
+}
+
+}  // namespace netprune

@@ -1,0 +1,243 @@
+#include "distributed/finish/ball/search.hpp"
+
+#include <deque>
+#include <numeric>
+
+#include "distributed/comm/exchanges.hpp"
+#include "distributed/finish/ball/sieve.hpp"
+#include "distributed/steps/coarsen.hpp"
+
+namespace netprune {
+namespace {
+
+/// The sieve's parts are this many margins wide, at which an even density rules out nearly all of them.
+constexpr double margins_for_each_part = 3;
+constexpr double finest_part = 1.0 / 16;
+/// A place is dense if a ball that is larger by this share of the radius passes there.
+constexpr double probe_extent = 0.5;
+/// A cell in the sieve takes the room of this many in a batch, since all its parts may come back.
+constexpr std::size_t room_for_sieving = 256;
+
+/// A cell is a box of doubles, and stands for the reals from its lower corner to just past its upper. It is
+/// dropped if a ball that holds all the balls centred in it fails. Each rank works depth first through the
+/// cells in its territory, a batch at a time.
+class BallSearch {
+ public:
+  BallSearch(const BallTester& tester, const Territory& territory, double radius, double margin)
+      : tester_(tester),
+        territory_(territory),
+        team_(tester.target().team()),
+        space_(tester.target().space()),
+        dim_(space_.dim()),
+        radius_(radius),
+        margin_(margin),
+        sieve_(tester, outer_square(0), std::max(margins_for_each_part * margin / radius, finest_part)) {}
+
+  std::optional<Point> run() {
+    std::vector<double> root = bounding_box(tester_.target());
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      if (space_.sphere()) std::tie(root[axis], root[dim_ + axis]) = std::pair(-1, 1);
+      if (space_.period(axis) < infinity)
+        std::tie(root[axis], root[dim_ + axis]) = std::pair(0, next_down(space_.period(axis)));
+    }
+    if (team_.leads()) stack_ = root;
+    for (; team_.any(!stack_.empty() || !dense_.empty()); ++steps_) step();
+    if (found_.empty()) return std::nullopt;
+    Point center{};
+    place_center(found_.data(), center.data());
+    return center;
+  }
+
+ private:
+  /// Returns how far the cell reaches from the centre, which is a point that users can name.
+  double place_center(const double* cell, double* center) const {
+    Point high;
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      high[axis] = next_up(cell[dim_ + axis]);
+      center[axis] = (cell[axis] + high[axis]) / 2;
+      if (std::abs(center[axis]) < 0x1p-480) center[axis] = 0;
+    }
+    space_.project(center);
+    if (space_.sphere()) {
+      std::array<double, 2> degrees{};
+      space_.restore(center, degrees.data());
+      space_.embed(degrees.data(), center);
+    }
+    return space_.distance(space_.most_square({center, center}, {cell, high.data()}));
+  }
+
+  [[nodiscard]] bool worth_testing(const double* cell) const {
+    if (!found_.empty() && !earlier_on_curve(dim_, cell, found_.data())) return false;
+    if (!space_.sphere()) return true;
+    const std::array<double, 3> origin{};
+    const Box box = box_of(cell);
+    const Box middle{origin.data(), origin.data()};
+    return space_.least_square(middle, box) <= 1 + 0x1p-48 && space_.most_square(middle, box) >= 1 - 0x1p-48;
+  }
+
+  /// The square that holds all balls whose centres lie within `extent` of a point.
+  [[nodiscard]] double outer_square(double extent) const {
+    return space_.about_square(radius_ + extent + 2 * space_.rounding(radius_ + extent));
+  }
+
+  [[nodiscard]] Box box_of(const double* cell) const { return {cell, cell + dim_}; }
+
+  struct Batch {
+    std::vector<double> cells;
+    std::vector<double> centers;
+    std::vector<double> extents;
+  };
+
+  /// Small batches dive quickly where a ball is easy to find, and large ones save rounds where it is not.
+  [[nodiscard]] std::size_t room() const {
+    return std::min(steps_ * steps_ / 16 + 16, tuning().round_records / 8 + 1);
+  }
+
+  Batch take_batch() {
+    const std::size_t width = 2 * dim_;
+    Batch batch;
+    for (; !stack_.empty() && batch.extents.size() < room(); stack_.resize(stack_.size() - width)) {
+      const double* cell = &stack_[stack_.size() - width];
+      if (!worth_testing(cell)) continue;
+      batch.cells.insert(batch.cells.end(), cell, cell + width);
+      batch.centers.resize(batch.centers.size() + dim_);
+      batch.extents.push_back(place_center(cell, &batch.centers[batch.centers.size() - dim_]));
+    }
+    return batch;
+  }
+
+  /// Moves the cells that are dense throughout from `passed` to the sieve's queue. In thinner places, and
+  /// near surfaces, a few more halvings are quicker.
+  void set_dense_cells_aside(const Batch& batch, std::vector<bool>& passed) {
+    std::vector<std::size_t> suited;
+    std::vector<double> probes;
+    for (std::size_t i = 0; i < passed.size(); ++i) {
+      const Box box = box_of(&batch.cells[2 * dim_ * i]);
+      if (!passed[i] || !sieve_.suits(box)) continue;
+      suited.push_back(i);
+      for (std::size_t corner = 0; corner >> dim_ == 0; ++corner)
+        for (std::size_t axis = 0; axis < dim_; ++axis)
+          probes.push_back(std::lerp(box.low[axis], box.high[axis], (corner >> axis & 1) != 0 ? 0.75 : 0.25));
+    }
+    if (team_.all(suited.empty())) return;
+    const std::vector<bool> dense =
+        test(probes, std::vector<double>(probes.size() / dim_, probe_extent * radius_));
+    for (std::size_t i = 0; i < suited.size(); ++i) {
+      if (!std::all_of(dense.begin() + (i << dim_), dense.begin() + ((i + 1) << dim_), std::identity()))
+        continue;
+      std::copy_n(&batch.cells[2 * dim_ * suited[i]], 2 * dim_, std::back_inserter(dense_));
+      passed[suited[i]] = false;
+    }
+  }
+
+  /// Takes a few at a time, since a heavy part of one may end the search.
+  void sieve_dense_cells(Mail<double>& mail) {
+    const std::size_t width = 2 * dim_;
+    std::vector<double> cells;
+    for (std::size_t used = 0; !dense_.empty() && used < room();) {
+      cells.insert(cells.end(), dense_.begin(), dense_.begin() + width);
+      dense_.erase(dense_.begin(), dense_.begin() + width);
+      if (worth_testing(&cells[cells.size() - width]))
+        used += room_for_sieving;
+      else
+        cells.resize(cells.size() - width);
+    }
+    if (team_.all(cells.empty())) return;
+    const std::vector<double> parts = sieve_.heavy_parts(cells);
+    for (auto part = parts.begin(); part != parts.end(); part += 2 * dim_)
+      std::copy_n(part, 2 * dim_, std::back_inserter(mail[territory_.owner(&*part)]));
+  }
+
+  void step() {
+    const std::size_t width = 2 * dim_;
+    const Batch batch = take_batch();
+    std::vector<bool> passed = test(batch.centers, batch.extents);
+    std::vector<double> first_found;
+    Mail<double> mail;
+    set_dense_cells_aside(batch, passed);
+    for (std::size_t i = passed.size(); i-- > 0;) {
+      const double* cell = &batch.cells[i * width];
+      if (!passed[i]) continue;
+      // Among points of many scales the way down is long, and each step of it costs several collectives.
+      const int halvings = batch.extents[i] > 1024 * radius_ ? 4 : 1;
+      if (!smallest(cell, batch.extents[i]))
+        split(cell, halvings, mail[territory_.owner(&batch.centers[i * dim_])]);
+      else if (first_found.empty() || earlier_on_curve(dim_, cell, first_found.data()))
+        first_found.assign(cell, cell + width);
+    }
+    sieve_dense_cells(mail);
+    for (const auto& [rank, words] : team_.exchange(std::move(mail)))
+      stack_.insert(stack_.end(), words.begin(), words.end());
+    const std::vector<double> all_found = team_.gather_all(first_found);
+    for (auto cell = all_found.begin(); cell != all_found.end(); cell += width)
+      if (found_.empty() || earlier_on_curve(dim_, &*cell, found_.data())) found_.assign(cell, cell + width);
+  }
+
+  [[nodiscard]] bool smallest(const double* cell, double extent) const {
+    const Box box = box_of(cell);
+    return extent <= margin_ || std::equal(box.low, box.high, box.high) ||
+           space_.distance(space_.most_square(box, box)) <= margin_ / 4;
+  }
+
+  /// A tree merges equal points, so the rare cells that share a centre take turns.
+  [[nodiscard]] std::vector<bool> test(const std::vector<double>& centers,
+                                       const std::vector<double>& extents) const {
+    std::vector<Index> places;
+    const Tree queries = make_tree(space_, centers, {}, {}, &places);
+    std::vector<bool> passed(extents.size());
+    std::vector<std::size_t> waiting(extents.size());
+    std::iota(waiting.begin(), waiting.end(), 0);
+    do {
+      std::vector<double> squares(queries.size(), -1);
+      std::vector<std::size_t> asker(queries.size());
+      std::erase_if(waiting, [&](std::size_t i) {
+        if (squares[places[i]] >= 0) return false;
+        squares[places[i]] = outer_square(extents[i]);
+        asker[places[i]] = i;
+        return true;
+      });
+      const double widest = team_.max(squares.empty() ? 0 : std::ranges::max(squares));
+      const Selection asked = queries.where([&](Index i) { return squares[i] >= 0; });
+      queries.for_each(tester_.meeting(queries, asked, {widest, squares}),
+                       [&](Index i) { passed[asker[i]] = true; });
+    } while (team_.any(!waiting.empty()));
+    return passed;
+  }
+
+  /// The later half goes first, since the stack is taken from its end.
+  void split(const double* cell, int halvings, std::vector<double>& out) const {
+    if (halvings == 0 || std::equal(cell, cell + dim_, cell + dim_)) {
+      out.insert(out.end(), cell, cell + 2 * dim_);
+      return;
+    }
+    const Wall wall = coarsest_wall(dim_, box_of(cell));
+    std::array<double, 2 * max_dim> half;
+    for (const bool later : {true, false}) {
+      std::copy_n(cell, 2 * dim_, half.begin());
+      half[later ? wall.axis : dim_ + wall.axis] = later ? wall.position : next_down(wall.position);
+      split(half.data(), halvings - 1, out);
+    }
+  }
+
+  const BallTester& tester_;
+  const Territory& territory_;
+  const Team& team_;
+  const Space& space_;
+  std::size_t dim_;
+  double radius_;
+  double margin_;
+  BallSieve sieve_;
+  std::size_t steps_ = 0;
+  std::vector<double> stack_;
+  std::deque<double> dense_;   ///< cells that wait for the sieve
+  std::vector<double> found_;  ///< the first of the smallest cells that have passed
+};
+
+}  // namespace
+
+std::optional<Point> search_ball(const BallTester& tester, const Territory& territory, double radius,
+                                 double margin) {
+  return BallSearch(tester, territory, radius, margin).run();
+}
+
+}  // namespace netprune

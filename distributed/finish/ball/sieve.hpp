@@ -1,0 +1,31 @@
+// Rules out thousands of small cells at once as centres of a heavy ball. Where the density is even, testing
+// them one by one would take a ball query or two for each point.
+#pragma once
+
+#include "core/tree/subcells.hpp"
+#include "distributed/steps/neighbors.hpp"
+
+namespace netprune {
+
+class BallSieve {
+ public:
+  /// For balls of the square `reach`, and parts that are `fineness` times as wide as their radius.
+  BallSieve(const BallTester& tester, double reach, double fineness);
+
+  /// Whether the cell has the size for it, and the requirement is a weight that small sums can count.
+  [[nodiscard]] bool suits(Box cell) const;
+
+  /// Collective. The corners of the cells' parts that have enough weight within reach.
+  [[nodiscard]] std::vector<double> heavy_parts(std::span<const double> cells) const;
+
+ private:
+  [[nodiscard]] Subcells parts_of(const double* cell) const;
+
+  const Cloud& cloud_;
+  double reach_;
+  double side_;
+  Weight unit_ = 0;  ///< of the sums, or 0 if no cell suits
+  SmallSum least_ = 0;
+};
+
+}  // namespace netprune

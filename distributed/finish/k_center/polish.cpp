@@ -1,0 +1,143 @@
+#include "distributed/finish/k_center/polish.hpp"
+
+#include "core/local_search/center_search.hpp"
+#include "distributed/comm/exchanges.hpp"
+#include "distributed/steps/centers.hpp"
+#include "distributed/finish/k_center/farthest_first.hpp"
+#include "distributed/finish/k_center/lattice.hpp"
+#include "distributed/steps/net.hpp"
+#include "distributed/finish/k_center/recenter.hpp"
+
+namespace netprune {
+namespace {
+
+constexpr int usual_rounds = 6;
+/// By default the rounds look at no more locations than this in all.
+constexpr std::int64_t usual_visits = 6'000'000;
+/// The working set's grid limits what recentring can gain, so it has as many locations for each centre as is
+/// cheap.
+constexpr std::int64_t fewest_for_each_center = 16;
+constexpr std::int64_t most_for_each_center = 400;
+constexpr std::int64_t cheap_coresets = 24;
+
+/// Where points fill space, a lattice with this share of farthest-first's radius has about as many sites.
+constexpr double lattice_radius_share = 0.87;
+/// Of the centres, the share that a lattice aims to take, and the most that it may. The rest mend its holes.
+constexpr double aimed_lattice_share = 0.86;
+constexpr double most_lattice_share = 0.94;
+/// A lattice that misses more of the old centres than this lies across a surface or scattered points.
+constexpr double most_missed_share = 1.0 / 6;
+/// Recentring seldom beats a lattice that has cut the radius to this share.
+constexpr double enough_from_lattice = 0.96;
+
+/// A small cloud is copied to every rank, where the same search swaps centres.
+Covering swap_centers(const Cloud& cloud, const Covering& start, int rounds, std::uint64_t seed) {
+  const Team& team = cloud.team();
+  const Tree& tree = cloud.tree();
+  const Replica whole(team, tree, tree.list(tree.all()));
+  std::vector<Index> centers;
+  tree.for_each(start.centers, [&](Index i) { centers.push_back(whole.place_of(tree.row(i))); });
+  centers = team.gather_all(centers);
+  std::ranges::sort(centers);
+  centers = search_centers(whole.tree(), centers, default_center_search_work / usual_rounds * rounds, seed);
+  Covering found{
+      tree.where([&](Index i) { return std::ranges::binary_search(centers, whole.place_of(tree.row(i))); }),
+      0};
+  CenterHalo(cloud, tree, found.centers, start.square)
+      .visit_beyond(tree, tree.all(), 0,
+                    [&](Index, double gap) { found.square = std::max(found.square, gap); });
+  found.square = team.max(found.square);
+  return found;
+}
+
+/// Recentring shrinks most clusters, but a few stay wide, and they alone would set the radius. So it works
+/// with fewer centres than it may, and the rest go to the farthest locations: some midway, and the last on
+/// the whole cloud.
+Covering recenter_and_fill(const Cloud& cloud, Coarse work, double square, std::int64_t count, int rounds,
+                           std::uint64_t seed) {
+  const Space& space = cloud.space();
+  const double radius = space.distance(square);
+  // Points that are more than twice a cover's radius apart are no more than its centres.
+  const double wide = space.within(2 * (radius + space.rounding(radius)));
+  Spread spread{.centers = greedy_net(*work.cloud, wide, seed), .cover = wide};
+  spread.count = cloud.team().sum(count_of(spread.centers));
+  const auto fill = [&](const Cloud& set, double share) {
+    spread.separation = spread.cover;
+    grow_farthest_first(
+        set, spread, std::max<std::int64_t>(spread.count, std::llround(share * static_cast<double>(count))),
+        seed);
+  };
+  for (const auto& [share, stage_rounds] : {std::pair(0.93, (rounds + 1) / 2), std::pair(0.97, rounds / 2)}) {
+    if (stage_rounds == 0) break;
+    fill(*work.cloud, share);
+    for (int round = 0; round < stage_rounds; ++round)
+      spread.cover = recenter(*work.cloud, spread.centers, spread.cover);
+  }
+  lift(std::exchange(work, {}), cloud, spread);
+  fill(cloud, 1);
+  return {spread.centers, spread.cover};
+}
+
+/// The locations nearest to a lattice's sites, with the old centres that are far from them all. None if the
+/// points do not suit a lattice.
+std::optional<Spread> seed_on_lattice(const Cloud& cloud, const Covering& old, std::int64_t count) {
+  const Space& space = cloud.space();
+  const Tree& tree = cloud.tree();
+  if (count < tuning().lattice_centers || space.dim() > lattice_axes || space.sphere()) return std::nullopt;
+  const auto share = [&](std::int64_t own) {
+    return static_cast<double>(cloud.team().sum(own)) / static_cast<double>(count);
+  };
+  double radius = lattice_radius_share * std::sqrt(old.square);
+  for (int tries = 0; tries < 2; ++tries) {
+    const Selection sites = nearest_to_lattice(cloud, radius);
+    Selector seeds(tree, sites);
+    std::int64_t missed = 0;
+    CenterHalo(cloud, tree, sites, old.square)
+        .visit_beyond(tree, old.centers, std::min(1.1 * radius * radius, old.square),
+                      [&](Index center, double gap) {
+                        ++missed;
+                        if (gap > old.square) seeds.add(center);
+                      });
+    if (share(missed) > most_missed_share) break;
+    // Each location is near an old centre, and that is near a seed.
+    const double cover = 2 * space.distance(old.square);
+    Spread spread{.centers = seeds.take(),
+                  .separation = old.square,
+                  .cover = space.within(cover + space.rounding(cover))};
+    spread.count = cloud.team().sum(count_of(spread.centers));
+    const double taken = static_cast<double>(spread.count) / static_cast<double>(count);
+    if (taken <= most_lattice_share) return spread;
+    radius *= std::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Covering polish_centers(const std::shared_ptr<const Cloud>& cloud, Covering start, std::int64_t count,
+                        std::optional<int> rounds, std::uint64_t seed) {
+  if (rounds == 0) return start;
+  if (cloud->size() <= tuning().swap_points)
+    return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
+  // Clusters of one or two locations have no middle to move to.
+  if (cloud->size() < 3 * count) return start;
+  const double first_square = start.square;
+  if (auto spread = seed_on_lattice(*cloud, start, count)) {
+    grow_farthest_first(*cloud, *spread, count, seed);
+    if (spread->count == count && spread->cover < start.square)
+      start = {std::move(spread->centers), spread->cover};
+    if (!rounds && start.square <= enough_from_lattice * enough_from_lattice * first_square) return start;
+  }
+  const std::int64_t wanted = std::max(fewest_for_each_center * count,
+                                       std::clamp(most_for_each_center * count, 4 * tuning().coreset_points,
+                                                  cheap_coresets * tuning().coreset_points));
+  if (!rounds && std::min(cloud->size(), wanted) > usual_visits / 2) return start;
+  Coarse work = coarsen_to(cloud, wanted);
+  const auto affordable =
+      static_cast<int>(std::clamp<std::int64_t>(usual_visits / work.size, 1, usual_rounds));
+  Covering found =
+      recenter_and_fill(*cloud, std::move(work), first_square, count, rounds.value_or(affordable), seed);
+  return found.square < start.square ? std::move(found) : std::move(start);
+}
+
+}  // namespace netprune

@@ -1,0 +1,135 @@
+#include "distributed/finish/k_center/recenter.hpp"
+
+#include "distributed/comm/exchanges.hpp"
+#include "distributed/steps/centers.hpp"
+
+namespace netprune {
+namespace {
+
+/// The members of one cluster, wherever they are owned.
+class Members {
+ public:
+  explicit Members(const Space& space) : space_(space) {}
+
+  void clear() {
+    points_.clear();
+    addresses_.clear();
+  }
+  /// Returns the place for its coordinates.
+  double* add(const Center& address) {
+    addresses_.push_back(address);
+    points_.resize(addresses_.size() * space_.dim());
+    return &points_[points_.size() - space_.dim()];
+  }
+
+  /// The member with the least square to its farthest fellow, the least row among ties, and that square. Each
+  /// try's farthest fellow gives all candidates a lower bound, and the least bound is tried next. On a ring
+  /// that rules out few, so the tries are limited. The first is `center`, and the result is no worse.
+  std::pair<Center, double> middle(Row center) {
+    candidates_.clear();
+    for (Index i = 0; i < addresses_.size(); ++i) candidates_.push_back({0, addresses_[i].row, i});
+    Scored next = *std::ranges::find(candidates_, center, &Scored::row);
+    Scored best;
+    for (int tries = 0; tries < most_tries && next.row != no_row; ++tries) {
+      const Scored critic = farthest_from(next.member);
+      best = std::min(best, {critic.square, next.row, next.member});
+      next = {};
+      std::size_t kept = 0;
+      for (Scored candidate : candidates_) {
+        candidate.square = std::max(candidate.square, square(candidate.member, critic.member));
+        if (candidate >= best) continue;
+        candidates_[kept++] = candidate;
+        next = std::min(next, candidate);
+      }
+      candidates_.resize(kept);
+    }
+    return {addresses_[best.member], best.square};
+  }
+
+ private:
+  static constexpr int most_tries = 24;
+
+  struct Scored {
+    double square = infinity;
+    Row row = no_row;
+    Index member = no_index;
+
+    auto operator<=>(const Scored&) const = default;
+  };
+
+  [[nodiscard]] double square(Index a, Index b) const {
+    return space_.square(&points_[a * space_.dim()], &points_[b * space_.dim()]);
+  }
+
+  /// Rows settle ties, since the members' order depends on the ranks.
+  [[nodiscard]] Scored farthest_from(Index member) const {
+    Scored farthest{.square = -1};
+    for (Index i = 0; i < addresses_.size(); ++i)
+      farthest = std::max(farthest, {square(member, i), addresses_[i].row, i});
+    return farthest;
+  }
+
+  const Space& space_;
+  std::vector<double> points_;
+  std::vector<Center> addresses_;
+  std::vector<Scored> candidates_;  ///< those whose bound is below the best try
+};
+
+}  // namespace
+
+double recenter(const Cloud& cloud, Selection& centers, double reach) {
+  const Team& team = cloud.team();
+  const Tree& tree = cloud.tree();
+  const std::size_t dim = tree.dim();
+  // Each centre heads a chain of its members. Those of other ranks are numbered on from this rank's
+  // locations.
+  Buffer<Index> first(tree.size(), no_index);
+  Buffer<Index> next(tree.size());
+  Mail<double> mail;
+  const CenterHalo halo(cloud, tree, centers, reach);
+  halo.visit_assigned(tree, tree.all(), [&](Index member, double /*square*/, Index place) {
+    const Center& center = halo.centers()[place];
+    if (center.rank == team.rank()) {
+      next[member] = std::exchange(first[center.location], member);
+      return;
+    }
+    auto& words = mail[center.rank];
+    tree.append_point(member, words);
+    words.insert(words.end(), {as_word(tree.row(member)), as_word(member), as_word(center.location)});
+  });
+  mail = team.exchange(std::move(mail));
+  note_halo(team, mail, dim + 3);
+  std::vector<std::pair<int, const double*>> guests;
+  for (const auto& [rank, words] : mail) {
+    for (std::size_t at = 0; at < words.size(); at += dim + 3) {
+      next.push_back(std::exchange(first[from_word(words[at + dim + 2])], static_cast<Index>(next.size())));
+      guests.emplace_back(rank, &words[at]);
+    }
+  }
+
+  Members members(tree.space());
+  Mail<Index> chosen;
+  double widest = 0;
+  tree.for_each(centers, [&](Index center) {
+    members.clear();
+    for (Index i = first[center]; i != no_index; i = next[i]) {
+      if (i < tree.size()) {
+        tree.copy_point(i, members.add({tree.row(i), team.rank(), i}));
+      } else {
+        const auto [rank, record] = guests[i - tree.size()];
+        std::copy_n(
+            record, dim,
+            members.add({from_word(record[dim]), rank, static_cast<Index>(from_word(record[dim + 1]))}));
+      }
+    }
+    const auto [middle, square] = members.middle(tree.row(center));
+    chosen[middle.rank].push_back(middle.location);
+    widest = std::max(widest, square);
+  });
+  Selector moved(tree);
+  for_each_record(team.exchange(std::move(chosen)), [&](Index location) { moved.add(location); });
+  centers = moved.take();
+  return team.max(widest);
+}
+
+}  // namespace netprune

@@ -1,0 +1,13 @@
+// One round of moving centres to the middle of their clusters.
+#pragma once
+
+#include "distributed/tree/distributed_tree.hpp"
+
+namespace netprune {
+
+/// Collective. Assigns each location to its nearest centre, which is within the square `reach`, and replaces
+/// each centre by the member whose farthest fellow is nearest, as far as a few tries find it. Returns a
+/// square that the new centres cover within.
+double recenter(const Cloud& cloud, Selection& centers, double reach);
+
+}  // namespace netprune

@@ -1,0 +1,179 @@
+#include "distributed/finish/pairs/sampling.hpp"
+
+#include "distributed/steps/select.hpp"
+
+namespace netprune {
+namespace {
+
+constexpr int sample_bits = 15;
+constexpr std::int64_t first_sample = 1 << 11;
+constexpr std::int64_t last_sample = 1 << 26;
+/// The sample is looked at each time it has doubled, and each look may fail on either side.
+constexpr double chances_to_fail = 32;
+
+/// Numbers the points of a set through its rows, which does not depend on how they are spread. Collective.
+class PointDirectory {
+ public:
+  PointDirectory(const Workspace& workspace, const Points& points)
+      : team_(workspace.team()), space_(workspace.space()), points_(points) {
+    auto total = static_cast<Weight>(points.size());
+    if (!points.weights.empty() || !points.dropped.empty()) {
+      total = 0;
+      for (std::size_t row = 0; row < points.size(); ++row) {
+        if (points.dropped.empty() || points.dropped[row] == 0)
+          total += points.weights.empty() ? 1 : points.weights[row];
+        ends_.push_back(total);
+      }
+    }
+    starts_ = team_.offsets(total);
+  }
+
+  [[nodiscard]] Weight size() const { return starts_.back(); }
+
+  /// The embedded coordinates of those points, one after another.
+  [[nodiscard]] std::vector<double> fetch(const std::vector<Weight>& numbers) const {
+    const std::size_t dim = space_.dim();
+    Mail<Weight> requests;
+    for (const Weight number : numbers) requests[rank_holding(starts_, number)].push_back(number);
+    Mail<double> replies;
+    for (auto& [rank, wanted] : team_.exchange(std::move(requests))) {
+      for (Weight& number : wanted) number = own_row_of(number);
+      auto& words = replies[rank];
+      words.resize(wanted.size() * dim);
+      for (std::size_t i = 0; i < wanted.size(); ++i) {
+        __builtin_prefetch(given(wanted[std::min(i + prefetch_distance, wanted.size() - 1)]));
+        space_.embed(given(wanted[i]), &words[i * dim]);
+      }
+    }
+    replies = team_.exchange(std::move(replies));
+    std::vector<double> points(numbers.size() * dim);
+    for (std::size_t i = numbers.size(); i-- > 0;) {
+      auto& words = replies[rank_holding(starts_, numbers[i])];
+      std::copy(words.end() - std::ssize(points) / std::ssize(numbers), words.end(), &points[i * dim]);
+      words.resize(words.size() - dim);
+    }
+    return points;
+  }
+
+ private:
+  static constexpr std::size_t prefetch_distance = 24;
+
+  [[nodiscard]] Row own_row_of(Weight number) const {
+    const Weight own = number - starts_[team_.rank()];
+    return ends_.empty() ? own : std::ranges::upper_bound(ends_, own) - ends_.begin();
+  }
+  [[nodiscard]] const double* given(Row row) const { return &points_.coordinates[row * space_.input_dim()]; }
+
+  const Team& team_;
+  const Space& space_;
+  const Points& points_;
+  Buffer<Weight> ends_;  ///< the running total of this rank's weights; empty if all are 1
+  std::vector<Weight> starts_;
+};
+
+/// Uniform below `size`. It takes 128 bits, since with 64 a total weight near 2^63 would show a bias.
+Weight uniform_below(Weight size, std::uint64_t seed, std::int64_t counter) {
+  return static_cast<Weight>((Count{draw(seed, 2 * counter) >> 1} << 64 | draw(seed, 2 * counter + 1)) %
+                             size);
+}
+
+/// The count nearest the mean, going in `direction`, that a binomial reaches with at most that probability,
+/// by Chernoff's bound. It is -1 or trials + 1 if there is none.
+std::int64_t unlikely_count(std::int64_t trials, double share, double probability, int direction) {
+  const auto unlikely = [&](std::int64_t count) {
+    const double seen = static_cast<double>(count) / static_cast<double>(trials);
+    const auto part = [](double a, double b) { return a > 0 ? a * std::log(a / b) : 0; };
+    return static_cast<double>(trials) * (part(seen, share) + part(1 - seen, 1 - share)) >=
+           -std::log(probability);
+  };
+  std::int64_t likely = std::llround(share * static_cast<double>(trials));
+  std::int64_t beyond = direction > 0 ? trials + 1 : -1;
+  while (std::abs(beyond - likely) > 1) {
+    const std::int64_t middle = (likely + beyond) / 2;
+    (unlikely(middle) ? beyond : likely) = middle;
+  }
+  return beyond;
+}
+
+class PairSampler {
+ public:
+  PairSampler(const Workspace& workspace, Bounds bracket)
+      : workspace_(workspace),
+        first_(workspace, workspace.points()),
+        low_(std::max(0.0, workspace.space().below(bracket.lower))),
+        // Past the antipode every square is within the radius, and bins up to the largest would be too
+        // coarse.
+        high_(std::min(workspace.space().within(bracket.upper),
+                       2 * workspace.space().about_square(bracket.upper))),
+        histogram_(low_, high_, sample_bits) {
+    if (workspace.two_sets()) second_.emplace(workspace, workspace.points_of(workspace.last()));
+  }
+
+  /// Draws pairs until there are that many, and returns all ranks' squares, clamped to the bracket.
+  Histogram grow_to(std::int64_t size) {
+    const Team& team = workspace_.team();
+    const auto batch = static_cast<std::int64_t>(tuning().round_records) * team.size();
+    while (drawn_ < size) {
+      const std::int64_t end = std::min(size, drawn_ + batch);
+      add_pairs(drawn_ + team.rank(), end, team.size());
+      drawn_ = end;
+    }
+    Histogram merged = histogram_;
+    merge_over_ranks(team, merged);
+    return merged;
+  }
+
+ private:
+  void add_pairs(std::int64_t begin, std::int64_t end, int step) {
+    const PointDirectory& other = second_ ? *second_ : first_;
+    const std::uint64_t seed = draw(workspace_.options().seed, -2);
+    std::vector<Weight> from;
+    std::vector<Weight> to;
+    for (std::int64_t pair = begin; pair < end; pair += step) {
+      from.push_back(uniform_below(first_.size(), seed, 2 * pair));
+      to.push_back(uniform_below(other.size() - (second_ ? 0 : 1), seed, 2 * pair + 1));
+      if (!second_ && to.back() >= from.back()) ++to.back();
+    }
+    const std::vector<double> p = first_.fetch(from);
+    const std::vector<double> q = other.fetch(to);
+    const Space& space = workspace_.space();
+    for (std::size_t at = 0; at < p.size(); at += space.dim())
+      histogram_.add(std::clamp(space.square(&p[at], &q[at]), low_, high_), 1);
+  }
+
+  const Workspace& workspace_;
+  PointDirectory first_;
+  std::optional<PointDirectory> second_;
+  double low_;
+  double high_;
+  Histogram histogram_;
+  std::int64_t drawn_ = 0;
+};
+
+}  // namespace
+
+std::optional<Bounds> sample_pair_rank(const Workspace& workspace, double share, Bounds bracket, double eps) {
+  const Space& space = workspace.space();
+  const double all_pairs =
+      static_cast<double>(workspace.cloud().size()) * static_cast<double>(workspace.last().cloud()->size());
+  const double most = std::min(static_cast<double>(last_sample), all_pairs / 8);
+  const double risk = tuning().failure_probability / chances_to_fail;
+  PairSampler sampler(workspace, bracket);
+  for (std::int64_t size = first_sample; static_cast<double>(size) <= most; size *= 2) {
+    const Histogram histogram = sampler.grow_to(size);
+    Bounds bounds = bracket;
+    if (Count rank = unlikely_count(size, share, risk, -1) + 1; rank >= 1)
+      bounds.lower = std::max(bounds.lower, space.distance(histogram.find(rank).least));
+    if (Count rank = unlikely_count(size, share, risk, 1); rank <= size)
+      bounds.upper = std::min(bounds.upper, space.distance(histogram.find(rank).most));
+    bounds.upper = std::max(bounds.lower, bounds.upper);
+    if (bounds.upper <= (1 + eps) * bounds.lower) return bounds;
+    workspace.report("sample", 0, size, bounds);
+    // The width falls as the root of the size, once the sample has enough pairs on both sides of the rank.
+    const double widths = std::log(bounds.upper / bounds.lower) / std::log1p(eps);
+    if (static_cast<double>(size) * widths * widths > 64 * most) break;
+  }
+  return std::nullopt;
+}
+
+}  // namespace netprune

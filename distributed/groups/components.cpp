@@ -1,0 +1,187 @@
+#include "distributed/groups/components.hpp"
+
+#include "distributed/comm/exchanges.hpp"
+
+namespace netprune {
+namespace {
+
+/// Of two ranks, one does the work on their border, and each gets about half of its borders.
+bool sends_to(int rank, int other) { return (rank < other) == ((rank + other) % 2 == 0); }
+
+}  // namespace
+
+Components::Components(const Cloud& cloud)
+    : cloud_(&cloud),
+      pieces_(cloud.tree().size(), cloud.team().offsets(cloud.tree().size())[cloud.team().rank()]),
+      own_(cloud.tree(), pieces_.forest()) {}
+
+void Components::link(double reach) {
+  Forest& forest = pieces_.forest();
+  link_within(forest, own_, own_, reach);
+  // At a radius as large as the boxes, the leaders alone join most of them, and then no halo need be sent.
+  const Atlas& atlas = cloud_->atlas();
+  const std::vector<BoxLabel> labels = box_labels();
+  const Tree& all_leaders = atlas.leaders();
+  std::vector<Index> near;
+  std::vector<Index> items;
+  Point point;
+  for (Index leader = 0; leader < all_leaders.size() && !cloud_->tree().empty(); ++leader) {
+    all_leaders.copy_point(leader, point.data());
+    if (cloud_->space().least_square({point.data(), point.data()}, cloud_->tree().box(0)) > reach) continue;
+    near.push_back(leader);
+    items.push_back(pieces_.item_with(labels[atlas.box_of_leader(leader)].leader));
+  }
+  const Tree near_leaders = all_leaders.subset(near);
+  Linked leaders(near_leaders, forest, std::move(items));
+  link_within(forest, own_, leaders, reach);
+  pieces_.unify(cloud_->team());
+  visit_halos(reach, [&](Linked& halo) { link_within(forest, own_, halo, reach); });
+  pieces_.unify(cloud_->team());
+}
+
+std::vector<Components::BoxLabel> Components::box_labels() {
+  std::vector<BoxLabel> labels;
+  for (const Index id : cloud_->atlas().own_nodes())
+    labels.push_back({pieces_.key_of(own_.tree().node(id).leader), own_.solid(id)});
+  return cloud_->team().gather_all(labels);
+}
+
+void Components::visit_halos(double reach, const HaloVisitor& visit) {
+  const Team& team = cloud_->team();
+  const Tree& tree = own_.tree();
+  const std::size_t dim = tree.dim();
+  const std::vector<BoxLabel> labels = box_labels();
+  std::vector<std::pair<int, Index>> errands;
+  const auto route = [&](Packet& packet, Index first) {
+    const auto strangers = [&](Index box, Lanes lanes) {
+      if (labels[box].solid)
+        for_each_lane(lanes, [&](Index lane) {
+          lanes &= ~(Lanes{pieces_.key_of(first + lane) == labels[box].leader} << lane);
+        });
+      return lanes;
+    };
+    packet.square.fill(reach);
+    cloud_->atlas().for_each_rank_near(packet, strangers, [&](int rank, Lanes lanes) {
+      if (sends_to(team.rank(), rank))
+        for_each_lane(lanes, [&](Index lane) { errands.emplace_back(rank, first + lane); });
+    });
+  };
+  if (cloud_->atlas().has_foreign_boxes())
+    for_each_packet(tree, tree.all(), Tree(tree.space()), reach, settles_nothing, route);
+  const auto post = [&](std::size_t i, Mail<double>& mail) {
+    const auto [rank, location] = errands[i];
+    auto& words = mail[rank];
+    tree.append_point(location, words);
+    words.insert(words.end(), {as_word(tree.row(location)), as_word(pieces_.key_of(location))});
+  };
+  stream<double>(team, errands.size(), tuning().round_records, post, [&](const Mail<double>& mail) {
+    note_halo(team, mail, dim + 2);
+    std::vector<double> points;
+    std::vector<Row> rows;
+    std::vector<Key> keys;
+    for (const auto& [rank, words] : mail) {
+      for (auto record = words.begin(); record != words.end(); record += dim + 2) {
+        points.insert(points.end(), record, record + dim);
+        rows.push_back(from_word(record[dim]));
+        keys.push_back(from_word(record[dim + 1]));
+      }
+    }
+    std::vector<Index> places;
+    const Tree foreign = make_tree(tree.space(), points, rows, {}, &places);
+    std::vector<Index> items(foreign.size());
+    for (std::size_t i = 0; i < places.size(); ++i) items[places[i]] = pieces_.item_with(keys[i]);
+    Linked halo(foreign, pieces_.forest(), std::move(items));
+    visit(halo);
+  });
+}
+
+std::optional<Buffer<Edge>> Components::bridges(double reach, std::size_t budget, double& typical) {
+  const Team& team = cloud_->team();
+  Forest& forest = pieces_.forest();
+  own_.inspect_all(forest);
+  Buffer<Edge> edges;
+  edges.reserve(budget + 1);
+  bool fits = true;
+  std::size_t seen = 0;
+  Index reached = 0;
+  std::array<Index, 1 << 12> recent{};  // Only the shortest edge between two components matters.
+  const auto collect = [&](Linked& other, bool early) {
+    fits = fits && visit_bridges(forest, own_, other, reach, [&](Index from, Index to, double square) {
+             const Edge edge{forest.find(from), forest.find(other.item(to)), square};
+             Index& slot =
+                 recent[(std::min(edge.a, edge.b) * 2654435761U + std::max(edge.a, edge.b)) % recent.size()];
+             if (slot < edges.size() &&
+                 std::minmax(edges[slot].a, edges[slot].b) == std::minmax(edge.a, edge.b)) {
+               edges[slot].square = std::min(edges[slot].square, square);
+             } else {
+               slot = static_cast<Index>(edges.size());
+               edges.push_back(edge);
+             }
+             // The walk goes through the locations about in order, so a hopeless case shows early.
+             reached = std::max(reached, from);
+             const double share = std::min(early ? 0.03 + 1.5 * reached / own_.tree().size() : 1, 1.0) *
+                                  static_cast<double>(budget);
+             return static_cast<double>(++seen) <= 12 * share && static_cast<double>(edges.size()) <= share;
+           });
+  };
+  collect(own_, true);
+  if (team.all(fits)) {
+    visit_halos(reach, [&](Linked& halo) { collect(halo, false); });
+    if (team.all(fits)) return edges;
+  }
+  const auto middle = edges.begin() + std::ssize(edges) / 2;
+  std::ranges::nth_element(edges, middle, {}, &Edge::square);
+  typical = team.min(fits ? infinity : middle->square);
+  return std::nullopt;
+}
+
+void Components::link(const Buffer<Edge>& edges) {
+  for (const Edge& edge : edges) pieces_.forest().join(edge.a, edge.b);
+  pieces_.unify(cloud_->team());
+}
+
+std::array<Row, 2> Components::least_bridge(double reach) {
+  own_.inspect_all(pieces_.forest());
+  std::array<Row, 2> least{no_row, no_row};
+  const auto search = [&](Linked& other) {
+    visit_bridges(pieces_.forest(), own_, other, reach, [&](Index from, Index to, double /*square*/) {
+      const Row a = own_.tree().row(from);
+      const Row b = other.tree().row(to);
+      least = std::min(least, {std::min(a, b), std::max(a, b)});
+      return true;
+    });
+  };
+  search(own_);
+  visit_halos(reach, search);
+  return cloud_->team().min(least);
+}
+
+Grouping Components::grouping() {
+  const Tree& tree = cloud_->tree();
+  Forest& forest = pieces_.forest();
+  Grouping grouping{.piece_of = Buffer<Index>(tree.size()), .centers = {}, .shared = {}};
+  for (Index location = 0; location < tree.size(); ++location) {
+    const Index root = forest.find(location);
+    if (root == location) grouping.centers.push_back(no_row);
+    const Index piece =
+        root == location ? static_cast<Index>(grouping.centers.size() - 1) : grouping.piece_of[root];
+    grouping.piece_of[location] = piece;
+    grouping.centers[piece] = std::min(grouping.centers[piece], tree.row(location));
+  }
+  grouping.shared.resize(grouping.centers.size());
+  std::vector<Index> shared;
+  std::vector<std::array<std::int64_t, 2>> entries;
+  for (const auto& [root, key] : pieces_.keys()) {
+    if (root >= tree.size()) continue;
+    shared.push_back(grouping.piece_of[root]);
+    entries.push_back({key, grouping.centers[shared.back()]});
+  }
+  const std::vector<Row> least = least_by_key(cloud_->team(), entries);
+  for (std::size_t i = 0; i < shared.size(); ++i) {
+    grouping.centers[shared[i]] = least[i];
+    grouping.shared[shared[i]] = true;
+  }
+  return grouping;
+}
+
+}  // namespace netprune

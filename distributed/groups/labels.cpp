@@ -1,0 +1,104 @@
+#include "distributed/groups/labels.hpp"
+
+#include <unordered_map>
+
+#include "distributed/comm/exchanges.hpp"
+
+namespace netprune {
+namespace {
+
+/// A forest in which each key's parent is a lesser key, and is stored on the key's home. All calls are
+/// collective.
+class SpreadForest {
+ public:
+  explicit SpreadForest(const Team& team) : team_(team) {}
+
+  /// Each edge joins two roots. The greater of them gets the least parent that is offered.
+  void hook(const std::vector<std::pair<Key, Key>>& edges) {
+    Mail<std::array<Key, 2>> offers;
+    for (const auto& [greater, lesser] : edges)
+      offers[home_of_key(team_, greater)].push_back({greater, lesser});
+    for_each_record(team_.exchange(std::move(offers)), [&](const std::array<Key, 2>& offer) {
+      Key& parent = parents_.try_emplace(offer[0], offer[1]).first->second;
+      parent = std::min(parent, offer[1]);
+    });
+  }
+
+  /// Pointer jumping: each round halves the way to the root.
+  void flatten() {
+    std::vector<Key*> moving;
+    for (auto& [key, parent] : parents_) moving.push_back(&parent);
+    while (team_.any(!moving.empty())) {
+      std::vector<Key> next(moving.size());
+      std::ranges::transform(moving, next.begin(), [](const Key* parent) { return *parent; });
+      replace_by_parents(next);
+      std::size_t kept = 0;
+      for (std::size_t i = 0; i < next.size(); ++i)
+        if (std::exchange(*moving[i], next[i]) != next[i]) moving[kept++] = moving[i];
+      moving.resize(kept);
+    }
+  }
+
+  /// Asks once for each distinct key, so that a giant component's home hears once from each rank.
+  void replace_by_parents(std::vector<Key>& keys) const {
+    std::vector<Key> distinct = keys;
+    std::ranges::sort(distinct);
+    distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+    const auto parents = round_trip(
+        team_, distinct, [&](Key key) { return home_of_key(team_, key); }, [](const Mail<Key>&) {},
+        [&](Key key) {
+          const auto found = parents_.find(key);
+          return found == parents_.end() ? key : found->second;
+        });
+    for (Key& key : keys) key = parents[std::ranges::lower_bound(distinct, key) - distinct.begin()];
+  }
+
+ private:
+  const Team& team_;
+  std::unordered_map<Key, Key> parents_;
+};
+
+/// Puts the greater key first, and drops loops and repeats.
+void normalise(std::vector<std::pair<Key, Key>>& edges) {
+  std::erase_if(edges, [](const auto& edge) { return edge.first == edge.second; });
+  for (auto& [a, b] : edges)
+    if (a < b) std::swap(a, b);
+  std::ranges::sort(edges);
+  edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+}
+
+}  // namespace
+
+std::vector<Key> least_connected_keys(const Team& team, std::vector<std::pair<Key, Key>> edges,
+                                      std::vector<Key> keys) {
+  SpreadForest forest(team);
+  bool hooked = false;
+  for (normalise(edges); team.any(!edges.empty()); normalise(edges)) {
+    forest.hook(edges);
+    forest.flatten();
+    hooked = true;
+    std::vector<Key> ends;
+    for (const auto& [a, b] : edges) ends.insert(ends.end(), {a, b});
+    forest.replace_by_parents(ends);
+    for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {ends[2 * i], ends[2 * i + 1]};
+  }
+  if (hooked) forest.replace_by_parents(keys);
+  return keys;
+}
+
+std::vector<std::int64_t> least_by_key(const Team& team,
+                                       const std::vector<std::array<std::int64_t, 2>>& entries) {
+  using Entry = std::array<std::int64_t, 2>;
+  std::unordered_map<Key, std::int64_t> least;
+  return round_trip(
+      team, entries, [&](const Entry& entry) { return home_of_key(team, entry[0]); },
+      [&](const Mail<Entry>& mail) {
+        for_each_record(mail, [&](const Entry& entry) {
+          std::int64_t& value = least.try_emplace(entry[0], entry[1]).first->second;
+          value = std::min(value, entry[1]);
+        });
+      },
+      [&](const Entry& entry) { return least.at(entry[0]); });
+}
+
+}  // namespace netprune

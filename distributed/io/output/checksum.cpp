@@ -1,0 +1,86 @@
+#include "distributed/io/output/checksum.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/endian/conversion.hpp>
+
+#include "core/base/hash.hpp"
+#include "core/base/tuning.hpp"
+#include "distributed/io/table/system.hpp"
+
+namespace netprune::io {
+namespace {
+
+constexpr std::int64_t word_bytes = 8;
+constexpr std::uint64_t position_stride = 0x9e3779b97f4a7c15;
+/// Small enough that the words are still in the cache when they are hashed.
+constexpr std::size_t checksum_block_bytes = std::size_t{1} << 18;
+
+void read_exactly(int file, const std::string& path, std::int64_t offset, std::int64_t bytes, char* into) {
+  for (std::int64_t done = 0; done < bytes;) {
+    const auto got = pread(file, into + done, bytes - done, offset + done);
+    if (got < 0 && errno == EINTR) continue;
+    if (got <= 0)
+      throw Error(Status::bad_input,
+                  path + ": cannot be read: " + (got < 0 ? system_reason() : "it has shrunk"));
+    done += got;
+  }
+}
+
+/// Each word is scrambled with its position, and the results are added. A sum can be taken in any order, and
+/// since scramble() is a bijection, a change to one word always changes it.
+std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Range words) {
+  const Descriptor file(path, O_RDONLY);
+  if (!file.valid()) throw Error(Status::bad_input, path + ": cannot be read: " + system_reason());
+  std::vector<std::uint64_t> block(
+      std::max<std::size_t>(1, std::min(checksum_block_bytes, tuning().transfer_bytes) / word_bytes));
+  std::uint64_t sum = 0;
+  for (std::int64_t first = words.first; first < words.end(); first += std::ssize(block)) {
+    const std::int64_t count = std::min(std::ssize(block), words.end() - first);
+    block[count - 1] = 0;  // The file's last word may be short.
+    read_exactly(file, path, first * word_bytes,
+                 std::min(count * word_bytes, file_bytes - first * word_bytes),
+                 reinterpret_cast<char*>(block.data()));
+    for (std::int64_t at = 0; at < count; ++at)
+      sum += scramble(boost::endian::little_to_native(block[at]) + (first + at + 1) * position_stride);
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::vector<Fingerprint> fingerprints(const Team& team, const std::vector<std::string>& files) {
+  const auto add = [](auto a, auto b) { return a + b; };
+  std::vector<std::int64_t> sizes(files.size(), 0);
+  team.agree([&] {
+    for (std::size_t at = team.rank(); at < files.size(); at += team.size()) {
+      const auto status = status_of(files[at]);
+      if (!status) throw Error(Status::bad_input, files[at] + ": cannot be read: " + system_reason());
+      sizes[at] = status->st_size;
+    }
+  });
+  team.reduce_each(std::span(sizes), add);
+
+  // The ranks share the files laid end to end, so that each opens few of a snapshot's many pieces.
+  std::vector<std::int64_t> starts{0};
+  for (const std::int64_t size : sizes)
+    starts.push_back(starts.back() + (size + word_bytes - 1) / word_bytes);
+  const Range mine = even_share(team, starts.back());
+  std::vector<std::uint64_t> sums(files.size(), 0);
+  team.agree([&] {
+    for (std::size_t at = 0; at < files.size(); ++at) {
+      const std::int64_t first = std::max(mine.first, starts[at]);
+      const std::int64_t end = std::min(mine.end(), starts[at + 1]);
+      if (first < end) sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first});
+    }
+  });
+  team.reduce_each(std::span(sums), add);
+
+  std::vector<Fingerprint> prints;
+  for (std::size_t at = 0; at < files.size(); ++at)
+    prints.push_back({sizes[at], fmt::format("{:016x}", draw(sums[at], sizes[at]))});
+  return prints;
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,298 @@
+// Rank 0 alone changes the file's structure, and only after it has claimed the disk space for the change.
+// HDF5 cannot recover from a failure to write its metadata, and a rank that fails inside a collective call
+// leaves the others waiting. All ranks then fill in values, which changes no metadata.
+#include "distributed/io/output/output.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "core/base/tuning.hpp"
+#include "distributed/io/hdf5/handle.hpp"
+#include "distributed/io/table/system.hpp"
+
+#if defined(NETPRUNE_SERIAL_HDF5) && defined(H5_HAVE_PARALLEL)
+#error "NETPRUNE_SERIAL_HDF5 is set, but CMake found a parallel HDF5: set HDF5_ROOT, in a new build folder"
+#endif
+
+namespace netprune::io {
+namespace {
+
+using hdf5::Checker;
+using hdf5::Handle;
+
+/// Far more than the headers and indexes of one new object take.
+constexpr std::int64_t metadata_room = 1 << 16;
+constexpr std::size_t computed_block_bytes = std::size_t{8} << 20;
+
+Checker write_checker(const PendingFile& file) {
+  return {file.path() + ": cannot be written", Status::failure};
+}
+
+class MpiInfo {
+ public:
+  explicit MpiInfo(const Hints& hints) {
+    check_mpi(MPI_Info_create(&info_));
+    for (const auto& [key, value] : hints) check_mpi(MPI_Info_set(info_, key.c_str(), value.c_str()));
+  }
+  MpiInfo(const MpiInfo&) = delete;
+  MpiInfo& operator=(const MpiInfo&) = delete;
+  ~MpiInfo() { MPI_Info_free(&info_); }
+  operator MPI_Info() const { return info_; }
+
+ private:
+  MPI_Info info_ = MPI_INFO_NULL;
+};
+
+/// ROMIO takes what precedes a colon for the name of a file system.
+bool suits_mpi_io(const std::string& path) { return path.find(':') == std::string::npos; }
+
+/// A file system fixes a file's striping when it creates the file.
+void create_with_hints(const PendingFile& file, const Hints& hints) {
+  MPI_File created = MPI_FILE_NULL;
+  if (MPI_File_open(MPI_COMM_SELF, file.temporary().c_str(), MPI_MODE_CREATE | MPI_MODE_WRONLY,
+                    MpiInfo(hints), &created) != MPI_SUCCESS)
+    throw Error(Status::failure,
+                file.path() + ": MPI-IO cannot create it; check the hints, or use --serial-io");
+  check_mpi(MPI_File_close(&created));
+}
+
+std::int64_t stripe_bytes(const Hints& hints) {
+  for (const auto& [key, value] : hints)
+    if (key == "striping_unit" || key == "stripe_size")
+      return std::clamp<std::int64_t>(std::strtoll(value.c_str(), nullptr, 10), 1, std::int64_t{1} << 32);
+  return 1;
+}
+
+Handle file_access(const Checker& check, const Hints& hints) {
+  hdf5::silence();
+  Handle access = check.own(H5Pcreate(H5P_FILE_ACCESS));
+  // Without a buffer, a failure shows in the write itself, and no rank rewrites its neighbour's bytes.
+  check(H5Pset_sieve_buf_size(access, 0));
+  const auto stripe = static_cast<hsize_t>(stripe_bytes(hints));
+  check(H5Pset_alignment(access, std::max<hsize_t>(stripe, metadata_room), stripe));
+  // The format of HDF5 1.8 is the first with attributes past 64 kB, such as the names of many inputs.
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+  // Nobody else knows the temporary name, and many cluster file systems have no locks.
+  check(H5Pset_file_locking(access, false, true));
+#endif
+  return access;
+}
+
+/// Properties for a new object that bears no date, so that equal contents make equal files.
+Handle timeless(const Checker& check, hid_t kind) {
+  Handle creation = check.own(H5Pcreate(kind));
+  check(H5Pset_obj_track_times(creation, false));
+  return creation;
+}
+
+void put_attribute(const Checker& check, hid_t file, const std::string& object, const std::string& name,
+                   hid_t type, std::optional<hsize_t> length, const void* values) {
+  const Handle space = check.own(length ? H5Screate_simple(1, &*length, nullptr) : H5Screate(H5S_SCALAR));
+  const Handle owner = check.own(H5Oopen(file, object.c_str(), H5P_DEFAULT));
+  const Handle attribute = check.own(H5Acreate2(owner, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
+  if (length != 0) check(H5Awrite(attribute, type, values));
+}
+
+Handle text_type(const Checker& check) {
+  Handle type = check.own(H5Tcopy(H5T_C_S1));
+  check(H5Tset_size(type, H5T_VARIABLE));
+  check(H5Tset_cset(type, H5T_CSET_UTF8));
+  return type;
+}
+
+void create_dataset(const Checker& check, hid_t file, const std::string& path, hid_t type, std::int64_t rows,
+                    int width) {
+  const std::array<hsize_t, 2> sides{static_cast<hsize_t>(rows), static_cast<hsize_t>(width)};
+  const Handle space = check.own(H5Screate_simple(width > 0 ? 2 : 1, sides.data(), nullptr));
+  const Handle creation = timeless(check, H5P_DATASET_CREATE);
+  check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+  check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  const Handle dataset =
+      check.own(H5Dcreate2(file, path.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+}
+
+}  // namespace
+
+/// One rank's rows of a dataset.
+struct OutputFile::Part {
+  hid_t type;
+  int width;
+  std::int64_t total_rows;
+  Range rows;
+  std::size_t block_bytes;
+  std::function<const void*(Range)> values;
+
+  [[nodiscard]] std::int64_t row_bytes() const {
+    return static_cast<std::int64_t>(H5Tget_size(type)) * std::max(width, 1);
+  }
+
+  /// A rank's rows are one run of bytes, so collective buffering would only add copies.
+  void store(const Checker& check, hid_t file, const std::string& path) const {
+    const Handle dataset = check.own(H5Dopen2(file, path.c_str(), H5P_DEFAULT));
+    const Handle stored = check.own(H5Dget_space(dataset));
+    const std::int64_t step = std::max<std::int64_t>(1, static_cast<std::int64_t>(block_bytes) / row_bytes());
+    for (std::int64_t first = rows.first; first < rows.end(); first += step) {
+      const Range block{first, std::min(step, rows.end() - first)};
+      const std::array<hsize_t, 2> corner{static_cast<hsize_t>(first), 0};
+      const std::array<hsize_t, 2> sides{static_cast<hsize_t>(block.count), static_cast<hsize_t>(width)};
+      const Handle memory = check.own(H5Screate_simple(width > 0 ? 2 : 1, sides.data(), nullptr));
+      check(H5Sselect_hyperslab(stored, H5S_SELECT_SET, corner.data(), nullptr, sides.data(), nullptr));
+      check(H5Dwrite(dataset, type, memory, stored, H5P_DEFAULT, values(block)));
+    }
+  }
+};
+
+bool has_parallel_hdf5() {
+#ifdef H5_HAVE_PARALLEL
+  return true;
+#else
+  return false;
+#endif
+}
+
+OutputFile::OutputFile(const Team& team, const std::string& path, const WriteOptions& options)
+    : team_(team),
+      in_turn_(options.serial_io || !has_parallel_hdf5() || team.size() == 1 || !suits_mpi_io(path)),
+      hints_(mpi_io_hints(team)),
+      file_(team, path, options.force) {
+  check_output(team, path, options.force);
+  team.agree([&] {
+    if (!team.leads()) return;
+    if (!hints_.empty() && !options.serial_io && suits_mpi_io(path)) create_with_hints(file_, hints_);
+    file_.reserve(metadata_room);
+    const Checker check = write_checker(file_);
+    const Handle access = file_access(check, hints_);
+    const Handle creation = timeless(check, H5P_FILE_CREATE);
+    check(H5Fclose(check(H5Fcreate(file_.temporary().c_str(), H5F_ACC_TRUNC, creation, access))));
+  });
+}
+
+void OutputFile::edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change) {
+  team_.agree([&] {
+    if (!team_.leads()) return;
+    file_.reserve(bytes + metadata_room + stripe_bytes(hints_));  // Closing gives back what is left.
+    const Checker check = write_checker(file_);
+    const Handle access = file_access(check, hints_);
+    Handle file = check.own(H5Fopen(file_.temporary().c_str(), H5F_ACC_RDWR, access));
+    change(file);
+    check(H5Fclose(file.release()));
+  });
+}
+
+void OutputFile::create_group(const std::string& path) {
+  const Checker check = write_checker(file_);
+  edit(0, [&](hid_t file) {
+    const Handle group = check.own(
+        H5Gcreate2(file, path.c_str(), H5P_DEFAULT, timeless(check, H5P_GROUP_CREATE), H5P_DEFAULT));
+  });
+}
+
+void OutputFile::set_attribute(const std::string& object, const std::string& name, const std::string& value) {
+  const Checker check = write_checker(file_);
+  const char* text = value.c_str();
+  edit(2 * std::ssize(value), [&](hid_t file) {
+    put_attribute(check, file, object, name, text_type(check), std::nullopt, static_cast<const void*>(&text));
+  });
+}
+
+void OutputFile::set_attribute(const std::string& object, const std::string& name, std::int64_t value) {
+  edit(0, [&](hid_t file) {
+    put_attribute(write_checker(file_), file, object, name, H5T_NATIVE_INT64, std::nullopt, &value);
+  });
+}
+
+void OutputFile::set_attribute(const std::string& object, const std::string& name,
+                               const std::vector<std::string>& values) {
+  const Checker check = write_checker(file_);
+  std::vector<const char*> texts;
+  std::int64_t bytes = 0;
+  for (const std::string& value : values) {
+    texts.push_back(value.c_str());
+    bytes += 2 * (std::ssize(value) + 64);
+  }
+  edit(bytes, [&](hid_t file) {
+    put_attribute(check, file, object, name, text_type(check), texts.size(),
+                  static_cast<const void*>(texts.data()));
+  });
+}
+
+void OutputFile::set_attribute(const std::string& object, const std::string& name,
+                               const std::vector<std::int64_t>& values) {
+  edit(16 * std::ssize(values), [&](hid_t file) {
+    put_attribute(write_checker(file_), file, object, name, H5T_NATIVE_INT64, values.size(), values.data());
+  });
+}
+
+void OutputFile::write_part(const std::string& path, const Part& part) {
+  const Checker check = write_checker(file_);
+  edit(part.total_rows * part.row_bytes(),
+       [&](hid_t file) { create_dataset(check, file, path, part.type, part.total_rows, part.width); });
+  if (part.total_rows == 0) return;
+  const Handle access = file_access(check, hints_);
+  const auto open = [&] { return H5Fopen(file_.temporary().c_str(), H5F_ACC_RDWR, access); };
+  if (in_turn_) {
+    for (int turn = 0; turn < team_.size(); ++turn) {
+      team_.agree([&] {
+        if (turn != team_.rank() || part.rows.count == 0) return;
+        Handle file = check.own(open());
+        part.store(check, file, path);
+        check(H5Fclose(file.release()));
+      });
+    }
+    return;
+  }
+#ifdef H5_HAVE_PARALLEL
+  // A collective open can hang if the file is missing on some hosts only.
+  team_.agree([&] {
+    if (!Descriptor(file_.temporary(), O_RDWR).valid())
+      throw Error(Status::failure,
+                  file_.path() + ": not every rank can write it; choose a folder that all hosts share");
+  });
+  check(H5Pset_fapl_mpio(access, team_.comm(), MpiInfo(hints_)));
+  Handle file;
+  team_.agree([&] {
+    file = Checker{file_.path() + ": MPI-IO cannot open it (try --serial-io)", Status::failure}.own(open());
+  });
+  // After a failure all ranks throw, so all of them close the file, which is collective.
+  team_.agree([&] { part.store(check, file, path); });
+  team_.agree([&] { check(H5Fclose(file.release())); });
+#endif
+}
+
+template <class T>
+void OutputFile::write_values(const std::string& path, std::span<const T> mine, int width) {
+  const std::int64_t per_row = std::max(width, 1);
+  const std::int64_t count = std::ssize(mine) / per_row;
+  const auto starts = team_.offsets(count);
+  const Range rows{starts[team_.rank()], count};
+  write_part(path, {hdf5::native_type<T>(), width, starts.back(), rows, tuning().transfer_bytes,
+                    [&](Range block) { return mine.data() + (block.first - rows.first) * per_row; }});
+}
+
+void OutputFile::write(const std::string& path, std::span<const std::int64_t> mine, int width) {
+  write_values(path, mine, width);
+}
+
+void OutputFile::write(const std::string& path, std::span<const std::uint8_t> mine, int width) {
+  write_values(path, mine, width);
+}
+
+void OutputFile::write(const std::string& path, std::span<const double> mine, int width) {
+  write_values(path, mine, width);
+}
+
+void OutputFile::write_computed(const std::string& path, std::int64_t rows, int width,
+                                const std::function<void(std::int64_t, std::span<double>)>& fill) {
+  std::vector<double> values;
+  write_part(path, {H5T_NATIVE_DOUBLE, width, rows, even_share(team_, rows),
+                    std::min(computed_block_bytes, tuning().transfer_bytes), [&](Range block) {
+                      values.resize(block.count * std::max(width, 1));
+                      fill(block.first, values);
+                      return values.data();
+                    }});
+}
+
+void OutputFile::commit() { file_.commit(); }
+
+}  // namespace netprune::io

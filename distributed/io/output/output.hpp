@@ -1,0 +1,102 @@
+// Writing an HDF5 file from all ranks, and reading it back.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "distributed/io/output/checksum.hpp"
+#include "distributed/io/output/pending_file.hpp"
+#include "distributed/comm/communicator.hpp"
+
+namespace netprune::io {
+
+struct WriteOptions {
+  bool force = false;      ///< replace an existing file
+  bool serial_io = false;  ///< ranks write in turn, without MPI-IO
+};
+
+/// Whether this build can write through MPI-IO.
+[[nodiscard]] bool has_parallel_hdf5();
+
+using Hints = std::vector<std::pair<std::string, std::string>>;
+
+/// The `key value` lines of the file that NETPRUNE_MPIIO_HINTS names; none if it is unset. Collective.
+/// OutputFile does this itself; an earlier call finds a faulty file before the work starts.
+[[nodiscard]] Hints mpi_io_hints(const Team& team);
+
+/// An HDF5 file that gets its name at commit(), and is removed otherwise. Every call but the destructor is
+/// collective, and a failure such as a full disk is the same Error on all ranks.
+/// Objects are named by their full paths: "/", "/0", "/0/labels".
+class OutputFile {
+ public:
+  OutputFile(const Team& team, const std::string& path, const WriteOptions& options);
+
+  void create_group(const std::string& path);
+  /// Attributes take rank 0's value. Text may have any length.
+  void set_attribute(const std::string& object, const std::string& name, const std::string& value);
+  void set_attribute(const std::string& object, const std::string& name, std::int64_t value);
+  void set_attribute(const std::string& object, const std::string& name,
+                     const std::vector<std::string>& values);
+  void set_attribute(const std::string& object, const std::string& name,
+                     const std::vector<std::int64_t>& values);
+
+  /// Writes a dataset of all ranks' values, joined in rank order: 1-D, or N x `width` if that is above 0.
+  void write(const std::string& path, std::span<const std::int64_t> mine, int width = 0);
+  void write(const std::string& path, std::span<const std::uint8_t> mine, int width = 0);
+  void write(const std::string& path, std::span<const double> mine, int width = 0);
+
+  /// Writes `rows` x `width` doubles in bounded memory. fill(first, values) makes the rows from `first` on.
+  void write_computed(const std::string& path, std::int64_t rows, int width,
+                      const std::function<void(std::int64_t, std::span<double>)>& fill);
+
+  void commit();
+
+ private:
+  struct Part;
+  template <class T>
+  void write_values(const std::string& path, std::span<const T> mine, int width);
+  void write_part(const std::string& path, const Part& part);
+  void edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change);
+
+  const Team& team_;
+  bool in_turn_;
+  Hints hints_;
+  PendingFile file_;
+};
+
+/// A result file, open for reading. No call is collective: wrap them in Team::agree.
+/// Anything missing, or of the wrong kind, is an Error with Status::bad_input.
+class StoredFile {
+ public:
+  explicit StoredFile(const std::string& path);
+  StoredFile(const StoredFile&) = delete;
+  StoredFile& operator=(const StoredFile&) = delete;
+  ~StoredFile();
+
+  [[nodiscard]] bool contains(const std::string& path) const;
+  /// The names of the groups directly in `group`, in alphabetical order.
+  [[nodiscard]] std::vector<std::string> groups(const std::string& group = "/") const;
+
+  [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
+  [[nodiscard]] std::string text(const std::string& object, const std::string& name) const;
+  [[nodiscard]] std::int64_t integer(const std::string& object, const std::string& name) const;
+  [[nodiscard]] std::vector<std::string> texts(const std::string& object, const std::string& name) const;
+  [[nodiscard]] std::vector<std::int64_t> integers(const std::string& object, const std::string& name) const;
+
+  [[nodiscard]] std::vector<std::int64_t> shape(const std::string& dataset) const;
+  /// `count` rows from row `first`, row after row. T is std::int64_t, std::uint8_t or double.
+  template <class T>
+  [[nodiscard]] std::vector<T> read(const std::string& dataset, std::int64_t first, std::int64_t count) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace netprune::io

@@ -1,0 +1,159 @@
+#include "distributed/io/output/pending_file.hpp"
+
+#include <fmt/core.h>
+#include <sys/statvfs.h>
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <climits>
+#include <csignal>
+#include <cstdio>
+#include <fstream>
+
+#include "core/base/hash.hpp"
+#include "distributed/io/table/system.hpp"
+
+namespace netprune::io {
+namespace {
+
+/// A name that a signal handler can read at any moment, so it is never freed.
+struct PendingName {
+  std::atomic<bool> live{false};
+  std::array<char, PATH_MAX> text{};
+};
+static_assert(std::atomic<bool>::is_always_lock_free);
+
+std::array<PendingName, 8> pending_names;
+
+void remember_pending(const std::string& name) {
+  for (PendingName& slot : pending_names) {
+    if (slot.live) continue;
+    slot.text[name.copy(slot.text.data(), slot.text.size() - 1)] = '\0';
+    slot.live = true;
+    return;
+  }
+  throw Error(Status::failure, "too many files are being written at once");
+}
+
+void forget_pending(const std::string& name) {
+  for (PendingName& slot : pending_names)
+    if (name == slot.text.data()) slot.live = false;
+}
+
+[[noreturn]] void cannot_write(const std::string& path, Status status = Status::failure) {
+  const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  const std::string reason = system_reason();
+  throw Error(status, fmt::format("{}: cannot be written: {}; {}", path, reason,
+                                  full ? "free some space, or write elsewhere"
+                                       : "choose a folder that exists and is writable"));
+}
+
+void check_replaceable(const std::string& path, bool force) {
+  const auto existing = status_of(path);
+  if (path.empty() || path.ends_with('/') || (existing && !S_ISREG(existing->st_mode)))
+    throw Error(Status::bad_input, fmt::format("'{}' is not a plain file; name one for the output", path));
+  if (existing && !force)
+    throw Error(Status::bad_input,
+                path + ": exists already; choose another name, or replace it with --force");
+}
+
+void check_not_an_input(const std::string& path, const std::vector<std::string>& inputs) {
+  const auto output = status_of(path);
+  if (!output) return;
+  for (const std::string& input : inputs) {
+    const auto other = status_of(input);
+    if (other && other->st_dev == output->st_dev && other->st_ino == output->st_ino)
+      throw Error(
+          Status::bad_input,
+          fmt::format("{}: is the input {}, which is never replaced; choose another name", path, input));
+  }
+}
+
+/// For file systems that cannot set space aside.
+bool has_free_space(int file, std::int64_t bytes) {
+  struct statvfs disk {};
+  if (fstatvfs(file, &disk) != 0 || disk.f_blocks == 0) return true;
+  errno = ENOSPC;
+  return Count{disk.f_bavail} * disk.f_frsize >= bytes;
+}
+
+}  // namespace
+
+void check_output(const Team& team, const std::string& path, bool force,
+                  const std::vector<std::string>& inputs) {
+  const PendingFile trial(team, path, force);
+  team.agree([&] {
+    if (!team.leads()) return;
+    check_not_an_input(path, inputs);
+    check_replaceable(path, force);
+    if (!status_of(path) && errno == ENAMETOOLONG) cannot_write(path, Status::bad_input);
+    // Permissions alone do not tell: they miss read-only mounts and what the file server thinks.
+    if (!Descriptor(trial.temporary(), O_WRONLY | O_CREAT | O_EXCL).valid())
+      cannot_write(path, Status::bad_input);
+  });
+}
+
+void remove_pending_files() noexcept {
+  const int saved = errno;
+  for (const PendingName& slot : pending_names)
+    if (slot.live) unlink(slot.text.data());
+  errno = saved;
+}
+
+PendingFile::PendingFile(const Team& team, std::string path, bool force)
+    : team_(team), path_(std::move(path)), force_(force) {
+  const auto now = std::chrono::system_clock::now().time_since_epoch().count();
+  const std::uint64_t token = team.max(draw(static_cast<std::uint64_t>(now), getpid()));
+  // A long name is cut, to leave room for this ending and for those of MPI-IO's lock files.
+  const std::string folder = folder_of(path_);
+  temporary_ =
+      fmt::format("{}{}.{:08x}.partial", folder, path_.substr(folder.size(), 160), token & 0xffffffff);
+  remember_pending(temporary_);
+  // Passing a limit on file size then fails like a full disk, and does not end the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+PendingFile::~PendingFile() {
+  // Rank 0 alone, to spare the file server; remove_pending_files() serves a rank that fails by itself.
+  if (team_.leads()) unlink(temporary_.c_str());
+  forget_pending(temporary_);
+}
+
+void PendingFile::reserve(std::int64_t bytes) const {
+  const Descriptor file(temporary_, O_WRONLY | O_CREAT);
+  if (!file.valid()) cannot_write(path_);
+#ifdef __linux__
+  // Not posix_fallocate, which touches every block where the file system lacks this call.
+  if (fallocate(file, 0, lseek(file, 0, SEEK_END), bytes) == 0) return;
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) cannot_write(path_);
+#endif
+  if (!has_free_space(file, bytes)) cannot_write(path_);
+}
+
+void PendingFile::commit() {
+  // Else a host that crashes could leave a file with a whole one's name, and holes where its cache was.
+  team_.agree([&] {
+    const Descriptor file(temporary_, O_WRONLY);
+    if (file.valid() && fsync(file) != 0 && errno != EINVAL) cannot_write(path_);
+  });
+  team_.agree([&] {
+    if (!team_.leads()) return;
+    check_replaceable(path_, force_);  // Another run may have taken the name meanwhile.
+    if (std::rename(temporary_.c_str(), path_.c_str()) != 0) cannot_write(path_);
+  });
+}
+
+void write_text_file(const Team& team, const std::string& path, bool force, std::string_view text) {
+  PendingFile file(team, path, force);
+  team.agree([&] {
+    if (!team.leads()) return;
+    std::ofstream stream(file.temporary(), std::ios::binary);
+    stream << text;
+    stream.close();
+    if (!stream) cannot_write(path);
+  });
+  file.commit();
+}
+
+}  // namespace netprune::io

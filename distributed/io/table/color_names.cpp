@@ -1,0 +1,62 @@
+#include "distributed/io/table/color_names.hpp"
+
+#include <algorithm>
+
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+// A leading zero marks a code, such as a postcode, whose spelling matters.
+std::optional<std::int64_t> color_as_integer(std::string_view name) {
+  if (name.size() > 1 && name[0] == '0' && is_digit(name[1])) return std::nullopt;
+  return parse_whole(name);
+}
+
+// Collective.
+std::vector<std::string> names_of_all_ranks(const Team& team, const std::deque<std::string>& mine) {
+  std::vector<char> letters;
+  std::vector<std::size_t> lengths;
+  for (const std::string& name : mine) {
+    letters.insert(letters.end(), name.begin(), name.end());
+    lengths.push_back(name.size());
+  }
+  letters = team.gather_all(letters);
+  std::vector<std::string> names;
+  const char* next = letters.data();
+  for (const std::size_t length : team.gather_all(lengths)) {
+    names.emplace_back(next, next + length);
+    next += length;
+  }
+  std::sort(names.begin(), names.end());
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  return names;
+}
+
+}  // namespace
+
+std::int64_t ColorNames::number(std::string_view name) {
+  if (const auto known = numbers_.find(name); known != numbers_.end()) return known->second;
+  const auto fresh = static_cast<std::int64_t>(names_.size());
+  numbers_.emplace(names_.emplace_back(name), fresh);
+  return fresh;
+}
+
+void ColorNames::unify(const Team& team, Table& table) const {
+  std::vector<std::int64_t> colors;
+  for (const std::string& name : names_)
+    if (const auto integer = color_as_integer(name)) colors.push_back(*integer);
+  if (team.any(colors.size() < names_.size())) {
+    table.color_names = names_of_all_ranks(team, names_);
+    const auto& all = table.color_names;
+    colors.clear();
+    for (const std::string& name : names_)
+      colors.push_back(std::lower_bound(all.begin(), all.end(), name) - all.begin());
+  }
+  for (std::size_t row = 0; row < table.colors.size(); ++row) {
+    const bool dropped = !table.dropped.empty() && table.dropped[row] != 0;
+    table.colors[row] = dropped ? 0 : colors[table.colors[row]];
+  }
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,247 @@
+#include "distributed/io/table/columns.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+using Positions = std::vector<std::size_t>;
+using Spellings = std::initializer_list<std::string_view>;
+
+const Spellings latitude_names{"latitude", "lat", "decimallatitude"};
+const Spellings longitude_names{"longitude", "lon", "long", "lng", "decimallongitude"};
+
+std::vector<std::string> labels_of(const Schema& schema, const Positions& columns) {
+  std::vector<std::string> labels;
+  for (const std::size_t column : columns) labels.push_back(column_label(schema, column));
+  return labels;
+}
+
+template <class Test>
+Positions columns_where(const Schema& schema, const Test& test) {
+  Positions found;
+  for (std::size_t column = 0; column < schema.columns.size(); ++column)
+    if (test(column)) found.push_back(column);
+  return found;
+}
+
+std::vector<std::string> all_labels(const Schema& schema) {
+  return labels_of(schema, columns_where(schema, [](std::size_t) { return true; }));
+}
+
+[[noreturn]] void refuse_listing(const Schema& schema, std::string_view reason, std::string_view way_out) {
+  refuse(schema.source,
+         fmt::format("{}. Its columns are {}; {}", reason, listed(all_labels(schema)), way_out));
+}
+
+// "X [nm]" and "x (m)" are both x.
+bool is_called(const Column& column, Spellings spellings) {
+  std::string_view name = trimmed(column.name);
+  if (name.ends_with(']') || name.ends_with(')')) name = trimmed(name.substr(0, name.find_first_of("[(")));
+  return std::find(spellings.begin(), spellings.end(), lowered(name)) != spellings.end();
+}
+
+std::optional<std::size_t> at_most_one(const Schema& schema, const Positions& found, std::string_view name) {
+  if (found.size() > 1)
+    refuse_listing(schema,
+                   fmt::format("both column {} and column {} could be {}", found[0], found[1], shown(name)),
+                   "choose by index, as in --columns 0,1");
+  return found.empty() ? std::nullopt : std::optional(found[0]);
+}
+
+std::optional<std::size_t> column_called(const Schema& schema, Spellings spellings) {
+  const auto called = [&](std::size_t column) { return is_called(schema.columns[column], spellings); };
+  return at_most_one(schema, columns_where(schema, called), *spellings.begin());
+}
+
+std::size_t find_column(const Schema& schema, const std::string& wanted, std::string_view option) {
+  const std::string lower = lowered(trimmed(wanted));
+  const auto name = [&](std::size_t column) -> const std::string& { return schema.columns[column].name; };
+  Positions found = columns_where(schema, [&](std::size_t column) { return name(column) == wanted; });
+  if (found.empty())
+    found =
+        columns_where(schema, [&](std::size_t column) { return lowered(trimmed(name(column))) == lower; });
+  if (const auto named = at_most_one(schema, found, wanted)) return *named;
+  const auto index = parse_whole(lower);
+  if (index && *index >= 0 && static_cast<std::size_t>(*index) < schema.columns.size())
+    return static_cast<std::size_t>(*index);
+  if (const auto with_unit = column_called(schema, {lower})) return *with_unit;
+  refuse_listing(schema, fmt::format("there is no column {} for {}", shown(wanted), option),
+                 "give one of those, or an index from 0");
+}
+
+std::size_t find_numbers(const Schema& schema, const std::string& wanted, std::string_view option) {
+  const std::size_t column = find_column(schema, wanted, option);
+  if (!schema.columns[column].numeric && !schema.columns[column].mixed)
+    refuse_listing(schema, fmt::format("{} needs numbers, but column {} holds none", option, shown(wanted)),
+                   "choose another");
+  return column;
+}
+
+Positions latitude_and_longitude(const Schema& schema) {
+  const auto latitude = column_called(schema, latitude_names);
+  const auto longitude = column_called(schema, longitude_names);
+  return latitude && longitude ? Positions{*latitude, *longitude} : Positions{};
+}
+
+Positions named_axes(const Schema& schema) {
+  const auto x = column_called(schema, {"x"});
+  const auto y = x ? column_called(schema, {"y"}) : std::nullopt;
+  if (!x || !y) return {};
+  const auto z = column_called(schema, {"z"});
+  return z ? Positions{*x, *y, *z} : Positions{*x, *y};
+}
+
+bool has_other_role(const Selection& selection, std::size_t column) {
+  return selection.weights == column || selection.colors == column ||
+         std::any_of(selection.sums.begin(), selection.sums.end(),
+                     [&](const auto& sum) { return sum.second == column; });
+}
+
+bool is_row_index(const Column& column) {
+  return column.row_index ||
+         (!column.name.empty() && is_called(column, {"id", "index", "idx", "row", "rowid", "fid", "objectid",
+                                                     "unnamed: 0", "rownames"}));
+}
+
+Positions remaining_columns(const Schema& schema, const Selection& selection, bool latlon) {
+  const std::string_view way_out = latlon ? "name latitude and longitude, in that order, with --columns"
+                                   : latitude_and_longitude(schema).empty()
+                                       ? "name the coordinates with --columns"
+                                       : "add --latlon, or name the coordinates with --columns";
+  Positions rest = columns_where(schema, [&](std::size_t column) {
+    return !schema.columns[column].vacant && !has_other_role(selection, column);
+  });
+  const std::string_view missing =
+      latlon ? "no columns are called latitude and longitude" : "no columns are called x and y";
+  for (const std::size_t column : rest) {
+    const Column& about = schema.columns[column];
+    const std::string label = shown(column_label(schema, column));
+    if (!about.numeric)
+      refuse_listing(schema, fmt::format("{}, and column {} is not numbers", missing, label), way_out);
+    if (is_row_index(about))
+      refuse_listing(schema, fmt::format("{}, and column {} looks like a row index", missing, label),
+                     way_out);
+    // Names such as x and y do not tell which is the latitude; numbers, as pandas writes them, are no names.
+    if (latlon && !about.name.empty() && !parse_whole(about.name)) refuse_listing(schema, missing, way_out);
+  }
+  return rest;
+}
+
+Positions default_coordinates(const Schema& schema, const Selection& selection, bool latlon) {
+  Positions named = latlon ? latitude_and_longitude(schema) : named_axes(schema);
+  const auto is_text = [&](std::size_t column) {
+    return !schema.columns[column].numeric && !schema.columns[column].mixed;
+  };
+  if (const auto text = std::find_if(named.begin(), named.end(), is_text); text != named.end())
+    refuse_listing(schema, fmt::format("column {} holds no numbers", shown(column_label(schema, *text))),
+                   "name the coordinates with --columns");
+  if (!named.empty()) return named;
+  if (!schema.implied.empty()) return schema.implied;
+  return remaining_columns(schema, selection, latlon);
+}
+
+std::string doubt_about(const Schema& schema, const Positions& coordinates, bool latlon) {
+  const auto is_taken = [&](Spellings spellings) {
+    return std::any_of(coordinates.begin(), coordinates.end(),
+                       [&](std::size_t column) { return is_called(schema.columns[column], spellings); });
+  };
+  if (!latlon && is_taken(latitude_names) && is_taken(longitude_names))
+    return "latitude and longitude are taken as a plane; --latlon gives distances on the globe";
+  const Column& first = schema.columns[coordinates[0]];
+  if (first.row_index && first.name.empty())
+    return "the first coordinate counts up like a row index; if it is one, choose others with --columns";
+  return "";
+}
+
+void check_dimension(const Schema& schema, std::size_t dim, bool latlon) {
+  if (dim == 0) refuse(schema.source, "no column is left for the coordinates; name them with --columns");
+  if (dim > static_cast<std::size_t>(max_dim))
+    refuse(schema.source, fmt::format("{} columns are more than the limit of {} dimensions; choose some with "
+                                      "--columns, or add --transpose if a matrix has a point in each column",
+                                      dim, max_dim));
+  if (latlon && dim != 2)
+    refuse_listing(schema, fmt::format("--latlon needs 2 columns, not {}", dim),
+                   "name latitude and longitude, in that order, with --columns");
+}
+
+}  // namespace
+
+Selection choose_columns(const Schema& schema, const ReadOptions& options) {
+  Selection selection;
+  if (!options.weights.empty()) selection.weights = find_numbers(schema, options.weights, "--weights");
+  if (!options.colors.empty()) selection.colors = find_column(schema, options.colors, "--colors");
+  for (const std::string& name : options.sums) selection.sums[name] = find_numbers(schema, name, "sum()");
+  Positions& coordinates = selection.coordinates;
+  for (const std::string& name : options.columns) {
+    const std::size_t column = find_numbers(schema, name, "--columns");
+    if (std::find(coordinates.begin(), coordinates.end(), column) != coordinates.end())
+      refuse(schema.source, fmt::format("--columns names column {} twice", shown(name)));
+    coordinates.push_back(column);
+  }
+  if (options.columns.empty()) coordinates = default_coordinates(schema, selection, options.latlon);
+  check_dimension(schema, coordinates.size(), options.latlon);
+  if (options.columns.empty()) selection.doubt = doubt_about(schema, coordinates, options.latlon);
+  return selection;
+}
+
+bool names_coordinates(const std::vector<std::string>& names, const ReadOptions& options) {
+  const auto has = [&](Spellings spellings) {
+    return std::any_of(names.begin(), names.end(),
+                       [&](const std::string& name) { return is_called({name}, spellings); });
+  };
+  const auto has_name = [&](const std::string& wanted) {
+    return !parse_real(wanted) &&
+           (has({lowered(wanted)}) || std::count(names.begin(), names.end(), wanted) > 0);
+  };
+  const auto& wanted = options.columns;
+  return (has({"x"}) && has({"y"})) || (has(latitude_names) && has(longitude_names)) ||
+         (!wanted.empty() && std::all_of(wanted.begin(), wanted.end(), has_name));
+}
+
+bool names_positions(const std::string& name) {
+  return is_called({name}, {"pos", "position", "positions", "xyz", "coords", "coordinates"});
+}
+
+std::string column_label(const Schema& schema, std::size_t column) {
+  const std::string& name = schema.columns[column].name;
+  return name.empty() ? std::to_string(column) : name;
+}
+
+void describe_columns(const Schema& schema, const Selection& selection, Table& table) {
+  table.dim = static_cast<int>(selection.coordinates.size());
+  table.columns = labels_of(schema, selection.coordinates);
+  table.available = all_labels(schema);
+  for (const auto& sum : selection.sums) table.sums.try_emplace(sum.first);
+  std::string note = fmt::format("{}: coordinates from column{} {}", schema.source, table.dim == 1 ? "" : "s",
+                                 listed(table.columns));
+  if (selection.weights) note += "; weights from " + column_label(schema, *selection.weights);
+  if (selection.colors) note += "; colours from " + column_label(schema, *selection.colors);
+  table.notes.push_back(note);
+  if (!selection.doubt.empty())
+    table.notes.push_back(fmt::format("warning: {}: {}", schema.source, selection.doubt));
+}
+
+void resize_rows(const Selection& selection, std::size_t rows, Table& table) {
+  table.coordinates.resize(rows * table.dim);
+  if (selection.weights) table.weights.resize(rows);
+  if (selection.colors) table.colors.resize(rows);
+  for (auto& sum : table.sums) sum.second.resize(rows);
+  if (!table.dropped.empty()) table.dropped.resize(rows, 0);
+}
+
+void drop_row(std::size_t row, Table& table) {
+  table.dropped.resize(table.coordinates.size() / table.dim, 0);
+  table.dropped[row] = 1;
+  std::fill_n(&table.coordinates[row * table.dim], table.dim, 0.0);
+  if (!table.weights.empty()) table.weights[row] = 1;
+  if (!table.colors.empty()) table.colors[row] = 0;
+  for (auto& sum : table.sums) sum.second[row] = 0;
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,110 @@
+#include "distributed/io/table/screening.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "distributed/io/table/columns.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+/// Decides the common case in one quick pass.
+bool is_plainly_valid(const Table& table) {
+  return table.dropped.empty() && table.sums.empty() &&
+         std::ranges::all_of(table.coordinates, [](double x) { return std::isfinite(x); }) &&
+         std::ranges::all_of(table.weights, [](Weight weight) { return weight > 0; });
+}
+
+}  // namespace
+
+Screening::Screening(const Table& about, const ReadOptions& options, bool with_bounds)
+    : options_(options),
+      lower_(with_bounds || options.want_box ? about.dim : 0, infinity),
+      upper_(lower_.size(), -infinity) {}
+
+bool Screening::is_valid(const Table& table, std::size_t at, Row row) const {
+  const auto refuse_row = [&](const std::string& reason) {
+    refuse(table.name, fmt::format("row {}: {}", row, reason));
+  };
+  const auto reject = [&](const std::string& column, double value) {
+    if (!options_.drop_invalid)
+      refuse_row(fmt::format("{} is {}; --drop-invalid skips such rows", column,
+                             std::isnan(value) ? "NaN" : fmt::format("{}", value)));
+    return false;
+  };
+  const double* point = &table.coordinates[at * table.dim];
+  for (int axis = 0; axis < table.dim; ++axis)
+    if (!std::isfinite(point[axis]))
+      return reject(
+          "coordinate " + (axis < std::ssize(table.columns) ? table.columns[axis] : std::to_string(axis)),
+          point[axis]);
+  for (const auto& [name, values] : table.sums)
+    if (!std::isfinite(values[at])) return reject(name, values[at]);
+
+  // The rest are not gaps in the data but signs of a wrong column, so they are never skipped.
+  if (options_.latlon && std::abs(point[0]) > 90)
+    refuse_row(fmt::format(
+        "the latitude {} is not from -90 to 90; give latitude and then longitude, in degrees, with --columns",
+        point[0]));
+  if (!table.weights.empty() && table.weights[at] <= 0)
+    refuse_row(fmt::format("the weight {} is not a positive integer; remove the row, or leave out --weights",
+                           table.weights[at]));
+  for (const auto& [name, values] : table.sums)
+    if (values[at] < 0)
+      refuse_row(fmt::format("{} is {}, but sum() needs values of at least 0", name, values[at]));
+  return true;
+}
+
+void Screening::screen(Table& table, Row first_row) {
+  const auto dim = static_cast<std::size_t>(table.dim);
+  const std::size_t count = table.coordinates.size() / dim;
+  rows_ += static_cast<std::int64_t>(count);
+  const bool valid = !options_.latlon && is_plainly_valid(table);
+  if (valid && lower_.empty()) return;
+  for (std::size_t at = 0; at < count; ++at) {
+    const bool marked = !table.dropped.empty() && table.dropped[at] != 0;
+    if (!valid && (marked || !is_valid(table, at, first_row + static_cast<Row>(at)))) {
+      drop_row(at, table);
+      ++dropped_;
+      continue;
+    }
+    for (std::size_t axis = 0; axis < lower_.size(); ++axis) {
+      const double x = table.coordinates[at * dim + axis] + 0.0;  // Else the order decides between 0 and -0.
+      lower_[axis] = std::min(lower_[axis], x);
+      upper_[axis] = std::max(upper_[axis], x);
+    }
+  }
+}
+
+void Screening::conclude(const Team& team, Table& about) {
+  rows_ = team.sum(rows_);
+  dropped_ = team.sum(dropped_);
+  team.reduce_each(std::span(lower_), [](double a, double b) { return std::min(a, b); });
+  team.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
+  if (dropped_ == rows_) lower_ = upper_ = {};
+  if (dropped_ > 0)
+    about.notes.push_back(
+        fmt::format("{}: dropped {} of {} rows, {}", about.name, dropped_, rows_,
+                    options_.drop_invalid ? "for a missing or non-finite value" : "which hold no particle"));
+  if (options_.want_box) warn_if_outside_box(about);
+}
+
+// A box may start at 0 or be centred on it, and particles drift a little past its faces.
+void Screening::warn_if_outside_box(Table& about) const {
+  for (std::size_t axis = 0; axis < std::min(lower_.size(), about.box.size()); ++axis) {
+    const double side = about.box[axis];
+    const double low = lower_[axis];
+    const double high = upper_[axis];
+    if (side == 0 || (low >= -0.625 * side && high <= 1.25 * side && high - low <= 1.25 * side)) continue;
+    about.notes.push_back(
+        fmt::format("warning: {}: axis {} runs from {} to {}, far outside the box of length {}, and "
+                    "is wrapped into it; if their units differ, give --periodic the length",
+                    about.name, axis, low, high, side));
+    return;
+  }
+}
+
+}  // namespace netprune::io

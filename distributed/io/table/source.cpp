@@ -1,0 +1,100 @@
+#include "distributed/io/table/source.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "core/base/tuning.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+
+// Delegating makes the destructor close the file if another rank fails.
+Source::Source(const Team& team, const std::string& path) : Source() {
+  name_ = path;
+  team.agree([&] { open(); });
+  if (team.min(size_) != team.max(size_))
+    refuse(name_, "the ranks see files of different sizes; wait until it is whole on a shared file system");
+}
+
+Source::Source(std::string name, std::string_view bytes)
+    : name_(std::move(name)), memory_(bytes), size_(static_cast<std::int64_t>(bytes.size())) {}
+
+Source::~Source() {
+  if (file_ >= 0) ::close(file_);
+}
+
+void Source::open() {
+  file_ = ::open(name_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);  // A pipe would wait for a writer.
+  struct stat about {};
+  if (file_ < 0 || ::fstat(file_, &about) != 0)
+    refuse(name_, fmt::format("cannot be opened: {}", std::strerror(errno)));
+  if (!S_ISREG(about.st_mode)) refuse(name_, "is no regular file; save the points to a file, and name that");
+  size_ = about.st_size;
+}
+
+bool Source::is_named(std::initializer_list<std::string_view> extensions) const {
+  const std::string name = lowered(name_);
+  return std::any_of(extensions.begin(), extensions.end(),
+                     [&](auto ending) { return name.ends_with(ending); });
+}
+
+void Source::append(std::int64_t offset, std::size_t count, std::string& bytes) const {
+  if (offset >= size_) return;
+  count = std::min(count, static_cast<std::size_t>(size_ - offset));
+  if (file_ < 0) {
+    bytes += memory_.substr(offset, count);
+    return;
+  }
+  bytes.resize(bytes.size() + count);
+  while (count > 0) {
+    const ssize_t got = ::pread(file_, bytes.data() + bytes.size() - count, count, offset);
+    if (got < 0 && errno == EINTR) continue;
+    if (got <= 0)
+      throw Error(Status::failure, fmt::format("{}: cannot read at byte {}: {}", name_, offset,
+                                               got == 0 ? "the file has shrunk" : std::strerror(errno)));
+    count -= got;
+    offset += got;
+  }
+}
+
+std::string Source::read(std::int64_t offset, std::size_t count) const {
+  std::string bytes;
+  append(offset, count, bytes);
+  return bytes;
+}
+
+std::size_t block_bytes() {
+  // At least a few characters of any encoding, and little enough to be parsed while in the cache.
+  return std::clamp<std::size_t>(tuning().transfer_bytes, 8, std::size_t{256} << 10);
+}
+
+std::int64_t share_begin(const Team& team, int rank, std::int64_t count) {
+  return static_cast<std::int64_t>(Count{count} * rank / team.size());
+}
+
+Table start_table(const Source& source, std::string format, const ReadOptions& options, Features features) {
+  if (options.frame < 0 || options.frame >= features.frames)
+    refuse(source.name(), fmt::format("there is no frame {}: the file has {}, and --frame counts from 0",
+                                      options.frame, features.frames));
+  if (options.transpose && !features.matrix)
+    refuse(source.name(), "--transpose applies only to a matrix in HDF5 or .npy; store a point in each row");
+  if (options.want_box && !features.box)
+    refuse(source.name(),
+           "--periodic auto needs a box, and this file has none; give --periodic L or Lx,Ly,Lz");
+  Table table;
+  table.name = source.name();
+  table.files = {source.name()};
+  table.format = std::move(format);
+  if (features.frames > 1)
+    table.notes.push_back(fmt::format("{}: frame {} of {} frames; --frame chooses another", source.name(),
+                                      options.frame, features.frames));
+  return table;
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,231 @@
+#include "distributed/io/text/encoding.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <utility>
+
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct UnicodeForm {
+  std::string_view mark;
+  std::string_view name;
+  std::size_t unit;
+};
+
+// The mark of UTF-32LE begins with that of UTF-16LE.
+constexpr std::array<UnicodeForm, 5> unicode_forms{{{"\xEF\xBB\xBF"sv, "UTF-8", 1},
+                                                    {"\xFF\xFE\0\0"sv, "UTF-32LE", 4},
+                                                    {"\0\0\xFE\xFF"sv, "UTF-32BE", 4},
+                                                    {"\xFF\xFE"sv, "UTF-16LE", 2},
+                                                    {"\xFE\xFF"sv, "UTF-16BE", 2}}};
+
+// Without a mark, UTF-16 shows in the zero high bytes of its digits and separators.
+std::string_view unmarked_encoding(std::string_view head) {
+  std::size_t little = 0;
+  std::size_t big = 0;
+  const auto is_plain = [](char c) { return (c >= ' ' && c <= '~') || is_blank(c) || is_line_end(c); };
+  for (std::size_t at = 0; at + 1 < head.size(); at += 2) {
+    if (is_plain(head[at]) && head[at + 1] == 0) ++little;
+    if (head[at] == 0 && is_plain(head[at + 1])) ++big;
+  }
+  if (4 * std::max(little, big) <= head.size()) return "UTF-8";
+  return little > big ? "UTF-16LE" : "UTF-16BE";
+}
+
+std::string without_punctuation(std::string_view name) {
+  std::string letters = lowered(name);
+  std::erase_if(letters, [](char c) { return c == '-' || c == '_'; });
+  return letters;
+}
+
+struct Accent {
+  std::string_view mark;
+  std::string_view letters;
+  std::string_view joined;  // two bytes for each letter
+};
+
+struct ForeignFormat {
+  std::string_view signature;
+  std::string_view advice;
+};
+
+constexpr std::array<ForeignFormat, 13> foreign_formats{{
+    {"\x1F\x8B", "is compressed with gzip; unpack it first"},
+    {"BZh91AY", "is compressed with bzip2; unpack it first"},
+    {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
+    {"\x28\xB5\x2F\xFD", "is compressed with zstd; unpack it first"},
+    {"PK\x03\x04", "is a zip archive; unpack it (.zip, .npz), or save the sheet as CSV (.xlsx, .ods)"},
+    {"\xD0\xCF\x11\xE0", "is an Excel workbook; save the sheet as CSV"},
+    {"CDF\x01", "is classic netCDF; convert it with nccopy -k nc4"},
+    {"CDF\x02", "is classic netCDF; convert it with nccopy -k nc4"},
+    {"CDF\x05", "is classic netCDF; convert it with nccopy -k nc4"},
+    {"MATLAB 5.0", "is an older MATLAB file; save it with -v7.3"},
+    {"LASF", "is LAS or LAZ; convert it to PLY or text"},
+    {"PAR1\x15", "is Parquet; convert it to HDF5, .npy or CSV"},
+    {"SIMPLE  =", "is FITS; convert it to HDF5, .npy or CSV"},
+}};
+
+}  // namespace
+
+// macOS stores an accent apart from its letter, and one name must not count as two colours.
+std::string normalised(std::string_view name) {
+  static constexpr std::array<Accent, 12> accents{{
+      {"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
+      {"\u0301", "ACEILNORSUYZaceilnorsuyz", "ÁĆÉÍĹŃÓŔŚÚÝŹáćéíĺńóŕśúýź"},
+      {"\u0302", "AEIOUWYaeiouwy", "ÂÊÎÔÛŴŶâêîôûŵŷ"},
+      {"\u0303", "AINOUainou", "ÃĨÑÕŨãĩñõũ"},
+      {"\u0304", "AEIOUaeiou", "ĀĒĪŌŪāēīōū"},
+      {"\u0306", "AGUagu", "ĂĞŬăğŭ"},
+      {"\u0307", "EIZez", "ĖİŻėż"},
+      {"\u0308", "AEIOUYaeiouy", "ÄËÏÖÜŸäëïöüÿ"},
+      {"\u030A", "AUau", "ÅŮåů"},
+      {"\u030C", "CDENRSTZcdenrstz", "ČĎĚŇŘŠŤŽčďěňřšťž"},
+      {"\u0327", "CSTcst", "ÇŞŢçşţ"},
+      {"\u0328", "AEIUaeiu", "ĄĘĮŲąęįų"},
+  }};
+  std::string result;
+  for (std::string_view rest = name; !rest.empty();) {
+    const bool is_marked = rest.size() > 1 && rest[1] == '\xCC';  // All these accents start with that byte.
+    const auto follows = [&](const Accent& accent) {
+      return rest.substr(1).starts_with(accent.mark) &&
+             accent.letters.find(rest[0]) != std::string_view::npos;
+    };
+    const auto* accent = is_marked ? std::find_if(accents.begin(), accents.end(), follows) : accents.end();
+    if (accent != accents.end()) {
+      result += accent->joined.substr(2 * accent->letters.find(rest[0]), 2);
+      rest.remove_prefix(1 + accent->mark.size());
+    } else {
+      const bool is_space = rest.starts_with(no_break_space);
+      result += is_space ? ' ' : rest[0];
+      rest.remove_prefix(is_space ? no_break_space.size() : 1);
+    }
+  }
+  return std::string(trimmed(result));
+}
+
+Converter::Converter(const std::string& encoding) : handle_(iconv_open("UTF-8", encoding.c_str())) {
+  if (reinterpret_cast<std::intptr_t>(handle_) == -1)
+    refuse("--encoding",
+           fmt::format("this system does not know {}; iconv --list names those it does", shown(encoding)));
+}
+
+Converter::~Converter() { iconv_close(handle_); }
+
+std::string_view Converter::append(std::string_view bytes, std::string& utf8) const {
+  char* from = const_cast<char*>(bytes.data());  // iconv() does not write to it.
+  std::size_t left = bytes.size();
+  // A small step, so that a text with many invalid bytes takes linear time.
+  for (std::array<char, 4096> step; left > 0;) {
+    char* to = step.data();
+    std::size_t room = step.size();
+    const bool stuck = iconv(handle_, &from, &left, &to, &room) != 0 && errno != E2BIG;
+    if (left == 0 || stuck) iconv(handle_, nullptr, nullptr, &to, &room);  // Some hold a letter back.
+    utf8.append(step.data(), to);
+    if (stuck) break;
+  }
+  return {from, left};
+}
+
+Text::Text(const Source& source, const std::string& encoding) : source_(source) {
+  find_encoding(encoding);
+  converter_.emplace(encoding_);
+  std::string probe;
+  converter_->append("09,;\"\n", probe);
+  if (!is_wide() && probe != "09,;\"\n")
+    refuse("--encoding", fmt::format("{} is not supported; convert the file to UTF-8", shown(encoding)));
+}
+
+void Text::find_encoding(const std::string& stated) {
+  const std::string head = source_.read(0, 256);
+  const auto* form = std::find_if(unicode_forms.begin(), unicode_forms.end(),
+                                  [&](const UnicodeForm& known) { return head.starts_with(known.mark); });
+  if (form != unicode_forms.end()) {
+    begin_ = static_cast<std::int64_t>(form->mark.size());
+  } else {
+    encoding_ = stated.empty() ? unmarked_encoding(head) : stated;
+    std::string name = without_punctuation(encoding_);
+    if (name == "utf16" || name == "utf32") name += head.starts_with('\0') ? "be" : "le";
+    form = std::find_if(unicode_forms.begin(), unicode_forms.end(),
+                        [&](const UnicodeForm& known) { return without_punctuation(known.name) == name; });
+    if (form == unicode_forms.end()) return;
+  }
+  encoding_ = form->name;
+  unit_ = form->unit;
+}
+
+std::int64_t Text::append(std::int64_t offset, std::size_t count, std::string& text) const {
+  const std::int64_t end = std::min(source_.size(), offset + static_cast<std::int64_t>(count));
+  if (!is_wide()) {
+    source_.append(offset, count, text);
+    return end;
+  }
+  const std::string bytes = source_.read(offset, count);
+  std::string_view rest = converter_->append(bytes, text);
+  while (rest.size() >= (end == source_.size() ? 1 : 4)) {  // Less may be the start of a character.
+    text += "\uFFFD";
+    rest = converter_->append(rest.substr(std::min(unit_, rest.size())), text);
+  }
+  return end - static_cast<std::int64_t>(rest.size());
+}
+
+std::int64_t Text::line_start(std::int64_t offset) const {
+  const auto unit = static_cast<std::int64_t>(unit_);
+  offset -= (offset - begin_) % unit;
+  if (offset <= begin_) return begin_;
+  const std::int64_t last = offset + unit * static_cast<std::int64_t>(limits::line_bytes + 4);
+  const std::size_t low_byte = encoding_.ends_with("BE") ? unit_ - 1 : 0;
+  char before = 0;
+  for (std::int64_t at = offset - unit; at + unit <= source_.size();) {
+    const std::string bytes = source_.read(at, 4096);
+    for (std::string_view rest = bytes; rest.size() >= unit_; rest.remove_prefix(unit_), at += unit) {
+      const bool is_small = std::count(rest.begin(), rest.begin() + unit, 0) == unit - 1;
+      const char here = is_small ? rest[low_byte] : '\0';
+      if (before == '\n' || (before == '\r' && here != '\n') || at == last) return at;
+      before = here;
+    }
+  }
+  return source_.size();
+}
+
+std::string Text::decoded(std::string_view piece) const {
+  if (is_ascii(piece)) return std::string(trimmed(piece));
+  if (is_wide()) return normalised(piece);
+  std::string name;
+  if (converter_->append(piece, name).empty()) return normalised(name);
+  if (!fallback_) fallback_.emplace("CP1252");
+  name.clear();
+  // The five bytes that Windows-1252 leaves out stand for the control characters of the same number.
+  for (; !(piece = fallback_->append(piece, name)).empty(); piece.remove_prefix(1))
+    name += {'\xC2', piece[0]};
+  return normalised(name);
+}
+
+void require_known_format(const Source& source) {
+  const std::string head = source.read(0, 16);
+  for (const ForeignFormat& format : foreign_formats)
+    if (head.starts_with(format.signature)) refuse(source.name(), fmt::format("the file {}", format.advice));
+}
+
+void require_text(const Text& text) {
+  require_known_format(text.source());
+  std::string head;
+  text.append(text.begin(), 4096, head);
+  const auto controls = std::count_if(head.begin(), head.end(),
+                                      [](unsigned char c) { return c < '\t' || (c > '\r' && c < 0x1A); });
+  // These hold lines of numbers that are no points.
+  if (text.source().is_named({".obj", ".off", ".stl", ".vtk", ".vtu", ".pdb", ".gro", ".json", ".geojson"}))
+    refuse(text.name(), "this format is not supported; convert it to PLY or CSV");
+  if (static_cast<std::size_t>(controls) > 1 + head.size() / 32)
+    refuse(text.name(), "the file is neither text nor HDF5, .npy or PLY; convert it to one of those");
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,140 @@
+#include "distributed/io/text/text_rows.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "distributed/io/text/lines.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+bool has_digits(std::string_view field) {
+  constexpr std::string_view full_width = "\xEF\xBC";
+  return std::any_of(field.begin(), field.end(), is_digit) || field.starts_with(full_width);
+}
+
+}  // namespace
+
+TextRows::TextRows(const Text& text, const Schema& schema, const Selection& selection,
+                   const ReadOptions& options, NumberStyle style, std::int64_t expected, Table& table)
+    : text_(text), schema_(schema), selection_(selection), options_(options), style_(style), table_(table) {
+  describe_columns(schema, selection, table);
+  resize_rows(selection, static_cast<std::size_t>(expected), table);
+}
+
+void TextRows::add(std::span<const std::string_view> fields, std::int64_t line, const double* point) {
+  fields_ = fields;
+  line_ = line;
+  make_room();
+  if (add_values(point))
+    ++rows_;
+  else
+    add_dropped();
+}
+
+void TextRows::add_dropped() {
+  make_room();
+  drop_row(rows_++, table_);
+}
+
+void TextRows::make_room() {
+  if (rows_ * table_.dim == table_.coordinates.size()) resize_rows(selection_, 2 * rows_ + 1, table_);
+}
+
+void TextRows::finish(const Team& team) {
+  resize_rows(selection_, rows_, table_);
+  if (selection_.colors) colors_.unify(team, table_);
+  if (team.any(text_.has_guessed()) && selection_.colors)
+    table_.notes.push_back(fmt::format(
+        "{}: names that are not UTF-8 were read as Windows-1252; --encoding names another code page",
+        text_.name()));
+}
+
+bool TextRows::add_values(const double* parsed) {
+  double* point = &table_.coordinates[rows_ * table_.dim];
+  for (int axis = 0; axis < table_.dim; ++axis) {
+    if (parsed != nullptr)
+      point[axis] = parsed[axis];
+    else if (!read_real(selection_.coordinates[axis], point[axis]))
+      return false;
+  }
+  if (options_.latlon && std::abs(point[0]) > 90)
+    refuse_value(selection_.coordinates[0],
+                 "is no latitude from -90 to 90; --columns takes the latitude first");
+  for (const auto& [name, column] : selection_.sums) {
+    double& value = table_.sums[name][rows_];
+    if (!read_real(column, value)) return false;
+    if (value < 0) refuse_value(column, "is negative, and sum() needs values of 0 or more");
+  }
+  // The colour comes last, so that a dropped row leaves no name behind.
+  return (!selection_.weights || add_weight(*selection_.weights)) &&
+         (!selection_.colors || add_color(*selection_.colors));
+}
+
+bool TextRows::add_weight(std::size_t column) {
+  auto weight = parse_whole(fields_[column], style_.decimal);
+  if (!weight) {
+    if (double value = 0; !read_real(column, value)) return false;
+    weight = parse_whole(plain_number(column), style_.decimal);
+  }
+  if (!weight || *weight <= 0) refuse_value(column, "is no weight: weights are positive integers below 2^63");
+  table_.weights[rows_] = *weight;
+  return true;
+}
+
+bool TextRows::add_color(std::size_t column) {
+  const std::string name = text_.decoded(fields_[column]);
+  if (name.empty()) {
+    allow_missing(column, "is no colour");
+    return false;
+  }
+  table_.colors[rows_] = colors_.number(without_doubled_quotes(name));
+  return true;
+}
+
+bool TextRows::read_real(std::size_t column, double& value) {
+  auto parsed = parse_real(fields_[column], style_.decimal);
+  if (!parsed) parsed = parse_real(plain_number(column), style_.decimal);
+  if (parsed && std::isfinite(*parsed)) {
+    value = *parsed;
+    return true;
+  }
+  const std::string_view field = fields_[column];
+  // A number in a spelling that is not understood is no missing value, and must not be dropped as one.
+  if (!parsed && !is_missing(trimmed(field)) && has_digits(field)) {
+    const bool has_mark = style_.settable &&
+                          field.find_first_not_of("+-0123456789eE.,' \xC2\xA0") == std::string_view::npos &&
+                          field.find_first_of(".,' \xA0") != std::string_view::npos;
+    refuse_value(column,
+                 has_mark && !style_.grouped
+                     ? "is no plain number; correct it, or state the decimal mark with --decimal . or "
+                       "--decimal , which also allows thousands separators"
+                     : "is no number; correct it");
+  }
+  allow_missing(column, parsed ? "is not finite" : "is no number");
+  return false;
+}
+
+std::string TextRows::plain_number(std::size_t column) const {
+  const std::string number = text_.decoded(fields_[column]);
+  // 1,234.5 can be read in only one way, but 1,234 in two.
+  const bool is_clear =
+      style_.grouped || (style_.settable && number.find(style_.decimal) != std::string::npos);
+  return is_clear ? without_thousands(number, style_.decimal) : number;
+}
+
+void TextRows::allow_missing(std::size_t column, std::string_view fault) const {
+  if (!options_.drop_invalid) refuse_value(column, fmt::format("{}; --drop-invalid skips such rows", fault));
+}
+
+void TextRows::refuse_value(std::size_t column, std::string_view fault) const {
+  const std::string value = text_.decoded(fields_[column]);
+  refuse_line(text_, line_,
+              fmt::format("{} in column {} {}", value.empty() ? "the empty field" : shown(value),
+                          shown(column_label(schema_, column)), fault));
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,56 @@
+// Turning the fields of text lines into rows, for all formats of text.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "distributed/io/table/columns.hpp"
+#include "distributed/io/text/encoding.hpp"
+
+namespace netprune::io {
+
+struct NumberStyle {
+  char decimal = '.';
+  bool grouped = false;   ///< thousands may be set apart even in a whole number, as in 1,234
+  bool settable = false;  ///< --decimal applies to this format, so that a message may name it
+};
+
+class TextRows {
+ public:
+  /// Describes the columns in `table`, and makes room for `expected` rows. Local. All must outlive this.
+  TextRows(const Text& text, const Schema& schema, const Selection& selection, const ReadOptions& options,
+           NumberStyle style, std::int64_t expected, Table& table);
+
+  /// Takes a field for each column. Refuses the line if a value is invalid, unless it may be dropped.
+  /// `point` holds the coordinates if they have been parsed already.
+  void add(std::span<const std::string_view> fields, std::int64_t line, const double* point = nullptr);
+  /// Appends a row that takes no part.
+  void add_dropped();
+  [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(rows_); }
+
+  /// Collective.
+  void finish(const Team& team);
+
+ private:
+  bool add_values(const double* parsed);
+  bool add_weight(std::size_t column);
+  bool add_color(std::size_t column);
+  bool read_real(std::size_t column, double& value);
+  [[nodiscard]] std::string plain_number(std::size_t column) const;
+  void allow_missing(std::size_t column, std::string_view fault) const;
+  [[noreturn]] void refuse_value(std::size_t column, std::string_view fault) const;
+  void make_room();
+
+  const Text& text_;
+  const Schema& schema_;
+  const Selection& selection_;
+  const ReadOptions& options_;
+  NumberStyle style_;
+  Table& table_;
+  ColorNames colors_;
+  std::size_t rows_ = 0;
+  std::span<const std::string_view> fields_;  // of the line being added
+  std::int64_t line_ = 0;
+};
+
+}  // namespace netprune::io

@@ -1,0 +1,129 @@
+#include "distributed/tree/admission.hpp"
+
+#include <fmt/core.h>
+
+#include "core/kernels/kernels.hpp"
+
+namespace netprune {
+namespace {
+
+[[noreturn]] void refuse_points(const Points& points, const std::string& fault) {
+  throw Error(Status::bad_input, fmt::format("{}: {}", points.name, fault));
+}
+
+bool in_use(const Points& points, std::size_t row) {
+  return points.dropped.empty() || points.dropped[row] == 0;
+}
+
+void check_lengths(const Points& points) {
+  if (points.coordinates.size() % static_cast<std::size_t>(points.dim) != 0)
+    refuse_points(points, fmt::format("{} coordinates do not make whole rows of {}",
+                                      points.coordinates.size(), points.dim));
+  const auto check = [&](const std::string& column, std::size_t length) {
+    if (length != 0 && length != points.size())
+      refuse_points(points, fmt::format("there are {} {} for {} rows", length, column, points.size()));
+  };
+  check("weights", points.weights.size());
+  check("colours", points.colors.size());
+  check("marks of dropped rows", points.dropped.size());
+  for (const auto& [name, values] : points.sums) check("values of " + name, values.size());
+}
+
+/// The slow way, which knows each value's row.
+Magnitudes check_rows(const Points& points, const Geometry& geometry, Row first_row) {
+  const auto dim = static_cast<std::size_t>(points.dim);
+  Magnitudes seen;
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    if (!in_use(points, row)) continue;
+    const Row number = first_row + static_cast<Row>(row);
+    for (const double x : points.coordinates.subspan(row * dim, dim)) {
+      if (!std::isfinite(x))
+        refuse_points(points,
+                      fmt::format("row {} has the coordinate {}; drop such rows, or mend them", number, x));
+      seen.greatest = std::max(seen.greatest, std::abs(x));
+      if (x != 0) seen.least = std::min(seen.least, std::abs(x));
+    }
+    if (const double latitude = points.coordinates[row * dim]; geometry.latlon && std::abs(latitude) > 90)
+      refuse_points(points,
+                    fmt::format("row {} has latitude {}, outside -90 to 90; latitude comes first, in degrees",
+                                number, latitude));
+  }
+  return seen;
+}
+
+Count check_weights(const Points& points, Row first_row, std::int64_t rows_in_use) {
+  if (points.weights.empty()) return rows_in_use;
+  Count total = 0;
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    if (!in_use(points, row)) continue;
+    if (points.weights[row] < 1)
+      refuse_points(points, fmt::format("row {} has weight {}, but weights are positive integers",
+                                        first_row + static_cast<Row>(row), points.weights[row]));
+    total += points.weights[row];
+  }
+  return total;
+}
+
+bool inside_box(const Space& space, std::span<const double> coordinates) {
+  bool inside = true;
+  for (std::size_t at = 0; at < coordinates.size(); at += space.dim())
+    for (std::size_t axis = 0; axis < space.dim(); ++axis)
+      inside &= space.period(axis) == infinity ||
+                (coordinates[at + axis] >= 0 && coordinates[at + axis] < space.period(axis));
+  return inside;
+}
+
+}  // namespace
+
+Admitted admit(const Team& team, const Points& points, const Geometry& geometry) {
+  if (const int least = team.min(points.dim), most = team.max(points.dim); least != most)
+    refuse_points(points,
+                  fmt::format("points have {} coordinates on one rank and {} on another", least, most));
+  Admitted admitted{.starts = team.offsets(static_cast<std::int64_t>(points.size()))};
+  const Row first_row = admitted.starts[team.rank()];
+  Magnitudes seen;
+  Count weight = 0;
+  team.agree([&] {
+    const Space space(points.dim, geometry);
+    check_lengths(points);
+    admitted.rows_in_use =
+        points.dropped.empty() ? std::ssize(points) : std::ranges::count(points.dropped, 0);
+    const bool plain = points.dropped.empty() && !geometry.latlon;
+    if (plain) seen = magnitudes_of(points.coordinates);
+    if (!plain || seen.greatest == infinity) seen = check_rows(points, geometry, first_row);
+    weight = check_weights(points, first_row, admitted.rows_in_use);
+  });
+  admitted.rows_in_use = team.sum(admitted.rows_in_use);
+  if (admitted.rows_in_use == 0) refuse_points(points, "the set is empty: it has no rows to use");
+  if (team.sum(weight) > std::numeric_limits<Weight>::max())
+    refuse_points(points, "the weights add up to 2^63 or more; divide them by a common factor");
+  admitted.least_magnitude = team.min(seen.least);
+  admitted.greatest_magnitude = team.max(seen.greatest);
+  return admitted;
+}
+
+Space space_for(int dim, const Geometry& geometry, std::span<const Admitted> sets) {
+  if (geometry.latlon) return Space(dim, geometry);
+  Magnitudes all;
+  for (const Admitted& set : sets)
+    all = {std::min(all.least, set.least_magnitude), std::max(all.greatest, set.greatest_magnitude)};
+  for (const double length : geometry.periodic)
+    if (length > 0) all = {std::min(all.least, length), std::max(all.greatest, length)};
+  return Space(dim, geometry, safe_scale(all.least, all.greatest));
+}
+
+std::span<const double> embedded(const Space& space, const Points& points, Buffer<double>& storage) {
+  if (!space.sphere() && space.scale() == 1 && (!space.periodic() || inside_box(space, points.coordinates)))
+    return points.coordinates;
+  storage.resize(points.size() * space.dim());
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    double* point = &storage[row * space.dim()];
+    if (in_use(points, row))
+      space.embed(&points.coordinates[row * space.input_dim()], point);
+    else
+      std::fill_n(point, space.dim(), 0);
+  }
+  return storage;
+}
+
+}  // namespace netprune

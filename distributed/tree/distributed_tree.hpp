@@ -1,0 +1,73 @@
+// A set of distinct weighted locations, spread over the ranks.
+#pragma once
+
+#include <memory>
+
+#include "core/tree/tree.hpp"
+#include "distributed/tree/top_tree.hpp"
+#include "distributed/comm/communicator.hpp"
+
+namespace netprune {
+
+class Cloud {
+ public:
+  /// Collective. No location is on two ranks.
+  Cloud(const Team& team, Tree tree) : team_(team), tree_(std::move(tree)), atlas_(team, tree_) {
+    std::array<std::int64_t, 2> totals{tree_.size(), tree_.total_weight()};
+    team.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
+    size_ = totals[0];
+    weight_ = totals[1];
+  }
+
+  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Space& space() const { return tree_.space(); }
+  /// This rank's share.
+  [[nodiscard]] const Tree& tree() const { return tree_; }
+  [[nodiscard]] const Atlas& atlas() const { return atlas_; }
+  /// Over all ranks.
+  [[nodiscard]] std::int64_t size() const { return size_; }
+  [[nodiscard]] Weight weight() const { return weight_; }
+
+  /// Collective. See Tree::subset.
+  [[nodiscard]] std::shared_ptr<const Cloud> subset(std::span<const Index> locations,
+                                                    std::span<const Weight> weights = {}) const {
+    return std::make_shared<Cloud>(team_, tree_.subset(locations, weights));
+  }
+
+ private:
+  const Team& team_;
+  Tree tree_;
+  Atlas atlas_;
+  std::int64_t size_;
+  Weight weight_;
+};
+
+/// A bounded number of locations, copied to every rank. Their order does not depend on the ranks.
+class Replica {
+ public:
+  /// Collective.
+  Replica(const Team& team, const Tree& tree, std::span<const Index> locations);
+
+  /// Without weights.
+  [[nodiscard]] const Tree& tree() const { return tree_; }
+  /// The location in tree() that one of the copied rows names.
+  [[nodiscard]] Index place_of(Row row) const {
+    return places_[std::ranges::lower_bound(rows_, row) - rows_.begin()];
+  }
+
+ private:
+  Tree tree_;
+  std::vector<Row> rows_;  ///< ascending
+  std::vector<Index> places_;
+};
+
+/// Collective. The least of the selected rows, and no_row if there is none.
+Row least_row(const Team& team, const Tree& tree, const Selection& selection);
+
+/// The locations of this rank that a row names: one, or none.
+std::vector<Index> locations_named(const Tree& tree, Row row);
+
+/// Collective. The point at the location that `row` names.
+Point point_named(const Team& team, const Tree& tree, Row row);
+
+}  // namespace netprune

@@ -1,0 +1,77 @@
+// The one move of a set's points from the ranks that read them to their owners, and the way back to the rows.
+#pragma once
+
+#include "core/tree/builder.hpp"
+#include "distributed/tree/distributed_tree.hpp"
+#include "distributed/comm/exchanges.hpp"
+#include "distributed/tree/partition.hpp"
+
+namespace netprune {
+
+/// A row's home is the rank that was given it. Everything but the plain accessors is collective.
+class Placement {
+ public:
+  /// `starts` holds the first row of each rank, and the end. `sorting` is called between the move and the
+  /// sort.
+  Placement(const Team& team, const Space& space, const Territory& territory, const RowBatch& rows,
+            std::vector<Row> starts, const std::function<void()>& sorting);
+
+  [[nodiscard]] const std::shared_ptr<const Cloud>& cloud() const { return cloud_; }
+  [[nodiscard]] int home(Row row) const { return rank_holding(starts_, row); }
+  [[nodiscard]] Row first_own_row() const { return starts_[team_.rank()]; }
+  [[nodiscard]] std::size_t own_rows() const { return starts_[team_.rank() + 1] - first_own_row(); }
+  [[nodiscard]] Row end_row() const { return starts_.back(); }
+
+  /// For each of this rank's rows, value_of(its location), or `unused` if it was dropped.
+  template <class T, class ValueOf>
+  [[nodiscard]] std::vector<T> to_rows(T unused, ValueOf&& value_of) const {
+    struct Note {
+      Row row;
+      T value;
+    };
+    std::vector<T> values(own_rows(), unused);
+    const Row first = first_own_row();
+    const auto post = [&](std::size_t i, Mail<Note>& mail) {
+      const auto [row, location] = resident(i);
+      if (static_cast<std::size_t>(row - first) < values.size())
+        values[row - first] = value_of(location);
+      else
+        mail[home(row)].push_back({row, value_of(location)});
+    };
+    stream<Note>(team_, residents(), bulk_round(residents()), post, [&](const Mail<Note>& mail) {
+      for_each_record(mail, [&](const Note& note) { values[note.row - first] = note.value; });
+    });
+    for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];
+    return values;
+  }
+
+  /// From one sketch for each of this rank's rows to one for each of its locations.
+  [[nodiscard]] std::unique_ptr<Sketches> to_locations(const Sketches& of_rows) const;
+
+  /// The next row at the location that `row` names, or `row` itself if there is no other.
+  [[nodiscard]] Row twin(Row row) const;
+
+ private:
+  /// A row at a crowded location stays at home, and another of that home's rows travels with its weight.
+  struct Alias {
+    Index row;
+    Index stand_in;
+  };
+  class Mover;
+
+  /// The rows that came to this rank or stayed on it, aliases apart.
+  [[nodiscard]] std::size_t residents() const { return cloud_->tree().size() + repeats_.size(); }
+  [[nodiscard]] Repeat resident(std::size_t i) const {
+    const Tree& tree = cloud_->tree();
+    return i < tree.size() ? Repeat{tree.row(static_cast<Index>(i)), static_cast<Index>(i)}
+                           : repeats_[i - tree.size()];
+  }
+
+  const Team& team_;
+  std::vector<Row> starts_;
+  std::shared_ptr<const Cloud> cloud_;
+  Buffer<Repeat> repeats_;
+  Buffer<Alias> aliases_;
+};
+
+}  // namespace netprune

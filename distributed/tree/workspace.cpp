@@ -1,0 +1,63 @@
+#include "distributed/tree/workspace.hpp"
+
+#include <fmt/core.h>
+
+#include "distributed/tree/admission.hpp"
+
+namespace netprune {
+namespace {
+
+constexpr std::size_t comfortable_dim = 8;
+
+}  // namespace
+
+Workspace::Workspace(MPI_Comm comm, std::vector<Points> sets, Options options)
+    : options_(std::move(options)), team_(comm, options_.interrupted), sets_(std::move(sets)) {
+  std::vector<Admitted> admitted;
+  Row next_row = tuning().first_row;
+  for (const Points& set : sets_) {
+    Admitted& facts = admitted.emplace_back(admit(team_, set, options_.geometry));
+    rows_in_use_ += facts.rows_in_use;
+    for (Row& start : facts.starts) start += next_row;
+    next_row = facts.starts.back();
+  }
+  if (sets_.back().dim != points().dim)
+    throw Error(Status::bad_input,
+                fmt::format("{} has dimension {} but {} has dimension {}; they must agree", points().name,
+                            points().dim, sets_.back().name, sets_.back().dim));
+  const Space space = space_for(points().dim, options_.geometry, admitted);
+  if (space.dim() > comfortable_dim)
+    warn(
+        fmt::format("the points have {} dimensions; above {}, cells rule out few pairs, and a job may take "
+                    "quadratic time",
+                    space.dim(), comfortable_dim));
+  report("distribute", 0, rows_in_use_);
+  std::vector<Buffer<double>> copies(sets_.size());
+  std::vector<RowBatch> batches;
+  for (std::size_t i = 0; i < sets_.size(); ++i)
+    batches.push_back({.points = embedded(space, sets_[i], copies[i]),
+                       .first_row = admitted[i].starts[team_.rank()],
+                       .weights = sets_[i].weights,
+                       .skipped = sets_[i].dropped});
+  territory_.emplace(team_, space, batches);
+  for (std::size_t i = 0; i < sets_.size(); ++i) {
+    placements_.emplace_back(team_, space, *territory_, batches[i], admitted[i].starts,
+                             [&] { report("sort", 0, rows_in_use_); });
+    copies[i] = Buffer<double>();
+  }
+}
+
+Row Workspace::outer_row(Row row) const {
+  return row < first().end_row() ? row : row - first().end_row() + tuning().first_row;
+}
+
+void Workspace::report(std::string_view phase, int round, std::int64_t points, Bounds bounds) const {
+  if (team_.leads() && options_.on_progress) options_.on_progress({phase, round, points, bounds});
+  static_cast<void>(team_.any(false));
+}
+
+void Workspace::warn(const std::string& message) const {
+  if (team_.leads() && options_.on_warning) options_.on_warning(message);
+}
+
+}  // namespace netprune

@@ -1,0 +1,47 @@
+// What an Analysis keeps between questions: the team, the options, and the sets in their sorted form.
+#pragma once
+
+#include <deque>
+
+#include "distributed/tree/family.hpp"
+#include "distributed/tree/placement.hpp"
+#include "netprune/options.hpp"
+
+namespace netprune {
+
+class Workspace {
+ public:
+  /// Collective. There are one or two sets, and the rows of the second are numbered on from the first's.
+  Workspace(MPI_Comm comm, std::vector<Points> sets, Options options);
+
+  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const Territory& territory() const { return *territory_; }
+  [[nodiscard]] bool two_sets() const { return sets_.size() > 1; }
+  [[nodiscard]] const Points& points() const { return sets_.front(); }
+  [[nodiscard]] const Placement& first() const { return placements_.front(); }
+  /// The first, if there is no other.
+  [[nodiscard]] const Placement& last() const { return placements_.back(); }
+  [[nodiscard]] const Cloud& cloud() const { return *first().cloud(); }
+  [[nodiscard]] const Space& space() const { return cloud().space(); }
+  [[nodiscard]] std::int64_t rows_in_use() const { return rows_in_use_; }
+  [[nodiscard]] const Points& points_of(const Placement& set) const {
+    return &set == &first() ? points() : sets_.back();
+  }
+  /// The number by which users know a row of either set.
+  [[nodiscard]] Row outer_row(Row row) const;
+
+  /// Collective, since it is also where an interruption is noticed.
+  void report(std::string_view phase, int round, std::int64_t points, Bounds bounds = {}) const;
+  void warn(const std::string& message) const;
+
+ private:
+  Options options_;
+  Team team_;
+  std::vector<Points> sets_;
+  std::int64_t rows_in_use_ = 0;
+  std::optional<Territory> territory_;
+  std::deque<Placement> placements_;
+};
+
+}  // namespace netprune

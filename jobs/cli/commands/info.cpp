@@ -1,0 +1,96 @@
+// `netprune info`: what an input holds, and the memory that a job on it needs.
+#include <fmt/core.h>
+
+#include "distributed/io/survey.hpp"
+#include "jobs/cli/commands/commands.hpp"
+#include "jobs/cli/runtime/json.hpp"
+#include "jobs/cli/commands/memory_plan.hpp"
+#include "jobs/cli/options/run_config.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+/// The same facts in both forms, so that neither can fall behind.
+struct Facts {
+  Json json = Json::object();
+  std::string text;
+
+  void line(const std::string& label, const std::string& value) {
+    if (!value.empty()) text += fmt::format("{:<11}{}\n", label, value);
+  }
+};
+
+void add_contents(Facts& facts, const io::Survey& survey) {
+  const io::Table& about = survey.about;
+  facts.json["rows"] = survey.rows;
+  facts.json["dropped"] = survey.dropped;
+  facts.json["points"] = survey.rows - survey.dropped;
+  facts.line("rows",
+             grouped(survey.rows) +
+                 (survey.dropped > 0 ? fmt::format(", of which {} dropped", grouped(survey.dropped)) : ""));
+  facts.json["dim"] = about.dim;
+  facts.line("dimension", std::to_string(about.dim));
+  facts.json["columns"] = about.columns;
+  facts.line("columns", joined(about.columns));
+  facts.json["bounds"] = {{"lower", survey.lower}, {"upper", survey.upper}};
+  for (std::size_t axis = 0; axis < survey.lower.size(); ++axis)
+    facts.line(axis == 0 ? "bounds" : "", fmt::format("{} to {}", survey.lower[axis], survey.upper[axis]));
+  facts.json["box"] = about.box.empty() ? Json() : Json(about.box);
+  facts.line("box", about.box.empty() ? "none" : joined(about.box));
+  facts.json["files"] = about.files;
+  if (about.files.size() > 1) facts.line("files", grouped(std::ssize(about.files)));
+}
+
+void add_memory(Facts& facts, const MemoryPlan& plan, int ranks, std::optional<double> node_bytes,
+                int ranks_per_node) {
+  Json& memory = facts.json["memory"];
+  const auto need = [&](std::int64_t count) {
+    return byte_size(static_cast<double>(plan.bytes_per_rank(count)));
+  };
+  memory["bytes_per_point"] = plan.bytes_per_point;
+  memory["bytes_per_rank"] = plan.bytes_per_rank(ranks);
+  facts.line("memory", fmt::format("about {} bytes a point: {} a rank on {}", plan.bytes_per_point,
+                                   need(ranks), counted(ranks, "rank")));
+  if (!node_bytes) return;
+  const std::int64_t nodes = plan.fewest_nodes(*node_bytes, ranks_per_node);
+  const std::int64_t fewest = nodes * ranks_per_node;
+  memory["fewest_nodes"] = nodes;
+  memory["fewest_ranks"] = fewest;
+  memory["bytes_per_rank_at_fewest"] = plan.bytes_per_rank(fewest);
+  facts.line("fewest", fmt::format("{} on {} of {}, with {} a rank", counted(fewest, "rank"),
+                                   counted(nodes, "node"), byte_size(*node_bytes), need(fewest)));
+}
+
+}  // namespace
+
+void run_info(const Team& team, const Arguments& arguments, Console& console) {
+  const io::ReadOptions reading = plan_reading(arguments);
+  static_cast<void>(plan_geometry(arguments));  // Only to refuse what a job would refuse.
+  const int ranks_per_node = parse_integer("ranks-per-node", arguments.text("ranks-per-node"), 1);
+  std::optional<double> node_bytes;
+  if (arguments.has("node-memory")) node_bytes = parse_size("node-memory", arguments.text("node-memory"));
+
+  console.phase("read");
+  const std::string& input = arguments.operands.front();
+  const io::Survey survey = io::survey(team, input, reading);
+  for (const std::string& note : survey.about.notes) console.note(note);
+
+  Facts facts;
+  facts.json = {{"job", "info"}, {"ranks", team.size()}, {"version", version()}, {"input", input}};
+  facts.line("input", input);
+  facts.json["format"] = survey.about.format;
+  facts.line("format", survey.about.format);
+  if (survey.chosen) {
+    add_contents(facts, survey);
+    add_memory(facts, MemoryPlan(survey.rows, survey.about.dim, reading), team.size(), node_bytes,
+               ranks_per_node);
+  }
+  const auto& available = survey.about.available;
+  facts.json["available"] = available;
+  for (const std::string& name : available) facts.line(&name == available.data() ? "available" : "", name);
+  console.print(arguments.has("json") ? json_text(facts.json) + "\n" : facts.text);
+}
+
+}  // namespace netprune::cli

@@ -1,0 +1,163 @@
+// A job from end to end: check the outputs, read, answer each value, write, print.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "jobs/cli/commands/commands.hpp"
+#include "jobs/cli/runtime/paths.hpp"
+#include "jobs/cli/runtime/process.hpp"
+#include "jobs/cli/report/report.hpp"
+#include "jobs/cli/results/result_file.hpp"
+#include "jobs/cli/results/summary.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+void check_outputs(const Team& team, const Arguments& arguments, const std::vector<std::string>& inputs) {
+  for (const char* option : {"output", "report"})
+    if (arguments.has(option)) io::check_output(team, arguments.text(option), arguments.has("force"), inputs);
+}
+
+void check_before_work(const Team& team, const Arguments& arguments) {
+  check_outputs(team, arguments, arguments.operands);
+  if (!arguments.has("output")) return;
+  if (arguments.has("report") &&
+      team.any(full_path(arguments.text("output")) == full_path(arguments.text("report"))))
+    refuse(
+        fmt::format("--output and --report both name {}; give each its own file", arguments.text("output")));
+  static_cast<void>(io::mpi_io_hints(team));
+}
+
+/// The stored answers, if an earlier run has already done all that this one would.
+std::optional<std::vector<Answer>> whole_answers(const Team& team, const Arguments& arguments,
+                                                 Console& console) {
+  const std::string& path = arguments.needed("output");
+  if (!team.all(path_exists(path))) return {};
+  console.phase("compare");
+  std::string obstacle;
+  try {
+    const ResultReader stored(team, path);
+    const Origin& origin = stored.origin();
+    if (origin.version != version() || !same_study(origin.arguments, arguments))
+      obstacle = "it was made by another command or version";
+    else if (io::fingerprints(team, origin.files) != origin.fingerprints)
+      obstacle = "an input has changed";
+    else if (arguments.has("report") &&
+             !team.all(origin.arguments.text("report") == arguments.text("report") &&
+                       path_exists(arguments.text("report"))))
+      obstacle = "its report is missing";
+    else
+      return stored.answers();
+  } catch (const Error& error) {
+    obstacle = error.what();
+  }
+  if (!arguments.has("force"))
+    refuse(fmt::format("cannot keep {}: {}; add --force to replace it", path, obstacle));
+  console.note(fmt::format("replacing {}: {}", path, obstacle));
+  return {};
+}
+
+RankLoad own_load(const Analysis& analysis) { return {analysis.load(), peak_resident_bytes()}; }
+
+RankLoad greatest_load(const Team& team, const RankLoad& own) {
+  return team.reduce(own, [](const RankLoad& a, const RankLoad& b) {
+    return RankLoad{
+        {std::max(a.load.points, b.load.points), std::max(a.load.halo_points, b.load.halo_points),
+         std::max(a.load.bytes_sent, b.load.bytes_sent), std::max(a.load.messages, b.load.messages),
+         std::max(a.load.collectives, b.load.collectives)},
+        std::max(a.peak_rss_bytes, b.peak_rss_bytes)};
+  });
+}
+
+/// Frees what grows with the input, so that a list of values needs no more memory than one.
+void drop_arrays(Result& result) {
+  const auto release = [](auto&... arrays) { ((arrays = std::decay_t<decltype(arrays)>()), ...); };
+  release(result.centers, result.center_points, result.sizes, result.labels, result.certificate, result.mask);
+}
+
+std::vector<std::string> json_lines(const Study& study, const std::vector<Answer>& answers) {
+  std::vector<std::string> lines;
+  lines.reserve(answers.size());
+  for (std::size_t place = 0; place < answers.size(); ++place)
+    lines.push_back(answer_json(study, study.asked[place], answers[place]));
+  return lines;
+}
+
+Analysis start_analysis(const Team& team, const Inputs& inputs, Options options, Console& console) {
+  options.on_progress = [&console](const Progress& progress) { console.progress(progress); };
+  options.on_warning = [&console](std::string_view text) { console.note(fmt::format("warning: {}", text)); };
+  console.phase("distribute");
+  if (inputs.sets.size() == 2) return {team.comm(), inputs.sets[0], inputs.sets[1], options};
+  return {team.comm(), inputs.sets[0], options};
+}
+
+std::vector<Answer> work_out(const Team& team, const Arguments& arguments, Study& study, Console& console) {
+  Stopwatch watch;
+  // Waiting for the slowest rank belongs to the phase in which it fell behind.
+  const auto lap = [&] {
+    const double seconds = team.max(watch.seconds());
+    watch = {};
+    return seconds;
+  };
+  Seconds seconds;
+  const Inputs inputs = read_inputs(team, study, console);
+  seconds.read = lap();
+
+  check_outputs(team, arguments, inputs.files);  // Only now are all the pieces of a snapshot known.
+  std::optional<ResultWriter> writer;
+  if (arguments.has("output")) {
+    console.phase("checksum");
+    writer.emplace(team, arguments, inputs.files, study.asked.size());
+    seconds.write = lap();
+  }
+  std::optional<Report> report;
+  if (arguments.has("report")) report.emplace(team, study, inputs);
+  study.options.solutions = writer || report;
+
+  Analysis analysis = start_analysis(team, inputs, study.options, console);
+  std::vector<Answer> answers;
+  for (const Asked& asked : study.asked) {
+    Answer answer{
+        ask(analysis, asked.question), analysis.rows(), inputs.sets.front().dim, team.size(), {}, {}};
+    seconds.compute = lap();
+    if (study.options.solutions) {
+      console.phase("write");
+      if (writer) writer->write_arrays(answers.size(), answer);
+      if (report) report->add(asked, answer);
+      drop_arrays(answer.result);
+      seconds.write += lap();
+    }
+    answer.seconds = std::exchange(seconds, {});
+    answer.most = greatest_load(team, own_load(analysis));
+    answers.push_back(std::move(answer));
+  }
+
+  // The result comes last: once it is there, the run is whole.
+  if (report) report->write(arguments, answers.back(), console.phase_times(), own_load(analysis));
+  if (writer) writer->commit(json_lines(study, answers));
+  return answers;
+}
+
+}  // namespace
+
+void run_job(const Team& team, const Arguments& arguments, Console& console) {
+  Study study = plan_study(arguments);
+  auto answers = arguments.has("skip-whole") ? whole_answers(team, arguments, console) : std::nullopt;
+  std::string written;
+  if (answers) {
+    console.note(fmt::format("skipping the work: {} is already whole", arguments.text("output")));
+  } else {
+    check_before_work(team, arguments);
+    answers = work_out(team, arguments, study, console);
+    if (arguments.has("output")) written += fmt::format("Result: {}\n", arguments.text("output"));
+    if (arguments.has("report")) written += fmt::format("Report: {}\n", arguments.text("report"));
+  }
+  console.print(arguments.has("json") ? joined(json_lines(study, *answers), "\n") + "\n"
+                                      : summary(study, *answers) + written);
+}
+
+}  // namespace netprune::cli

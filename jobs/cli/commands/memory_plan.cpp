@@ -1,0 +1,52 @@
+#include "jobs/cli/commands/memory_plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/buffer.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+// Peak bytes of k-center or components with a result file, while centres are few beside the rows.
+constexpr int bytes_for_a_point = 56;
+constexpr int bytes_for_an_axis = 16;  // Once as read, and once sorted.
+constexpr int bytes_for_a_weight = 16;
+constexpr int bytes_for_a_color = 24;
+constexpr double bytes_for_a_rank = 128 << 20;  // MPI, HDF5, message buffers and replicated samples.
+constexpr double imbalance = 1.2;               // The fullest rank over the mean.
+
+// A rank numbers its locations and its halo with 32 bits.
+constexpr double most_points_on_a_rank = no_index / 2.0;
+
+}  // namespace
+
+MemoryPlan::MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& reading)
+    : rows(input_rows),
+      bytes_per_point(bytes_for_a_point + bytes_for_an_axis * (reading.latlon ? 3 : dim) +
+                      (reading.weights.empty() ? 0 : bytes_for_a_weight) +
+                      (reading.colors.empty() ? 0 : bytes_for_a_color)) {}
+
+std::int64_t MemoryPlan::bytes_per_rank(std::int64_t ranks) const {
+  const double share = std::min(1.0, imbalance / static_cast<double>(ranks));
+  return std::llround(bytes_for_a_rank + share * static_cast<double>(rows) * bytes_per_point);
+}
+
+std::int64_t MemoryPlan::fewest_nodes(double node_bytes, int ranks_per_node) const {
+  const double room = node_bytes / ranks_per_node - bytes_for_a_rank;
+  if (room < bytes_per_point)
+    refuse(
+        fmt::format("a node of {} is too small for {}, since each needs {} before any points; lower "
+                    "--ranks-per-node or raise --node-memory",
+                    byte_size(node_bytes), counted(ranks_per_node, "rank"), byte_size(bytes_for_a_rank)));
+  const double capacity = std::min(room / bytes_per_point, most_points_on_a_rank);
+  const auto points = static_cast<double>(rows);
+  if (points <= capacity) return 1;
+  return std::llround(std::ceil(imbalance * points / capacity / ranks_per_node));
+}
+
+}  // namespace netprune::cli

@@ -1,0 +1,121 @@
+// `netprune verify`: restates a stored question, reads its inputs again, and has the result rechecked.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "jobs/cli/commands/commands.hpp"
+#include "jobs/cli/runtime/json.hpp"
+#include "jobs/cli/runtime/paths.hpp"
+#include "jobs/cli/results/result_file.hpp"
+#include "jobs/cli/results/summary.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+#include "jobs/verify/verify.hpp"
+
+namespace netprune::cli {
+namespace {
+
+/// The folder from which the stored paths lead to the inputs. Results often move together with them.
+std::string find_folder(const Team& team, const Origin& origin, const std::string& result) {
+  std::vector<std::string> folders{origin.directory, folder_of(result), "."};
+  if (origin.arguments.text("output").find('/') == std::string::npos) std::swap(folders[0], folders[1]);
+  for (const std::string& folder : folders)
+    if (team.all(path_exists(path_from(folder, origin.files.front())))) return folder;
+  refuse(fmt::format("cannot find {}, an input of {}; say where it is now: netprune verify {} {}",
+                     path_from(origin.directory, origin.files.front()), result, result,
+                     origin.arguments.operands.size() == 1 ? "IN" : "IN IN2"));
+}
+
+void locate_inputs(const Team& team, const Arguments& arguments, const Origin& origin, Study& study) {
+  const std::string& result = arguments.operands.front();
+  const std::vector<std::string> named(arguments.operands.begin() + 1, arguments.operands.end());
+  if (named.empty()) {
+    const std::string folder = find_folder(team, origin, result);
+    for (std::string& input : study.inputs) input = path_from(folder, input);
+  } else if (named.size() == study.inputs.size()) {
+    study.inputs = named;
+  } else {
+    refuse(fmt::format("{} was made from {}: {}; name all or none", result,
+                       counted(std::ssize(study.inputs), "input"), joined(study.inputs)));
+  }
+}
+
+void check_unchanged(const Team& team, const Origin& origin, const std::vector<std::string>& files) {
+  if (files.size() != origin.files.size())
+    refuse(
+        fmt::format("the inputs have changed since the result was made: they were in {}, and are now in {}",
+                    counted(std::ssize(origin.files), "file"), files.size()));
+  const auto fingerprints = io::fingerprints(team, files);
+  for (std::size_t place = 0; place < files.size(); ++place) {
+    const io::Fingerprint& then = origin.fingerprints[place];
+    const io::Fingerprint& now = fingerprints[place];
+    if (now != then)
+      refuse(
+          fmt::format("{} has changed since the result was made: it had {} bytes and checksum {}, and has {} "
+                      "and {}; restore it, or run the job again",
+                      files[place], then.bytes, then.checksum, now.bytes, now.checksum));
+  }
+}
+
+/// The figures that the JSON holds beside the Result.
+void check_figures(const Team& team, const Inputs& inputs, const Answer& answer, Verdict& verdict) {
+  std::int64_t points = 0;
+  for (const Points& set : inputs.sets)
+    points += static_cast<std::int64_t>(set.size()) - std::ranges::count(set.dropped, 1);
+  points = team.sum(points);
+  if (answer.points != points || answer.dim != inputs.sets.front().dim)
+    verdict.faults.push_back(fmt::format("the inputs have {} points in {}-D, not {} in {}-D", points,
+                                         inputs.sets.front().dim, answer.points, answer.dim));
+}
+
+std::string verdict_text(const std::string& claim, const Verdict& verdict) {
+  std::string text = fmt::format("{}: {}\n", verdict.faults.empty() ? "Sound" : "WRONG", claim);
+  for (const std::string& line : verdict.checked) text += "  checked: " + line + "\n";
+  for (const std::string& line : verdict.unchecked) text += "  not checked: " + line + "\n";
+  for (const std::string& line : verdict.faults) text += "  fault: " + line + "\n";
+  return text;
+}
+
+std::string verdict_json(const Study& study, const Result& result, const Verdict& verdict) {
+  const Json json{{"job", "verify"},
+                  {"verified", study.job},
+                  {"version", version()},
+                  {"value", result.value},
+                  {"sound", verdict.faults.empty()},
+                  {"checked", verdict.checked},
+                  {"unchecked", verdict.unchecked},
+                  {"faults", verdict.faults}};
+  return json_text(json) + "\n";
+}
+
+}  // namespace
+
+void run_verify(const Team& team, const Arguments& arguments, Console& console) {
+  const std::string& path = arguments.operands.front();
+  const ResultReader stored(team, path);
+  Study study = plan_study(stored.origin().arguments);
+  locate_inputs(team, arguments, stored.origin(), study);
+  const Inputs inputs = read_inputs(team, study, console);
+  console.phase("checksum");
+  check_unchanged(team, stored.origin(), inputs.files);
+
+  console.phase("verify");
+  const Points& first = inputs.sets.front();
+  const Points* second = inputs.sets.size() == 2 ? &inputs.sets.back() : nullptr;
+  std::string text;
+  std::vector<std::string> faults;
+  for (std::size_t place = 0; place < study.asked.size(); ++place) {
+    const Asked& asked = study.asked[place];
+    const Result result = stored.whole_result(place, first.size());
+    Verdict verdict = verify(team.comm(), first, second, study.options.geometry, asked.question, result);
+    check_figures(team, inputs, stored.answers()[place], verdict);
+    text += arguments.has("json") ? verdict_json(study, result, verdict)
+                                  : verdict_text(finding(study, asked, result), verdict);
+    faults.insert(faults.end(), verdict.faults.begin(), verdict.faults.end());
+  }
+  console.print(text);
+  if (!faults.empty())
+    throw Error(Status::failure, fmt::format("{} is wrong: {}", path, joined(faults, "; ")));
+}
+
+}  // namespace netprune::cli

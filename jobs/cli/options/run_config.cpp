@@ -1,0 +1,191 @@
+#include "jobs/cli/options/run_config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/families/requirement.hpp"
+#include "distributed/io/table/words.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+/// More centres than any input has rows, with room to count a certificate.
+constexpr Count plenty_of_centers = Count{1} << 62;
+
+Pivot parse_pivot(const std::string& text) {
+  const std::vector<std::string> names{"batch", "random", "midnn", "median"};
+  constexpr std::array pivots{Pivot::batch, Pivot::random, Pivot::midnn, Pivot::median};
+  const auto found = std::ranges::find(names, text);
+  if (found == names.end()) refuse(fmt::format("--pivot must be one of {}, not '{}'", joined(names), text));
+  return pivots[static_cast<std::size_t>(found - names.begin())];
+}
+
+/// The one option of the job that takes a list; empty if none is given and none is needed.
+std::string listed_option(const Arguments& arguments) {
+  const CommandSpec& command = *arguments.command;
+  if (command.takes("radius")) return "radius";
+  if (command.job == Job::k_center) return "k";
+  arguments.exclude("k", "largest");
+  arguments.exclude("k", "quantile");
+  arguments.exclude("largest", "quantile");
+  for (const char* option : {"k", "largest", "quantile"})
+    if (arguments.has(option)) return option;
+  if (command.takes("largest"))
+    refuse(fmt::format("{} needs a rank: --k K, --largest K or --quantile Q", command.name));
+  return "";
+}
+
+void set_rank(const Arguments& arguments, Asked& asked) {
+  if (arguments.has("quantile")) {
+    const std::string text = arguments.text("quantile");
+    asked.question.rank = Rank::quantile(text);
+    asked.position = text + " quantile";
+    return;
+  }
+  for (const std::string option : {"k", "largest"}) {
+    if (!arguments.has(option)) continue;
+    const Count k = parse_whole(option, arguments.text(option), 1, greatest_count);
+    asked.question.k = static_cast<std::int64_t>(std::min(k, plenty_of_centers));
+    asked.question.rank = option == "k" ? Rank::smallest(k) : Rank::largest(k);
+    asked.position = (k == 1 ? "" : ordinal(k) + " ") + (option == "k" ? "smallest" : "largest");
+  }
+}
+
+/// `arguments` hold a single value for each option.
+Asked plan_question(Job job, const Arguments& arguments) {
+  Asked asked;
+  Question& question = asked.question;
+  question.job = job;
+  set_rank(arguments, asked);
+  if (arguments.has("radius")) question.radius = parse_amount("radius", arguments.text("radius"));
+  if (arguments.has("polish")) question.polish = parse_integer("polish", arguments.text("polish"), 0);
+  if (arguments.has("m")) question.m = parse_integer<Weight>("m", arguments.text("m"), 1);
+  if (arguments.has("eps")) question.eps = parse_amount("eps", arguments.text("eps"));
+  if (arguments.command->takes("require")) question.require = arguments.needed("require");
+  question.nonzero = arguments.has("nonzero");
+  question.directed = arguments.has("directed");
+  question.certain = arguments.has("certain");
+  for (const OptionSpec& option : arguments.command->groups.front().options)
+    if (arguments.has(option.name)) asked.parameters.emplace_back(option.name, arguments.text(option.name));
+  return asked;
+}
+
+std::vector<Asked> plan_questions(Job job, Arguments arguments) {
+  const std::string option = listed_option(arguments);
+  if (option.empty()) return {plan_question(job, arguments)};
+  std::vector<Asked> asked;
+  for (const std::string& value : parse_list(option, arguments.needed(option))) {
+    arguments.options[option] = value;
+    asked.push_back(plan_question(job, arguments));
+  }
+  return asked;
+}
+
+/// A reader knows nothing of the requirement, so a summed column that it misses gets its position here.
+io::Table read_table(const Team& team, const std::string& input, const Study& study) {
+  try {
+    return io::read_input(team, input, study.reading);
+  } catch (const Error& error) {
+    const std::string message = error.what();
+    for (const std::string& name : study.reading.sums) {
+      for (const std::string lack : {"there is no column ", "there is no dataset "}) {
+        if (message.find(lack + io::shown(name)) == std::string::npos) continue;
+        const Formula formula(study.asked.front().question.require);
+        throw formula.fault(formula.find(Formula::Quantity::sum, name)->offset, message);
+      }
+    }
+    throw;
+  }
+}
+
+}  // namespace
+
+io::ReadOptions plan_reading(const Arguments& arguments) {
+  io::ReadOptions reading;
+  if (arguments.has("columns")) reading.columns = parse_list("columns", arguments.text("columns"));
+  reading.weights = arguments.text("weights");
+  reading.colors = arguments.text("colors");
+  if (arguments.has("require")) {
+    const Formula formula(arguments.text("require"));
+    if (formula.uses_colors() && reading.colors.empty())
+      refuse("--require speaks of colours; name their column with --colors NAME");
+    reading.sums = formula.sums();
+  }
+  if (arguments.has("frame"))
+    reading.frame = parse_integer<std::int64_t>("frame", arguments.text("frame"), 0);
+  reading.transpose = arguments.has("transpose");
+  reading.latlon = arguments.has("latlon");
+  reading.drop_invalid = arguments.has("drop-invalid");
+  reading.want_box = arguments.text("periodic") == "auto";
+
+  reading.encoding = arguments.text("encoding");
+  reading.separator = arguments.text("separator");
+  reading.decimal = arguments.text("decimal");
+  arguments.exclude("header", "no-header");
+  if (arguments.has("header") || arguments.has("no-header")) reading.header = arguments.has("header");
+  if (arguments.has("skip-lines"))
+    reading.skip_lines = parse_integer<std::int64_t>("skip-lines", arguments.text("skip-lines"), 0);
+  return reading;
+}
+
+Geometry plan_geometry(const Arguments& arguments) {
+  arguments.exclude("latlon", "periodic");
+  Geometry geometry;
+  geometry.latlon = arguments.has("latlon");
+  if (arguments.has("sphere-radius")) {
+    if (!geometry.latlon) refuse("--sphere-radius needs --latlon");
+    geometry.sphere_radius = parse_amount("sphere-radius", arguments.text("sphere-radius"));
+  }
+  if (arguments.has("periodic") && arguments.text("periodic") != "auto")
+    for (const std::string& length : parse_list("periodic", arguments.text("periodic")))
+      geometry.periodic.push_back(parse_amount("periodic", length));
+  return geometry;
+}
+
+Study plan_study(const Arguments& arguments) {
+  const CommandSpec& command = *arguments.command;
+  if (!command.job) refuse(command.name + " is not a job");
+  Study study{
+      command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
+  study.options.geometry = plan_geometry(arguments);
+  study.options.seed = parse_integer<std::uint64_t>("seed", arguments.text("seed"), 0);
+  study.options.pivot = parse_pivot(arguments.text("pivot"));
+  return study;
+}
+
+bool same_study(const Arguments& one, const Arguments& other) {
+  if (one.command != other.command || one.operands != other.operands) return false;
+  for (const OptionGroup& group : one.command->groups) {
+    if (!group.shapes_answer) continue;
+    for (const OptionSpec& option : group.options)
+      if (one.has(option.name) != other.has(option.name) || one.text(option.name) != other.text(option.name))
+        return false;
+  }
+  return true;
+}
+
+Inputs read_inputs(const Team& team, Study& study, Console& console) {
+  console.phase("read");
+  Inputs inputs;
+  for (const std::string& name : study.inputs) {
+    const io::Table& table = inputs.tables.emplace_back(read_table(team, name, study));
+    for (const std::string& note : table.notes) console.note(note);
+    inputs.files.insert(inputs.files.end(), table.files.begin(), table.files.end());
+  }
+  for (const io::Table& table : inputs.tables) inputs.sets.push_back(table.points());
+  if (study.reading.want_box) {
+    const io::Table& first = inputs.tables.front();
+    const io::Table& last = inputs.tables.back();
+    if (first.box != last.box)
+      refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
+                         first.name, joined(first.box), last.name, joined(last.box)));
+    study.options.geometry.periodic = first.box;
+  }
+  return inputs;
+}
+
+}  // namespace netprune::cli

@@ -1,0 +1,46 @@
+// What a job's command line asks for, and the inputs that it names.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "distributed/io/input.hpp"
+#include "jobs/cli/options/arguments.hpp"
+#include "jobs/cli/runtime/console.hpp"
+
+namespace netprune::cli {
+
+/// One value of a list, with the words to tell it from the others.
+struct Asked {
+  Question question;
+  std::vector<std::pair<std::string, std::string>> parameters;  ///< the job's own options; flags have no text
+  std::string position;                                         ///< its rank, as in "3rd largest"
+};
+
+struct Study {
+  std::string job;
+  std::vector<Asked> asked;
+  std::vector<std::string> inputs;
+  io::ReadOptions reading;
+  Options options;  ///< geometry, seed and pivot; read_inputs() fills in the box of --periodic auto
+};
+
+/// These three throw Error for bad usage, and touch no file.
+[[nodiscard]] Study plan_study(const Arguments& arguments);
+[[nodiscard]] io::ReadOptions plan_reading(const Arguments& arguments);
+[[nodiscard]] Geometry plan_geometry(const Arguments& arguments);
+
+/// Whether two command lines must give the same answers, provided that their inputs have not changed.
+[[nodiscard]] bool same_study(const Arguments& one, const Arguments& other);
+
+struct Inputs {
+  std::vector<io::Table> tables;
+  std::vector<Points> sets;  ///< views of the tables
+  std::vector<std::string> files;
+};
+
+/// Collective.
+[[nodiscard]] Inputs read_inputs(const Team& team, Study& study, Console& console);
+
+}  // namespace netprune::cli

@@ -1,0 +1,149 @@
+#include "jobs/cli/results/result_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "jobs/cli/runtime/paths.hpp"
+#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+constexpr std::int64_t format_version = 1;
+
+/// A single answer lives in the root, and each of a list in a group of its own.
+std::string answer_group(std::size_t place, std::size_t values) {
+  return values == 1 ? "/" : fmt::format("/{}", place);
+}
+
+std::string answer_prefix(std::size_t place, std::size_t values) {
+  return values == 1 ? "/" : answer_group(place, values) + "/";
+}
+
+Origin read_origin(const io::StoredFile& file, const std::string& path) {
+  if (!file.has_attribute("/", "format_version") || !file.has_attribute("/", "result"))
+    refuse(path + " is not a netprune result; a job writes one with --output");
+  if (const auto found = file.integer("/", "format_version"); found != format_version)
+    refuse(fmt::format("{} has format_version {}, and this netprune reads {}", path, found, format_version));
+  Origin origin{parse_arguments(file.texts("/", "arguments")),
+                file.text("/", "version"),
+                file.text("/", "directory"),
+                file.texts("/", "input_files"),
+                {}};
+  const auto sizes = file.integers("/", "input_sizes");
+  const auto checksums = file.texts("/", "input_checksums");
+  if (origin.files.empty() || sizes.size() != origin.files.size() || checksums.size() != sizes.size())
+    refuse(path + " lacks the size or checksum of an input");
+  for (std::size_t place = 0; place < sizes.size(); ++place)
+    origin.fingerprints.push_back({sizes[place], checksums[place]});
+  return origin;
+}
+
+/// The rows `first` to `end` of `total`.
+struct Slice {
+  std::int64_t first;
+  std::int64_t end;
+  std::int64_t total;
+};
+
+Slice even_slice(const Team& team, const io::StoredFile& file, const std::string& dataset) {
+  const auto shape = file.shape(dataset);
+  const std::int64_t total = shape.empty() ? 0 : shape.front();
+  const auto start = [&](int rank) { return static_cast<std::int64_t>(Count{total} * rank / team.size()); };
+  return {start(team.rank()), start(team.rank() + 1), total};
+}
+
+template <class T>
+std::vector<T> read_slice(const io::StoredFile& file, const std::string& dataset, Slice slice,
+                          int width = 0) {
+  std::vector<std::int64_t> shape{slice.total};
+  if (width > 0) shape.push_back(width);
+  if (file.shape(dataset) != shape)
+    throw Error(Status::failure,
+                fmt::format("the result is wrong: {} should have {} of {}", dataset,
+                            counted(slice.total, "row"), counted(std::max(width, 1), "number")));
+  return file.read<T>(dataset, slice.first, slice.end - slice.first);
+}
+
+}  // namespace
+
+ResultWriter::ResultWriter(const Team& team, const Arguments& arguments,
+                           const std::vector<std::string>& files, std::size_t values)
+    : file_(team, arguments.text("output"), {arguments.has("force"), arguments.has("serial-io")}),
+      values_(values) {
+  std::vector<std::int64_t> sizes;
+  std::vector<std::string> checksums;
+  for (const io::Fingerprint& fingerprint : io::fingerprints(team, files)) {
+    sizes.push_back(fingerprint.bytes);
+    checksums.push_back(fingerprint.checksum);
+  }
+  file_.set_attribute("/", "format_version", format_version);
+  file_.set_attribute("/", "version", std::string(version()));
+  file_.set_attribute("/", "command", arguments.line());
+  file_.set_attribute("/", "arguments", arguments.words);
+  file_.set_attribute("/", "directory", full_path("."));
+  file_.set_attribute("/", "inputs", arguments.operands);
+  file_.set_attribute("/", "input_files", files);
+  file_.set_attribute("/", "input_sizes", sizes);
+  file_.set_attribute("/", "input_checksums", checksums);
+}
+
+void ResultWriter::write_arrays(std::size_t place, const Answer& answer) {
+  if (values_ > 1) file_.create_group(answer_group(place, values_));
+  const std::string prefix = answer_prefix(place, values_);
+  const Result& result = answer.result;
+  if (result.has_groups) {
+    file_.write(prefix + "centers", result.centers);
+    file_.write(prefix + "center_points", result.center_points, answer.dim);
+    file_.write(prefix + "sizes", result.sizes);
+    file_.write(prefix + "labels", result.labels);
+  }
+  if (result.has_certificate) file_.write(prefix + "certificate", result.certificate);
+  if (result.has_mask) file_.write(prefix + "mask", result.mask);
+}
+
+void ResultWriter::commit(const std::vector<std::string>& answers) {
+  for (std::size_t place = 0; place < values_; ++place)
+    file_.set_attribute(answer_group(place, values_), "result", answers[place]);
+  if (values_ > 1) file_.set_attribute("/", "result", "[" + joined(answers, ",") + "]");
+  file_.commit();
+}
+
+ResultReader::ResultReader(const Team& team, const std::string& path) : team_(team) {
+  team.agree([&] {
+    file_ = std::make_unique<io::StoredFile>(path);
+    origin_ = read_origin(*file_, path);
+    const std::size_t values = plan_study(origin_.arguments).asked.size();
+    for (std::size_t place = 0; place < values; ++place)
+      answers_.push_back(parse_answer(file_->text(answer_group(place, values), "result"), path));
+  });
+}
+
+Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
+  const auto starts = team_.offsets(static_cast<std::int64_t>(rows));
+  const Slice own{starts[team_.rank()], starts[team_.rank() + 1], starts.back()};
+  const std::string prefix = answer_prefix(place, answers_.size());
+  const io::StoredFile& file = *file_;
+  Result result = answers_[place].result;
+  team_.agree([&] {
+    result.has_groups = file.contains(prefix + "centers");
+    if (result.has_groups) {
+      const Slice share = even_slice(team_, file, prefix + "centers");
+      result.centers = read_slice<Row>(file, prefix + "centers", share);
+      result.center_points = read_slice<double>(file, prefix + "center_points", share, answers_[place].dim);
+      result.sizes = read_slice<Weight>(file, prefix + "sizes", share);
+      result.labels = read_slice<std::int64_t>(file, prefix + "labels", own);
+    }
+    const std::string certificate = prefix + "certificate";
+    result.has_certificate = file.contains(certificate);
+    if (result.has_certificate)
+      result.certificate = read_slice<Row>(file, certificate, even_slice(team_, file, certificate));
+    result.has_mask = file.contains(prefix + "mask");
+    if (result.has_mask) result.mask = read_slice<std::uint8_t>(file, prefix + "mask", own);
+  });
+  return result;
+}
+
+}  // namespace netprune::cli

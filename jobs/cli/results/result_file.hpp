@@ -1,0 +1,55 @@
+// The layout of a result file, written and read. Every call is collective.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "distributed/io/output/output.hpp"
+#include "jobs/cli/results/answer.hpp"
+
+namespace netprune::cli {
+
+/// How a result came about. The arguments restate the whole question: job, values, reading and geometry.
+struct Origin {
+  Arguments arguments;
+  std::string version;
+  std::string directory;  ///< where relative paths start
+  std::vector<std::string> files;
+  std::vector<io::Fingerprint> fingerprints;
+};
+
+class ResultWriter {
+ public:
+  /// For `values` answers, from the inputs that are in `files`.
+  ResultWriter(const Team& team, const Arguments& arguments, const std::vector<std::string>& files,
+               std::size_t values);
+
+  void write_arrays(std::size_t place, const Answer& answer);
+  /// Stores each answer's JSON, and gives the file its name.
+  void commit(const std::vector<std::string>& answers);
+
+ private:
+  io::OutputFile file_;
+  std::size_t values_;
+};
+
+class ResultReader {
+ public:
+  /// Throws Error (bad_input) unless `path` is a result file in a format that this version knows.
+  ResultReader(const Team& team, const std::string& path);
+
+  [[nodiscard]] const Origin& origin() const { return origin_; }
+  /// Without their arrays.
+  [[nodiscard]] const std::vector<Answer>& answers() const { return answers_; }
+  /// With this rank's part of the arrays: labels and mask for its `rows` rows, an even share of the rest.
+  [[nodiscard]] Result whole_result(std::size_t place, std::size_t rows) const;
+
+ private:
+  const Team& team_;
+  std::unique_ptr<io::StoredFile> file_;
+  Origin origin_;
+  std::vector<Answer> answers_;
+};
+
+}  // namespace netprune::cli

@@ -1,0 +1,136 @@
+#include "jobs/cli/runtime/console.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "jobs/cli/runtime/wording.hpp"
+
+namespace netprune::cli {
+namespace {
+
+constexpr double silent_seconds = 2;      // A shorter run shows no progress.
+constexpr double line_seconds = 1;        // A log gets at most one line in this time,
+constexpr double heartbeat_seconds = 60;  // and at least one in this.
+
+// The number of rounds is not known ahead, so the bar measures the way through the phases.
+constexpr std::array<std::string_view, 8> stages{"read",   "distribute", "sort",  "bracket",
+                                                 "refine", "polish",     "label", "write"};
+
+bool stderr_is_terminal() {
+  const char* kind = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
+std::size_t terminal_columns() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::string status_text(const Progress& progress) {
+  std::string text(progress.phase);
+  if (progress.round > 0) text += fmt::format(", round {}", progress.round);
+  if (progress.points > 0) text += fmt::format(", {} left", counted(progress.points, "point"));
+  if (progress.bounds.lower > 0 || progress.bounds.upper < infinity)
+    text += fmt::format(", bracket [{:.6g}, {:.6g}]", progress.bounds.lower, progress.bounds.upper);
+  return text;
+}
+
+void to_stderr(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+}  // namespace
+
+Console::Console(const Team& team, Verbosity verbosity)
+    : team_(team), verbosity_(verbosity), terminal_(stderr_is_terminal()) {
+  if (team.leads() && verbosity != Verbosity::quiet) ticker_ = std::thread([this] { keep_showing(); });
+}
+
+Console::~Console() { stop_showing(); }
+
+void Console::progress(const Progress& progress) {
+  if (!team_.leads()) return;
+  charge_phase();
+  phase_ = progress.phase;
+  const std::lock_guard lock(mutex_);
+  status_ = status_text(progress);
+  const auto stage = static_cast<std::size_t>(std::ranges::find(stages, progress.phase) - stages.begin());
+  if (stage < stages.size()) stage_ = stage;
+  if (verbosity_ == Verbosity::verbose && status_ != shown_) show();
+}
+
+std::vector<PhaseTime> Console::phase_times() {
+  charge_phase();
+  return times_;
+}
+
+void Console::charge_phase() {
+  const double seconds = in_phase_.lap();
+  if (phase_.empty()) return;
+  const auto found = std::ranges::find(times_, phase_, &PhaseTime::phase);
+  if (found == times_.end())
+    times_.push_back({phase_, seconds});
+  else
+    found->seconds += seconds;
+}
+
+void Console::note(const std::string& text) {
+  const bool wanted = verbosity_ != Verbosity::quiet || text.starts_with("warning: ");
+  if (!team_.leads() || !wanted || !said_.insert(text).second) return;
+  const std::lock_guard lock(mutex_);
+  erase_bar();
+  to_stderr("netprune: " + text + "\n");
+}
+
+void Console::print(const std::string& text) {
+  stop_showing();
+  team_.agree([&] {
+    if (team_.leads() && (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0))
+      throw Error(Status::failure, fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+  });
+}
+
+void Console::keep_showing() {
+  std::unique_lock lock(mutex_);
+  while (!stopping_.wait_for(lock, std::chrono::milliseconds(200), [this] { return stopped_; })) {
+    const double now = run_.seconds();
+    if (now < silent_seconds || status_.empty()) continue;
+    if (terminal_ || now - shown_at_ >= (status_ == shown_ ? heartbeat_seconds : line_seconds)) show();
+  }
+}
+
+void Console::show() {
+  shown_ = status_;
+  shown_at_ = run_.seconds();
+  if (!terminal_) {
+    to_stderr(fmt::format("netprune: {:.1f} s: {}\n", shown_at_, status_));
+    return;
+  }
+  const std::string bar = fmt::format("[{:-<{}}] {:.0f} s  {}", std::string(2 * stage_ + 1, '#'),
+                                      2 * stages.size(), shown_at_, status_);
+  to_stderr("\r" + bar.substr(0, terminal_columns() - 1) + "\033[K");
+  bar_drawn_ = true;
+}
+
+void Console::erase_bar() {
+  if (bar_drawn_) to_stderr("\r\033[K");
+  bar_drawn_ = false;
+}
+
+void Console::stop_showing() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+    erase_bar();
+  }
+  stopping_.notify_one();
+  if (ticker_.joinable()) ticker_.join();
+}
+
+}  // namespace netprune::cli

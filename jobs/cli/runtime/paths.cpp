@@ -1,0 +1,26 @@
+#include "jobs/cli/runtime/paths.hpp"
+
+#include <filesystem>
+
+namespace netprune::cli {
+
+bool path_exists(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(path, ignored);
+}
+
+std::string full_path(const std::string& path) {
+  std::error_code failure;
+  const auto full = std::filesystem::weakly_canonical(std::filesystem::absolute(path, failure), failure);
+  return failure ? path : full.string();
+}
+
+std::string folder_of(const std::string& path) {
+  return std::filesystem::path(full_path(path)).parent_path();
+}
+
+std::string path_from(const std::string& folder, const std::string& path) {
+  return std::filesystem::path(folder) / path;
+}
+
+}  // namespace netprune::cli

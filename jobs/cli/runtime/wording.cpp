@@ -1,0 +1,82 @@
+#include "jobs/cli/runtime/wording.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+namespace netprune::cli {
+namespace {
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      cost[i][j] = i + j;
+      if (i == 0 || j == 0) continue;
+      const std::size_t replace = cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+      cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, replace});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  }
+  return cost.back().back();
+}
+
+}  // namespace
+
+std::string grouped(Count number) {
+  std::string text = fmt::format("{}", number);
+  const std::size_t sign = number < 0 ? 1 : 0;
+  for (std::size_t place = text.size(); place > 3 + sign; place -= 3) text.insert(place - 3, ",");
+  return text;
+}
+
+std::string counted(Count number, const std::string& noun) {
+  return fmt::format("{} {}{}", grouped(number), noun, number == 1 ? "" : "s");
+}
+
+std::string ordinal(Count number) {
+  constexpr std::array endings{"th", "st", "nd", "rd"};
+  const auto last = static_cast<std::size_t>(number % 10);
+  return grouped(number) + endings[last > 3 || number % 100 / 10 == 1 ? 0 : last];
+}
+
+std::string byte_size(double bytes) {
+  constexpr std::array units{"B", "KiB", "MiB", "GiB", "TiB", "PiB"};
+  std::size_t unit = 0;
+  for (; bytes >= 1024 && unit + 1 < units.size(); ++unit) bytes /= 1024;
+  return fmt::format("{:.{}f} {}", bytes, unit > 0 && bytes < 100 ? 1 : 0, units[unit]);
+}
+
+std::string joined(const std::vector<std::string>& items, const std::string& between) {
+  std::string text;
+  for (const std::string& item : items) text += (&item == items.data() ? "" : between) + item;
+  return text;
+}
+
+std::string joined(const std::vector<double>& numbers) {
+  std::string text;
+  for (const double number : numbers) text += fmt::format("{}{}", text.empty() ? "" : ", ", number);
+  return text;
+}
+
+std::optional<std::string> closest_word(const std::string& word, const std::vector<std::string>& choices) {
+  std::string typed;
+  for (const unsigned char c : word) typed += static_cast<char>(std::tolower(c));
+  std::optional<std::string> best;
+  std::size_t least = 1 + std::min<std::size_t>(3, (typed.size() + 1) / 3);
+  for (const std::string& choice : choices) {
+    const std::size_t distance = edit_distance(typed, choice);
+    if (distance >= least) continue;
+    least = distance;
+    best = choice;
+  }
+  for (const std::string& choice : choices)
+    if (!best && !typed.empty() && choice.starts_with(typed)) best = choice;
+  return best;
+}
+
+}  // namespace netprune::cli

@@ -1,1 +1,0 @@
-netprune_add_suite(families RANKS 1 LIBRARIES netprune_core)

@@ -1,1 +1,0 @@
-netprune_add_suite(pivots RANKS 1 3 LIBRARIES netprune_distributed)
