@@ -2,8 +2,8 @@
 //
 // A point's core radius is the least at which its ball meets the requirement. The loop brackets the largest,
 // and the optimum is from half of that to twice that.
-#include "distributed/finish/cluster/clustering.hpp"
 #include "distributed/deciders/neighbor_rank.hpp"
+#include "distributed/finish/cluster/clustering.hpp"
 #include "jobs/parts.hpp"
 
 namespace netprune {
@@ -11,17 +11,17 @@ namespace netprune {
 Result Analysis::cluster(const Requirement& require, double eps) {
   check_eps(eps, false);
   const Workspace& workspace = *workspace_;
-  const Stage stage = family_stage(workspace, "cluster", require);
-  const Cloud& cloud = stage.first();
+  const WorkingSet working = original_set_with(workspace, "cluster", require);
+  const DistributedTree& cloud = working.first();
 
   // A dropped location is a cluster by itself, and the rank is the last of those that are left.
-  const auto decider = [](const Stage& points) {
-    const Cloud& set = points.first();
-    return std::make_unique<NeighbourRank>(set.tree(), Need::meeting(set, points.family(), true),
-                                           set.weight());
+  const auto decider = [](const WorkingSet& points) {
+    const DistributedTree& set = points.first();
+    return std::make_unique<KthNeighborDistance>(
+        set.tree(), BallPredicate::meeting(set, points.family(), true), set.weight());
   };
-  const auto original = decider(stage);
-  Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, stage, *original);
+  const auto original = decider(working);
+  Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, working, *original);
   driver.refine(std::min(eps / 5, 0.02));
 
   Result result = result_of(driver);
@@ -30,18 +30,18 @@ Result Analysis::cluster(const Requirement& require, double eps) {
     add_nearest_centers(result, workspace, cloud.tree().all(), 0);
     return result;
   }
-  result.lower = clustering_lower_bound(BallTester(cloud, stage.family()), core);
+  result.lower = clustering_lower_bound(BallTester(cloud, working.family()), core);
   workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
   Clustering clustering =
-      cluster_by_nets(cloud, stage.family(), result.lower, core.upper, workspace.options().seed);
+      cluster_by_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
   workspace.report("polish", 0, cloud.size(), {result.lower, 2 * core.upper});
   const auto improved = [&](Clustering& start) {
-    return cloud.space().distance(improve_clustering(cloud, stage.family(), start, result.lower));
+    return cloud.space().distance(improve_clustering(cloud, working.family(), start, result.lower));
   };
   result.value = improved(clustering);
   if (result.value > 2 * result.lower) {
     Clustering other =
-        cluster_by_wider_nets(cloud, stage.family(), result.lower, core.upper, workspace.options().seed);
+        cluster_by_wider_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
     const double radius = improved(other);
     if (radius < result.value) std::tie(result.value, clustering) = std::pair(radius, std::move(other));
   }

@@ -8,11 +8,11 @@ namespace netprune {
 
 Result Analysis::net(double radius) {
   check_radius(radius, false);
-  const Cloud& cloud = single_stage(*workspace_, "net").first();
+  const DistributedTree& cloud = original_set(*workspace_, "net").first();
   workspace_->report("net", 0, cloud.size());
-  const double reach = cloud.space().below(radius);
-  const Selection centers = greedy_net(cloud, reach, workspace_->options().seed);
-  Assignment assignment = assign(cloud, cloud.tree(), centers, reach);
+  const double radius2 = cloud.space().below(radius);
+  const Selection centers = greedy_net(cloud, radius2, workspace_->options().seed);
+  Assignment assignment = assign(cloud, cloud.tree(), centers, radius2);
   Result result = exactly(cloud.space().distance(assignment.widest));
   add_groups(result, *workspace_, grouping_of(std::move(assignment)));
   return result;
@@ -20,21 +20,21 @@ Result Analysis::net(double radius) {
 
 Result Analysis::isolated(double radius) {
   check_radius(radius, false);
-  const Cloud& cloud = single_stage(*workspace_, "isolated").first();
+  const DistributedTree& cloud = original_set(*workspace_, "isolated").first();
   workspace_->report("search", 0, cloud.size());
   const Tree& tree = cloud.tree();
   const Selection single =
       tree.weighted() ? tree.where([&](Index i) { return tree.weight(i) == 1; }) : tree.all();
   const Selection isolated = with_none_within(cloud, tree, single, cloud.space().below(radius), true);
   Result result = exactly(radius);
-  result.count = cloud.team().sum(count_of(isolated));
+  result.count = cloud.comm().sum(count_of(isolated));
   add_mask(result, *workspace_, isolated);
   return result;
 }
 
 Result Analysis::components(double radius) {
   check_radius(radius, true);
-  const Cloud& cloud = single_stage(*workspace_, "components").first();
+  const DistributedTree& cloud = original_set(*workspace_, "components").first();
   workspace_->report("link", 0, cloud.size());
   Components components(cloud);
   components.link(cloud.space().within(radius));

@@ -7,8 +7,8 @@ namespace {
 /// The largest optimum of its parts.
 class Largest final : public Decider {
  public:
-  Largest(const std::vector<NeighbourQuestion>& questions, const Stage& stage) {
-    for (const NeighbourQuestion& question : questions) parts.push_back(question.decider(stage));
+  Largest(const std::vector<NeighborQuestion>& questions, const WorkingSet& working) {
+    for (const NeighborQuestion& question : questions) parts.push_back(question.decider(working));
   }
 
   Bounds decide(double radius, double slack) override {
@@ -27,9 +27,9 @@ class Largest final : public Decider {
   double exact(Bounds bounds) override { return parts[largest()]->exact(bounds); }
 
   /// The first part that has the optimum.
-  std::size_t largest() { return parts.back()->at_most(parts.front()->least_square()) ? 0 : 1; }
+  std::size_t largest() { return parts.back()->at_most(parts.front()->optimum2()) ? 0 : 1; }
 
-  std::vector<std::unique_ptr<NeighbourRank>> parts;
+  std::vector<std::unique_ptr<KthNeighborDistance>> parts;
 
  private:
   static Bounds larger(Bounds a, Bounds b) {
@@ -41,20 +41,22 @@ class Largest final : public Decider {
 
 Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps) {
   check_eps(eps);
-  const Stage stage = whole_stage(*workspace_);
-  if (!stage.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
-  const auto rank_in = [&](const Cloud& set) {
+  const WorkingSet working = original_sets(*workspace_);
+  if (!working.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
+  const auto rank_in = [&](const DistributedTree& set) {
     return static_cast<Weight>(quantile.among(set.weight(), "distances to the other set"));
   };
-  std::vector<NeighbourQuestion> directions{{.rank = rank_in(stage.first())}};
-  if (!directed) directions.push_back({.rank = rank_in(stage.last()), .backwards = true});
+  std::vector<NeighborQuestion> directions{{.rank = rank_in(working.first())}};
+  if (!directed) directions.push_back({.rank = rank_in(working.last()), .backwards = true});
 
-  const auto decider = [&](const Stage& points) { return std::make_unique<Largest>(directions, points); };
-  const auto after_prune = [&](const Stage& before, const Stage& after) {
-    for (NeighbourQuestion& direction : directions) direction.after_prune(before, after);
+  const auto decider = [&](const WorkingSet& points) {
+    return std::make_unique<Largest>(directions, points);
   };
-  const auto original = decider(stage);
-  Driver driver(*workspace_, {decider, after_prune}, stage, *original);
+  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
+    for (NeighborQuestion& direction : directions) direction.after_prune(before, after);
+  };
+  const auto original = decider(working);
+  Driver driver(*workspace_, {decider, after_prune}, working, *original);
   driver.refine(eps);
 
   Result result = result_of(driver);

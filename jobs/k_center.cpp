@@ -1,5 +1,5 @@
 // k-center: k of the points as centres, so that the farthest point from its nearest centre is near.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/deciders/cover.hpp"
 #include "distributed/finish/k_center/polish.hpp"
@@ -10,11 +10,11 @@ namespace netprune {
 namespace {
 
 /// The centres as they were before polishing, and the point farthest from them.
-std::vector<Row> certificate_of(const Workspace& workspace, const Spread& spread) {
+std::vector<Row> certificate_of(const Workspace& workspace, const SeparatedCenters& separated) {
   const Tree& tree = workspace.cloud().tree();
   std::vector<Row> rows;
-  tree.for_each(spread.centers, [&](Index center) { rows.push_back(tree.row(center)); });
-  if (workspace.team().leads()) rows.push_back(spread.farthest);
+  tree.for_each(separated.centers, [&](Index center) { rows.push_back(tree.row(center)); });
+  if (workspace.comm().leads()) rows.push_back(separated.farthest);
   return bring_home(workspace.first(), rows);
 }
 
@@ -25,36 +25,37 @@ Result Analysis::k_center(std::int64_t k, std::optional<int> polish) {
   if (k < 1) throw Error(Status::bad_input, fmt::format("k must be at least 1, not {}", k));
   if (polish.value_or(0) < 0)
     throw Error(Status::bad_input, fmt::format("polish must be 0 or more, not {}", *polish));
-  const Stage stage = single_stage(workspace, "k-center");
+  const WorkingSet working = original_set(workspace, "k-center");
   const std::uint64_t seed = workspace.options().seed;
 
   std::int64_t centers_left = k;
-  const auto decider = [&](const Stage& points) {
+  const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<Cover>(points.shared_first(), centers_left, seed);
   };
   // A location that is dropped has to be a centre.
-  const auto after_prune = [&](const Stage& before, const Stage& after) {
+  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
     centers_left -= before.size() - after.size();
   };
-  const auto cover = decider(stage);
-  const Driver driver(workspace, {decider, after_prune}, stage, *cover);
+  const auto cover = decider(working);
+  const Driver driver(workspace, {decider, after_prune}, working, *cover);
 
   Result result = result_of(driver);
   if (result.upper == 0) {
-    add_nearest_centers(result, workspace, stage.first().tree().all(), 0);
+    add_nearest_centers(result, workspace, working.first().tree().all(), 0);
     return result;
   }
-  workspace.report("centres", 0, stage.size(), driver.bounds());
-  const Spread spread = cover->spread(result.upper);
+  workspace.report("centres", 0, working.size(), driver.bounds());
+  const SeparatedCenters separated = cover->separated(result.upper);
   const Space& space = workspace.space();
-  result.lower = space.distance(spread.cover) / 2;
-  workspace.report("polish", 0, stage.size(), {result.lower, 2 * result.lower});
-  const Covering best = polish_centers(stage.shared_first(), {spread.centers, spread.cover}, k, polish, seed);
-  result.value = result.upper = space.distance(best.square);
+  result.lower = space.distance(separated.cover) / 2;
+  workspace.report("polish", 0, working.size(), {result.lower, 2 * result.lower});
+  const Covering best =
+      polish_centers(working.shared_first(), {separated.centers, separated.cover}, k, polish, seed);
+  result.value = result.upper = space.distance(best.distance2);
   result.lower = std::min(result.lower, result.value);
-  add_nearest_centers(result, workspace, best.centers, best.square);
+  add_nearest_centers(result, workspace, best.centers, best.distance2);
   result.has_certificate = workspace.options().solutions;
-  if (result.has_certificate) result.certificate = certificate_of(workspace, spread);
+  if (result.has_certificate) result.certificate = certificate_of(workspace, separated);
   return result;
 }
 

@@ -1,5 +1,5 @@
 // kth-distance: one rank among all pair distances, within a set or between two.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/deciders/pair_rank.hpp"
 #include "distributed/finish/pairs/sampling.hpp"
@@ -21,7 +21,7 @@ void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool
   const double thinning =
       eps > 0 ? std::min(1.0, std::pow(16 * std::sqrt(dim) / eps, dim) / std::max(each, 1.0)) : 1;
   const double work = size * thinning * 32 * std::pow(each * thinning, 1 - 1 / dim);
-  if (work / workspace.team().size() < long_count) return;
+  if (work / workspace.comm().size() < long_count) return;
   workspace.warn(fmt::format("counting pairs up to this rank may take very long; {}",
                              sampling_failed ? "sampling cannot settle it, so try a larger --eps"
                                              : "--eps 0.01 without --certain samples them, and is quick"));
@@ -29,8 +29,8 @@ void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool
 
 std::array<Row, 2> witness_of_zero(const Workspace& workspace) {
   if (!workspace.two_sets()) return coincident_rows(workspace);
-  const NeighbourQuestion closest;
-  return closest.witness(workspace, *closest.decider(whole_stage(workspace)));
+  const NeighborQuestion closest;
+  return closest.witness(workspace, *closest.decider(original_sets(workspace)));
 }
 
 }  // namespace
@@ -38,29 +38,29 @@ std::array<Row, 2> witness_of_zero(const Workspace& workspace) {
 Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   check_eps(eps);
   const Workspace& workspace = *workspace_;
-  const Stage stage = whole_stage(workspace);
-  const Count weight = stage.first().weight();
-  const Count pairs = stage.two_sets() ? weight * stage.last().weight() : weight * (weight - 1) / 2;
+  const WorkingSet working = original_sets(workspace);
+  const Count weight = working.first().weight();
+  const Count pairs = working.two_sets() ? weight * working.last().weight() : weight * (weight - 1) / 2;
   const Count wanted = rank.among(pairs, "pair distances");
   const bool may_sample = eps > 0 && !certain;
   if (!may_sample) warn_of_long_count(workspace, wanted, eps, false);
 
   Count rank_left = wanted;
-  const auto decider = [&](const Stage& points) {
-    return std::make_unique<PairRank>(points.first(), points.last(), rank_left);
+  const auto decider = [&](const WorkingSet& points) {
+    return std::make_unique<KthPairDistance>(points.first(), points.last(), rank_left);
   };
   // A dropped location's pairs are at distance 0, or above the optimum.
-  const auto after_prune = [&](const Stage& before, const Stage& after) {
+  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
     rank_left -= coincident_pairs(before.first(), before.last());
     rank_left += coincident_pairs(after.first(), after.last());
   };
-  const auto original = decider(stage);
-  Driver driver(workspace, {decider, after_prune}, stage, *original);
+  const auto original = decider(working);
+  Driver driver(workspace, {decider, after_prune}, working, *original);
 
   std::optional<Bounds> sampled;
   if (may_sample && !original->few_pairs() && driver.bounds().upper > (1 + eps) * driver.bounds().lower) {
-    sampled = sample_pair_rank(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
-                               driver.bounds(), eps);
+    sampled = sample_kth_pair(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
+                              driver.bounds(), eps);
     if (!sampled) warn_of_long_count(workspace, wanted, eps, true);
   }
   if (sampled)

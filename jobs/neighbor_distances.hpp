@@ -7,25 +7,27 @@
 namespace netprune {
 
 /// One rank among those distances, as the loop's context. All calls are collective.
-struct NeighbourQuestion {
+struct NeighborQuestion {
   Weight m = 1;
   Weight rank = 1;
   bool backwards = false;  ///< from the second set to the first
 
-  [[nodiscard]] const Cloud& from(const Stage& stage) const {
-    return backwards ? stage.last() : stage.first();
+  [[nodiscard]] const DistributedTree& from(const WorkingSet& working) const {
+    return backwards ? working.last() : working.first();
   }
-  [[nodiscard]] const Cloud& to(const Stage& stage) const { return backwards ? stage.first() : stage.last(); }
-  [[nodiscard]] std::unique_ptr<NeighbourRank> decider(const Stage& stage) const;
+  [[nodiscard]] const DistributedTree& to(const WorkingSet& working) const {
+    return backwards ? working.first() : working.last();
+  }
+  [[nodiscard]] std::unique_ptr<KthNeighborDistance> decider(const WorkingSet& working) const;
   /// A dropped location's distances are 0 or above the optimum, and only the first kind counted towards the
   /// rank.
-  void after_prune(const Stage& before, const Stage& after);
-  /// A pair at the optimum of `decider`, which is on the whole stage: a row of the first set, and one of the
-  /// last.
-  [[nodiscard]] std::array<Row, 2> witness(const Workspace& workspace, NeighbourRank& decider) const;
+  void after_prune(const WorkingSet& before, const WorkingSet& after);
+  /// A pair at the optimum of `decider`, which is on the whole working set: a row of the first set, and one
+  /// of the last.
+  [[nodiscard]] std::array<Row, 2> witness(const Workspace& workspace, KthNeighborDistance& decider) const;
 
  private:
-  [[nodiscard]] Need need(const Stage& stage) const;
+  [[nodiscard]] BallPredicate predicate(const WorkingSet& working) const;
 };
 
 }  // namespace netprune

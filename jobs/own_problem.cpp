@@ -7,9 +7,9 @@
 namespace netprune {
 namespace {
 
-class CloudLocations final : public Locations {
+class TreeLocations final : public Locations {
  public:
-  explicit CloudLocations(const Cloud& cloud) : cloud_(cloud), tree_(cloud.tree()) {}
+  explicit TreeLocations(const DistributedTree& cloud) : cloud_(cloud), tree_(cloud.tree()) {}
 
   [[nodiscard]] std::int64_t count() const override { return cloud_.size(); }
   [[nodiscard]] Weight weight() const override { return cloud_.weight(); }
@@ -22,52 +22,52 @@ class CloudLocations final : public Locations {
   [[nodiscard]] Weight points_with_neighbours(double radius, Weight m) const override {
     if (m <= 0 || m >= weight()) return m <= 0 ? weight() : 0;
     const BallTester tester(cloud_, weight_at_least(m + 1, tree_));
-    return cloud_.team().sum(
+    return cloud_.comm().sum(
         tree_.weight_of(tester.meeting(tree_, tree_.all(), {cloud_.space().within(radius)})));
   }
   [[nodiscard]] std::int64_t components(double radius, Weight least) const override {
     Components components(cloud_);
     components.link(cloud_.space().within(radius));
     return components.graph(weight_at_least(std::max<Weight>(least, 1), tree_).sketches.get())
-        .census(cloud_.team())
+        .census(cloud_.comm())
         .meeting;
   }
 
  private:
-  const Cloud& cloud_;
+  const DistributedTree& cloud_;
   const Tree& tree_;
 };
 
 class ProblemDecider final : public Threshold {
  public:
-  ProblemDecider(const Problem& problem, const Cloud& cloud)
+  ProblemDecider(const Problem& problem, const DistributedTree& cloud)
       : Threshold(cloud.space()), problem_(problem), points_(cloud) {}
 
  private:
-  bool test(double square) override { return problem_.at_most(points_, space().distance(square)); }
+  bool test(double distance2) override { return problem_.at_most(points_, space().distance(distance2)); }
 
   const Problem& problem_;
-  CloudLocations points_;
+  TreeLocations points_;
 };
 
 }  // namespace
 
 Result Analysis::solve(const Problem& problem, double eps) {
   check_eps(eps);
-  const Stage stage = single_stage(*workspace_, "solve");
-  if (!problem.at_most(CloudLocations(stage.first()), infinity))
+  const WorkingSet working = original_set(*workspace_, "solve");
+  if (!problem.at_most(TreeLocations(working.first()), infinity))
     throw Error(Status::no_answer, "the problem's test fails at every radius");
 
   std::unique_ptr<Problem> updated;
   const auto current = [&]() -> const Problem& { return updated ? *updated : problem; };
-  const auto decider = [&](const Stage& points) {
+  const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<ProblemDecider>(current(), points.first());
   };
-  const auto after_prune = [&](const Stage& before, const Stage& after) {
-    updated = current().after_prune(CloudLocations(before.first()), CloudLocations(after.first()));
+  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
+    updated = current().after_prune(TreeLocations(before.first()), TreeLocations(after.first()));
   };
-  const auto original = decider(stage);
-  Driver driver(*workspace_, {decider, after_prune}, stage, *original);
+  const auto original = decider(working);
+  Driver driver(*workspace_, {decider, after_prune}, working, *original);
   driver.refine(eps);
   return result_of(driver);
 }

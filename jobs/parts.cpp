@@ -1,17 +1,17 @@
 #include "jobs/parts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/families/groups.hpp"
-#include "distributed/tree/sketch_rows.hpp"
 #include "distributed/groups/publish.hpp"
+#include "distributed/tree/sketch_rows.hpp"
 
 namespace netprune {
 namespace {
 
 Family family_of(const Workspace& workspace, const Requirement& require) {
   if (require.sketches) {
-    workspace.team().agree([&] {
+    workspace.comm().agree([&] {
       if (require.sketches->size() != workspace.points().size())
         throw Error(Status::bad_input, fmt::format("there are {} sketches for {} rows",
                                                    require.sketches->size(), workspace.points().size()));
@@ -21,36 +21,36 @@ Family family_of(const Workspace& workspace, const Requirement& require) {
   const Formula formula(require.text);
   if (const auto least = formula.least_count()) return weight_at_least(*least, workspace.cloud().tree());
   return {std::nullopt,
-          workspace.first().to_locations(*sketch_rows(workspace.team(), workspace.points(), formula))};
+          workspace.first().to_locations(*sketch_rows(workspace.comm(), workspace.points(), formula))};
 }
 
-bool whole_set_meets(const Cloud& cloud, const Family& family) {
+bool whole_set_meets(const DistributedTree& cloud, const Family& family) {
   if (family.least) return cloud.weight() >= *family.least;
   const Grouping one{Buffer<Index>(cloud.tree().size(), 0), {0}, {true}};
-  return groups_meeting(cloud.team(), one, family).front();
+  return groups_meeting(cloud.comm(), one, family).front();
 }
 
 }  // namespace
 
-Stage whole_stage(const Workspace& workspace) {
+WorkingSet original_sets(const Workspace& workspace) {
   return {workspace.first().cloud(), workspace.two_sets() ? workspace.last().cloud() : nullptr};
 }
 
-Stage single_stage(const Workspace& workspace, std::string_view job) {
+WorkingSet original_set(const Workspace& workspace, std::string_view job) {
   if (workspace.two_sets())
     throw Error(Status::bad_input, fmt::format("{} takes one point set, not two", job));
-  return whole_stage(workspace);
+  return original_sets(workspace);
 }
 
-Stage family_stage(const Workspace& workspace, std::string_view job, const Requirement& require) {
-  const Stage stage = single_stage(workspace, job);
+WorkingSet original_set_with(const Workspace& workspace, std::string_view job, const Requirement& require) {
+  const WorkingSet working = original_set(workspace, job);
   Family family = family_of(workspace, require);
-  if (!whole_set_meets(stage.first(), family))
+  if (!whole_set_meets(working.first(), family))
     throw Error(Status::no_answer,
                 fmt::format("even all of {}, with count {}, fails the requirement{}; ask for less",
-                            workspace.points().name, stage.first().weight(),
+                            workspace.points().name, working.first().weight(),
                             require.sketches ? "" : " " + require.text.substr(0, 200)));
-  return {stage.shared_first(), nullptr, std::move(family)};
+  return {working.shared_first(), nullptr, std::move(family)};
 }
 
 void check_radius(double radius, bool may_be_zero) {
@@ -78,7 +78,7 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
     std::int64_t centers = 0;
     for (Index i = 0; i < tree.size(); ++i)
       centers += grouping.centers[grouping.piece_of[i]] == tree.row(i) ? 1 : 0;
-    result.count = workspace.team().sum(centers);
+    result.count = workspace.comm().sum(centers);
     return;
   }
   workspace.report("label", 0, workspace.cloud().size(), {result.lower, result.upper});
@@ -96,12 +96,13 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
   }
 }
 
-void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers, double reach) {
-  const Cloud& cloud = workspace.cloud();
+void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
+                         double radius2) {
+  const DistributedTree& cloud = workspace.cloud();
   if (workspace.options().solutions)
-    add_groups(result, workspace, grouping_of(assign(cloud, cloud.tree(), centers, reach)));
+    add_groups(result, workspace, grouping_of(assign(cloud, cloud.tree(), centers, radius2)));
   else
-    result.count = cloud.team().sum(count_of(centers));
+    result.count = cloud.comm().sum(count_of(centers));
 }
 
 void add_mask(Result& result, const Workspace& workspace, const Selection& selection) {
@@ -115,7 +116,7 @@ void add_mask(Result& result, const Workspace& workspace, const Selection& selec
 
 std::array<Row, 2> coincident_rows(const Workspace& workspace) {
   const Tree& tree = workspace.cloud().tree();
-  const Row row = least_row(workspace.team(), tree, tree.where([&](Index i) { return tree.weight(i) > 1; }));
+  const Row row = least_row(workspace.comm(), tree, tree.where([&](Index i) { return tree.weight(i) > 1; }));
   return {row, workspace.first().twin(row)};
 }
 

@@ -8,11 +8,11 @@
 namespace netprune {
 
 /// The original points, one set or two.
-Stage whole_stage(const Workspace& workspace);
+WorkingSet original_sets(const Workspace& workspace);
 /// Throws if there are two sets.
-Stage single_stage(const Workspace& workspace, std::string_view job);
+WorkingSet original_set(const Workspace& workspace, std::string_view job);
 /// The same with the requirement bound to the locations. Throws Status::no_answer if the whole set fails it.
-Stage family_stage(const Workspace& workspace, std::string_view job, const Requirement& require);
+WorkingSet original_set_with(const Workspace& workspace, std::string_view job, const Requirement& require);
 
 /// Throws unless the radius is finite and positive, or 0 where that is allowed.
 void check_radius(double radius, bool may_be_zero);
@@ -23,8 +23,9 @@ Result exactly(double value);
 
 /// These fill in the count, and the arrays unless the options say not to.
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping);
-/// For locations that each belong to their nearest centre, within the square `reach`.
-void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers, double reach);
+/// For locations that each belong to their nearest centre, within `radius2`.
+void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
+                         double radius2);
 /// Only if the options ask for solutions.
 void add_mask(Result& result, const Workspace& workspace, const Selection& selection);
 

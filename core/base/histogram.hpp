@@ -37,10 +37,10 @@ class Histogram {
   }
   [[nodiscard]] std::span<Bin> bins() { return bins_; }
 
-  /// The bin that holds the value of that rank, which exists. `rank` becomes its rank within the bin.
-  [[nodiscard]] Bin find(Count& rank) const {
+  /// The bin that holds the value of that rank, which exists. `k` becomes its rank within the bin.
+  [[nodiscard]] Bin find(Count& k) const {
     std::size_t at = 0;
-    for (; rank > bins_[at].weight; ++at) rank -= bins_[at].weight;
+    for (; k > bins_[at].weight; ++at) k -= bins_[at].weight;
     return bins_[at];
   }
 

@@ -14,7 +14,7 @@ struct Tuning {
   std::size_t transfer_bytes = std::size_t{1} << 30;  ///< longest single read or write of a file
   std::size_t round_records = 1 << 16;                ///< records that a rank sends in one round
   std::size_t splitter_samples = 1024;                ///< for each rank
-  std::size_t atlas_boxes = 48;                       ///< replicated for each rank
+  std::size_t top_boxes = 48;                         ///< replicated for each rank
   std::size_t least_edge_budget = 1 << 16;            ///< candidate edges that any rank may keep
 
   // These may change the rounds and an approximate answer, never its validity.

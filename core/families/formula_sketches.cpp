@@ -23,7 +23,7 @@ Circuit::Circuit(const Formula& formula, std::uint64_t input_colors) : gates(for
     const Goal goal = clause.goal(input_colors);
     Gate& gate = gates[id];
     gate.comparison = !clause.terms.empty();
-    gate.need = gate.comparison ? goal.amount() : clause.least.mantissa;
+    gate.predicate = gate.comparison ? goal.amount() : clause.least.mantissa;
     if (id + 1 < gates.size()) gate.parent = static_cast<Index>(clause.parent);
     for (const auto& term : clause.terms)
       if (term.quantity == Formula::Quantity::colors) gate.per_color += goal.share(term.factor);
@@ -31,7 +31,8 @@ Circuit::Circuit(const Formula& formula, std::uint64_t input_colors) : gates(for
   }
   // What holds from the start, such as count >= 0, will never report to its parent.
   for (const Gate& gate : gates)
-    if (gate.need == 0 && gate.parent != no_index && gates[gate.parent].need > 0) --gates[gate.parent].need;
+    if (gate.predicate == 0 && gate.parent != no_index && gates[gate.parent].predicate > 0)
+      --gates[gate.parent].predicate;
 }
 
 ColorSet::Slot& ColorSet::slot_for(std::int64_t color) {
@@ -60,11 +61,11 @@ void ColorSet::clear() {
 
 FormulaTally::FormulaTally(std::shared_ptr<const Circuit> circuit) : circuit_(std::move(circuit)) {
   missing_.reserve(circuit_->gates.size());
-  for (const auto& gate : circuit_->gates) missing_.push_back(gate.need);
+  for (const auto& gate : circuit_->gates) missing_.push_back(gate.predicate);
 }
 
 void FormulaTally::clear() {
-  for (const Index gate : touched_) missing_[gate] = circuit_->gates[gate].need;
+  for (const Index gate : touched_) missing_[gate] = circuit_->gates[gate].predicate;
   touched_.clear();
   colors_.clear();
 }
@@ -83,7 +84,7 @@ void FormulaTally::add(const Sketches& table, std::size_t entry) {
 void FormulaTally::add_amount(Index gate, Amount amount) {
   while (gate != no_index && amount > 0 && missing_[gate] > 0) {
     Amount& missing = missing_[gate];
-    if (missing == circuit_->gates[gate].need) touched_.push_back(gate);
+    if (missing == circuit_->gates[gate].predicate) touched_.push_back(gate);
     missing -= std::min(missing, amount);
     amount = missing == 0 ? 1 : 0;
     gate = circuit_->gates[gate].parent;
@@ -102,16 +103,16 @@ bool FormulaTally::wants_colors() const {
 void FormulaTally::write(Buffer<Amount>& records) const {
   const auto& gates = circuit_->gates;
   if (meets()) {
-    records.push_back(tagged_record(static_cast<Index>(gates.size() - 1), gates.back().need));
+    records.push_back(tagged_record(static_cast<Index>(gates.size() - 1), gates.back().predicate));
     return;
   }
   for (const Index id : touched_) {
     const auto& gate = gates[id];
     if (gate.parent != no_index && missing_[gate.parent] == 0) continue;
     // Children and colours are written themselves and bring their part again, so it is left out here.
-    Amount own = gate.need;
+    Amount own = gate.predicate;
     if (missing_[id] > 0)
-      own = gate.comparison ? gate.need - missing_[id] - gate.per_color * colors_.members().size() : 0;
+      own = gate.comparison ? gate.predicate - missing_[id] - gate.per_color * colors_.members().size() : 0;
     if (own > 0) records.push_back(tagged_record(id, own));
   }
   if (!wants_colors()) return;

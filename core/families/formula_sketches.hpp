@@ -13,7 +13,7 @@ namespace netprune {
 /// A formula's clauses in one form: each collects an amount, and on reaching its need gives 1 to its parent.
 struct Circuit {
   struct Gate {
-    Amount need = 0;
+    Amount predicate = 0;
     Amount per_color = 0;  ///< what each distinct colour brings
     Index parent = no_index;
     bool comparison = false;

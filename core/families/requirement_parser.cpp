@@ -1,6 +1,6 @@
 #include "core/families/requirement_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "core/geometry/space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <numbers>
@@ -101,12 +101,12 @@ void Space::project(double* point) const {
   for (std::size_t axis = 0; axis < dim_; ++axis) point[axis] /= length;
 }
 
-double Space::distance(double square) const {
-  if (!sphere() || square == infinity) return std::sqrt(square) / scale_;
-  return 2 * sphere_radius_ * std::asin(std::min(1.0, std::sqrt(square) / 2));
+double Space::distance(double distance2) const {
+  if (!sphere() || distance2 == infinity) return std::sqrt(distance2) / scale_;
+  return 2 * sphere_radius_ * std::asin(std::min(1.0, std::sqrt(distance2) / 2));
 }
 
-double Space::about_square(double radius) const {
+double Space::about_distance2(double radius) const {
   if (!sphere()) return radius * scale_ * (radius * scale_);
   if (radius >= std::numbers::pi * sphere_radius_) return 8;  // Beyond any chord, however it was rounded.
   const double chord = 2 * std::sin(radius / sphere_radius_ / 2);

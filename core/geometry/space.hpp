@@ -23,8 +23,8 @@ inline double next_up(double x) { return std::nextafter(x, infinity); }
 inline double next_down(double x) { return std::nextafter(x, -infinity); }
 
 /// Input coordinates are embedded (wrapped, scaled by a power of two, or put on the unit sphere), and
-/// embedded points are compared by their `square`: differences squared and added in axis order.
-/// Rounding is monotone, so the bounds for boxes hold for the computed squares, with no margin.
+/// embedded points are compared by their `distance2`: differences squared and added in axis order.
+/// Rounding is monotone, so the bounds for boxes hold for the computed squared distances, with no margin.
 class Space {
  public:
   /// Throws Error if the geometry does not suit the dimension. `scale` is a power of two.
@@ -43,7 +43,7 @@ class Space {
   /// Moves any vector of the embedding to a point of the space: into the box, or onto the sphere.
   void project(double* point) const;
 
-  [[nodiscard]] double square(const double* p, const double* q) const {
+  [[nodiscard]] double distance2(const double* p, const double* q) const {
     double sum = 0;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       const double direct = std::abs(p[axis] - q[axis]);
@@ -52,10 +52,10 @@ class Space {
     }
     return sum;
   }
-  /// No pair from the two boxes has a smaller square.
-  [[nodiscard]] double least_square(Box a, Box b) const { return bound<false>(a, b); }
-  /// No pair from the two boxes has a larger square.
-  [[nodiscard]] double most_square(Box a, Box b) const { return bound<true>(a, b); }
+  /// No pair from the two boxes has a smaller squared distance.
+  [[nodiscard]] double min_distance2(Box a, Box b) const { return bound<false>(a, b); }
+  /// No pair from the two boxes has a larger squared distance.
+  [[nodiscard]] double max_distance2(Box a, Box b) const { return bound<true>(a, b); }
   /// The signed step along an axis from `from` to the nearest image of `to`.
   [[nodiscard]] double step(std::size_t axis, double from, double to) const {
     const double direct = to - from;
@@ -63,12 +63,12 @@ class Space {
   }
 
   /// The distance that users see.
-  [[nodiscard]] double distance(double square) const;
-  /// The largest square whose distance is at most `radius`; negative if there is none.
+  [[nodiscard]] double distance(double distance2) const;
+  /// The largest squared distance whose distance is at most `radius`; negative if there is none.
   [[nodiscard]] double within(double radius) const;
   /// within(), but for a few units in the last place, and much quicker.
-  [[nodiscard]] double about_square(double radius) const;
-  /// The largest square whose distance is less than `radius`.
+  [[nodiscard]] double about_distance2(double radius) const;
+  /// The largest squared distance whose distance is less than `radius`.
   [[nodiscard]] double below(double radius) const { return within(next_down(radius)); }
   /// How far a sum or difference of distances near `radius` may be off the triangle inequality.
   [[nodiscard]] double rounding(double radius) const;
@@ -100,8 +100,8 @@ class Space {
   Point period_{};
 };
 
-/// The power of two that keeps the squares of all differences normal, given the least magnitude above zero
-/// and the greatest among the coordinates. Throws Error if there is none.
+/// The power of two that keeps the squared distances of all differences normal, given the least magnitude
+/// above zero and the greatest among the coordinates. Throws Error if there is none.
 double safe_scale(double least, double greatest);
 
 }  // namespace netprune

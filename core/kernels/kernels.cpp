@@ -47,8 +47,8 @@ struct Shaped {
   static HWY_INLINE std::size_t dim(const Space& space) { return fixed_dim != 0 ? fixed_dim : space.dim(); }
 
   /// The point's coordinates lie `stride` apart.
-  static HWY_INLINE Vector square(const Space& space, Block block, Index at, const double* point,
-                                  std::size_t stride) {
+  static HWY_INLINE Vector distance2(const Space& space, Block block, Index at, const double* point,
+                                     std::size_t stride) {
     Vector sum = hn::Zero(reals);
     for (std::size_t axis = 0; axis < dim(space); ++axis) {
       Vector gap = hn::Sub(hn::LoadU(reals, block.axis(axis) + at), hn::Set(reals, point[axis * stride]));
@@ -62,7 +62,7 @@ struct Shaped {
   }
 
   template <bool most>
-  static HWY_INLINE Vector boxes_square(const Space& space, Block lows, Block highs, Index at, Box box) {
+  static HWY_INLINE Vector boxes_distance2(const Space& space, Block lows, Block highs, Index at, Box box) {
     Vector sum = hn::Zero(reals);
     for (std::size_t axis = 0; axis < dim(space); ++axis) {
       const Vector under = hn::Sub(hn::Set(reals, box.low[axis]), hn::LoadU(reals, highs.axis(axis) + at));
@@ -78,62 +78,63 @@ struct Shaped {
   }
 
   template <bool most>
-  static HWY_INLINE Vector box_square(const Space& space, Block points, Index at, Box box) {
-    return boxes_square<most>(space, points, points, at, box);
+  static HWY_INLINE Vector box_distance2(const Space& space, Block points, Index at, Box box) {
+    return boxes_distance2<most>(space, points, points, at, box);
   }
 
-  static Lanes squares(const Space& space, Block block, Lanes lanes, const double* point, double reach,
-                       double* out) {
+  static Lanes distances2(const Space& space, Block block, Lanes lanes, const double* point, double radius2,
+                          double* out) {
     Lanes found = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest);
-      const Vector sum = square(space, block, at, point, 1);
+      const Vector sum = distance2(space, block, at, point, 1);
       hn::StoreU(sum, reals, out + at);
-      found |= bits_of(hn::Le(sum, hn::Set(reals, reach))) << at;
+      found |= bits_of(hn::Le(sum, hn::Set(reals, radius2))) << at;
     }
     return found & lanes;
   }
 
   template <bool most>
-  static Lanes box_within_each(const Space& space, Block block, Lanes lanes, Box box, const double* reach) {
+  static Lanes box_within_each(const Space& space, Block block, Lanes lanes, Box box, const double* radius2) {
     Lanes found = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest);
-      found |= bits_of(hn::Le(box_square<most>(space, block, at, box), hn::LoadU(reals, reach + at))) << at;
-    }
-    return found & lanes;
-  }
-
-  template <bool most>
-  static Lanes box_within(const Space& space, Block block, Lanes lanes, Box box, double reach) {
-    Lanes found = 0;
-    for (Lanes rest = lanes; rest != 0;) {
-      const Index at = take_vector(rest);
-      found |= bits_of(hn::Le(box_square<most>(space, block, at, box), hn::Set(reals, reach))) << at;
-    }
-    return found & lanes;
-  }
-
-  static Lanes boxes_within(const Space& space, Block boxes, Lanes lanes, Box box, double reach) {
-    Lanes found = 0;
-    for (Lanes rest = lanes; rest != 0;) {
-      const Index at = take_vector(rest);
-      const Block highs{boxes.axis(dim(space)), boxes.stride};
-      found |= bits_of(hn::Le(boxes_square<false>(space, boxes, highs, at, box), hn::Set(reals, reach)))
+      found |= bits_of(hn::Le(box_distance2<most>(space, block, at, box), hn::LoadU(reals, radius2 + at)))
                << at;
     }
     return found & lanes;
   }
 
-  static Fork fork(const Space& space, Block block, Lanes lanes, Box left, Box right, const double* reach) {
+  template <bool most>
+  static Lanes box_within(const Space& space, Block block, Lanes lanes, Box box, double radius2) {
+    Lanes found = 0;
+    for (Lanes rest = lanes; rest != 0;) {
+      const Index at = take_vector(rest);
+      found |= bits_of(hn::Le(box_distance2<most>(space, block, at, box), hn::Set(reals, radius2))) << at;
+    }
+    return found & lanes;
+  }
+
+  static Lanes boxes_within(const Space& space, Block boxes, Lanes lanes, Box box, double radius2) {
+    Lanes found = 0;
+    for (Lanes rest = lanes; rest != 0;) {
+      const Index at = take_vector(rest);
+      const Block highs{boxes.axis(dim(space)), boxes.stride};
+      found |= bits_of(hn::Le(boxes_distance2<false>(space, boxes, highs, at, box), hn::Set(reals, radius2)))
+               << at;
+    }
+    return found & lanes;
+  }
+
+  static Fork fork(const Space& space, Block block, Lanes lanes, Box left, Box right, const double* radius2) {
     Lanes to_left = 0;
     Lanes to_right = 0;
     Lanes nearer_right = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest);
-      const Vector limit = hn::LoadU(reals, reach + at);
-      const Vector a = box_square<false>(space, block, at, left);
-      const Vector b = box_square<false>(space, block, at, right);
+      const Vector limit = hn::LoadU(reals, radius2 + at);
+      const Vector a = box_distance2<false>(space, block, at, left);
+      const Vector b = box_distance2<false>(space, block, at, right);
       to_left |= bits_of(hn::Le(a, limit)) << at;
       to_right |= bits_of(hn::Le(b, limit)) << at;
       nearer_right |= bits_of(hn::Lt(b, a)) << at;
@@ -154,7 +155,7 @@ struct Shaped {
     for (Lanes rest = std::rotr(target_lanes, static_cast<int>(at)); rest != 0 && open != 0;) {
       for (int step = 0; step < 8 && rest != 0; ++step, rest &= rest - 1) {
         const Index target = (first_lane(rest) + at) % max_lanes;
-        const Vector sum = square(space, block, at, targets.first + target, targets.stride);
+        const Vector sum = distance2(space, block, at, targets.first + target, targets.stride);
         const auto counts = hn::Gt(sum, floor);
         if constexpr (identify) {
           const auto rival = hn::Set(integers, target_rows[target]);
@@ -181,7 +182,7 @@ struct Shaped {
       // Lanes between the wanted ones hold points too, and looking at them is cheaper than masking them.
       const auto end = static_cast<Index>(std::bit_width(target_lanes));
       for (Index at = take_vector(target_lanes); at < end; at += static_cast<Index>(hn::Lanes(reals))) {
-        const Vector sum = square(space, targets, at, block.first + lane, block.stride);
+        const Vector sum = distance2(space, targets, at, block.first + lane, block.stride);
         least = hn::IfThenElse(hn::And(hn::Gt(sum, floor), hn::FirstN(reals, end - at)), hn::Min(least, sum),
                                least);
       }
@@ -190,7 +191,7 @@ struct Shaped {
     }
     for (Lanes rest = target_lanes; rest != 0;) {
       const Index at = take_vector(rest);
-      const Vector sum = square(space, targets, at, block.first + lane, block.stride);
+      const Vector sum = distance2(space, targets, at, block.first + lane, block.stride);
       Lanes hits = bits_of(hn::Le(sum, hn::Set(reals, best))) & (target_lanes >> at);
       if (hits == 0) continue;
       std::array<double, vector_overhang> sums;
@@ -233,7 +234,7 @@ struct Shaped {
   }
 
   static void weigh(const Space& space, Block block, Lanes lanes, Block targets, Index count,
-                    const Weight* weights, const double* reach, Weight* missing) {
+                    const Weight* weights, const double* radius2, Weight* missing) {
     // Targets past the last weigh nothing, so the inner loop needs no mask.
     HWY_ALIGN std::array<Weight, max_lanes + vector_overhang> padded;
     if (weights == nullptr)
@@ -246,8 +247,8 @@ struct Shaped {
       const Index lane = first_lane(lanes);
       auto total = hn::Zero(integers);
       for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
-        const Vector sum = square(space, targets, at, block.first + lane, block.stride);
-        const auto hits = hn::RebindMask(integers, hn::Le(sum, hn::Set(reals, reach[lane])));
+        const Vector sum = distance2(space, targets, at, block.first + lane, block.stride);
+        const auto hits = hn::RebindMask(integers, hn::Le(sum, hn::Set(reals, radius2[lane])));
         total = hn::Add(total, hn::IfThenElseZero(hits, hn::Load(integers, &padded[at])));
       }
       missing[lane] -= hn::GetLane(hn::SumOfLanes(integers, total));
@@ -270,7 +271,7 @@ struct Shaped {
     }
   }
 
-  static constexpr Kernels table{squares,
+  static constexpr Kernels table{distances2,
                                  box_within_each<false>,
                                  box_within<false>,
                                  box_within_each<true>,

@@ -53,31 +53,31 @@ struct Fork {
 
 /// How a search for nearest points may cut corners.
 struct NearestRule {
-  double enough = -1;       ///< a square at most this ends a lane's search
-  double reach = infinity;  ///< larger squares are not looked for
-  bool skip_zero = false;   ///< a point at the query's own location does not count
-  bool identify = false;    ///< find the row too: the least among ties
+  double enough = -1;         ///< a squared distance at most this ends a lane's search
+  double radius2 = infinity;  ///< larger squared distances are not looked for
+  bool skip_zero = false;     ///< a point at the query's own location does not count
+  bool identify = false;      ///< find the row too: the least among ties
 };
 
-/// `reach` is a square: an array has one for each lane. Arrays have room for max_lanes entries.
+/// `radius2` is a squared distance: an array has one for each lane. Arrays have room for max_lanes entries.
 struct Kernels {
-  /// The lanes within reach of a point. `squares` receives their squares.
-  Lanes (*squares)(const Space&, Block, Lanes, const double* point, double reach, double* squares);
+  /// The lanes within reach of a point. `squared distances` receives their squared distances.
+  Lanes (*distances2)(const Space&, Block, Lanes, const double* point, double radius2, double* distances2);
   /// The lanes that have some of the box within reach.
-  Lanes (*touch)(const Space&, Block, Lanes, Box, const double* reach);
-  Lanes (*touch_within)(const Space&, Block, Lanes, Box, double reach);
+  Lanes (*touch)(const Space&, Block, Lanes, Box, const double* radius2);
+  Lanes (*touch_within)(const Space&, Block, Lanes, Box, double radius2);
   /// The lanes that have all of the box within reach.
-  Lanes (*cover)(const Space&, Block, Lanes, Box, const double* reach);
-  Lanes (*cover_within)(const Space&, Block, Lanes, Box, double reach);
-  Fork (*fork)(const Space&, Block, Lanes, Box left, Box right, const double* reach);
+  Lanes (*cover)(const Space&, Block, Lanes, Box, const double* radius2);
+  Lanes (*cover_within)(const Space&, Block, Lanes, Box, double radius2);
+  Fork (*fork)(const Space&, Block, Lanes, Box left, Box right, const double* radius2);
   /// Lowers `best` to the nearest of the targets, and returns the lanes for which it is not yet enough.
   Lanes (*nearest)(const Space&, Block, Lanes, Block targets, Lanes target_lanes, const Row* target_rows,
                    const NearestRule&, double* best, Row* best_rows);
   /// Takes the weight of the first `count` targets within reach off `missing`. Null `weights` are all 1.
   void (*weigh)(const Space&, Block, Lanes, Block targets, Index count, const Weight* weights,
-                const double* reach, Weight* missing);
+                const double* radius2, Weight* missing);
   /// The lanes that have some of the box within reach, where each lane is a box: lower axes, then upper.
-  Lanes (*boxes_within)(const Space&, Block, Lanes, Box, double reach);
+  Lanes (*boxes_within)(const Space&, Block, Lanes, Box, double radius2);
   /// The lanes whose values are above the limit.
   Lanes (*exceeding)(const double* values, Lanes, double limit);
   /// The tight box of the first `count` points, of which there is at least one.

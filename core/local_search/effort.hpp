@@ -26,24 +26,25 @@ class SearchEffort {
   /// In [0, count), for a count below 2^32.
   Index random(std::size_t count) { return static_cast<Index>((draw(seed_, draws_++) >> 32) * count >> 32); }
 
-  double square(Index a, Index b) {
+  double distance2(Index a, Index b) {
     Point p;
     Point q;
     points_.copy_point(a, p.data());
     points_.copy_point(b, q.data());
     spend(2 * points_.dim());
-    return points_.space().square(p.data(), q.data());
+    return points_.space().distance2(p.data(), q.data());
   }
 
-  /// Calls visit(location, square), in ascending order, for those of `among` within `reach` of `center`.
+  /// Calls visit(location, squared distance), in ascending order, for those of `among` within `radius2` of
+  /// `center`.
   template <class Visit>
-  void for_each_within(const Tree& among, Index center, double reach, Visit&& visit) {
+  void for_each_within(const Tree& among, Index center, double radius2, Visit&& visit) {
     Point point;
     points_.copy_point(center, point.data());
     std::size_t found = 0;
-    among.for_each_within(point.data(), reach, [&](Index location, double square) {
+    among.for_each_within(point.data(), radius2, [&](Index location, double distance2) {
       ++found;
-      visit(location, square);
+      visit(location, distance2);
     });
     // The share of the locations looked at that are hits halves with each further axis.
     const std::size_t dim = points_.dim();
@@ -51,10 +52,10 @@ class SearchEffort {
     spend(3 * found + std::min<std::size_t>(looked_at, among.size()) * dim / 2 + 100);
   }
 
-  /// The locations within `reach` of `center`, ascending. The next call overwrites them.
-  const std::vector<Index>& ball(Index center, double reach) {
+  /// The locations within `radius2` of `center`, ascending. The next call overwrites them.
+  const std::vector<Index>& ball(Index center, double radius2) {
     ball_.clear();
-    for_each_within(points_, center, reach, [&](Index location, double) { ball_.push_back(location); });
+    for_each_within(points_, center, radius2, [&](Index location, double) { ball_.push_back(location); });
     return ball_;
   }
 

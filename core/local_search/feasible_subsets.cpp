@@ -6,14 +6,14 @@
 namespace netprune {
 namespace {
 
-// Chains of 100 centres, six deep, filled more quorums, but did worse for the same work.
+// Chains of 100 centres, six deep, filled more subsets, but did worse for the same work.
 constexpr int chain_depth = 2;
 constexpr std::size_t chain_length = 16;
 constexpr std::size_t steps_to_add = 4;
 
 }  // namespace
 
-QuorumPicker::QuorumPicker(SearchEffort& effort, const Sketches& sketches)
+SubsetPicker::SubsetPicker(SearchEffort& effort, const Sketches& sketches)
     : effort_(effort), sketches_(sketches), tally_(sketches.tally()), partial_(sketches.blank()) {
   std::string first;
   std::string other;
@@ -25,7 +25,7 @@ QuorumPicker::QuorumPicker(SearchEffort& effort, const Sketches& sketches)
   }
 }
 
-std::size_t QuorumPicker::enough(std::span<const Index> locations) {
+std::size_t SubsetPicker::enough(std::span<const Index> locations) {
   tally_->clear();
   for (std::size_t i = 0; i < locations.size(); ++i) {
     effort_.spend(steps_to_add);
@@ -35,7 +35,7 @@ std::size_t QuorumPicker::enough(std::span<const Index> locations) {
   return 0;
 }
 
-bool QuorumPicker::trim(std::vector<Index>& locations) {
+bool SubsetPicker::trim(std::vector<Index>& locations) {
   const std::size_t length = enough(locations);
   if (length == 0) return false;
   locations.resize(length);
@@ -52,7 +52,7 @@ bool QuorumPicker::trim(std::vector<Index>& locations) {
 }
 
 /// The partial sum `base` falls short, but not with all of `locations`. Halving needs m log m additions.
-void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> locations) {
+void SubsetPicker::keep_needed(std::size_t base, std::span<const Index> locations) {
   if (locations.size() == 1) return kept_.push_back(locations.front());
   const auto early = locations.first(locations.size() / 2);
   const std::size_t before = kept_.size();
@@ -60,7 +60,7 @@ void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> location
   keep_needed(base, std::span(kept_).subspan(before), early);
 }
 
-void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> given,
+void SubsetPicker::keep_needed(std::size_t base, std::span<const Index> given,
                                std::span<const Index> locations) {
   tally_->clear();
   tally_->add(*partial_, base);
@@ -71,35 +71,35 @@ void QuorumPicker::keep_needed(std::size_t base, std::span<const Index> given,
   keep_needed(partial_->size() - 1, locations);
 }
 
-Quorums::Quorums(SearchEffort& effort, QuorumPicker& picker, double reach)
+FeasibleSubsets::FeasibleSubsets(SearchEffort& effort, SubsetPicker& picker, double radius2)
     : effort_(effort),
       picker_(picker),
-      reach_(reach),
+      radius2_(radius2),
       balls_(effort.points().size()),
       owner_(balls_.size(), no_index),
       chain_(balls_.size()),
       claim_(balls_.size(), no_index) {}
 
-void Quorums::open(Index center) {
+void FeasibleSubsets::open(Index center) {
   std::vector<std::pair<double, Index>> near;
-  effort_.for_each_within(effort_.points(), center, reach_, [&](Index location, double square) {
-    near.emplace_back(location == center ? -1 : square, location);
+  effort_.for_each_within(effort_.points(), center, radius2_, [&](Index location, double distance2) {
+    near.emplace_back(location == center ? -1 : distance2, location);
   });
   std::ranges::sort(near);
   effort_.spend(200 + 4 * near.size() * std::bit_width(near.size()));
   balls_[center].reserve(near.size());
-  for (const auto& [square, location] : near) balls_[center].push_back(location);
+  for (const auto& [distance2, location] : near) balls_[center].push_back(location);
   owner_[center] = center;
 }
 
-void Quorums::close(Index center) {
+void FeasibleSubsets::close(Index center) {
   for (const Index location : std::exchange(balls_[center], {}))
     if (owner_[location] == center) owner_[location] = no_index;
 }
 
 /// Augmenting paths in bulk: from the far end of the chain inwards, each centre trades locations that earlier
 /// ones could use for free ones, so that what is free drifts towards the first.
-bool Quorums::fill(Index center) {
+bool FeasibleSubsets::fill(Index center) {
   chain_.insert(center);
   bool filled = choose(0);
   std::size_t widened = 0;
@@ -117,7 +117,7 @@ bool Quorums::fill(Index center) {
 }
 
 /// Lets the centres at these places claim their balls, and appends the owners that they find there.
-void Quorums::widen_chain(std::size_t begin, std::size_t end) {
+void FeasibleSubsets::widen_chain(std::size_t begin, std::size_t end) {
   for (std::size_t place = begin; place < end && chain_.items().size() < chain_length; ++place) {
     const auto& ball = balls_[chain_.items()[place]];
     for (const Index location : ball) {
@@ -130,8 +130,8 @@ void Quorums::widen_chain(std::size_t begin, std::size_t end) {
   }
 }
 
-/// Picks a quorum afresh from a centre's own and the free locations, sparing those of the earliest claim.
-bool Quorums::choose(Index place) {
+/// Picks a subset afresh from a centre's own and the free locations, sparing those of the earliest claim.
+bool FeasibleSubsets::choose(Index place) {
   const Index center = chain_.items()[place];
   const auto& ball = balls_[center];
   choice_.clear();

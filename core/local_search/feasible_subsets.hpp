@@ -11,9 +11,9 @@
 namespace netprune {
 
 /// Picks subsets that just meet a requirement. A sketch can only grow, so nothing here subtracts.
-class QuorumPicker {
+class SubsetPicker {
  public:
-  QuorumPicker(SearchEffort& effort, const Sketches& sketches);
+  SubsetPicker(SearchEffort& effort, const Sketches& sketches);
 
   /// The length of the shortest prefix that is not empty and meets the requirement; 0 if there is none.
   std::size_t enough(std::span<const Index> locations);
@@ -33,23 +33,23 @@ class QuorumPicker {
   bool all_alike_ = true;
 };
 
-/// A centre's quorum lies in its ball and holds the centre. Quorums are disjoint, and other locations are
+/// A centre's subset lies in its ball and holds the centre. Subsets are disjoint, and other locations are
 /// free.
-class Quorums {
+class FeasibleSubsets {
  public:
-  Quorums(SearchEffort& effort, QuorumPicker& picker, double reach);
+  FeasibleSubsets(SearchEffort& effort, SubsetPicker& picker, double radius2);
 
   /// Nearest first; empty if the location is no centre.
   [[nodiscard]] const std::vector<Index>& ball(Index center) const { return balls_[center]; }
-  /// The centre in whose quorum a location is, or no_index.
+  /// The centre in whose subset a location is, or no_index.
   [[nodiscard]] Index owner(Index location) const { return owner_[location]; }
 
-  /// The new centre is alone in its quorum, and has left any other.
+  /// The new centre is alone in its subset, and has left any other.
   void open(Index center);
   void close(Index center);
-  /// Puts a free location of its ball in a centre's quorum.
+  /// Puts a free location of its ball in a centre's subset.
   void enrol(Index center, Index location) { owner_[location] = center; }
-  /// Whether the centre's quorum could be made to meet the requirement. Others that meet it still do.
+  /// Whether the centre's subset could be made to meet the requirement. Others that meet it still do.
   bool fill(Index center);
 
  private:
@@ -57,8 +57,8 @@ class Quorums {
   bool choose(Index place);
 
   SearchEffort& effort_;
-  QuorumPicker& picker_;
-  double reach_;
+  SubsetPicker& picker_;
+  double radius2_;
   std::vector<std::vector<Index>> balls_;
   std::vector<Index> owner_;
 

@@ -15,15 +15,15 @@ constexpr std::int64_t openings_ahead = 1000;
 /// An attempt stalls after this many openings for each centre that it starts with.
 constexpr std::int64_t openings_per_center = 50;
 
-/// Looks for a clustering within one reach. Every centre keeps a quorum, and a step opens one that covers an
+/// Looks for a clustering within one reach. Every centre keeps a subset, and a step opens one that covers an
 /// uncovered location, closing neighbours if it must. What is uncovered often gains weight and is spared.
 class Regrouping {
  public:
-  Regrouping(SearchEffort& effort, QuorumPicker& picker, double reach)
+  Regrouping(SearchEffort& effort, SubsetPicker& picker, double radius2)
       : effort_(effort),
         picker_(picker),
-        reach_(reach),
-        quorums_(effort, picker, reach),
+        radius2_(radius2),
+        subsets_(effort, picker, radius2),
         sites_(effort.points().size()),
         uncovered_(sites_.size()),
         rivals_(sites_.size()) {}
@@ -42,16 +42,17 @@ class Regrouping {
     return uncovered_.empty();
   }
 
-  /// Locations in no quorum go to the nearest centre.
+  /// Locations in no subset go to the nearest centre.
   std::vector<Index> centers_of_locations() {
     std::vector<Index> center_of(sites_.size());
     std::vector<double> least(sites_.size(), infinity);
     for (Index center = 0; center < sites_.size(); ++center) {
-      for (const Index location : quorums_.ball(center)) {
-        if (quorums_.owner(location) != no_index) {
-          center_of[location] = quorums_.owner(location);
-        } else if (const double square = effort_.square(location, center); square < least[location]) {
-          least[location] = square;
+      for (const Index location : subsets_.ball(center)) {
+        if (subsets_.owner(location) != no_index) {
+          center_of[location] = subsets_.owner(location);
+        } else if (const double distance2 = effort_.distance2(location, center);
+                   distance2 < least[location]) {
+          least[location] = distance2;
           center_of[location] = center;
         }
       }
@@ -67,7 +68,7 @@ class Regrouping {
     bool too_sparse = false;  ///< its whole ball is known to fall short
   };
 
-  /// Keeps those centres that find a quorum within the reach, and returns how many there were before.
+  /// Keeps those centres that find a subset within the reach, and returns how many there were before.
   /// Gives up halfway if the work runs out.
   Index adopt(const std::vector<Index>& center_of) {
     effort_.spend(30 * sites_.size());
@@ -79,25 +80,25 @@ class Regrouping {
     for (const Index center : centers) {
       if (effort_.exhausted()) break;
       open(center);
-      for (const Index location : quorums_.ball(center))
-        if (center_of[location] == center) quorums_.enrol(center, location);
+      for (const Index location : subsets_.ball(center))
+        if (center_of[location] == center) subsets_.enrol(center, location);
     }
     for (const Index center : centers)
-      if (!effort_.exhausted() && !quorums_.fill(center)) close(center);
+      if (!effort_.exhausted() && !subsets_.fill(center)) close(center);
     return static_cast<Index>(centers.size());
   }
 
   void open(Index center) {
-    quorums_.open(center);
-    for (const Index location : quorums_.ball(center))
+    subsets_.open(center);
+    for (const Index location : subsets_.ball(center))
       if (sites_[location].covers++ == 0) uncovered_.erase(location);
   }
 
   void close(Index center) {
-    for (const Index location : quorums_.ball(center))
+    for (const Index location : subsets_.ball(center))
       if (--sites_[location].covers == 0) uncovered_.insert(location);
-    effort_.spend(6 * quorums_.ball(center).size());
-    quorums_.close(center);
+    effort_.spend(6 * subsets_.ball(center).size());
+    subsets_.close(center);
     sites_[center].rests_until = now_ + 2 + effort_.random(3);
   }
 
@@ -113,7 +114,7 @@ class Regrouping {
   /// Of some centres that could serve `location`, the one that covers most uncovered weight. no_index if no
   /// ball that holds it meets the requirement, or the work runs out.
   Index best_opening(Index location) {
-    std::vector<Index> candidates = effort_.ball(location, reach_);
+    std::vector<Index> candidates = effort_.ball(location, radius2_);
     const std::int64_t hurry = effort_.left() - effort_.left() / openings_ahead;
     Index best = no_index;
     std::int64_t best_gain = -1;
@@ -121,7 +122,7 @@ class Regrouping {
     for (std::size_t left = candidates.size(); left > 0 && !effort_.exhausted(); --left) {
       const Index center = std::exchange(candidates[effort_.random(left)], candidates[left - 1]);
       if (sites_[center].too_sparse) continue;
-      const auto& ball = effort_.ball(center, reach_);
+      const auto& ball = effort_.ball(center, radius2_);
       sites_[center].too_sparse = picker_.enough(ball) == 0;
       if (sites_[center].too_sparse) continue;
       const std::int64_t gain = sites_[center].rests_until > now_ ? 0 : weight_under(0, ball);
@@ -137,26 +138,26 @@ class Regrouping {
   /// The centre's ball meets the requirement, so closing rivals must succeed, unless a user's is not
   /// monotone.
   void force_open(Index center) {
-    const Index robbed = quorums_.owner(center);
+    const Index robbed = subsets_.owner(center);
     open(center);
-    if (robbed != no_index && !quorums_.fill(robbed)) close(robbed);
-    while (!quorums_.fill(center)) {
+    if (robbed != no_index && !subsets_.fill(robbed)) close(robbed);
+    while (!subsets_.fill(center)) {
       const Index rival = cheapest_rival(center);
       close(rival);
       if (rival == center) return;
     }
   }
 
-  /// Of those whose quorums reach into a centre's ball, the one that alone covers least weight; or itself.
+  /// Of those whose subsets reach into a centre's ball, the one that alone covers least weight; or itself.
   Index cheapest_rival(Index center) {
     rivals_.clear();
-    for (const Index location : quorums_.ball(center))
-      if (const Index owner = quorums_.owner(location); owner != no_index && owner != center)
+    for (const Index location : subsets_.ball(center))
+      if (const Index owner = subsets_.owner(location); owner != no_index && owner != center)
         rivals_.insert(owner);
     Index cheapest = center;
     std::int64_t least = std::numeric_limits<std::int64_t>::max();
     for (const Index rival : rivals_.items()) {
-      const std::int64_t loss = weight_under(1, quorums_.ball(rival));
+      const std::int64_t loss = weight_under(1, subsets_.ball(rival));
       if (loss >= least) continue;
       least = loss;
       cheapest = rival;
@@ -165,25 +166,25 @@ class Regrouping {
   }
 
   SearchEffort& effort_;
-  QuorumPicker& picker_;
-  double reach_;
-  Quorums quorums_;
+  SubsetPicker& picker_;
+  double radius2_;
+  FeasibleSubsets subsets_;
   std::vector<Site> sites_;
   IndexPool uncovered_;
   IndexPool rivals_;
   std::int64_t now_ = 0;
 };
 
-double largest_square(SearchEffort& effort, const std::vector<Index>& center_of) {
+double largest_distance2(SearchEffort& effort, const std::vector<Index>& center_of) {
   double largest = 0;
   for (Index location = 0; location < center_of.size(); ++location)
-    largest = std::max(largest, effort.square(location, center_of[location]));
+    largest = std::max(largest, effort.distance2(location, center_of[location]));
   return largest;
 }
 
-/// The square to try next. Each attempt starts from the last success, and a failure is dear, so it lies only
-/// a quarter of the way down to `low` on a logarithmic scale.
-double next_reach(double low, double reached) {
+/// The squared distance to try next. Each attempt starts from the last success, and a failure is dear, so it
+/// lies only a quarter of the way down to `low` on a logarithmic scale.
+double next_radius2(double low, double reached) {
   return std::max(std::sqrt(reached) * std::sqrt(std::sqrt(low) * std::sqrt(reached)), reached / 2);
 }
 
@@ -193,20 +194,20 @@ void regroup(const Tree& points, const Sketches& sketches, std::vector<Index>& c
              std::int64_t work) {
   if (points.empty() || work <= 0) return;
   SearchEffort effort(points, work, 0);
-  QuorumPicker picker(effort, sketches);
+  SubsetPicker picker(effort, sketches);
   const double goal = std::max(points.space().within(floor), 0.0);
-  double reached = largest_square(effort, center_of);
+  double reached = largest_distance2(effort, center_of);
   double failed = 0;
   while (reached > std::max(goal, failed * 1.004) && !effort.exhausted()) {
     // Until something fails, steps are not allowed to dwindle, so that the goal itself gets tried.
-    const double reach = failed > 0 ? next_reach(failed, reached)
-                                    : std::max(goal, std::min(next_reach(goal, reached), reached / 1.06));
-    Regrouping attempt(effort, picker, reach);
+    const double radius2 = failed > 0 ? next_radius2(failed, reached)
+                                      : std::max(goal, std::min(next_radius2(goal, reached), reached / 1.06));
+    Regrouping attempt(effort, picker, radius2);
     if (attempt.solve(center_of, effort.left() / 2)) {
       center_of = attempt.centers_of_locations();
-      reached = largest_square(effort, center_of);
+      reached = largest_distance2(effort, center_of);
     } else {
-      failed = reach;
+      failed = radius2;
     }
   }
 }

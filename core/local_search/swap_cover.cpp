@@ -22,8 +22,8 @@ SwapCover::SwapCover(SearchEffort& effort, std::vector<Index> centers)
       served_(effort.points().size()),
       uncovered_(effort.points().size()) {}
 
-bool SwapCover::cover(double reach, std::int64_t steps, std::int64_t reserve) {
-  shrink(reach);
+bool SwapCover::cover(double radius2, std::int64_t steps, std::int64_t reserve) {
+  shrink(radius2);
   for (; steps > 0 && effort_.left() > reserve; --steps) {
     if (uncovered_.empty()) {
       check_moved_centers();
@@ -36,13 +36,13 @@ bool SwapCover::cover(double reach, std::int64_t steps, std::int64_t reserve) {
 }
 
 /// Keeps the demands and half their weights, which tell where the last radius was hard to reach.
-void SwapCover::shrink(double reach) {
-  reach_ = reach;
+void SwapCover::shrink(double radius2) {
+  radius2_ = radius2;
   links_ = 0;
   for (auto& demands : served_) demands.clear();
   for (Index demand = 0; demand < demands_.size(); ++demand) {
     std::erase_if(servers_[demand],
-                  [&](Index server) { return effort_.square(sites_[demand], server) > reach; });
+                  [&](Index server) { return effort_.distance2(sites_[demand], server) > radius2; });
     for (const Index server : servers_[demand]) served_[server].push_back(demand);
     links_ += servers_[demand].size();
     demands_[demand] = {.weight = (demands_[demand].weight + 1) / 2};
@@ -55,7 +55,7 @@ void SwapCover::shrink(double reach) {
   checked_covers_.assign(served_.size(), 0);
   for (Index slot = 0; slot < centers_.size() && !effort_.exhausted(); ++slot) {
     place(slot);
-    for (const Index location : effort_.ball(centers_[slot], reach)) ++checked_covers_[location];
+    for (const Index location : effort_.ball(centers_[slot], radius2)) ++checked_covers_[location];
   }
   for (Index location = 0; location < served_.size(); ++location)
     if (checked_covers_[location] == 0) missed_.insert(location);
@@ -64,9 +64,9 @@ void SwapCover::shrink(double reach) {
 void SwapCover::check_moved_centers() {
   for (const Index slot : moved_.items()) {
     if (checked_[slot] == centers_[slot]) continue;
-    for (const Index location : effort_.ball(centers_[slot], reach_))
+    for (const Index location : effort_.ball(centers_[slot], radius2_))
       if (checked_covers_[location]++ == 0) missed_.erase(location);
-    for (const Index location : effort_.ball(checked_[slot], reach_))
+    for (const Index location : effort_.ball(checked_[slot], radius2_))
       if (--checked_covers_[location] == 0) missed_.insert(location);
     checked_[slot] = centers_[slot];
   }
@@ -91,7 +91,7 @@ void SwapCover::add_demand(Index location) {
   const auto demand = static_cast<Index>(demands_.size());
   demands_.emplace_back();
   sites_.push_back(location);
-  servers_.push_back(effort_.ball(location, reach_));
+  servers_.push_back(effort_.ball(location, radius2_));
   for (const Index server : servers_.back()) served_[server].push_back(demand);
   links_ += servers_.back().size();
   effort_.spend(12 * servers_.back().size());

@@ -17,9 +17,9 @@ class SwapCover {
  public:
   SwapCover(SearchEffort& effort, std::vector<Index> centers);
 
-  /// Whether the centres came to cover all locations within the square `reach`, in at most `steps` swaps and
+  /// Whether the centres came to cover all locations within `radius2`, in at most `steps` swaps and
   /// before the work left fell to `reserve`. The reach never grows from one call to the next.
-  bool cover(double reach, std::int64_t steps, std::int64_t reserve);
+  bool cover(double radius2, std::int64_t steps, std::int64_t reserve);
   /// Distinct. A centre's place in this list is its `slot`.
   [[nodiscard]] const std::vector<Index>& centers() const { return centers_; }
 
@@ -35,7 +35,7 @@ class SwapCover {
     std::int64_t profit = std::numeric_limits<std::int64_t>::min();
   };
 
-  void shrink(double reach);
+  void shrink(double radius2);
   void check_moved_centers();
   bool add_demands();
   void add_demand(Index location);
@@ -48,7 +48,7 @@ class SwapCover {
   [[nodiscard]] bool rested(Index location) const { return rests_until_[location] <= now_; }
 
   SearchEffort& effort_;
-  double reach_ = infinity;
+  double radius2_ = infinity;
   std::int64_t now_ = 0;
 
   // By slot.

@@ -1,14 +1,14 @@
 #include "core/tree/builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "core/geometry/curve.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/radix_sort.hpp"
 #include "core/base/tuning.hpp"
+#include "core/geometry/curve.hpp"
 
 namespace netprune {
 

@@ -12,9 +12,9 @@ constexpr int widest_exponent = 503;
 constexpr int narrowest_exponent = -511;
 
 /// Collects cells in a hash table with open addressing. Neighbours on the curve mostly share theirs.
-class Nominator {
+class CellCollector {
  public:
-  Nominator(const Tree& tree, const Grid& grid) : tree_(tree), grid_(grid), dim_(tree.dim()) {}
+  CellCollector(const Tree& tree, const Grid& grid) : tree_(tree), grid_(grid), dim_(tree.dim()) {}
 
   void visit(Index id) {
     const Node& node = tree_.node(id);
@@ -32,7 +32,7 @@ class Nominator {
     }
   }
 
-  Nominees nominees;
+  Representatives representatives;
 
  private:
   struct Slot {
@@ -48,30 +48,30 @@ class Nominator {
       same &= x < corner_[axis] + grid_.width(axis);
     }
     if (!same) find_cell(location);
-    nominees.weights[cell_] += weight;
-    Index& nominee = nominees.locations[cell_];
-    nominee = tree_.row(location) < tree_.row(nominee) ? location : nominee;
+    representatives.weights[cell_] += weight;
+    Index& representative = representatives.locations[cell_];
+    representative = tree_.row(location) < tree_.row(representative) ? location : representative;
   }
 
   void find_cell(Index location) {
     for (std::size_t axis = 0; axis < dim_; ++axis)
       corner_[axis] = grid_.wall(axis, tree_.axis(axis)[location]);
-    if (2 * nominees.locations.size() >= slots_.size()) grow();
+    if (2 * representatives.locations.size() >= slots_.size()) grow();
     const auto hash = static_cast<std::uint32_t>(hash_of_point(dim_, corner_.data()));
     std::size_t at = hash & (slots_.size() - 1);
     while (slots_[at].cell != no_index && (slots_[at].hash != hash || !in_corner(slots_[at].cell)))
       at = (at + 1) & (slots_.size() - 1);
     if (slots_[at].cell == no_index) {
-      slots_[at] = {hash, static_cast<Index>(nominees.locations.size())};
-      nominees.locations.push_back(location);
-      nominees.weights.push_back(0);
+      slots_[at] = {hash, static_cast<Index>(representatives.locations.size())};
+      representatives.locations.push_back(location);
+      representatives.weights.push_back(0);
     }
     cell_ = slots_[at].cell;
   }
 
   [[nodiscard]] bool in_corner(Index cell) const {
     for (std::size_t axis = 0; axis < dim_; ++axis)
-      if (grid_.wall(axis, tree_.axis(axis)[nominees.locations[cell]]) != corner_[axis]) return false;
+      if (grid_.wall(axis, tree_.axis(axis)[representatives.locations[cell]]) != corner_[axis]) return false;
     return true;
   }
 
@@ -107,20 +107,20 @@ Grid::Grid(const Space& space, int halvings) : halvings_(halvings) {
 }
 
 Grid Grid::finer_than(const Space& space, double distance) {
-  const double reach = space.below(distance);
+  const double radius2 = space.below(distance);
   int coarse = -1;
   int fine = (widest_exponent - narrowest_exponent) * static_cast<int>(space.dim());
   while (fine - coarse > 1) {
     const int middle = (coarse + fine) / 2;
-    (Grid(space, middle).diagonal() <= reach ? fine : coarse) = middle;
+    (Grid(space, middle).diagonal() <= radius2 ? fine : coarse) = middle;
   }
   return {space, fine};
 }
 
-Nominees nominate(const Tree& tree, const Grid& grid) {
-  Nominator nominator(tree, grid);
-  if (!tree.empty()) nominator.visit(0);
-  return std::move(nominator.nominees);
+Representatives represent_cells(const Tree& tree, const Grid& grid) {
+  CellCollector collector(tree, grid);
+  if (!tree.empty()) collector.visit(0);
+  return std::move(collector.representatives);
 }
 
 }  // namespace netprune

@@ -15,7 +15,7 @@ class Grid {
   static Grid finer_than(const Space& space, double distance);
 
   [[nodiscard]] int halvings() const { return halvings_; }
-  /// No two points of one cell have a larger square.
+  /// No two points of one cell have a larger squared distance.
   [[nodiscard]] double diagonal() const { return diagonal_; }
   [[nodiscard]] double width(std::size_t axis) const { return width_[axis]; }
   /// The lower wall of the cell that holds coordinate x.
@@ -34,11 +34,11 @@ class Grid {
 };
 
 /// For each occupied cell, in no order: its location of least row, and its total weight.
-struct Nominees {
+struct Representatives {
   std::vector<Index> locations;
   std::vector<Weight> weights;
 };
 
-Nominees nominate(const Tree& tree, const Grid& grid);
+Representatives represent_cells(const Tree& tree, const Grid& grid);
 
 }  // namespace netprune

@@ -7,8 +7,8 @@ namespace {
 template <class Rules>
 class PairWalk {
  public:
-  PairWalk(Forest& sets, Linked& first, Linked& second, double square)
-      : forest(sets), a(first), b(second), space(first.tree().space()), reach(square) {}
+  PairWalk(UnionFind& sets, Linked& first, Linked& second, double distance2)
+      : forest(sets), a(first), b(second), space(first.tree().space()), radius2(distance2) {}
 
   void run() {
     if (a.tree().empty() || b.tree().empty()) return;
@@ -26,9 +26,9 @@ class PairWalk {
     const Node& from = a.tree().node(x);
     const Block to = b.tree().block(b.tree().node(y).begin);
     Lanes lanes =
-        kernels.touch_within(space, a.tree().block(from.begin), from.lanes(), b.tree().box(y), reach);
+        kernels.touch_within(space, a.tree().block(from.begin), from.lanes(), b.tree().box(y), radius2);
     if (lanes == 0) return;
-    const Lanes targets = kernels.touch_within(space, to, b.tree().node(y).lanes(), a.tree().box(x), reach);
+    const Lanes targets = kernels.touch_within(space, to, b.tree().node(y).lanes(), a.tree().box(x), radius2);
     for (; lanes != 0 && targets != 0; lanes &= lanes - 1) {
       const Index location = from.begin + first_lane(lanes);
       const Lanes hits = near(location, to, targets);
@@ -36,18 +36,18 @@ class PairWalk {
     }
   }
 
-  /// Leaves the squares in `squares`.
+  /// Leaves the squared distances in `squared distances`.
   Lanes near(Index location, Block block, Lanes lanes) {
     a.tree().copy_point(location, point_.data());
-    return a.tree().kernels().squares(space, block, lanes, point_.data(), reach, squares.data());
+    return a.tree().kernels().distances2(space, block, lanes, point_.data(), radius2, distances2.data());
   }
 
-  Forest& forest;
+  UnionFind& forest;
   Linked& a;
   Linked& b;
   const Space& space;
-  double reach;
-  std::array<double, max_lanes> squares{};
+  double radius2;
+  std::array<double, max_lanes> distances2{};
   bool ended = false;
 
  private:
@@ -67,7 +67,7 @@ class PairWalk {
     if (ended || (a.solid(x) && b.solid(y) && root_of_node(a, x) == root_of_node(b, y))) return;
     const Box box_x = a.tree().box(x);
     const Box box_y = b.tree().box(y);
-    if (space.least_square(box_x, box_y) > reach || rules().take_whole(x, y)) return;
+    if (space.min_distance2(box_x, box_y) > radius2 || rules().take_whole(x, y)) return;
     const Node& from = a.tree().node(x);
     const Node& to = b.tree().node(y);
     if (from.leaf() && to.leaf()) return rules().between_leaves(x, y);
@@ -98,7 +98,7 @@ class Linker : public PairWalk<Linker> {
   bool take_whole(Index x, Index y) {
     const Box box = a.tree().box(x);
     const double side = (box.high[0] - box.low[0]) / 2;
-    if (side * side > reach || space.most_square(box, b.tree().box(y)) > reach) return false;
+    if (side * side > radius2 || space.max_distance2(box, b.tree().box(y)) > radius2) return false;
     fuse(a, x);
     fuse(b, y);
     forest.join(root_of_node(a, x), root_of_node(b, y));
@@ -157,8 +157,8 @@ class Linker : public PairWalk<Linker> {
 
 class BridgeFinder : public PairWalk<BridgeFinder> {
  public:
-  BridgeFinder(Forest& sets, Linked& first, Linked& second, double square, const BridgeVisitor& visit)
-      : PairWalk(sets, first, second, square), visit_(visit) {}
+  BridgeFinder(UnionFind& sets, Linked& first, Linked& second, double distance2, const BridgeVisitor& visit)
+      : PairWalk(sets, first, second, distance2), visit_(visit) {}
 
   [[nodiscard]] bool finished() const { return !ended; }
   static bool take_whole(Index /*x*/, Index /*y*/) { return false; }
@@ -189,7 +189,7 @@ class BridgeFinder : public PairWalk<BridgeFinder> {
     const Index set = root(a, location);
     for (; hits != 0 && !ended; hits &= hits - 1) {
       const Index hit = first_lane(hits);
-      if (root(b, first + hit) != set) ended = !visit_(location, first + hit, squares[hit]);
+      if (root(b, first + hit) != set) ended = !visit_(location, first + hit, distances2[hit]);
     }
     return !ended;
   }
@@ -199,16 +199,16 @@ class BridgeFinder : public PairWalk<BridgeFinder> {
 
 }  // namespace
 
-Linked::Linked(const Tree& tree, Forest& forest, std::vector<Index> items)
+Linked::Linked(const Tree& tree, UnionFind& forest, std::vector<Index> items)
     : tree_(&tree), items_(std::move(items)), solid_(tree.nodes().size(), 0) {
   inspect_all(forest);
 }
 
-void Linked::inspect_all(Forest& forest) {
+void Linked::inspect_all(UnionFind& forest) {
   for (auto id = static_cast<Index>(solid_.size()); id-- > 0;) inspect(id, forest);
 }
 
-void Linked::inspect(Index id, Forest& forest) {
+void Linked::inspect(Index id, UnionFind& forest) {
   const Node& node = tree_->node(id);
   if (solid(id) || (!node.leaf() && !(solid(id + 1) && solid(node.right)))) return;
   const Index set = forest.find(item(node.begin));
@@ -217,10 +217,12 @@ void Linked::inspect(Index id, Forest& forest) {
   mark_solid(id);
 }
 
-void link_within(Forest& forest, Linked& a, Linked& b, double reach) { Linker(forest, a, b, reach).run(); }
+void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2) {
+  Linker(forest, a, b, radius2).run();
+}
 
-bool visit_bridges(Forest& forest, Linked& a, Linked& b, double reach, const BridgeVisitor& visit) {
-  BridgeFinder finder(forest, a, b, reach, visit);
+bool visit_bridges(UnionFind& forest, Linked& a, Linked& b, double radius2, const BridgeVisitor& visit) {
+  BridgeFinder finder(forest, a, b, radius2, visit);
   finder.run();
   return finder.finished();
 }

@@ -9,9 +9,11 @@
 namespace netprune {
 
 /// Union-find, in which the root of a set is its least item.
-class Forest {
+class UnionFind {
  public:
-  explicit Forest(std::size_t items = 0) : parents_(items) { std::iota(parents_.begin(), parents_.end(), 0); }
+  explicit UnionFind(std::size_t items = 0) : parents_(items) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
 
   [[nodiscard]] Index size() const { return static_cast<Index>(parents_.size()); }
   Index add() {
@@ -38,7 +40,7 @@ class Forest {
 class Linked {
  public:
   /// Location i is items[i], or item i if there are none.
-  Linked(const Tree& tree, Forest& forest, std::vector<Index> items = {});
+  Linked(const Tree& tree, UnionFind& forest, std::vector<Index> items = {});
 
   [[nodiscard]] const Tree& tree() const { return *tree_; }
   [[nodiscard]] Index item(Index location) const { return items_.empty() ? location : items_[location]; }
@@ -46,8 +48,8 @@ class Linked {
   [[nodiscard]] bool solid(Index node) const { return solid_[node] != 0; }
   void mark_solid(Index node) { solid_[node] = 1; }
   /// Marks the node if it is solid, given that its children are marked if they are.
-  void inspect(Index node, Forest& forest);
-  void inspect_all(Forest& forest);
+  void inspect(Index node, UnionFind& forest);
+  void inspect_all(UnionFind& forest);
 
  private:
   const Tree* tree_;
@@ -56,11 +58,11 @@ class Linked {
 };
 
 /// Joins the sets of all pairs within reach, one from each side. Both sides may be the same object.
-void link_within(Forest& forest, Linked& a, Linked& b, double reach);
+void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2);
 
 /// Hears of pairs within reach whose sets differ, by location on each side. False ends the search.
-using BridgeVisitor = std::function<bool(Index, Index, double square)>;
+using BridgeVisitor = std::function<bool(Index, Index, double distance2)>;
 /// Visits each such pair once, and joins nothing. Returns whether it got to the end.
-bool visit_bridges(Forest& forest, Linked& a, Linked& b, double reach, const BridgeVisitor& visit);
+bool visit_bridges(UnionFind& forest, Linked& a, Linked& b, double radius2, const BridgeVisitor& visit);
 
 }  // namespace netprune

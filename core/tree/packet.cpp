@@ -16,22 +16,22 @@ double girth(Box box, std::size_t dim) {
 
 }  // namespace
 
-Frontier::Frontier(const Tree& target, double reach)
-    : target_(target), reach_(reach), nodes_(1, 0), ends_{0, target.empty() ? 0U : 1U} {}
+Frontier::Frontier(const Tree& target, double radius2)
+    : target_(target), radius2_(radius2), nodes_(1, 0), ends_{0, target.empty() ? 0U : 1U} {}
 
 std::span<const Index> Frontier::push(Box box, Index queries) {
   const std::size_t begin = ends_.back();
   if (nodes_.size() < begin + longest_pool) nodes_.resize(2 * (begin + longest_pool));
   const double size = girth(box, target_.dim());
   // Where the reach is larger than the box, few of the nodes would drop out.
-  const bool sparse = reach_ <= size * size;
+  const bool sparse = radius2_ <= size * size;
   if (pool_level_ != 0) {
     ends_.push_back(sift_pool(box));
   } else if (sparse && queries > max_lanes && queries <= pooled_leaves * max_lanes) {
     ends_.push_back(sift(box, size / 8, longest_pool));
     pool_last_list();
   } else {
-    ends_.push_back(sift(box, size, reach_ == infinity ? 0 : sparse ? longest_list : 4));
+    ends_.push_back(sift(box, size, radius2_ == infinity ? 0 : sparse ? longest_list : 4));
   }
   return {nodes_.data() + begin, ends_.back() - begin};
 }
@@ -49,7 +49,7 @@ std::size_t Frontier::sift(Box box, double finest, std::size_t longest) {
   std::size_t end = begin;
   while (waiting > 0) {
     const Index id = open[--waiting];
-    if (target_.space().least_square(box, target_.box(id)) > reach_) continue;
+    if (target_.space().min_distance2(box, target_.box(id)) > radius2_) continue;
     const Node& node = target_.node(id);
     if (node.leaf() || waiting + end - begin + 2 > longest ||
         girth(target_.box(id), target_.dim()) <= finest) {
@@ -76,10 +76,10 @@ std::size_t Frontier::sift_pool(Box box) {
   const std::size_t begin = ends_.back();
   std::size_t end = begin;
   for (std::size_t at = 0; pool + at < ends_[pool_level_ - 1]; at += max_lanes) {
-    const auto within = [&](Lanes lanes, double reach) {
-      return target_.kernels().boxes_within(target_.space(), {&pool_[at], longest_pool}, lanes, box, reach);
+    const auto within = [&](Lanes lanes, double radius2) {
+      return target_.kernels().boxes_within(target_.space(), {&pool_[at], longest_pool}, lanes, box, radius2);
     };
-    const Lanes near = within(first_lanes(ends_[pool_level_ - 1] - pool - at), reach_);
+    const Lanes near = within(first_lanes(ends_[pool_level_ - 1] - pool - at), radius2_);
     // Those that overlap the box are likely to settle the most, so they go first.
     const Lanes overlapping = within(near, 0);
     for_each_lane(near & ~overlapping, [&](Index lane) { nodes_[end++] = nodes_[pool + at + lane]; });

@@ -12,7 +12,7 @@ struct Packet {
   std::span<const Index> starts{};  ///< nodes of the target that hold everything within reach
   Index leaf = no_index;            ///< of the queries' tree, if they are one
   bool own = false;                 ///< that tree is the target
-  std::array<double, max_lanes> square{};
+  std::array<double, max_lanes> distance2{};
   std::array<std::int64_t, max_lanes> value{};  ///< a row or a weight, as the walk says
 
   /// For a walk through all of another tree.
@@ -27,7 +27,7 @@ struct Packet {
 /// way. Neighbouring packets then share the top of their walks.
 class Frontier {
  public:
-  Frontier(const Tree& target, double reach);
+  Frontier(const Tree& target, double radius2);
 
   /// Goes down to a node of that many queries, inside the last one.
   std::span<const Index> push(Box box, Index queries);
@@ -40,7 +40,7 @@ class Frontier {
   std::size_t sift_pool(Box box);
 
   const Tree& target_;
-  double reach_;
+  double radius2_;
   std::vector<Index> nodes_;
   std::vector<std::size_t> ends_;  ///< in nodes_, of each level's list
   // A dozen leaves above the bottom, the list is opened to its leaves, and their boxes are pooled for the
@@ -54,12 +54,12 @@ namespace detail {
 template <class Settles, class Visit>
 class PacketWalk {
  public:
-  PacketWalk(const Tree& queries, const Selection& selection, const Tree& target, double reach,
+  PacketWalk(const Tree& queries, const Selection& selection, const Tree& target, double radius2,
              Settles& settles, Visit& visit)
       : queries_(queries),
         selection_(selection),
         target_(target),
-        frontier_(target, reach),
+        frontier_(target, radius2),
         settles_(settles),
         visit_(visit) {}
 
@@ -102,12 +102,12 @@ class PacketWalk {
 }  // namespace detail
 
 /// Calls visit(packet, its first location) for each leaf with selected queries, in order, but skips each node
-/// of the queries for which settles(node, starts) holds. The packet's `square` and `value` are the visitor's
-/// to fill.
+/// of the queries for which settles(node, starts) holds. The packet's `distance2` and `value` are the
+/// visitor's to fill.
 template <class Settles, class Visit>
-void for_each_packet(const Tree& queries, const Selection& selection, const Tree& target, double reach,
+void for_each_packet(const Tree& queries, const Selection& selection, const Tree& target, double radius2,
                      Settles&& settles, Visit&& visit) {
-  detail::PacketWalk(queries, selection, target, reach, settles, visit)
+  detail::PacketWalk(queries, selection, target, radius2, settles, visit)
       .walk(0, static_cast<Index>(queries.nodes().size()));
 }
 

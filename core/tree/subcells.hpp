@@ -17,18 +17,18 @@ class Subcells {
   [[nodiscard]] Box hull() const { return {low_.data(), end_.data()}; }
   [[nodiscard]] std::size_t places() const { return grid_.places(); }
 
-  /// Appends a sum for each place, which is at least the weight within the square `reach` of its part.
+  /// Appends a sum for each place, which is at least the weight within `radius2` of its part.
   /// Weights are rounded up to multiples of `unit`.
-  void weigh(const Tree& tree, double reach, Weight unit, std::vector<SmallSum>& out) const;
+  void weigh(const Tree& tree, double radius2, Weight unit, std::vector<SmallSum>& out) const;
 
   /// Appends the corners of the parts whose sums are at least `least`, the last part first.
   void append_heavy(const SmallSum* sums, SmallSum least, std::vector<double>& corners) const;
 
  private:
   std::size_t dim_;
-  std::array<double, stamp_axes> low_{};
-  std::array<double, stamp_axes> end_{};
-  StampGrid grid_;
+  std::array<double, splat_axes> low_{};
+  std::array<double, splat_axes> end_{};
+  SplatGrid grid_;
 };
 
 }  // namespace netprune

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/base/buffer.hpp"
-#include "core/kernels/kernels.hpp"
 #include "core/geometry/space.hpp"
+#include "core/kernels/kernels.hpp"
 
 namespace netprune {
 
@@ -89,21 +89,23 @@ class Tree {
   [[nodiscard]] std::vector<Index> list(const Selection& selection) const;
   [[nodiscard]] Weight weight_of(const Selection& selection) const;
 
-  /// Calls visit(leaf) for each leaf whose box is within the square `reach` of the box `around`.
+  /// Calls visit(leaf) for each leaf whose box is within `radius2` of the box `around`.
   template <class Visit>
-  void for_each_leaf_near(Box around, double reach, Visit&& visit, Index id = 0) const {
-    if (empty() || space_.least_square(around, box(id)) > reach) return;
+  void for_each_leaf_near(Box around, double radius2, Visit&& visit, Index id = 0) const {
+    if (empty() || space_.min_distance2(around, box(id)) > radius2) return;
     if (nodes_[id].leaf()) return visit(nodes_[id]);
-    for_each_leaf_near(around, reach, visit, id + 1);
-    for_each_leaf_near(around, reach, visit, nodes_[id].right);
+    for_each_leaf_near(around, radius2, visit, id + 1);
+    for_each_leaf_near(around, radius2, visit, nodes_[id].right);
   }
-  /// Calls visit(location, square) for each location whose square to `point` is at most `reach`.
+  /// Calls visit(location, squared distance) for each location whose squared distance to `point` is at most
+  /// `radius2`.
   template <class Visit>
-  void for_each_within(const double* point, double reach, Visit&& visit) const {
-    for_each_leaf_near({point, point}, reach, [&](const Node& leaf) {
-      std::array<double, max_lanes> squares;
-      for_each_lane(kernels_->squares(space_, block(leaf.begin), leaf.lanes(), point, reach, squares.data()),
-                    [&](Index lane) { visit(leaf.begin + lane, squares[lane]); });
+  void for_each_within(const double* point, double radius2, Visit&& visit) const {
+    for_each_leaf_near({point, point}, radius2, [&](const Node& leaf) {
+      std::array<double, max_lanes> distances2;
+      for_each_lane(
+          kernels_->distances2(space_, block(leaf.begin), leaf.lanes(), point, radius2, distances2.data()),
+          [&](Index lane) { visit(leaf.begin + lane, distances2[lane]); });
     });
   }
 

@@ -5,7 +5,7 @@
 namespace netprune {
 namespace {
 
-/// Takes the packet's unsettled lanes down the tree, nearer child first, as far as each one's `square`
+/// Takes the packet's unsettled lanes down the tree, nearer child first, as far as each one's `distance2`
 /// reaches. enter(node, lanes) returns the lanes that go on, and scan(leaf, lanes) ends their way.
 template <class Enter, class Scan>
 void descend(const Tree& target, Packet& packet, Index id, Lanes lanes, Enter& enter, Scan& scan) {
@@ -13,7 +13,7 @@ void descend(const Tree& target, Packet& packet, Index id, Lanes lanes, Enter& e
     const Node& node = target.node(id);
     if (node.leaf()) return scan(id, lanes);
     const Fork fork = target.kernels().fork(target.space(), packet.points, lanes, target.box(id + 1),
-                                            target.box(node.right), packet.square.data());
+                                            target.box(node.right), packet.distance2.data());
     const Lanes sooner = fork.right_first ? fork.right : fork.left;
     if (sooner != 0) descend(target, packet, fork.right_first ? node.right : id + 1, sooner, enter, scan);
     id = fork.right_first ? id + 1 : node.right;
@@ -32,35 +32,36 @@ void walk(const Tree& target, Packet& packet, Enter enter, Scan scan) {
     if (packet.lanes == 0) return;
     if (start == own) continue;
     const Lanes lanes = target.kernels().touch(target.space(), packet.points, packet.lanes, target.box(start),
-                                               packet.square.data());
+                                               packet.distance2.data());
     if (lanes != 0) descend(target, packet, start, lanes, enter_others, scan);
   }
 }
 
 /// A cheap sign that no point has the whole node within reach.
-bool too_wide(const Tree& target, Index id, double reach) {
+bool too_wide(const Tree& target, Index id, double radius2) {
   const double half_side = (target.box(id).high[0] - target.box(id).low[0]) / 2;
-  return half_side * half_side > reach;
+  return half_side * half_side > radius2;
 }
 
-/// The lanes that have the whole node within their `square`, which is at most `widest`.
+/// The lanes that have the whole node within their `distance2`, which is at most `widest`.
 Lanes enclosing(const Tree& target, const Packet& packet, Index id, Lanes lanes, double widest) {
   if (too_wide(target, id, widest)) return 0;
-  return target.kernels().cover(target.space(), packet.points, lanes, target.box(id), packet.square.data());
+  return target.kernels().cover(target.space(), packet.points, lanes, target.box(id),
+                                packet.distance2.data());
 }
 
-/// Calls visit(lane, the leaf's lanes within reach, their squares) for each of the lanes.
+/// Calls visit(lane, the leaf's lanes within reach, their squared distances) for each of the lanes.
 template <class Visit>
 void scan_lanes(const Tree& target, const Packet& packet, Index id, Lanes lanes, Visit&& visit) {
   const Node& leaf = target.node(id);
   Point point;
-  std::array<double, max_lanes> squares;
+  std::array<double, max_lanes> distances2;
   for_each_lane(lanes, [&](Index lane) {
     packet.points.copy_point(target.dim(), lane, point.data());
     visit(lane,
-          target.kernels().squares(target.space(), target.block(leaf.begin), leaf.lanes(), point.data(),
-                                   packet.square[lane], squares.data()),
-          squares.data());
+          target.kernels().distances2(target.space(), target.block(leaf.begin), leaf.lanes(), point.data(),
+                                      packet.distance2[lane], distances2.data()),
+          distances2.data());
   });
 }
 
@@ -73,40 +74,40 @@ void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet) {
     Lanes candidates = leaf.lanes();
     if (!(packet.own && id == packet.leaf) && lane_count(lanes) > 8) {
       double widest = 0;
-      for_each_lane(lanes, [&](Index lane) { widest = std::max(widest, packet.square[lane]); });
+      for_each_lane(lanes, [&](Index lane) { widest = std::max(widest, packet.distance2[lane]); });
       candidates =
           kernels.touch_within(target.space(), target.block(leaf.begin), candidates, packet.box, widest);
       if (candidates == 0) return;
     }
-    packet.lanes &=
-        ~lanes | kernels.nearest(target.space(), packet.points, lanes, target.block(leaf.begin), candidates,
-                                 target.rows() + leaf.begin, rule, packet.square.data(), packet.value.data());
+    packet.lanes &= ~lanes | kernels.nearest(target.space(), packet.points, lanes, target.block(leaf.begin),
+                                             candidates, target.rows() + leaf.begin, rule,
+                                             packet.distance2.data(), packet.value.data());
   };
   walk(
       target, packet, [](Index, Lanes lanes) { return lanes; }, scan);
 }
 
-bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double reach) {
+bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double radius2) {
   const Space& space = target.space();
-  if (starts.empty() || space.most_square(box, box) > 2 * reach) return false;
+  if (starts.empty() || space.max_distance2(box, box) > 2 * radius2) return false;
   Point middle;
   for (std::size_t axis = 0; axis < space.dim(); ++axis) middle[axis] = (box.low[axis] + box.high[axis]) / 2;
   const auto gap = [&](Index id) {
-    return space.least_square({middle.data(), middle.data()}, target.box(id));
+    return space.min_distance2({middle.data(), middle.data()}, target.box(id));
   };
   Index id = *std::ranges::min_element(starts, {}, gap);
   while (!target.node(id).leaf())
     id = gap(id + 1) <= gap(target.node(id).right) ? id + 1 : target.node(id).right;
   return target.kernels().cover_within(space, target.block(target.node(id).begin), target.node(id).lanes(),
-                                       box, reach) != 0;
+                                       box, radius2) != 0;
 }
 
-void weigh_within(const Tree& target, double reach, Packet& packet) {
+void weigh_within(const Tree& target, double radius2, Packet& packet) {
   const auto retire = [&](Lanes lanes) {
     for_each_lane(lanes, [&](Index lane) { packet.lanes &= ~(Lanes{packet.value[lane] <= 0} << lane); });
   };
   const auto enter = [&](Index id, Lanes lanes) {
-    const Lanes whole = enclosing(target, packet, id, lanes, reach);
+    const Lanes whole = enclosing(target, packet, id, lanes, radius2);
     // The own leaf has been counted already.
     const bool above_own = packet.own && id != packet.leaf &&
                            target.node(id).begin <= target.node(packet.leaf).begin &&
@@ -119,8 +120,8 @@ void weigh_within(const Tree& target, double reach, Packet& packet) {
   const auto scan = [&](Index id, Lanes lanes) {
     const Node& leaf = target.node(id);
     target.kernels().weigh(target.space(), packet.points, lanes, target.block(leaf.begin), leaf.size(),
-                           target.weighted() ? target.weights() + leaf.begin : nullptr, packet.square.data(),
-                           packet.value.data());
+                           target.weighted() ? target.weights() + leaf.begin : nullptr,
+                           packet.distance2.data(), packet.value.data());
     retire(lanes);
   };
   walk(target, packet, enter, scan);
@@ -143,11 +144,11 @@ TreeSketches::TreeSketches(const Tree& tree, const Sketches& of_locations)
   }
 }
 
-void tally_within(const Tree& target, const TreeSketches& sketches, double reach, Packet& packet,
+void tally_within(const Tree& target, const TreeSketches& sketches, double radius2, Packet& packet,
                   std::span<const std::unique_ptr<Tally>> tallies) {
   const auto retire = [&](Index lane) { packet.lanes &= ~(Lanes{tallies[lane]->meets()} << lane); };
   const auto enter = [&](Index id, Lanes lanes) {
-    const Lanes whole = enclosing(target, packet, id, lanes, reach);
+    const Lanes whole = enclosing(target, packet, id, lanes, radius2);
     for_each_lane(whole, [&](Index lane) {
       tallies[lane]->add(*sketches.nodes, target.nodes().size() - 1 - id);
       retire(lane);
@@ -174,12 +175,12 @@ Priorities::Priorities(const Tree& tree, Buffer<std::int64_t> of_locations)
   }
 }
 
-void find_superior(const Tree& target, const Priorities& priorities, double reach, Packet& packet) {
+void find_superior(const Tree& target, const Priorities& priorities, double radius2, Packet& packet) {
   const auto enter = [&](Index id, Lanes lanes) {
     Lanes inferior = 0;
     for_each_lane(lanes,
                   [&](Index lane) { inferior |= Lanes{packet.value[lane] < priorities.nodes[id]} << lane; });
-    const Lanes whole = enclosing(target, packet, id, inferior, reach);
+    const Lanes whole = enclosing(target, packet, id, inferior, radius2);
     packet.lanes &= ~whole;
     return inferior & ~whole;
   };
@@ -201,9 +202,9 @@ void visit_pairs(const Tree& target, double above, const Packet& packet, const P
            ~target.kernels().cover_within(target.space(), packet.points, lanes, target.box(id), above);
   };
   const auto scan = [&](Index id, Lanes lanes) {
-    scan_lanes(target, packet, id, lanes, [&](Index lane, Lanes hits, const double* squares) {
-      for_each_lane(hits, [&](Index hit) { hits &= ~(Lanes{squares[hit] <= above} << hit); });
-      if (hits != 0) visit(lane, target.node(id).begin, hits, squares);
+    scan_lanes(target, packet, id, lanes, [&](Index lane, Lanes hits, const double* distances2) {
+      for_each_lane(hits, [&](Index hit) { hits &= ~(Lanes{distances2[hit] <= above} << hit); });
+      if (hits != 0) visit(lane, target.node(id).begin, hits, distances2);
     });
   };
 

@@ -1,5 +1,5 @@
-// What a packet of queries can ask of one tree. Each lane looks as far as its `square`, which is at most
-// `reach`, and each walk leaves in the packet's lanes those still unsettled.
+// What a packet of queries can ask of one tree. Each lane looks as far as its `distance2`, which is at most
+// `radius2`, and each walk leaves in the packet's lanes those still unsettled.
 #pragma once
 
 #include <functional>
@@ -11,15 +11,15 @@ namespace netprune {
 
 inline constexpr Row no_row = std::numeric_limits<Row>::max();
 
-/// Lowers each lane's `square` to that of the nearest location, and sets `value` to its row if the rule says
-/// so. A lane is settled by a square that is enough.
+/// Lowers each lane's `distance2` to that of the nearest location, and sets `value` to its row if the rule
+/// says so. A lane is settled by a squared distance that is enough.
 void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet);
 
 /// Whether a quick look finds one location under `starts` that has the whole box within reach.
-bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double reach);
+bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double radius2);
 
 /// Takes the weight within reach off each lane's `value`. A lane is settled once that is 0 or less.
-void weigh_within(const Tree& target, double reach, Packet& packet);
+void weigh_within(const Tree& target, double radius2, Packet& packet);
 
 /// Sketches of a tree's locations, and of its nodes, the last node first.
 struct TreeSketches {
@@ -30,7 +30,7 @@ struct TreeSketches {
 };
 
 /// Adds what is within reach to each lane's tally. A lane is settled once that meets the requirement.
-void tally_within(const Tree& target, const TreeSketches& sketches, double reach, Packet& packet,
+void tally_within(const Tree& target, const TreeSketches& sketches, double radius2, Packet& packet,
                   std::span<const std::unique_ptr<Tally>> tallies);
 
 /// A priority for each of a tree's locations, and the highest under each node.
@@ -42,10 +42,10 @@ struct Priorities {
 };
 
 /// A lane is settled by a location within reach whose priority is above its `value`.
-void find_superior(const Tree& target, const Priorities& priorities, double reach, Packet& packet);
+void find_superior(const Tree& target, const Priorities& priorities, double radius2, Packet& packet);
 
-/// Calls visit(lane, first location of a leaf, its lanes, their squares) for the squares over `above`.
-/// It settles no lane.
+/// Calls visit(lane, first location of a leaf, its lanes, their squared distances) for the squared distances
+/// over `above`. It settles no lane.
 using PairVisitor = std::function<void(Index, Index, Lanes, const double*)>;
 void visit_pairs(const Tree& target, double above, const Packet& packet, const PairVisitor& visit);
 

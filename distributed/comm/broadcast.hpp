@@ -1,4 +1,4 @@
-// Control messages of any serialisable type. Apart from team.hpp, because Boost.MPI is slow to compile.
+// Control messages of any serialisable type. Apart from comm.hpp, because Boost.MPI is slow to compile.
 #pragma once
 
 #include <boost/mpi/collectives/broadcast.hpp>
@@ -10,13 +10,15 @@
 
 namespace netprune {
 
-inline boost::mpi::communicator attached(const Team& team) { return {team.comm(), boost::mpi::comm_attach}; }
+inline boost::mpi::communicator attached(const Communicator& comm) {
+  return {comm.handle(), boost::mpi::comm_attach};
+}
 
 /// Collective. Only for small data: Boost.MPI counts its bytes in an int.
 template <class T>
-void broadcast(const Team& team, T& value, int root = 0) {
-  ++team.load().collectives;
-  boost::mpi::broadcast(attached(team), value, root);
+void broadcast(const Communicator& comm, T& value, int root = 0) {
+  ++comm.load().collectives;
+  boost::mpi::broadcast(attached(comm), value, root);
 }
 
 }  // namespace netprune

@@ -43,33 +43,34 @@ int rank_holding(const std::vector<std::int64_t>& offsets, std::int64_t position
   return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), position) - offsets.begin()) - 1;
 }
 
-Team::Team(MPI_Comm comm, std::function<bool()> interrupted) : interrupted_(std::move(interrupted)) {
-  check_mpi(MPI_Comm_dup(comm, &comm_));
-  check_mpi(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
-  check_mpi(MPI_Comm_rank(comm_, &rank_));
-  check_mpi(MPI_Comm_size(comm_, &size_));
+Communicator::Communicator(MPI_Comm handle, std::function<bool()> interrupted)
+    : interrupted_(std::move(interrupted)) {
+  check_mpi(MPI_Comm_dup(handle, &handle_));
+  check_mpi(MPI_Comm_set_errhandler(handle_, MPI_ERRORS_RETURN));
+  check_mpi(MPI_Comm_rank(handle_, &rank_));
+  check_mpi(MPI_Comm_size(handle_, &size_));
 }
 
-Team::~Team() {
+Communicator::~Communicator() {
   int finalised = 0;
   MPI_Finalized(&finalised);
-  if (finalised == 0) MPI_Comm_free(&comm_);
+  if (finalised == 0) MPI_Comm_free(&handle_);
 }
 
-bool Team::any(bool flag) const {
+bool Communicator::any(bool flag) const {
   std::array<int, 2> flags{static_cast<int>(flag), static_cast<int>(interrupted_ && interrupted_())};
   ++load_.collectives;
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, flags.data(), 2, MPI_INT, MPI_LOR, comm_));
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, flags.data(), 2, MPI_INT, MPI_LOR, handle_));
   if (flags[1] != 0) throw Error(Status::failure, "interrupted");
   return flags[0] != 0;
 }
 
-void Team::barrier() const {
+void Communicator::barrier() const {
   ++load_.collectives;
-  check_mpi(MPI_Barrier(comm_));
+  check_mpi(MPI_Barrier(handle_));
 }
 
-std::vector<std::int64_t> Team::offsets(std::int64_t count) const {
+std::vector<std::int64_t> Communicator::offsets(std::int64_t count) const {
   std::vector<std::int64_t> totals(static_cast<std::size_t>(size_) + 1, 0);
   ++load_.collectives;
   boost::mpi::all_gather(attached(*this), count, totals.data() + 1);
@@ -77,7 +78,7 @@ std::vector<std::int64_t> Team::offsets(std::int64_t count) const {
   return totals;
 }
 
-void Team::agree(const std::function<void()>& work) const {
+void Communicator::agree(const std::function<void()>& work) const {
   std::optional<Error> error;
   try {
     work();
@@ -93,21 +94,21 @@ void Team::agree(const std::function<void()>& work) const {
   throw Error(static_cast<Status>(status), message);
 }
 
-void Team::reduce_bytes(void* values, std::size_t count, std::size_t bytes,
-                        MPI_User_function* combine) const {
+void Communicator::reduce_bytes(void* values, std::size_t count, std::size_t bytes,
+                                MPI_User_function* combine) const {
   ++load_.collectives;
   if (count == 0) return;
   const RecordType type(bytes);
   MPI_Op operation = MPI_OP_NULL;
   check_mpi(MPI_Op_create(combine, 1, &operation));
   const int code =
-      MPI_Allreduce(MPI_IN_PLACE, values, numeric_cast<int>(count), type.get(), operation, comm_);
+      MPI_Allreduce(MPI_IN_PLACE, values, numeric_cast<int>(count), type.get(), operation, handle_);
   MPI_Op_free(&operation);
   check_mpi(code);
 }
 
-void Team::gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
-                        std::size_t bytes) const {
+void Communicator::gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
+                                std::size_t bytes) const {
   ++load_.collectives;
   if (starts.back() == 0) return;
   std::vector<int> counts;
@@ -120,13 +121,14 @@ void Team::gather_bytes(const void* mine, void* joined, const std::vector<std::i
   const int count = counts[static_cast<std::size_t>(rank_)];
   // However the gather is routed, a rank forwards about as much as it ends up receiving.
   load_.bytes_sent += (starts.back() - count) * static_cast<std::int64_t>(bytes);
-  check_mpi(MPI_Allgatherv(mine, count, type.get(), joined, counts.data(), places.data(), type.get(), comm_));
+  check_mpi(
+      MPI_Allgatherv(mine, count, type.get(), joined, counts.data(), places.data(), type.get(), handle_));
 }
 
 // The non-blocking consensus of Hoefler, Siebert and Lumsdaine: a rank enters a barrier once its synchronous
 // sends have been matched, and receives until that barrier completes. Nobody exchanges counts with everybody.
-void Team::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
-                   const std::function<void*(int, std::size_t)>& room) const {
+void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
+                           const std::function<void*(int, std::size_t)>& room) const {
   ++load_.collectives;
   tag_ ^= 1;  // A quick rank can be one exchange ahead, but never two.
   const std::size_t piece = std::max<std::size_t>(1, tuning().message_bytes / record_bytes) * record_bytes;
@@ -136,7 +138,7 @@ void Team::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
     for (std::size_t sent = 0; sent < bytes; sent += piece) {
       check_mpi(MPI_Issend(static_cast<const char*>(parcel.records) + sent,
                            numeric_cast<int>(std::min(piece, bytes - sent)), MPI_BYTE, parcel.rank, tag_,
-                           comm_, &sends.emplace_back()));
+                           handle_, &sends.emplace_back()));
       ++load_.messages;
     }
     load_.bytes_sent += static_cast<std::int64_t>(bytes);
@@ -145,17 +147,17 @@ void Team::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
   for (int all_sent = 0, finished = 0; finished == 0;) {
     int arrived = 0;
     MPI_Status status;
-    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, tag_, comm_, &arrived, &status));
+    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, tag_, handle_, &arrived, &status));
     if (arrived != 0) {
       int bytes = 0;
       check_mpi(MPI_Get_count(&status, MPI_BYTE, &bytes));
       void* place = room(status.MPI_SOURCE, static_cast<std::size_t>(bytes) / record_bytes);
-      check_mpi(MPI_Recv(place, bytes, MPI_BYTE, status.MPI_SOURCE, tag_, comm_, MPI_STATUS_IGNORE));
+      check_mpi(MPI_Recv(place, bytes, MPI_BYTE, status.MPI_SOURCE, tag_, handle_, MPI_STATUS_IGNORE));
     } else if (all_sent != 0) {
       check_mpi(MPI_Test(&barrier, &finished, MPI_STATUS_IGNORE));
     } else {
       check_mpi(MPI_Testall(numeric_cast<int>(sends.size()), sends.data(), &all_sent, MPI_STATUSES_IGNORE));
-      if (all_sent != 0) check_mpi(MPI_Ibarrier(comm_, &barrier));
+      if (all_sent != 0) check_mpi(MPI_Ibarrier(handle_, &barrier));
     }
   }
 }

@@ -21,17 +21,17 @@ template <class T>
 using Mail = std::map<int, std::vector<T>>;
 
 /// Owns a duplicate of a communicator. Everything but rank(), size() and load() is collective.
-class Team {
+class Communicator {
  public:
-  explicit Team(MPI_Comm comm, std::function<bool()> interrupted = {});
-  Team(const Team&) = delete;
-  Team& operator=(const Team&) = delete;
-  ~Team();
+  explicit Communicator(MPI_Comm handle, std::function<bool()> interrupted = {});
+  Communicator(const Communicator&) = delete;
+  Communicator& operator=(const Communicator&) = delete;
+  ~Communicator();
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool leads() const { return rank_ == 0; }
-  [[nodiscard]] MPI_Comm comm() const { return comm_; }
+  [[nodiscard]] MPI_Comm handle() const { return handle_; }
   [[nodiscard]] Load& load() const { return load_; }
 
   /// Combines flat values place by place. `Combine` has no state, and is associative and commutative.
@@ -125,7 +125,7 @@ class Team {
   void gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
                     std::size_t bytes) const;
 
-  MPI_Comm comm_ = MPI_COMM_NULL;
+  MPI_Comm handle_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 0;
   std::function<bool()> interrupted_;
@@ -136,7 +136,7 @@ class Team {
 /// Throws std::runtime_error for a failed MPI call. The ranks cannot agree on such a failure.
 void check_mpi(int code);
 
-/// The rank whose range in `offsets` (see Team::offsets) holds `position`.
+/// The rank whose range in `offsets` (see Communicator::offsets) holds `position`.
 int rank_holding(const std::vector<std::int64_t>& offsets, std::int64_t position);
 
 }  // namespace netprune

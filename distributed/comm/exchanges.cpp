@@ -17,14 +17,15 @@ void take_sketch(std::string_view& bytes, Sketches& table) {
   bytes.remove_prefix(size);
 }
 
-KeyedSketches reduce_sketches(const Team& team, const Sketches& table, const std::vector<Posting>& postings) {
+KeyedSketches reduce_sketches(const Communicator& comm, const Sketches& table,
+                              const std::vector<Posting>& postings) {
   std::vector<std::int64_t> keys;
   const auto arrived = table.blank();
   const auto post = [&](std::size_t i, Mail<char>& mail) {
     put(mail[postings[i].rank], postings[i].key);
     put_sketch(mail[postings[i].rank], table, postings[i].entry);
   };
-  stream<char>(team, postings.size(), bulk_round(postings.size()), post, [&](const Mail<char>& mail) {
+  stream<char>(comm, postings.size(), bulk_round(postings.size()), post, [&](const Mail<char>& mail) {
     for (const auto& [rank, bytes] : mail) {
       for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) {
         keys.push_back(take<std::int64_t>(rest));

@@ -1,4 +1,4 @@
-// The patterns in which steps use Team::exchange. All are collective.
+// The patterns in which steps use Communicator::exchange. All are collective.
 #pragma once
 
 #include <algorithm>
@@ -14,9 +14,9 @@ namespace netprune {
 
 /// The rank that answers for a key which belongs nowhere in particular.
 template <class Integer>
-int home_of_key(const Team& team, Integer key) {
+int home_of_key(const Communicator& comm, Integer key) {
   return static_cast<int>(scramble(static_cast<std::uint64_t>(key)) %
-                          static_cast<std::uint64_t>(team.size()));
+                          static_cast<std::uint64_t>(comm.size()));
 }
 
 /// For the rank's own data on its way out: few rounds keep messages large however many ranks there are.
@@ -25,28 +25,28 @@ inline std::size_t bulk_round(std::size_t items) { return std::max(tuning().roun
 /// Has post(item, mail) put each of `items` into the mail, `batch` at a time, and passes what arrives in each
 /// round to receive(mail), which is called on all ranks together.
 template <class Record, class Post, class Receive>
-void stream(const Team& team, std::size_t items, std::size_t batch, Post&& post, Receive&& receive) {
-  for (std::size_t done = 0; team.any(done < items);) {
+void stream(const Communicator& comm, std::size_t items, std::size_t batch, Post&& post, Receive&& receive) {
+  for (std::size_t done = 0; comm.any(done < items);) {
     Mail<Record> mail;
     for (const std::size_t end = std::min(items, done + batch); done < end; ++done) post(done, mail);
-    receive(team.exchange(std::move(mail)));
+    receive(comm.exchange(std::move(mail)));
   }
 }
 
 /// Sends each request to home(request). There, hear(request) sees all that came before answer(request)
 /// replies to any. Returns the replies in the order of the requests.
 template <class Request, class Home, class Hear, class Answer>
-auto round_trip(const Team& team, const std::vector<Request>& requests, Home&& home, Hear&& hear,
+auto round_trip(const Communicator& comm, const std::vector<Request>& requests, Home&& home, Hear&& hear,
                 Answer&& answer) {
   using Reply = std::invoke_result_t<Answer, const Request&>;
   Mail<Request> outgoing;
   for (const Request& request : requests) outgoing[home(request)].push_back(request);
-  const Mail<Request> incoming = team.exchange(std::move(outgoing));
+  const Mail<Request> incoming = comm.exchange(std::move(outgoing));
   hear(incoming);
   Mail<Reply> answers;
   for (const auto& [rank, theirs] : incoming)
     std::ranges::transform(theirs, std::back_inserter(answers[rank]), answer);
-  answers = team.exchange(std::move(answers));
+  answers = comm.exchange(std::move(answers));
   std::vector<Reply> replies(requests.size());
   for (std::size_t i = requests.size(); i-- > 0;) {
     auto& queue = answers[home(requests[i])];
@@ -64,10 +64,10 @@ void for_each_record(const Mail<T>& mail, Visit&& visit) {
 
 /// Counts foreign points towards Load::halo_points. Each is `width` of the mail's records.
 template <class T>
-void note_halo(const Team& team, const Mail<T>& mail, std::size_t width) {
+void note_halo(const Communicator& comm, const Mail<T>& mail, std::size_t width) {
   std::size_t records = 0;
-  for (const auto& [rank, theirs] : mail) records += rank == team.rank() ? 0 : theirs.size();
-  team.load().halo_points = std::max(team.load().halo_points, static_cast<std::int64_t>(records / width));
+  for (const auto& [rank, theirs] : mail) records += rank == comm.rank() ? 0 : theirs.size();
+  comm.load().halo_points = std::max(comm.load().halo_points, static_cast<std::int64_t>(records / width));
 }
 
 /// A number that travels among the coordinates of a point.
@@ -108,6 +108,7 @@ struct KeyedSketches {
 };
 
 /// Reduce by key: this rank's keys, each with the merger of all that was posted to it.
-KeyedSketches reduce_sketches(const Team& team, const Sketches& table, const std::vector<Posting>& postings);
+KeyedSketches reduce_sketches(const Communicator& comm, const Sketches& table,
+                              const std::vector<Posting>& postings);
 
 }  // namespace netprune

@@ -6,21 +6,21 @@
 namespace netprune {
 namespace {
 
-constexpr std::int64_t nominees_for_each_center = 5;
+constexpr std::int64_t cells_for_each_center = 5;
 
 }  // namespace
 
 const Coarse& Cover::coarse() {
-  if (!coarse_)
-    coarse_ = coarsen_to(cloud_, std::max(tuning().coreset_points, nominees_for_each_center * k_));
+  if (!coarse_) coarse_ = coarsen_to(cloud_, std::max(tuning().coreset_points, cells_for_each_center * k_));
   return *coarse_;
 }
 
-Spread Cover::net(const Cloud& cloud, double radius) const {
-  const double reach = cloud.space().within(radius);
-  Spread spread{.centers = greedy_net(cloud, reach, seed_), .separation = reach, .cover = reach};
-  spread.count = cloud.team().sum(count_of(spread.centers));
-  return spread;
+SeparatedCenters Cover::net(const DistributedTree& cloud, double radius) const {
+  const double radius2 = cloud.space().within(radius);
+  SeparatedCenters separated{
+      .centers = greedy_net(cloud, radius2, seed_), .separation = radius2, .cover = radius2};
+  separated.count = cloud.comm().sum(count_of(separated.centers));
+  return separated;
 }
 
 Bounds Cover::decide(double radius, double /*slack*/) {
@@ -43,20 +43,20 @@ std::optional<Bounds> Cover::propose(std::uint64_t /*seed*/) {
   return Bounds{cell * cells_across / 20, cell * cells_across * 1.8};
 }
 
-Spread Cover::spread(double upper) {
+SeparatedCenters Cover::separated(double upper) {
   const Space& space = cloud_->space();
   // Points that are more than twice the optimum apart number at most k.
   const double wide = 2 * (upper + space.rounding(upper));
   if (coarse().cloud != cloud_) {
-    Spread spread = net(*coarse().cloud, wide);
-    grow_farthest_first(*coarse().cloud, spread, std::max(spread.count, k_ / 2), seed_);
-    lift(coarse(), *cloud_, spread);
+    SeparatedCenters separated = net(*coarse().cloud, wide);
+    grow_farthest_first(*coarse().cloud, separated, std::max(separated.count, k_ / 2), seed_);
+    lift(coarse(), *cloud_, separated);
     coarse_.reset();
-    if (grow_farthest_first(*cloud_, spread, k_, seed_)) return spread;
+    if (grow_farthest_first(*cloud_, separated, k_, seed_)) return separated;
   }
-  Spread spread = net(*cloud_, wide);
-  grow_farthest_first(*cloud_, spread, k_, seed_);
-  return spread;
+  SeparatedCenters separated = net(*cloud_, wide);
+  grow_farthest_first(*cloud_, separated, k_, seed_);
+  return separated;
 }
 
 }  // namespace netprune

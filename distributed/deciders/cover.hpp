@@ -2,16 +2,16 @@
 #pragma once
 
 #include "distributed/driver/decider.hpp"
-#include "distributed/steps/coarsen.hpp"
 #include "distributed/finish/k_center/farthest_first.hpp"
+#include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
 
 /// A net with at most k points is a cover, and k + 1 points of one rule out half its radius.
-/// Nets of a few nominees for each centre serve wherever they can.
+/// Nets of a few representatives for each centre serve wherever they can.
 class Cover final : public Decider {
  public:
-  Cover(std::shared_ptr<const Cloud> cloud, std::int64_t k, std::uint64_t seed)
+  Cover(std::shared_ptr<const DistributedTree> cloud, std::int64_t k, std::uint64_t seed)
       : cloud_(std::move(cloud)), k_(k), seed_(seed) {}
 
   Bounds decide(double radius, double slack) override;
@@ -20,13 +20,13 @@ class Cover final : public Decider {
   std::optional<Bounds> propose(std::uint64_t seed) override;
 
   /// k centres with their certificate, given an upper bound on the optimum, which is not zero.
-  Spread spread(double upper);
+  SeparatedCenters separated(double upper);
 
  private:
   const Coarse& coarse();
-  [[nodiscard]] Spread net(const Cloud& cloud, double radius) const;
+  [[nodiscard]] SeparatedCenters net(const DistributedTree& cloud, double radius) const;
 
-  std::shared_ptr<const Cloud> cloud_;
+  std::shared_ptr<const DistributedTree> cloud_;
   std::int64_t k_;
   std::uint64_t seed_;
   std::optional<Coarse> coarse_;

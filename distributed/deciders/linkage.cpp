@@ -1,27 +1,27 @@
 #include "distributed/deciders/linkage.hpp"
 
-#include "core/families/groups.hpp"
 #include "core/base/tuning.hpp"
+#include "core/families/groups.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
 namespace {
 
-/// A proposal steps by this factor on the square, and by its square each further time.
+/// A proposal steps by this factor on the squared distance, and by its square each further time.
 constexpr double first_step = 1.25;
 constexpr int most_steps = 6;
 
-Census census_of_locations(const Cloud& cloud, const Sketches* sketches) {
+Census census_of_locations(const DistributedTree& cloud, const Sketches* sketches) {
   if (sketches == nullptr) return {cloud.size(), 0};
   const SketchTester tester(*sketches);
   return {cloud.size(),
-          cloud.team().sum(count_of(cloud.tree().where([&](Index i) { return tester.meets(i); })))};
+          cloud.comm().sum(count_of(cloud.tree().where([&](Index i) { return tester.meets(i); })))};
 }
 
 }  // namespace
 
-Linkage::Linkage(const Cloud& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
+Linkage::Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
                  double quantile)
     : Threshold(cloud.space()),
       cloud_(cloud),
@@ -33,16 +33,16 @@ Linkage::Linkage(const Cloud& cloud, std::shared_ptr<const Sketches> sketches, C
 std::optional<Bounds> Linkage::propose(std::uint64_t seed) {
   if (is_zero()) return std::nullopt;
   const Tree& tree = cloud_.tree();
-  const Team& team = cloud_.team();
+  const Communicator& comm = cloud_.comm();
   const Tree sample =
-      tree.subset(sample_locations(team, tree, tree.all(), cloud_.size(), tuning().sample_points, seed));
+      tree.subset(sample_locations(comm, tree, tree.all(), cloud_.size(), tuning().sample_points, seed));
   std::vector<Observation> nearest;
-  visit_nearest(cloud_, sample, sample.all(), {.skip_zero = true}, [&](Index, double square) {
-    nearest.push_back({square, 1});
+  visit_nearest(cloud_, sample, sample.all(), {.skip_zero = true}, [&](Index, double distance2) {
+    nearest.push_back({distance2, 1});
   });
-  const auto size = static_cast<double>(team.sum(std::ssize(nearest)));
-  const double rank = quantile_ * size - 2 * std::sqrt(size * quantile_ * (1 - quantile_));
-  double low = select_rank(team, nearest, std::llround(std::clamp(rank, 1.0, size)));
+  const auto size = static_cast<double>(comm.sum(std::ssize(nearest)));
+  const double k = quantile_ * size - 2 * std::sqrt(size * quantile_ * (1 - quantile_));
+  double low = select_kth(comm, nearest, std::llround(std::clamp(k, 1.0, size)));
   double high = low;
   double step = first_step;
   for (int steps = 0; steps < most_steps && at_most(low); ++steps, step *= step)
@@ -52,16 +52,16 @@ std::optional<Bounds> Linkage::propose(std::uint64_t seed) {
   return Bounds{space().distance(low), space().distance(high)};
 }
 
-bool Linkage::test(double square) {
-  if (graph_) return test_on_graph(square);
-  const Team& team = cloud_.team();
-  if (square == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
+bool Linkage::test(double distance2) {
+  if (graph_) return test_on_graph(distance2);
+  const Communicator& comm = cloud_.comm();
+  if (distance2 == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
   const std::size_t budget = std::max<std::size_t>(tuning().least_edge_budget, cloud_.tree().size() / 3);
-  if (auto edges = base_.bridges(square, budget, next_try_)) {
+  if (auto edges = base_.bridges(distance2, budget, next_try_)) {
     Components trial = base_;
     trial.link(*edges);
     ComponentGraph graph = base_.graph(sketches_.get(), std::move(*edges));
-    if (condition_(graph.joined_up_to(team, square).census(team))) {
+    if (condition_(graph.joined_up_to(comm, distance2).census(comm))) {
       graph_ = std::move(graph);
       return true;
     }
@@ -69,41 +69,42 @@ bool Linkage::test(double square) {
     next_try_ = holds();  // The edges of this step fitted, so those of the rest of the way may.
   } else {
     Components trial = base_;
-    trial.link(square);
-    if (condition_(trial.graph(sketches_.get()).census(team))) return true;
+    trial.link(distance2);
+    if (condition_(trial.graph(sketches_.get()).census(comm))) return true;
     base_ = std::move(trial);
   }
-  base_square_ = square;
+  base_radius2_ = distance2;
   return false;
 }
 
-bool Linkage::test_on_graph(double square) {
-  ComponentGraph joined = graph_->joined_up_to(cloud_.team(), square);
-  const bool held = condition_(joined.census(cloud_.team()));
-  graph_ = held ? graph_->without_edges_above(square) : std::move(joined);
+bool Linkage::test_on_graph(double distance2) {
+  ComponentGraph joined = graph_->joined_up_to(cloud_.comm(), distance2);
+  const bool held = condition_(joined.census(cloud_.comm()));
+  graph_ = held ? graph_->without_edges_above(distance2) : std::move(joined);
   return held;
 }
 
 void Linkage::narrow() {
   if (graph_) {
     Histogram::Bin range;
-    for (const Edge& edge : graph_->edges()) range = range + Histogram::Bin{0, edge.square, edge.square};
-    range = cloud_.team().reduce(range, std::plus<>());
-    note(square_before(range.least), false);
+    for (const Edge& edge : graph_->edges())
+      range = range + Histogram::Bin{0, edge.distance2, edge.distance2};
+    range = cloud_.comm().reduce(range, std::plus<>());
+    note(just_below(range.least), false);
     note(range.most, true);
     if (!solved()) at_most(middle_double(range.least, range.most));
     return;
   }
   // After an overflow this is a typical edge: where many are tied, as on a lattice, no bisection would do.
-  const double square = std::exchange(next_try_, infinity);
-  if (square == infinity || square <= fails()) return Threshold::narrow();
-  at_most(std::min(square, square_before(holds())));
+  const double distance2 = std::exchange(next_try_, infinity);
+  if (distance2 == infinity || distance2 <= fails()) return Threshold::narrow();
+  at_most(std::min(distance2, just_below(holds())));
 }
 
-Components& Linkage::components_at(double square) {
+Components& Linkage::components_at(double distance2) {
   graph_.reset();
-  if (square > base_square_) base_.link(square);
-  base_square_ = square;
+  if (distance2 > base_radius2_) base_.link(distance2);
+  base_radius2_ = distance2;
   return base_;
 }
 

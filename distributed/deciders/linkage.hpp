@@ -14,25 +14,26 @@ class Linkage final : public Threshold {
 
   /// Collective. The condition keeps holding as components merge, and holds for a single one. `sketches` may
   /// be null. The optimum is expected near that quantile of the distances to the nearest location.
-  Linkage(const Cloud& cloud, std::shared_ptr<const Sketches> sketches, Condition condition, double quantile);
+  Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
+          double quantile);
 
   std::optional<Bounds> propose(std::uint64_t seed) override;
-  /// Collective, and the last use but for another such call at no smaller a square.
-  Components& components_at(double square);
+  /// Collective, and the last use but for another such call at no smaller a squared distance.
+  Components& components_at(double distance2);
 
  private:
-  bool test(double square) override;
+  bool test(double distance2) override;
   void narrow() override;
-  bool test_on_graph(double square);
+  bool test_on_graph(double distance2);
 
-  const Cloud& cloud_;
+  const DistributedTree& cloud_;
   std::shared_ptr<const Sketches> sketches_;
   Condition condition_;
   double quantile_;
   Components base_;
-  double base_square_ = 0;
+  double base_radius2_ = 0;
   std::optional<ComponentGraph> graph_;  ///< fails as it is, and holds with all its edges
-  double next_try_ = infinity;           ///< a square up to which the edges are likely to fit the budget
+  double next_try_ = infinity;  ///< a squared distance up to which the edges are likely to fit the budget
 };
 
 }  // namespace netprune

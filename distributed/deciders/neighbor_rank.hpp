@@ -7,63 +7,66 @@
 namespace netprune {
 
 /// What a ball needs. It is quickest to find if that is just the nearest location.
-class Need {
+class BallPredicate {
  public:
   /// Any location, or with `skip_zero` any but the query's own.
-  static Need nearest(const Cloud& target, bool skip_zero) { return {target, nullptr, skip_zero, false}; }
+  static BallPredicate nearest(const DistributedTree& target, bool skip_zero) {
+    return {target, nullptr, skip_zero, false};
+  }
   /// Points that meet the family's requirement. If the queries are the target, each counts towards its own
   /// ball.
-  static Need meeting(const Cloud& target, Family family, bool queries_are_target);
+  static BallPredicate meeting(const DistributedTree& target, Family family, bool queries_are_target);
 
-  [[nodiscard]] const Cloud& target() const { return *target_; }
-  /// Collective. The selected queries whose balls have it at that square.
-  [[nodiscard]] Selection met(const Tree& queries, Selection selection, double square) const;
+  [[nodiscard]] const DistributedTree& target() const { return *target_; }
+  /// Collective. The selected queries whose balls have it at that squared distance.
+  [[nodiscard]] Selection met(const Tree& queries, Selection selection, double distance2) const;
 
  private:
-  friend class NeighbourRank;
-  Need(const Cloud& target, std::shared_ptr<const BallTester> tester, bool skip_zero, bool twins_count)
+  friend class KthNeighborDistance;
+  BallPredicate(const DistributedTree& target, std::shared_ptr<const BallTester> tester, bool skip_zero,
+                bool twins_count)
       : target_(&target), tester_(std::move(tester)), skip_zero_(skip_zero), twins_count_(twins_count) {}
 
-  const Cloud* target_;
+  const DistributedTree* target_;
   std::shared_ptr<const BallTester> tester_;  ///< null if the nearest location will do
   bool skip_zero_;
   bool twins_count_;  ///< a location of weight above 1 has it at once
 };
 
 /// Each test looks only at the queries that earlier tests left undecided.
-class NeighbourRank final : public Threshold {
+class KthNeighborDistance final : public Threshold {
  public:
   /// Collective. The rank counts the queries by weight, from 1.
-  NeighbourRank(const Tree& queries, Need need, Weight rank);
+  KthNeighborDistance(const Tree& queries, BallPredicate predicate, Weight k);
 
   std::optional<Bounds> propose(std::uint64_t seed) override;
   /// Collective. The least row of a query whose radius is the optimum.
   Row witness();
 
  private:
-  /// Squares from a sample: the optimum is probably in [low, high], and near `middle`.
+  /// Squared distances from a sample: the optimum is probably in [low, high], and near `middle`.
   struct Window {
     double low = -1;
     double middle = infinity;
     double high = infinity;
   };
 
-  bool test(double square) override;
+  bool test(double distance2) override;
   void narrow() override;
 
   [[nodiscard]] bool few_undecided() const;
   [[nodiscard]] Window window(std::uint64_t seed) const;
   void try_window(const Window& window);
-  /// Finds the nearest locations with squares in (above, reach], in one pass, and the optimum if it is among
-  /// them.
-  void survey(double above, double reach);
+  /// Finds the nearest locations with squared distances in (above, reach], in one pass, and the optimum if it
+  /// is among them.
+  void survey(double above, double radius2);
   void keep(Selection selection, Weight weight);
 
-  const Team& team_;
+  const Communicator& comm_;
   const Tree& queries_;
-  Need need_;
-  Weight rank_;          ///< among the undecided
-  Selection undecided_;  ///< has the queries with squares in (fails(), holds()], and none below
+  BallPredicate predicate_;
+  Weight k_;             ///< among the undecided
+  Selection undecided_;  ///< has the queries with squared distances in (fails(), holds()], and none below
   Weight undecided_weight_;
 };
 

@@ -16,36 +16,36 @@ double real(Count count) { return static_cast<double>(count); }
 
 }  // namespace
 
-Count coincident_pairs(const Cloud& first, const Cloud& second) {
+Count coincident_pairs(const DistributedTree& first, const DistributedTree& second) {
   if (&first != &second) return count_pairs(second, first.tree(), 0, Count{first.weight()} * second.weight());
   const Tree& tree = first.tree();
   Count pairs = 0;
   for (Index i = 0; i < tree.size() && tree.weighted(); ++i)
     pairs += Count{tree.weight(i)} * (tree.weight(i) - 1) / 2;
-  return first.team().sum(pairs);
+  return first.comm().sum(pairs);
 }
 
-PairRank::PairRank(const Cloud& first, const Cloud& second, Count rank)
-    : first_(first), second_(second), rank_(rank), pairs_to_high_(Count{first.weight()} * second.weight()) {}
+KthPairDistance::KthPairDistance(const DistributedTree& first, const DistributedTree& second, Count k)
+    : first_(first), second_(second), k_(k), pairs_to_high_(Count{first.weight()} * second.weight()) {}
 
-bool PairRank::few_pairs() const { return rank_ <= Count{tuning().exact_pairs} * first_.size(); }
+bool KthPairDistance::few_pairs() const { return k_ <= Count{tuning().exact_pairs} * first_.size(); }
 
-Count PairRank::listable_pairs() const {
+Count KthPairDistance::listable_pairs() const {
   return Count{tuning().exact_pairs / 8} * (first_.size() + second_.size());
 }
 
-bool PairRank::reaches_rank(double square) {
-  if (square <= low_ || square >= high_) return square >= high_;
+bool KthPairDistance::reaches_k(double distance2) {
+  if (distance2 <= low_ || distance2 >= high_) return distance2 >= high_;
   // Counting on past the rank shows whether the window's pairs are few enough to list.
-  const Count enough = ordered(rank_) + listable_pairs() + 1;
-  const Count pairs = std::min(enough, count_pairs(second_, first_.tree(), square, enough));
-  const bool reached = pairs >= ordered(rank_);
-  (reached ? high_ : low_) = square;
+  const Count enough = ordered(k_) + listable_pairs() + 1;
+  const Count pairs = std::min(enough, count_pairs(second_, first_.tree(), distance2, enough));
+  const bool reached = pairs >= ordered(k_);
+  (reached ? high_ : low_) = distance2;
   (reached ? pairs_to_high_ : pairs_to_low_) = pairs;
   return reached;
 }
 
-Bounds PairRank::decide(double radius, double slack) {
+Bounds KthPairDistance::decide(double radius, double slack) {
   const Space& space = first_.space();
   if (const double allowed = radius * (1 - 1 / slack) / 4 - space.rounding(radius); allowed > 0) {
     const Grid grid = Grid::finer_than(space, allowed);
@@ -53,30 +53,30 @@ Bounds PairRank::decide(double radius, double slack) {
     if (from.size <= first_.size() / 2) {
       const auto to = one_set() ? from.cloud : coarsen(second_, grid).cloud;
       const double error = 2 * space.distance(grid.diagonal()) + space.rounding(radius);
-      const Count pairs = count_pairs(*to, from.cloud->tree(), space.within(radius - error), ordered(rank_));
-      return pairs >= ordered(rank_) ? Bounds{0, radius} : Bounds{radius - 2 * error, infinity};
+      const Count pairs = count_pairs(*to, from.cloud->tree(), space.within(radius - error), ordered(k_));
+      return pairs >= ordered(k_) ? Bounds{0, radius} : Bounds{radius - 2 * error, infinity};
     }
   }
-  return reaches_rank(space.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
+  return reaches_k(space.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
 }
 
-std::optional<Bounds> PairRank::propose(std::uint64_t seed) {
-  const Team& team = first_.team();
-  const auto sample = [&](const Cloud& cloud, int stream) {
+std::optional<Bounds> KthPairDistance::propose(std::uint64_t seed) {
+  const Communicator& comm = first_.comm();
+  const auto sample = [&](const DistributedTree& cloud, int stream) {
     const Tree& tree = cloud.tree();
-    return Cloud(team,
-                 sample_by_weight(tree, tree.all(), cloud.weight(), proposal_sample, draw(seed, stream)));
+    return DistributedTree(
+        comm, sample_by_weight(tree, tree.all(), cloud.weight(), proposal_sample, draw(seed, stream)));
   };
-  const Cloud queries = sample(first_, 0);
-  const double share = real(ordered(rank_)) / real(first_.weight()) / real(second_.weight());
+  const DistributedTree queries = sample(first_, 0);
+  const double share = real(ordered(k_)) / real(first_.weight()) / real(second_.weight());
   // At a small share two samples would have too few pairs below the rank.
-  const std::optional<Cloud> drawn =
+  const std::optional<DistributedTree> drawn =
       share * proposal_sample > 1 ? std::optional(sample(second_, 1)) : std::nullopt;
-  const Cloud& target = drawn ? *drawn : second_;
+  const DistributedTree& target = drawn ? *drawn : second_;
   const auto wanted = static_cast<Count>(std::ceil(share * real(queries.weight()) * real(target.weight())));
   if (wanted == 0 || target.size() == 0) return std::nullopt;
-  const auto reached = [&](double square) {
-    return count_pairs(target, queries.tree(), square, wanted) >= wanted;
+  const auto reached = [&](double distance2) {
+    return count_pairs(target, queries.tree(), distance2, wanted) >= wanted;
   };
   double low = 0;
   double high = infinity;
@@ -90,36 +90,36 @@ std::optional<Bounds> PairRank::propose(std::uint64_t seed) {
                 space.distance(high) * (few_pairs() ? 1.5 : 6)};
 }
 
-double PairRank::exact(Bounds bounds) {
+double KthPairDistance::exact(Bounds bounds) {
   const Space& space = first_.space();
-  reaches_rank(space.below(bounds.lower));
-  reaches_rank(space.within(bounds.upper));
+  reaches_k(space.below(bounds.lower));
+  reaches_k(space.within(bounds.upper));
   while (next_up(low_) < high_ && pairs_to_high_ - pairs_to_low_ > listable_pairs())
-    reaches_rank(middle_double(low_, high_));
-  Count rank = ordered(rank_) - pairs_to_low_;
+    reaches_k(middle_double(low_, high_));
+  Count k = ordered(k_) - pairs_to_low_;
   while (next_up(low_) < high_) {
     Histogram histogram(low_, high_, window_bits);
     for_each_pair(
         second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().weight(i); },
-        [&](Weight weight, Index j, double square) {
-          histogram.add(square, Count{weight} * second_.tree().weight(j));
+        [&](Weight weight, Index j, double distance2) {
+          histogram.add(distance2, Count{weight} * second_.tree().weight(j));
         });
-    merge_over_ranks(first_.team(), histogram);
-    const Histogram::Bin bin = histogram.find(rank);
+    merge_over_ranks(first_.comm(), histogram);
+    const Histogram::Bin bin = histogram.find(k);
     low_ = next_down(bin.least);
     high_ = bin.most;
   }
   return space.distance(high_);
 }
 
-std::array<Row, 2> PairRank::witness() const {
+std::array<Row, 2> KthPairDistance::witness() const {
   std::array<Row, 2> least{no_row, no_row};
   for_each_pair(
       second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().row(i); },
-      [&](Row row, Index j, double /*square*/) {
+      [&](Row row, Index j, double /*squared distance*/) {
         least = std::min(least, {row, second_.tree().row(j)});
       });
-  return first_.team().min(least);
+  return first_.comm().min(least);
 }
 
 }  // namespace netprune

@@ -1,23 +1,23 @@
 // One rank among the pair distances within a cloud or between two, by counting. All calls are collective.
 #pragma once
 
-#include "distributed/tree/distributed_tree.hpp"
 #include "distributed/driver/decider.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 
 /// The pairs at distance 0. The clouds may be the same.
-Count coincident_pairs(const Cloud& first, const Cloud& second);
+Count coincident_pairs(const DistributedTree& first, const DistributedTree& second);
 
-class PairRank final : public Decider {
+class KthPairDistance final : public Decider {
  public:
   /// The clouds may be the same, and then each unordered pair of two points counts once.
-  PairRank(const Cloud& first, const Cloud& second, Count rank);
+  KthPairDistance(const DistributedTree& first, const DistributedTree& second, Count k);
 
   /// With slack, it counts pairs of cells that are small enough for that.
   Bounds decide(double radius, double slack) override;
   [[nodiscard]] double slack() const override { return few_pairs() ? 1 : 5; }
-  bool is_zero() override { return coincident_pairs(first_, second_) >= rank_; }
+  bool is_zero() override { return coincident_pairs(first_, second_) >= k_; }
   std::optional<Bounds> propose(std::uint64_t seed) override;
   double exact(Bounds bounds) override;
 
@@ -31,13 +31,14 @@ class PairRank final : public Decider {
   /// Within one set, count_pairs() sees each pair twice, and each point with itself.
   [[nodiscard]] Count ordered(Count pairs) const { return one_set() ? 2 * pairs + first_.weight() : pairs; }
   /// Counts exactly, moves an end of the window there, and returns whether that is the upper one.
-  bool reaches_rank(double square);
+  bool reaches_k(double distance2);
   [[nodiscard]] Count listable_pairs() const;
 
-  const Cloud& first_;
-  const Cloud& second_;
-  Count rank_;
-  // The wanted square is in (low_, high_]. The counts are of ordered pairs, and the upper may be too small.
+  const DistributedTree& first_;
+  const DistributedTree& second_;
+  Count k_;
+  // The wanted squared distance is in (low_, high_]. The counts are of ordered pairs, and the upper may be
+  // too small.
   double low_ = -1;
   double high_ = infinity;
   Count pairs_to_low_ = 0;

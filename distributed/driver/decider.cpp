@@ -25,28 +25,28 @@ Bounds Threshold::decide(double radius, double /*slack*/) {
   return at_most(space_.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
 }
 
-bool Threshold::at_most(double square) {
-  if (square > fails_ && square < holds_) note(square, test(square));
-  return square >= holds_;
+bool Threshold::at_most(double distance2) {
+  if (distance2 > fails_ && distance2 < holds_) note(distance2, test(distance2));
+  return distance2 >= holds_;
 }
 
-double Threshold::least_square() {
+double Threshold::optimum2() {
   while (!solved()) narrow();
   return holds_;
 }
 
 void Threshold::narrow() { at_most(fails_ < 0 ? 0 : middle_double(fails_, holds_)); }
 
-void Threshold::note(double square, bool held) {
+void Threshold::note(double distance2, bool held) {
   if (held)
-    holds_ = std::min(holds_, square);
+    holds_ = std::min(holds_, distance2);
   else
-    fails_ = std::max(fails_, square);
+    fails_ = std::max(fails_, distance2);
 }
 
-void Threshold::note_optimum(double square) {
-  note(square, true);
-  note(square_before(square), false);
+void Threshold::note_optimum(double distance2) {
+  note(distance2, true);
+  note(just_below(distance2), false);
 }
 
 }  // namespace netprune

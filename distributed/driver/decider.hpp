@@ -23,32 +23,32 @@ class Decider {
   virtual double exact(Bounds bounds);
 };
 
-/// The decider of an optimum that is the least square at which a monotone test holds.
+/// The decider of an optimum that is the least squared distance at which a monotone test holds.
 class Threshold : public Decider {
  public:
   explicit Threshold(const Space& space) : space_(space) {}
 
   Bounds decide(double radius, double slack) override;
   bool is_zero() override { return at_most(0); }
-  double exact(Bounds /*bounds*/) override { return space_.distance(least_square()); }
+  double exact(Bounds /*bounds*/) override { return space_.distance(optimum2()); }
 
   /// The test, which is made only if earlier ones leave it open.
-  bool at_most(double square);
-  double least_square();
+  bool at_most(double distance2);
+  double optimum2();
 
  protected:
-  /// Called only for fails() < square < holds().
-  virtual bool test(double square) = 0;
+  /// Called only for fails() < squared distance < holds().
+  virtual bool test(double distance2) = 0;
   /// Brings fails() and holds() closer. By default it bisects.
   virtual void narrow();
 
   [[nodiscard]] const Space& space() const { return space_; }
-  /// The largest square known to fail: -1 at first.
+  /// The largest squared distance known to fail: -1 at first.
   [[nodiscard]] double fails() const { return fails_; }
   [[nodiscard]] double holds() const { return holds_; }
   [[nodiscard]] bool solved() const { return holds_ == 0 || next_up(fails_) == holds_; }
-  void note(double square, bool held);
-  void note_optimum(double square);
+  void note(double distance2, bool held);
+  void note_optimum(double distance2);
   /// From now on decide() gives the optimum itself. It is solved(), by means that do not depend on the ranks.
   void disclose() { disclosed_ = true; }
 
@@ -62,7 +62,7 @@ class Threshold : public Decider {
 /// Halfway between two non-negative doubles by their count, which is near their geometric mean.
 double middle_double(double low, double high);
 
-/// The largest square that is less than this one: -1 below zero.
-inline double square_before(double square) { return square > 0 ? next_down(square) : -1; }
+/// The largest squared distance that is less than this one: -1 below zero.
+inline double just_below(double distance2) { return distance2 > 0 ? next_down(distance2) : -1; }
 
 }  // namespace netprune

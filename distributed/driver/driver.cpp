@@ -1,6 +1,6 @@
 #include "distributed/driver/driver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/comm/broadcast.hpp"
 #include "distributed/driver/pivots.hpp"
@@ -24,60 +24,64 @@ constexpr double finest_logged = 1.001;
 
 }  // namespace
 
-Driver::Driver(const Workspace& workspace, const Objective& objective, const Stage& stage, Decider& original)
-    : workspace_(workspace), original_(original), stretch_(objective.stretch), original_size_(stage.size()) {
-  workspace.report("bracket", 0, stage.size());
+Driver::Driver(const Workspace& workspace, const Objective& objective, const WorkingSet& working,
+               Decider& original)
+    : workspace_(workspace),
+      original_(original),
+      stretch_(objective.stretch),
+      original_size_(working.size()) {
+  workspace.report("bracket", 0, working.size());
   // The proposal comes first, since it often settles the test for zero on its way.
   const auto proposal =
       workspace.options().pivot == Pivot::batch ? original.propose(round_seed()) : std::nullopt;
   if (original.is_zero())
     bounds_ = {0, 0};
   else
-    loop(objective, stage, proposal);
+    loop(objective, working, proposal);
 }
 
-void Driver::loop(const Objective& objective, Stage stage, std::optional<Bounds> proposal) {
+void Driver::loop(const Objective& objective, WorkingSet working, std::optional<Bounds> proposal) {
   std::unique_ptr<Decider> reduced;
   bool stalled = false;
   for (;;) {
     Decider& decider = reduced ? *reduced : original_;
-    const Radii radii = choose(stage, decider, proposal, stalled);
+    const Radii radii = choose(working, decider, proposal, stalled);
     const bool below = learn(decider.decide(next_down(radii.low), decider.slack()), drift_).upper < radii.low;
     const bool above = !below && !within_factor(bracket_factor()) &&
                        learn(decider.decide(radii.high, decider.slack()), drift_).upper > radii.high;
     if (within_factor(bracket_factor()) || (!below && (!above || !objective.may_net))) {
       double radius = radii.low;
       while (!within_factor(bracket_factor()) && halve(radius)) continue;
-      return log(radius, Action::done, stage.size());
+      return log(radius, Action::done, working.size());
     }
     reduced.reset();
-    const Stage before = stage;
+    const WorkingSet before = working;
     if (below) {
-      stage = before.pruned(radii.low);
-      if (objective.after_prune) objective.after_prune(before, stage);
-      log(radii.low, Action::prune, stage.size());
+      working = before.pruned(radii.low);
+      if (objective.after_prune) objective.after_prune(before, working);
+      log(radii.low, Action::prune, working.size());
     } else {
       const double radius = radii.net > 0 ? radii.net : std::max(drift_share * bounds_.lower - drift_, 0.0);
       double move = 0;
-      stage = before.netted(radius, round_seed(), move);
+      working = before.netted(radius, round_seed(), move);
       drift_ += move;
-      log(radius, Action::net, stage.size());
+      log(radius, Action::net, working.size());
     }
-    stalled = static_cast<double>(stage.size()) > stalled_share * static_cast<double>(before.size());
-    reduced = objective.decider(stage);
+    stalled = static_cast<double>(working.size()) > stalled_share * static_cast<double>(before.size());
+    reduced = objective.decider(working);
     proposal = workspace_.options().pivot == Pivot::batch && !stalled ? reduced->propose(round_seed())
                                                                       : std::nullopt;
   }
 }
 
-Driver::Radii Driver::choose(const Stage& stage, const Decider& decider, std::optional<Bounds> proposal,
-                             bool stalled) const {
+Driver::Radii Driver::choose(const WorkingSet& working, const Decider& decider,
+                             std::optional<Bounds> proposal, bool stalled) const {
   const Pivot pivot = workspace_.options().pivot;
   std::vector<double> radii;
   if (proposal) {
     radii = {proposal->lower, proposal->upper, 0};
   } else {
-    const Cloud& all = stage.all();
+    const DistributedTree& all = working.all();
     if (all.size() < 2)
       throw Error(Status::failure, "the loop has one location left, but the value is not zero");
     const std::int64_t sample = pivot == Pivot::batch    ? tuning().sample_points
@@ -89,7 +93,7 @@ Driver::Radii Driver::choose(const Stage& stage, const Decider& decider, std::op
     radii = {radius, decider_factor * decider.slack() * radius, wide_net ? 0 : net_factor * radius};
   }
   // Rank 0 has the last word, so that ranks with different maths libraries cannot part ways.
-  broadcast(workspace_.team(), radii);
+  broadcast(workspace_.comm(), radii);
   return {radii[0], radii[1], radii[2]};
 }
 

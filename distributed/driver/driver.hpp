@@ -10,9 +10,9 @@ namespace netprune {
 /// A value of a point set that moves by at most twice as far as the points do, and that does not depend on
 /// locations farther than it from all others, once the context is updated.
 struct Objective {
-  /// For the context as it now is. The stage outlives the decider.
-  std::function<std::unique_ptr<Decider>(const Stage&)> decider;
-  std::function<void(const Stage& before, const Stage& after)> after_prune{};
+  /// For the context as it now is. The working set outlives the decider.
+  std::function<std::unique_ptr<Decider>(const WorkingSet&)> decider;
+  std::function<void(const WorkingSet& before, const WorkingSet& after)> after_prune{};
   bool may_net = true;
   /// The job's own optimum lies between these multiples of the value, and the log speaks of that.
   Bounds stretch{1, 1};
@@ -20,8 +20,9 @@ struct Objective {
 
 class Driver {
  public:
-  /// Runs the loop. `original` decides on `stage` with the original context, and does all the refining.
-  Driver(const Workspace& workspace, const Objective& objective, const Stage& stage, Decider& original);
+  /// Runs the loop. `original` decides on `working set` with the original context, and does all the refining.
+  Driver(const Workspace& workspace, const Objective& objective, const WorkingSet& working,
+         Decider& original);
 
   /// Narrows the bounds to upper <= (1 + eps) lower, or for eps 0 to the value itself.
   void refine(double eps);
@@ -40,10 +41,10 @@ class Driver {
     double net;
   };
 
-  void loop(const Objective& objective, Stage stage, std::optional<Bounds> proposal);
-  [[nodiscard]] Radii choose(const Stage& stage, const Decider& decider, std::optional<Bounds> proposal,
-                             bool stalled) const;
-  /// Takes in a verdict on the current stage, and returns it.
+  void loop(const Objective& objective, WorkingSet working, std::optional<Bounds> proposal);
+  [[nodiscard]] Radii choose(const WorkingSet& working, const Decider& decider,
+                             std::optional<Bounds> proposal, bool stalled) const;
+  /// Takes in a verdict on the current working set, and returns it.
   Bounds learn(Bounds verdict, double drift);
   /// One step of bisection. False if the decider can do no better.
   bool halve(double& radius);

@@ -1,9 +1,9 @@
 #include "distributed/driver/pivots.hpp"
 
 #include "core/base/hash.hpp"
+#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/driver/working_set.hpp"
 #include "distributed/groups/components.hpp"
-#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
@@ -15,21 +15,21 @@ constexpr double large_sample_factor = 1;
 constexpr double small_component_factor = 8;
 
 /// That quantile of the distances from the sample to their nearest other locations in `target`.
-double nearest_distance_at(double quantile, const Cloud& target, const Tree& tree,
+double nearest_distance_at(double quantile, const DistributedTree& target, const Tree& tree,
                            std::span<const Index> sample) {
   std::vector<Observation> nearest;
-  visit_nearest(target, tree, tree.select(sample), {.skip_zero = true}, [&](Index, double square) {
-    nearest.push_back({square, 1});
+  visit_nearest(target, tree, tree.select(sample), {.skip_zero = true}, [&](Index, double distance2) {
+    nearest.push_back({distance2, 1});
   });
-  const auto size = static_cast<double>(target.team().sum(std::ssize(nearest)));
+  const auto size = static_cast<double>(target.comm().sum(std::ssize(nearest)));
   return target.space().distance(
-      select_rank(target.team(), nearest, std::llround(std::ceil(quantile * size))));
+      select_kth(target.comm(), nearest, std::llround(std::ceil(quantile * size))));
 }
 
 /// Works on distinct locations of weight 1.
 class MiddleSearch {
  public:
-  MiddleSearch(std::shared_ptr<const Cloud> cloud, std::uint64_t seed)
+  MiddleSearch(std::shared_ptr<const DistributedTree> cloud, std::uint64_t seed)
       : shared_(std::move(cloud)),
         cloud_(*shared_),
         tree_(cloud_.tree()),
@@ -49,7 +49,7 @@ class MiddleSearch {
 
  private:
   [[nodiscard]] std::vector<Index> sample(const Selection& from, std::int64_t size, int stream) const {
-    return sample_locations(cloud_.team(), tree_, from, cloud_.team().sum(count_of(from)), size,
+    return sample_locations(cloud_.comm(), tree_, from, cloud_.comm().sum(count_of(from)), size,
                             draw(seed_, stream));
   }
 
@@ -66,19 +66,20 @@ class MiddleSearch {
   [[nodiscard]] bool share_is_within(double share, double radius) const {
     const Selection lonely =
         with_none_within(cloud_, tree_, tree_.all(), cloud_.space().within(radius), true);
-    const std::int64_t close = cloud_.size() - cloud_.team().sum(count_of(lonely));
+    const std::int64_t close = cloud_.size() - cloud_.comm().sum(count_of(lonely));
     return static_cast<double>(close) >= share * static_cast<double>(cloud_.size());
   }
 
   /// lowSpread. The net picks the location, and the pivot is then its exact distance.
   [[nodiscard]] double low_spread(double least) const {
     double move = 0;
-    const Stage stage = Stage(shared_, nullptr).netted(least / 8, draw(seed_, 2), move);
-    const Cloud& net = stage.first();
+    const WorkingSet working = WorkingSet(shared_, nullptr).netted(least / 8, draw(seed_, 2), move);
+    const DistributedTree& net = working.first();
     const Tree drawn = sample_by_weight(net.tree(), net.tree().all(), net.weight(), few_, draw(seed_, 3));
-    const Weight total = cloud_.team().sum(drawn.total_weight());
+    const Weight total = cloud_.comm().sum(drawn.total_weight());
     if (total == 0 || net.size() == 1) return any_nearest_distance();
-    NeighbourRank among_drawn(drawn, Need::nearest(net, true), std::max<Weight>(1, total * 5 / 8));
+    KthNeighborDistance among_drawn(drawn, BallPredicate::nearest(net, true),
+                                    std::max<Weight>(1, total * 5 / 8));
     return nearest_distance_at(1, cloud_, tree_, locations_named(tree_, among_drawn.witness()));
   }
 
@@ -88,13 +89,13 @@ class MiddleSearch {
     components.link(cloud_.space().within(linking_length));
     const Grouping grouping = components.grouping();
     const auto at_least = [&](double size) {
-      return groups_meeting(cloud_.team(), grouping, weight_at_least(std::llround(size), tree_));
+      return groups_meeting(cloud_.comm(), grouping, weight_at_least(std::llround(size), tree_));
     };
     const std::vector<bool> several = at_least(2);
     const std::vector<bool> large = at_least(small_component_factor * log_squared + 1);
     const Selection small =
         tree_.where([&](Index i) { return several[grouping.piece_of[i]] && !large[grouping.piece_of[i]]; });
-    if (cloud_.team().all(count_of(small) == 0)) return any_nearest_distance();
+    if (cloud_.comm().all(count_of(small) == 0)) return any_nearest_distance();
     return nearest_distance_at(0.5, cloud_, tree_, sample(small, few_, 4));
   }
 
@@ -103,8 +104,8 @@ class MiddleSearch {
     return median_nearest_distance(cloud_, few_, draw(seed_, 5));
   }
 
-  std::shared_ptr<const Cloud> shared_;
-  const Cloud& cloud_;
+  std::shared_ptr<const DistributedTree> shared_;
+  const DistributedTree& cloud_;
   const Tree& tree_;
   std::uint64_t seed_;
   double log_n_;
@@ -113,13 +114,13 @@ class MiddleSearch {
 
 }  // namespace
 
-double median_nearest_distance(const Cloud& cloud, std::int64_t sample_size, std::uint64_t seed) {
+double median_nearest_distance(const DistributedTree& cloud, std::int64_t sample_size, std::uint64_t seed) {
   const Tree& tree = cloud.tree();
   return nearest_distance_at(
-      0.5, cloud, tree, sample_locations(cloud.team(), tree, tree.all(), cloud.size(), sample_size, seed));
+      0.5, cloud, tree, sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), sample_size, seed));
 }
 
-MiddlePivot middle_nearest_distance(const Cloud& cloud, std::uint64_t seed) {
+MiddlePivot middle_nearest_distance(const DistributedTree& cloud, std::uint64_t seed) {
   const std::vector<Index> all = cloud.tree().list(cloud.tree().all());
   return MiddleSearch(cloud.subset(all, std::vector<Weight>(all.size(), 1)), seed).run();
 }

@@ -10,7 +10,8 @@ namespace netprune {
 namespace {
 
 /// The centres that `set` is assigned to, with the weight that each gets from it.
-std::shared_ptr<const Cloud> gathered(const Cloud& set, const Cloud& all, const Assignment& assignment) {
+std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, const DistributedTree& all,
+                                                const Assignment& assignment) {
   struct Share {
     Index location;
     Weight weight;
@@ -22,7 +23,7 @@ std::shared_ptr<const Cloud> gathered(const Cloud& set, const Cloud& all, const 
     if (totals[i] > 0)
       mail[assignment.centers[i].rank].push_back({assignment.centers[i].location, totals[i]});
   std::vector<Share> shares;
-  for_each_record(set.team().exchange(std::move(mail)), [&](const Share& share) { shares.push_back(share); });
+  for_each_record(set.comm().exchange(std::move(mail)), [&](const Share& share) { shares.push_back(share); });
   std::ranges::sort(shares, {}, &Share::location);
   std::vector<Index> locations;
   std::vector<Weight> weights;
@@ -37,19 +38,19 @@ std::shared_ptr<const Cloud> gathered(const Cloud& set, const Cloud& all, const 
 }
 
 /// Each centre gets its own location, so the table that comes back has an entry for each, in order.
-std::shared_ptr<const Sketches> gathered(const Team& team, const Sketches& sketches,
+std::shared_ptr<const Sketches> gathered(const Communicator& comm, const Sketches& sketches,
                                          const Assignment& assignment) {
   const auto shares =
       merge_by_group(sketches, assignment.centers.size(), [&](Index i) { return assignment.center_of[i]; });
   std::vector<Posting> postings;
   for (Index i = 0; i < assignment.centers.size(); ++i)
     postings.push_back({assignment.centers[i].location, assignment.centers[i].rank, i});
-  return reduce_sketches(team, *shares, postings).table;
+  return reduce_sketches(comm, *shares, postings).table;
 }
 
 }  // namespace
 
-const Cloud& Stage::all() const {
+const DistributedTree& WorkingSet::all() const {
   if (!second_) return *first_;
   if (!both_) {
     std::vector<double> points;
@@ -58,20 +59,20 @@ const Cloud& Stage::all() const {
       rows.insert(rows.end(), tree->rows(), tree->rows() + tree->size());
       for (Index i = 0; i < tree->size(); ++i) tree->append_point(i, points);
     }
-    both_ = std::make_shared<Cloud>(first_->team(), make_tree(first_->space(), points, rows));
+    both_ = std::make_shared<DistributedTree>(first_->comm(), make_tree(first_->space(), points, rows));
   }
   return *both_;
 }
 
-Stage Stage::pruned(double radius) const {
-  const auto survivors = [&](const Cloud& set) {
+WorkingSet WorkingSet::pruned(double radius) const {
+  const auto survivors = [&](const DistributedTree& set) {
     const Tree& tree = set.tree();
     Selection kept = tree.all();
     subtract(kept, with_none_within(all(), tree, kept, set.space().below(radius), true));
     return tree.list(kept);
   };
   const std::vector<Index> kept = survivors(*first_);
-  Stage next(first_->subset(kept), second_ ? second_->subset(survivors(*second_)) : nullptr);
+  WorkingSet next(first_->subset(kept), second_ ? second_->subset(survivors(*second_)) : nullptr);
   if (family_ && family_->least) {
     next.family_ = weight_at_least(*family_->least, next.first().tree());
   } else if (family_) {
@@ -83,22 +84,22 @@ Stage Stage::pruned(double radius) const {
   return next;
 }
 
-Stage Stage::netted(double radius, std::uint64_t seed, double& move) const {
+WorkingSet WorkingSet::netted(double radius, std::uint64_t seed, double& move) const {
   const Space& space = first_->space();
-  const double reach = space.below(radius);
-  const Selection net = greedy_net(all(), reach, seed);
-  const Assignment assignment = assign(*first_, all().tree(), net, reach);
+  const double radius2 = space.below(radius);
+  const Selection net = greedy_net(all(), radius2, seed);
+  const Assignment assignment = assign(*first_, all().tree(), net, radius2);
   move = space.distance(assignment.widest);
-  Stage next(gathered(*first_, all(), assignment), nullptr);
+  WorkingSet next(gathered(*first_, all(), assignment), nullptr);
   if (second_) {
-    const Assignment of_second = assign(*second_, all().tree(), net, reach);
+    const Assignment of_second = assign(*second_, all().tree(), net, radius2);
     move = std::max(move, space.distance(of_second.widest));
     next.second_ = gathered(*second_, all(), of_second);
   }
   if (family_ && family_->least)
     next.family_ = weight_at_least(*family_->least, next.first().tree());
   else if (family_)
-    next.family_ = {std::nullopt, gathered(first_->team(), *family_->sketches, assignment)};
+    next.family_ = {std::nullopt, gathered(first_->comm(), *family_->sketches, assignment)};
   return next;
 }
 

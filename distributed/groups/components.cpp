@@ -10,48 +10,49 @@ bool sends_to(int rank, int other) { return (rank < other) == ((rank + other) % 
 
 }  // namespace
 
-Components::Components(const Cloud& cloud)
+Components::Components(const DistributedTree& cloud)
     : cloud_(&cloud),
-      pieces_(cloud.tree().size(), cloud.team().offsets(cloud.tree().size())[cloud.team().rank()]),
+      pieces_(cloud.tree().size(), cloud.comm().offsets(cloud.tree().size())[cloud.comm().rank()]),
       own_(cloud.tree(), pieces_.forest()) {}
 
-void Components::link(double reach) {
-  Forest& forest = pieces_.forest();
-  link_within(forest, own_, own_, reach);
+void Components::link(double radius2) {
+  UnionFind& forest = pieces_.forest();
+  link_within(forest, own_, own_, radius2);
   // At a radius as large as the boxes, the leaders alone join most of them, and then no halo need be sent.
-  const Atlas& atlas = cloud_->atlas();
+  const TopTree& top_tree = cloud_->top_tree();
   const std::vector<BoxLabel> labels = box_labels();
-  const Tree& all_leaders = atlas.leaders();
+  const Tree& all_leaders = top_tree.leaders();
   std::vector<Index> near;
   std::vector<Index> items;
   Point point;
   for (Index leader = 0; leader < all_leaders.size() && !cloud_->tree().empty(); ++leader) {
     all_leaders.copy_point(leader, point.data());
-    if (cloud_->space().least_square({point.data(), point.data()}, cloud_->tree().box(0)) > reach) continue;
+    if (cloud_->space().min_distance2({point.data(), point.data()}, cloud_->tree().box(0)) > radius2)
+      continue;
     near.push_back(leader);
-    items.push_back(pieces_.item_with(labels[atlas.box_of_leader(leader)].leader));
+    items.push_back(pieces_.item_with(labels[top_tree.box_of_leader(leader)].leader));
   }
   const Tree near_leaders = all_leaders.subset(near);
   Linked leaders(near_leaders, forest, std::move(items));
-  link_within(forest, own_, leaders, reach);
-  pieces_.unify(cloud_->team());
-  visit_halos(reach, [&](Linked& halo) { link_within(forest, own_, halo, reach); });
-  pieces_.unify(cloud_->team());
+  link_within(forest, own_, leaders, radius2);
+  pieces_.unify(cloud_->comm());
+  visit_halos(radius2, [&](Linked& halo) { link_within(forest, own_, halo, radius2); });
+  pieces_.unify(cloud_->comm());
 }
 
 std::vector<Components::BoxLabel> Components::box_labels() {
   std::vector<BoxLabel> labels;
-  for (const Index id : cloud_->atlas().own_nodes())
+  for (const Index id : cloud_->top_tree().own_nodes())
     labels.push_back({pieces_.key_of(own_.tree().node(id).leader), own_.solid(id)});
-  return cloud_->team().gather_all(labels);
+  return cloud_->comm().gather_all(labels);
 }
 
-void Components::visit_halos(double reach, const HaloVisitor& visit) {
-  const Team& team = cloud_->team();
+void Components::visit_halos(double radius2, const HaloVisitor& visit) {
+  const Communicator& comm = cloud_->comm();
   const Tree& tree = own_.tree();
   const std::size_t dim = tree.dim();
   const std::vector<BoxLabel> labels = box_labels();
-  std::vector<std::pair<int, Index>> errands;
+  std::vector<std::pair<int, Index>> routes;
   const auto route = [&](Packet& packet, Index first) {
     const auto strangers = [&](Index box, Lanes lanes) {
       if (labels[box].solid)
@@ -60,22 +61,22 @@ void Components::visit_halos(double reach, const HaloVisitor& visit) {
         });
       return lanes;
     };
-    packet.square.fill(reach);
-    cloud_->atlas().for_each_rank_near(packet, strangers, [&](int rank, Lanes lanes) {
-      if (sends_to(team.rank(), rank))
-        for_each_lane(lanes, [&](Index lane) { errands.emplace_back(rank, first + lane); });
+    packet.distance2.fill(radius2);
+    cloud_->top_tree().for_each_rank_near(packet, strangers, [&](int rank, Lanes lanes) {
+      if (sends_to(comm.rank(), rank))
+        for_each_lane(lanes, [&](Index lane) { routes.emplace_back(rank, first + lane); });
     });
   };
-  if (cloud_->atlas().has_foreign_boxes())
-    for_each_packet(tree, tree.all(), Tree(tree.space()), reach, settles_nothing, route);
+  if (cloud_->top_tree().has_foreign_boxes())
+    for_each_packet(tree, tree.all(), Tree(tree.space()), radius2, settles_nothing, route);
   const auto post = [&](std::size_t i, Mail<double>& mail) {
-    const auto [rank, location] = errands[i];
+    const auto [rank, location] = routes[i];
     auto& words = mail[rank];
     tree.append_point(location, words);
     words.insert(words.end(), {as_word(tree.row(location)), as_word(pieces_.key_of(location))});
   };
-  stream<double>(team, errands.size(), tuning().round_records, post, [&](const Mail<double>& mail) {
-    note_halo(team, mail, dim + 2);
+  stream<double>(comm, routes.size(), tuning().round_records, post, [&](const Mail<double>& mail) {
+    note_halo(comm, mail, dim + 2);
     std::vector<double> points;
     std::vector<Row> rows;
     std::vector<Key> keys;
@@ -95,9 +96,9 @@ void Components::visit_halos(double reach, const HaloVisitor& visit) {
   });
 }
 
-std::optional<Buffer<Edge>> Components::bridges(double reach, std::size_t budget, double& typical) {
-  const Team& team = cloud_->team();
-  Forest& forest = pieces_.forest();
+std::optional<Buffer<Edge>> Components::bridges(double radius2, std::size_t budget, double& typical) {
+  const Communicator& comm = cloud_->comm();
+  UnionFind& forest = pieces_.forest();
   own_.inspect_all(forest);
   Buffer<Edge> edges;
   edges.reserve(budget + 1);
@@ -106,13 +107,13 @@ std::optional<Buffer<Edge>> Components::bridges(double reach, std::size_t budget
   Index reached = 0;
   std::array<Index, 1 << 12> recent{};  // Only the shortest edge between two components matters.
   const auto collect = [&](Linked& other, bool early) {
-    fits = fits && visit_bridges(forest, own_, other, reach, [&](Index from, Index to, double square) {
-             const Edge edge{forest.find(from), forest.find(other.item(to)), square};
+    fits = fits && visit_bridges(forest, own_, other, radius2, [&](Index from, Index to, double distance2) {
+             const Edge edge{forest.find(from), forest.find(other.item(to)), distance2};
              Index& slot =
                  recent[(std::min(edge.a, edge.b) * 2654435761U + std::max(edge.a, edge.b)) % recent.size()];
              if (slot < edges.size() &&
                  std::minmax(edges[slot].a, edges[slot].b) == std::minmax(edge.a, edge.b)) {
-               edges[slot].square = std::min(edges[slot].square, square);
+               edges[slot].distance2 = std::min(edges[slot].distance2, distance2);
              } else {
                slot = static_cast<Index>(edges.size());
                edges.push_back(edge);
@@ -125,40 +126,41 @@ std::optional<Buffer<Edge>> Components::bridges(double reach, std::size_t budget
            });
   };
   collect(own_, true);
-  if (team.all(fits)) {
-    visit_halos(reach, [&](Linked& halo) { collect(halo, false); });
-    if (team.all(fits)) return edges;
+  if (comm.all(fits)) {
+    visit_halos(radius2, [&](Linked& halo) { collect(halo, false); });
+    if (comm.all(fits)) return edges;
   }
   const auto middle = edges.begin() + std::ssize(edges) / 2;
-  std::ranges::nth_element(edges, middle, {}, &Edge::square);
-  typical = team.min(fits ? infinity : middle->square);
+  std::ranges::nth_element(edges, middle, {}, &Edge::distance2);
+  typical = comm.min(fits ? infinity : middle->distance2);
   return std::nullopt;
 }
 
 void Components::link(const Buffer<Edge>& edges) {
   for (const Edge& edge : edges) pieces_.forest().join(edge.a, edge.b);
-  pieces_.unify(cloud_->team());
+  pieces_.unify(cloud_->comm());
 }
 
-std::array<Row, 2> Components::least_bridge(double reach) {
+std::array<Row, 2> Components::least_bridge(double radius2) {
   own_.inspect_all(pieces_.forest());
   std::array<Row, 2> least{no_row, no_row};
   const auto search = [&](Linked& other) {
-    visit_bridges(pieces_.forest(), own_, other, reach, [&](Index from, Index to, double /*square*/) {
-      const Row a = own_.tree().row(from);
-      const Row b = other.tree().row(to);
-      least = std::min(least, {std::min(a, b), std::max(a, b)});
-      return true;
-    });
+    visit_bridges(pieces_.forest(), own_, other, radius2,
+                  [&](Index from, Index to, double /*squared distance*/) {
+                    const Row a = own_.tree().row(from);
+                    const Row b = other.tree().row(to);
+                    least = std::min(least, {std::min(a, b), std::max(a, b)});
+                    return true;
+                  });
   };
   search(own_);
-  visit_halos(reach, search);
-  return cloud_->team().min(least);
+  visit_halos(radius2, search);
+  return cloud_->comm().min(least);
 }
 
 Grouping Components::grouping() {
   const Tree& tree = cloud_->tree();
-  Forest& forest = pieces_.forest();
+  UnionFind& forest = pieces_.forest();
   Grouping grouping{.piece_of = Buffer<Index>(tree.size()), .centers = {}, .shared = {}};
   for (Index location = 0; location < tree.size(); ++location) {
     const Index root = forest.find(location);
@@ -176,7 +178,7 @@ Grouping Components::grouping() {
     shared.push_back(grouping.piece_of[root]);
     entries.push_back({key, grouping.centers[shared.back()]});
   }
-  const std::vector<Row> least = least_by_key(cloud_->team(), entries);
+  const std::vector<Row> least = least_by_key(cloud_->comm(), entries);
   for (std::size_t i = 0; i < shared.size(); ++i) {
     grouping.centers[shared[i]] = least[i];
     grouping.shared[shared[i]] = true;

@@ -1,25 +1,25 @@
 // Friends-of-friends components of a cloud, which can grow with the radius. All calls are collective.
 #pragma once
 
-#include "distributed/groups/grouping.hpp"
 #include "distributed/groups/distributed_union_find.hpp"
+#include "distributed/groups/grouping.hpp"
 
 namespace netprune {
 
 class Components {
  public:
   /// Each location by itself.
-  explicit Components(const Cloud& cloud);
+  explicit Components(const DistributedTree& cloud);
 
-  /// Joins all locations within the square `reach` of each other.
-  void link(double reach);
+  /// Joins all locations within `radius2` of each other.
+  void link(double radius2);
   /// The edges within reach between components, unless some rank has more than `budget`. Then `typical` gets
-  /// the square of one of them that is near the middle of those seen.
-  std::optional<Buffer<Edge>> bridges(double reach, std::size_t budget, double& typical);
+  /// the squared distance of one of them that is near the middle of those seen.
+  std::optional<Buffer<Edge>> bridges(double radius2, std::size_t budget, double& typical);
   /// Joins the ends of edges that bridges() returned.
   void link(const Buffer<Edge>& edges);
   /// The least pair of rows, the lesser first, that are within reach and in different components.
-  std::array<Row, 2> least_bridge(double reach);
+  std::array<Row, 2> least_bridge(double radius2);
 
   /// Not collective. `sketches` is null or has an entry for each location.
   ComponentGraph graph(const Sketches* sketches, Buffer<Edge> edges = {}) {
@@ -29,7 +29,7 @@ class Components {
   Grouping grouping();
 
  private:
-  /// What a rank tells of a box of the atlas.
+  /// What a rank tells of a box of the top tree.
   struct BoxLabel {
     Key leader;
     bool solid;  ///< all of the box is in the leader's component
@@ -39,10 +39,10 @@ class Components {
   std::vector<BoxLabel> box_labels();
   /// Shows each rank, in bounded rounds, foreign locations in its reach, so that each pair across ranks is
   /// seen once unless it is known to be in one component.
-  void visit_halos(double reach, const HaloVisitor& visit);
+  void visit_halos(double radius2, const HaloVisitor& visit);
 
-  const Cloud* cloud_;
-  Pieces pieces_;
+  const DistributedTree* cloud_;
+  DistributedUnionFind pieces_;
   Linked own_;
 };
 

@@ -5,26 +5,26 @@
 
 namespace netprune {
 
-Key Pieces::key_of(Index item) {
+Key DistributedUnionFind::key_of(Index item) {
   const Index root = forest_.find(item);
   if (const auto found = key_of_root_.find(root); found != key_of_root_.end()) return found->second;
   tie(root, first_key_ + root);
   return first_key_ + root;
 }
 
-Index Pieces::item_with(Key key) {
+Index DistributedUnionFind::item_with(Key key) {
   if (const auto found = item_with_key_.find(key); found != item_with_key_.end()) return found->second;
   const Index item = forest_.add();
   tie(item, key);
   return item;
 }
 
-void Pieces::tie(Index item, Key key) {
+void DistributedUnionFind::tie(Index item, Key key) {
   const Index root = forest_.join(item, item_with_key_.try_emplace(key, item).first->second);
   key_of_root_[root] = key;
 }
 
-void Pieces::unify(const Team& team) {
+void DistributedUnionFind::unify(const Communicator& comm) {
   std::unordered_map<Index, Key> first_key;
   std::vector<std::pair<Key, Key>> edges;
   for (const auto& [key, item] : item_with_key_) {
@@ -33,7 +33,7 @@ void Pieces::unify(const Team& team) {
   }
   std::vector<Key> keys;
   for (const auto& [root, key] : first_key) keys.push_back(key);
-  keys = least_connected_keys(team, std::move(edges), std::move(keys));
+  keys = least_connected_keys(comm, std::move(edges), std::move(keys));
   item_with_key_.clear();
   auto key = keys.begin();
   for (const auto& [root, old_key] : first_key)
@@ -42,11 +42,12 @@ void Pieces::unify(const Team& team) {
   for (const auto& [label, item] : item_with_key_) key_of_root_[forest_.find(item)] = label;
 }
 
-ComponentGraph::ComponentGraph(Pieces& pieces, const Sketches* sketches, Buffer<Edge> edges, Census retired)
+ComponentGraph::ComponentGraph(DistributedUnionFind& pieces, const Sketches* sketches, Buffer<Edge> edges,
+                               Census retired)
     : edges_(std::move(edges)), retired_(retired) {
-  Forest& forest = pieces.forest();
+  UnionFind& forest = pieces.forest();
   std::vector<bool> stays(forest.size(), false);
-  for (Edge& edge : edges_) edge = {forest.find(edge.a), forest.find(edge.b), edge.square};
+  for (Edge& edge : edges_) edge = {forest.find(edge.a), forest.find(edge.b), edge.distance2};
   std::erase_if(edges_, [](const Edge& edge) { return edge.a == edge.b; });
   for (const Edge& edge : edges_) stays[edge.a] = stays[edge.b] = true;
   for (const auto& [root, key] : pieces.keys()) stays[root] = true;
@@ -76,60 +77,60 @@ ComponentGraph::ComponentGraph(Pieces& pieces, const Sketches* sketches, Buffer<
     else
       retired_ = retired_ + Census{1, tally && tally->meets() ? 1 : 0};
   }
-  for (Edge& edge : edges_) edge = {next[edge.a], next[edge.b], edge.square};
+  for (Edge& edge : edges_) edge = {next[edge.a], next[edge.b], edge.distance2};
   for (const auto& [root, key] : pieces.keys()) ties_.emplace_back(next[root], key);
 }
 
-Census ComponentGraph::census(const Team& team) const {
+Census ComponentGraph::census(const Communicator& comm) const {
   Census mine = retired_;
   mine.components += items_ - std::ssize(ties_);
   if (!sketches_) {
     Mail<Key> keys;
-    for (const auto& [item, key] : ties_) keys[home_of_key(team, key)].push_back(key);
+    for (const auto& [item, key] : ties_) keys[home_of_key(comm, key)].push_back(key);
     std::vector<Key> arrived;
-    for_each_record(team.exchange(std::move(keys)), [&](Key key) { arrived.push_back(key); });
+    for_each_record(comm.exchange(std::move(keys)), [&](Key key) { arrived.push_back(key); });
     std::ranges::sort(arrived);
     mine.components += std::unique(arrived.begin(), arrived.end()) - arrived.begin();
-    return team.sum(mine);
+    return comm.sum(mine);
   }
   const SketchTester own(*sketches_);
   for (Index item = 0; item < items_; ++item) mine.meeting += own.meets(item) ? 1 : 0;
   std::vector<Posting> postings;
   for (const auto& [item, key] : ties_) {
     mine.meeting -= own.meets(item) ? 1 : 0;
-    postings.push_back({key, home_of_key(team, key), item});
+    postings.push_back({key, home_of_key(comm, key), item});
   }
-  const KeyedSketches shared = reduce_sketches(team, *sketches_, postings);
+  const KeyedSketches shared = reduce_sketches(comm, *sketches_, postings);
   const SketchTester whole(*shared.table);
   for (std::size_t entry = 0; entry < shared.keys.size(); ++entry)
     mine = mine + Census{1, whole.meets(entry) ? 1 : 0};
-  return team.sum(mine);
+  return comm.sum(mine);
 }
 
-Pieces ComponentGraph::as_pieces() const {
-  Pieces pieces(items_, 0);
+DistributedUnionFind ComponentGraph::as_union_find() const {
+  DistributedUnionFind pieces(items_, 0);
   for (const auto& [item, key] : ties_) pieces.tie(item, key);
   return pieces;
 }
 
-ComponentGraph ComponentGraph::joined_up_to(const Team& team, double square) const {
-  Pieces pieces = as_pieces();
+ComponentGraph ComponentGraph::joined_up_to(const Communicator& comm, double distance2) const {
+  DistributedUnionFind pieces = as_union_find();
   Buffer<Edge> rest;
   for (const Edge& edge : edges_) {
-    if (edge.square <= square)
+    if (edge.distance2 <= distance2)
       pieces.forest().join(edge.a, edge.b);
     else
       rest.push_back(edge);
   }
-  pieces.unify(team);
+  pieces.unify(comm);
   return {pieces, sketches_.get(), std::move(rest), retired_};
 }
 
-ComponentGraph ComponentGraph::without_edges_above(double square) const {
-  Pieces pieces = as_pieces();
+ComponentGraph ComponentGraph::without_edges_above(double distance2) const {
+  DistributedUnionFind pieces = as_union_find();
   Buffer<Edge> rest;
   std::ranges::copy_if(edges_, std::back_inserter(rest),
-                       [&](const Edge& edge) { return edge.square <= square; });
+                       [&](const Edge& edge) { return edge.distance2 <= distance2; });
   return {pieces, sketches_.get(), std::move(rest), retired_};
 }
 

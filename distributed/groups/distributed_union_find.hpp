@@ -10,12 +10,12 @@
 namespace netprune {
 
 /// Pieces with a common key are in one component, on whichever ranks they are.
-class Pieces {
+class DistributedUnionFind {
  public:
   /// An item that is first given a key gets first_key plus its number.
-  Pieces(std::size_t items, Key first_key) : forest_(items), first_key_(first_key) {}
+  DistributedUnionFind(std::size_t items, Key first_key) : forest_(items), first_key_(first_key) {}
 
-  [[nodiscard]] Forest& forest() { return forest_; }
+  [[nodiscard]] UnionFind& forest() { return forest_; }
   /// A key of the item's piece, which gets one if it has none.
   Key key_of(Index item);
   /// An item with that key. If there is none, a new one stands for the foreign piece.
@@ -23,12 +23,12 @@ class Pieces {
   void tie(Index item, Key key);
 
   /// Collective. Afterwards a component has one key, and at most one piece on each rank.
-  void unify(const Team& team);
+  void unify(const Communicator& comm);
   /// The key of each piece that has any, by its root. Complete after unify().
   [[nodiscard]] const std::unordered_map<Index, Key>& keys() const { return key_of_root_; }
 
  private:
-  Forest forest_;
+  UnionFind forest_;
   Key first_key_;
   std::unordered_map<Key, Index> item_with_key_;
   std::unordered_map<Index, Key> key_of_root_;
@@ -47,7 +47,7 @@ struct Census {
 struct Edge {
   Index a;
   Index b;
-  double square;
+  double distance2;
 };
 
 /// Components, and edges that may yet join them. Only the pieces that have an edge or a key are kept as
@@ -56,17 +56,18 @@ class ComponentGraph {
  public:
   /// The pieces are unified. `sketches` is null, or has an entry for each item but the foreign ones at the
   /// end.
-  ComponentGraph(Pieces& pieces, const Sketches* sketches, Buffer<Edge> edges, Census retired = {});
+  ComponentGraph(DistributedUnionFind& pieces, const Sketches* sketches, Buffer<Edge> edges,
+                 Census retired = {});
 
   [[nodiscard]] const Buffer<Edge>& edges() const { return edges_; }
   /// Collective. Counts the components without the edges.
-  [[nodiscard]] Census census(const Team& team) const;
-  /// Collective. The graph after the edges up to `square` have joined their ends.
-  [[nodiscard]] ComponentGraph joined_up_to(const Team& team, double square) const;
-  [[nodiscard]] ComponentGraph without_edges_above(double square) const;
+  [[nodiscard]] Census census(const Communicator& comm) const;
+  /// Collective. The graph after the edges up to `distance2` have joined their ends.
+  [[nodiscard]] ComponentGraph joined_up_to(const Communicator& comm, double distance2) const;
+  [[nodiscard]] ComponentGraph without_edges_above(double distance2) const;
 
  private:
-  [[nodiscard]] Pieces as_pieces() const;
+  [[nodiscard]] DistributedUnionFind as_union_find() const;
 
   Index items_ = 0;
   std::vector<std::pair<Index, Key>> ties_;

@@ -11,7 +11,7 @@ Grouping grouping_of(Assignment assignment) {
   return grouping;
 }
 
-std::vector<bool> groups_meeting(const Team& team, const Grouping& grouping, const Family& family) {
+std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& grouping, const Family& family) {
   const auto pieces = merge_by_group(*family.sketches, grouping.centers.size(),
                                      [&](Index location) { return grouping.piece_of[location]; });
   const SketchTester own(*pieces);
@@ -21,13 +21,13 @@ std::vector<bool> groups_meeting(const Team& team, const Grouping& grouping, con
   for (Index piece = 0; piece < meets.size(); ++piece) {
     meets[piece] = own.meets(piece);
     if (!grouping.shared[piece]) continue;
-    postings.push_back({grouping.centers[piece], home_of_key(team, grouping.centers[piece]), piece});
+    postings.push_back({grouping.centers[piece], home_of_key(comm, grouping.centers[piece]), piece});
     if (!meets[piece]) doubts.push_back(postings.back());
   }
-  const KeyedSketches groups = reduce_sketches(team, *pieces, postings);
+  const KeyedSketches groups = reduce_sketches(comm, *pieces, postings);
   const SketchTester whole(*groups.table);
   const auto verdicts = round_trip(
-      team, doubts, [](const Posting& doubt) { return doubt.rank; }, [](const Mail<Posting>&) {},
+      comm, doubts, [](const Posting& doubt) { return doubt.rank; }, [](const Mail<Posting>&) {},
       [&](const Posting& doubt) { return static_cast<char>(whole.meets(groups.entry(doubt.key))); });
   for (std::size_t i = 0; i < doubts.size(); ++i) meets[doubts[i].entry] = verdicts[i] != 0;
   return meets;

@@ -1,8 +1,8 @@
 // A partition of a cloud's locations into groups, each named by the row of its centre.
 #pragma once
 
-#include "distributed/tree/family.hpp"
 #include "distributed/steps/centers.hpp"
+#include "distributed/tree/family.hpp"
 
 namespace netprune {
 
@@ -16,6 +16,6 @@ struct Grouping {
 Grouping grouping_of(Assignment assignment);
 
 /// Collective. For each piece, whether its group meets the requirement.
-std::vector<bool> groups_meeting(const Team& team, const Grouping& grouping, const Family& family);
+std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& grouping, const Family& family);
 
 }  // namespace netprune

@@ -9,16 +9,16 @@ namespace {
 
 /// A forest in which each key's parent is a lesser key, and is stored on the key's home. All calls are
 /// collective.
-class SpreadForest {
+class HashedForest {
  public:
-  explicit SpreadForest(const Team& team) : team_(team) {}
+  explicit HashedForest(const Communicator& comm) : comm_(comm) {}
 
   /// Each edge joins two roots. The greater of them gets the least parent that is offered.
   void hook(const std::vector<std::pair<Key, Key>>& edges) {
     Mail<std::array<Key, 2>> offers;
     for (const auto& [greater, lesser] : edges)
-      offers[home_of_key(team_, greater)].push_back({greater, lesser});
-    for_each_record(team_.exchange(std::move(offers)), [&](const std::array<Key, 2>& offer) {
+      offers[home_of_key(comm_, greater)].push_back({greater, lesser});
+    for_each_record(comm_.exchange(std::move(offers)), [&](const std::array<Key, 2>& offer) {
       Key& parent = parents_.try_emplace(offer[0], offer[1]).first->second;
       parent = std::min(parent, offer[1]);
     });
@@ -28,7 +28,7 @@ class SpreadForest {
   void flatten() {
     std::vector<Key*> moving;
     for (auto& [key, parent] : parents_) moving.push_back(&parent);
-    while (team_.any(!moving.empty())) {
+    while (comm_.any(!moving.empty())) {
       std::vector<Key> next(moving.size());
       std::ranges::transform(moving, next.begin(), [](const Key* parent) { return *parent; });
       replace_by_parents(next);
@@ -45,7 +45,7 @@ class SpreadForest {
     std::ranges::sort(distinct);
     distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
     const auto parents = round_trip(
-        team_, distinct, [&](Key key) { return home_of_key(team_, key); }, [](const Mail<Key>&) {},
+        comm_, distinct, [&](Key key) { return home_of_key(comm_, key); }, [](const Mail<Key>&) {},
         [&](Key key) {
           const auto found = parents_.find(key);
           return found == parents_.end() ? key : found->second;
@@ -54,7 +54,7 @@ class SpreadForest {
   }
 
  private:
-  const Team& team_;
+  const Communicator& comm_;
   std::unordered_map<Key, Key> parents_;
 };
 
@@ -69,11 +69,11 @@ void normalise(std::vector<std::pair<Key, Key>>& edges) {
 
 }  // namespace
 
-std::vector<Key> least_connected_keys(const Team& team, std::vector<std::pair<Key, Key>> edges,
+std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std::pair<Key, Key>> edges,
                                       std::vector<Key> keys) {
-  SpreadForest forest(team);
+  HashedForest forest(comm);
   bool hooked = false;
-  for (normalise(edges); team.any(!edges.empty()); normalise(edges)) {
+  for (normalise(edges); comm.any(!edges.empty()); normalise(edges)) {
     forest.hook(edges);
     forest.flatten();
     hooked = true;
@@ -86,12 +86,12 @@ std::vector<Key> least_connected_keys(const Team& team, std::vector<std::pair<Ke
   return keys;
 }
 
-std::vector<std::int64_t> least_by_key(const Team& team,
+std::vector<std::int64_t> least_by_key(const Communicator& comm,
                                        const std::vector<std::array<std::int64_t, 2>>& entries) {
   using Entry = std::array<std::int64_t, 2>;
   std::unordered_map<Key, std::int64_t> least;
   return round_trip(
-      team, entries, [&](const Entry& entry) { return home_of_key(team, entry[0]); },
+      comm, entries, [&](const Entry& entry) { return home_of_key(comm, entry[0]); },
       [&](const Mail<Entry>& mail) {
         for_each_record(mail, [&](const Entry& entry) {
           std::int64_t& value = least.try_emplace(entry[0], entry[1]).first->second;

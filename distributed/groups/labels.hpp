@@ -9,11 +9,11 @@ using Key = std::int64_t;
 
 /// Collective. For each of `keys`, the least key of its component. The rounds grow as the logarithm of the
 /// graph's size, whatever its diameter, and the vertices are spread over the ranks by hash.
-std::vector<Key> least_connected_keys(const Team& team, std::vector<std::pair<Key, Key>> edges,
+std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std::pair<Key, Key>> edges,
                                       std::vector<Key> keys);
 
 /// Collective. For each pair of a key and a value, the least value that any rank has for that key.
-std::vector<std::int64_t> least_by_key(const Team& team,
+std::vector<std::int64_t> least_by_key(const Communicator& comm,
                                        const std::vector<std::array<std::int64_t, 2>>& entries);
 
 }  // namespace netprune

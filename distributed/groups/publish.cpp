@@ -3,7 +3,7 @@
 namespace netprune {
 
 PublishedGroups publish(const Placement& set, const Grouping& grouping) {
-  const Team& team = set.cloud()->team();
+  const Communicator& comm = set.cloud()->comm();
   const Tree& tree = set.cloud()->tree();
   struct Piece {
     Row center;
@@ -34,12 +34,12 @@ PublishedGroups publish(const Placement& set, const Grouping& grouping) {
     for_each_record(mail, [&](const Piece& piece) {
       if (piece.weight > 0) groups.sizes[place(piece)] += piece.weight;
     });
-    const std::vector<std::int64_t> starts = team.offsets(std::ssize(groups.centers));
-    first_label = starts[team.rank()];
+    const std::vector<std::int64_t> starts = comm.offsets(std::ssize(groups.centers));
+    first_label = starts[comm.rank()];
     groups.count = starts.back();
   };
   const std::vector<std::int64_t> label_of_piece = round_trip(
-      team, pieces, [&](const Piece& piece) { return set.home(piece.center); }, number_centers,
+      comm, pieces, [&](const Piece& piece) { return set.home(piece.center); }, number_centers,
       [&](const Piece& piece) { return first_label + place_of_row[piece.center - set.first_own_row()]; });
   place_of_row = Buffer<Index>();
   groups.labels = set.to_rows<std::int64_t>(
@@ -51,7 +51,7 @@ std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows) 
   Mail<Row> mail;
   for (const Row row : rows) mail[set.home(row)].push_back(row);
   std::vector<Row> own;
-  for_each_record(set.cloud()->team().exchange(std::move(mail)), [&](Row row) { own.push_back(row); });
+  for_each_record(set.cloud()->comm().exchange(std::move(mail)), [&](Row row) { own.push_back(row); });
   std::ranges::sort(own);
   return own;
 }

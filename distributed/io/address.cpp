@@ -1,13 +1,13 @@
 #include "distributed/io/address.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/table/system.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -68,14 +68,14 @@ Format format_of(const std::string& file) {
 
 }  // namespace
 
-Address identify(const Team& team, const std::string& input) {
+Address identify(const Communicator& comm, const std::string& input) {
   std::array<std::size_t, 2> found{};
-  team.agree([&] {
-    if (!team.leads()) return;
+  comm.agree([&] {
+    if (!comm.leads()) return;
     found[0] = file_name_length(input);
     found[1] = static_cast<std::size_t>(format_of(input.substr(0, found[0])));
   });
-  found = team.max(found);
+  found = comm.max(found);
   const std::size_t path_start = std::min(input.size(), input.find_first_not_of(':', found[0]));
   Address address{input.substr(0, found[0]), input.substr(path_start), static_cast<Format>(found[1])};
   if (address.format != Format::hdf5 && !address.path.empty())

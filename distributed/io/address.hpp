@@ -22,6 +22,6 @@ struct Address {
 };
 
 /// Takes `file`, `file:/path` or `file::/path` apart. Collective; rank 0 alone looks at the file.
-Address identify(const Team& team, const std::string& input);
+Address identify(const Communicator& comm, const std::string& input);
 
 }  // namespace netprune::io

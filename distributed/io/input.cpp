@@ -1,81 +1,81 @@
 #include "distributed/io/input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/base/tuning.hpp"
 #include "distributed/io/address.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
 #include "distributed/io/hdf5/plan.hpp"
-#include "distributed/io/table/screening.hpp"
 #include "distributed/io/survey.hpp"
+#include "distributed/io/table/screening.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
 
 constexpr std::size_t survey_window_bytes = std::size_t{64} << 20;
 
-hdf5::Plan agreed_plan(const Team& team, const Address& address, const std::string& input,
+hdf5::Plan agreed_plan(const Communicator& comm, const Address& address, const std::string& input,
                        const ReadOptions& options) {
   hdf5::Plan plan;
-  team.agree([&] {
-    if (team.leads()) plan = hdf5::make_plan(address.file, address.path, options);
+  comm.agree([&] {
+    if (comm.leads()) plan = hdf5::make_plan(address.file, address.path, options);
   });
-  hdf5::share_plan(team, plan);
+  hdf5::share_plan(comm, plan);
   plan.about.name = input;
   return plan;
 }
 
-Table read_hdf5(const Team& team, const hdf5::Plan& plan, const ReadOptions& options) {
+Table read_hdf5(const Communicator& comm, const hdf5::Plan& plan, const ReadOptions& options) {
   Table table;
   ColorNames names;
-  team.agree(
-      [&] { table = hdf5::read_rows(plan, even_share(team, plan.rows()), options.drop_invalid, names); });
-  if (plan.text_colors) names.unify(team, table);
+  comm.agree(
+      [&] { table = hdf5::read_rows(plan, even_share(comm, plan.rows()), options.drop_invalid, names); });
+  if (plan.text_colors) names.unify(comm, table);
   return table;
 }
 
-Table read_unscreened(const Team& team, const Address& address, const std::string& input,
+Table read_unscreened(const Communicator& comm, const Address& address, const std::string& input,
                       const ReadOptions& options) {
   switch (address.format) {
     case Format::hdf5:
-      return read_hdf5(team, agreed_plan(team, address, input, options), options);
+      return read_hdf5(comm, agreed_plan(comm, address, input, options), options);
     case Format::npy:
-      return read_npy(team, address.file, options);
+      return read_npy(comm, address.file, options);
     case Format::ply:
-      return read_ply(team, address.file, options);
+      return read_ply(comm, address.file, options);
     case Format::tsplib:
-      return read_tsplib(team, address.file, options);
+      return read_tsplib(comm, address.file, options);
     case Format::text:
       break;
   }
-  return read_text(team, address.file, options);
+  return read_text(comm, address.file, options);
 }
 
-Screening screen_whole(const Team& team, Table& table, const ReadOptions& options, bool with_bounds) {
+Screening screen_whole(const Communicator& comm, Table& table, const ReadOptions& options, bool with_bounds) {
   if (table.dim < 1 || table.dim > max_dim)
     refuse(table.name, fmt::format("it has {} dimensions, and the limits are 1 and {}", table.dim, max_dim));
   if (options.latlon && table.dim != 2)
     refuse(table.name,
            fmt::format("--latlon needs 2 columns, not {}; choose them with --columns", table.dim));
   Screening screening(table, options, with_bounds);
-  const Row first_row = team.offsets(std::ssize(table.coordinates) / table.dim)[team.rank()];
-  team.agree([&] { screening.screen(table, first_row); });
-  screening.conclude(team, table);
+  const Row first_row = comm.offsets(std::ssize(table.coordinates) / table.dim)[comm.rank()];
+  comm.agree([&] { screening.screen(table, first_row); });
+  screening.conclude(comm, table);
   return screening;
 }
 
-Screening screen_in_windows(const Team& team, const hdf5::Plan& plan, const ReadOptions& options,
+Screening screen_in_windows(const Communicator& comm, const hdf5::Plan& plan, const ReadOptions& options,
                             Table& about) {
   about = plan.about;
   Screening screening(about, options, true);
-  const Range mine = even_share(team, plan.rows());
+  const Range mine = even_share(comm, plan.rows());
   const auto bytes = static_cast<std::int64_t>(std::min(survey_window_bytes, tuning().transfer_bytes));
   const std::int64_t step = std::max<std::int64_t>(1, bytes / 8 / about.dim);
-  team.agree([&] {
+  comm.agree([&] {
     for (Row first = mine.first; first < mine.end(); first += step) {
       ColorNames names;
       Table window =
@@ -83,16 +83,16 @@ Screening screen_in_windows(const Team& team, const hdf5::Plan& plan, const Read
       screening.screen(window, first);
     }
   });
-  screening.conclude(team, about);
+  screening.conclude(comm, about);
   return screening;
 }
 
 /// Collective.
-std::vector<std::string> candidate_texts(const Team& team, const Address& address,
+std::vector<std::string> candidate_texts(const Communicator& comm, const Address& address,
                                          const ReadOptions& options) {
   std::vector<char> letters;
   try {
-    if (team.leads()) {
+    if (comm.leads()) {
       for (const auto& candidate : hdf5::candidates_in(hdf5::File(address.file), "/", options)) {
         const std::string text = candidate.text();
         letters.insert(letters.end(), text.c_str(), text.c_str() + text.size() + 1);
@@ -101,7 +101,7 @@ std::vector<std::string> candidate_texts(const Team& team, const Address& addres
   } catch (const Error&) {
     letters.clear();  // A file that cannot be searched may still have the dataset that the user named.
   }
-  letters = team.gather_all(letters);
+  letters = comm.gather_all(letters);
   std::vector<std::string> texts;
   for (std::size_t at = 0; at < letters.size(); at += texts.back().size() + 1)
     texts.emplace_back(&letters[at]);
@@ -116,14 +116,14 @@ bool asks_for_choice(const Error& error, const ReadOptions& options) {
          (!chose && std::string_view(error.what()).find(". Its columns are ") != std::string_view::npos);
 }
 
-void measure(const Team& team, const Address& address, const std::string& input, const ReadOptions& options,
-             Survey& found) {
+void measure(const Communicator& comm, const Address& address, const std::string& input,
+             const ReadOptions& options, Survey& found) {
   Table& about = found.about;
-  if (address.format != Format::hdf5) about = read_unscreened(team, address, input, options);
+  if (address.format != Format::hdf5) about = read_unscreened(comm, address, input, options);
   const Screening screening =
       address.format == Format::hdf5
-          ? screen_in_windows(team, agreed_plan(team, address, input, options), options, about)
-          : screen_whole(team, about, options, true);
+          ? screen_in_windows(comm, agreed_plan(comm, address, input, options), options, about)
+          : screen_whole(comm, about, options, true);
   found.rows = screening.rows();
   found.dropped = screening.dropped();
   found.lower = screening.lower();
@@ -149,9 +149,9 @@ Points Table::points() const {
   return view;
 }
 
-Table read_input(const Team& team, const std::string& input, const ReadOptions& options) {
-  Table table = read_unscreened(team, identify(team, input), input, options);
-  const Screening screening = screen_whole(team, table, options, false);
+Table read_input(const Communicator& comm, const std::string& input, const ReadOptions& options) {
+  Table table = read_unscreened(comm, identify(comm, input), input, options);
+  const Screening screening = screen_whole(comm, table, options, false);
   if (screening.rows() == 0) refuse(input, "it is empty, so there are no points");
   if (screening.rows() == screening.dropped())
     refuse(input, fmt::format("all of its {} rows have a missing or non-finite value, so no points are left",
@@ -159,11 +159,11 @@ Table read_input(const Team& team, const std::string& input, const ReadOptions& 
   return table;
 }
 
-Survey survey(const Team& team, const std::string& input, const ReadOptions& options) {
-  const Address address = identify(team, input);
+Survey survey(const Communicator& comm, const std::string& input, const ReadOptions& options) {
+  const Address address = identify(comm, input);
   Survey found;
   try {
-    measure(team, address, input, options, found);
+    measure(comm, address, input, options, found);
   } catch (const Error& error) {
     if (!asks_for_choice(error, options)) throw;
     found.chosen = false;
@@ -172,7 +172,7 @@ Survey survey(const Team& team, const std::string& input, const ReadOptions& opt
     found.about.files = {address.file};
     found.about.notes = {error.what()};
   }
-  if (address.format == Format::hdf5) found.about.available = candidate_texts(team, address, options);
+  if (address.format == Format::hdf5) found.about.available = candidate_texts(comm, address, options);
   return found;
 }
 

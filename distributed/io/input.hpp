@@ -52,6 +52,6 @@ struct Table {
 };
 
 /// Reads `file` or `file:/path` in any supported format. Collective; all ranks throw the same Error.
-Table read_input(const Team& team, const std::string& input, const ReadOptions& options);
+Table read_input(const Communicator& comm, const std::string& input, const ReadOptions& options);
 
 }  // namespace netprune::io

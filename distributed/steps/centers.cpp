@@ -5,14 +5,15 @@
 
 namespace netprune {
 
-CenterHalo::CenterHalo(const Cloud& audience, const Tree& home, const Selection& centers, double reach)
-    : reach_(reach), tree_(home.space()) {
-  const Team& team = audience.team();
+CenterHalo::CenterHalo(const DistributedTree& audience, const Tree& home, const Selection& centers,
+                       double radius2)
+    : radius2_(radius2), tree_(home.space()) {
+  const Communicator& comm = audience.comm();
   const std::size_t dim = home.dim();
   const std::size_t width = dim + 2;
   Mail<double> mail;
-  mail[team.rank()].reserve(count_of(centers) * width);
-  for_each_packet(home, centers, tree_, reach, settles_nothing, [&](Packet& packet, Index first) {
+  mail[comm.rank()].reserve(count_of(centers) * width);
+  for_each_packet(home, centers, tree_, radius2, settles_nothing, [&](Packet& packet, Index first) {
     const auto lend = [&](int rank, Lanes lanes) {
       auto& words = mail[rank];
       for_each_lane(lanes, [&](Index lane) {
@@ -20,12 +21,12 @@ CenterHalo::CenterHalo(const Cloud& audience, const Tree& home, const Selection&
         words.insert(words.end(), {as_word(home.row(first + lane)), as_word(first + lane)});
       });
     };
-    lend(team.rank(), packet.lanes);
-    if (audience.atlas().has_foreign_boxes()) packet.square.fill(reach);
-    audience.atlas().for_each_rank_near(packet, lend);
+    lend(comm.rank(), packet.lanes);
+    if (audience.top_tree().has_foreign_boxes()) packet.distance2.fill(radius2);
+    audience.top_tree().for_each_rank_near(packet, lend);
   });
-  mail = team.exchange(std::move(mail));
-  note_halo(team, mail, width);
+  mail = comm.exchange(std::move(mail));
+  note_halo(comm, mail, width);
 
   std::vector<std::pair<int, const double*>> lent;
   std::vector<Row> rows;
@@ -49,19 +50,19 @@ CenterHalo::CenterHalo(const Cloud& audience, const Tree& home, const Selection&
 
 Selection CenterHalo::uncovered(const Tree& queries, const Selection& selection) const {
   Selection left = queries.none();
-  visit_packets(queries, selection, reach_, false,
+  visit_packets(queries, selection, radius2_, false,
                 [&](const Packet& packet, Index) { left[packet.leaf] = packet.lanes; });
   return left;
 }
 
-Assignment assign(const Cloud& cloud, const Tree& home, const Selection& centers, double reach) {
-  const CenterHalo halo(cloud, home, centers, reach);
+Assignment assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2) {
+  const CenterHalo halo(cloud, home, centers, radius2);
   Assignment assignment{halo.centers(), Buffer<Index>(cloud.tree().size())};
-  halo.visit_assigned(cloud.tree(), cloud.tree().all(), [&](Index location, double square, Index center) {
+  halo.visit_assigned(cloud.tree(), cloud.tree().all(), [&](Index location, double distance2, Index center) {
     assignment.center_of[location] = center;
-    assignment.widest = std::max(assignment.widest, square);
+    assignment.widest = std::max(assignment.widest, distance2);
   });
-  assignment.widest = cloud.team().max(assignment.widest);
+  assignment.widest = cloud.comm().max(assignment.widest);
   return assignment;
 }
 

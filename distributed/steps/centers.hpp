@@ -12,50 +12,51 @@ struct Center {
   Index location;  ///< in the owner's tree
 };
 
-/// The centres that lie within a square `reach` of some location that a cloud has on this rank.
+/// The centres that lie within `radius2` of some location that a cloud has on this rank.
 class CenterHalo {
  public:
   /// Collective. The centres are selected from `home`.
-  CenterHalo(const Cloud& audience, const Tree& home, const Selection& centers, double reach);
+  CenterHalo(const DistributedTree& audience, const Tree& home, const Selection& centers, double radius2);
 
   /// By ascending row.
   [[nodiscard]] const std::vector<Center>& centers() const { return centers_; }
 
   /// Calls visit(packet, first) for the selected queries, which belong to the audience. The packet's lanes
-  /// are those with no centre within `enough`. Each has the square of its nearest centre, or one beyond
-  /// reach, and if `identify` then that centre's place in centers() for its value.
+  /// are those with no centre within `enough`. Each has the squared distance of its nearest centre, or one
+  /// beyond reach, and if `identify` then that centre's place in centers() for its value.
   template <class Visit>
   void visit_packets(const Tree& queries, const Selection& selection, double enough, bool identify,
                      Visit&& visit) const {
-    const NearestRule rule{.enough = enough, .reach = reach_, .identify = identify};
+    const NearestRule rule{.enough = enough, .radius2 = radius2_, .identify = identify};
     const auto settles = [&](Index node, std::span<const Index> starts) {
       return enough > 0 && one_location_covers(tree_, starts, queries.box(node), enough);
     };
-    const double unfound = next_up(reach_);
-    for_each_packet(queries, selection, tree_, reach_, settles, [&](Packet& packet, Index first) {
-      packet.square.fill(unfound);
+    const double unfound = next_up(radius2_);
+    for_each_packet(queries, selection, tree_, radius2_, settles, [&](Packet& packet, Index first) {
+      packet.distance2.fill(unfound);
       if (identify) packet.value.fill(no_row);
       find_nearest(tree_, rule, packet);
       if (packet.lanes != 0) visit(packet, first);
     });
   }
 
-  /// Calls visit(query, square) for the selected queries that have no centre within `enough`, in order.
+  /// Calls visit(query, squared distance) for the selected queries that have no centre within `enough`, in
+  /// order.
   template <class Visit>
   void visit_beyond(const Tree& queries, const Selection& selection, double enough, Visit&& visit) const {
     visit_packets(queries, selection, enough, false, [&](const Packet& packet, Index first) {
-      for_each_lane(packet.lanes, [&](Index lane) { visit(first + lane, packet.square[lane]); });
+      for_each_lane(packet.lanes, [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
     });
   }
 
-  /// Calls visit(query, square, place in centers()) for the selected queries with a centre within reach, in
-  /// order.
+  /// Calls visit(query, squared distance, place in centers()) for the selected queries with a centre within
+  /// reach, in order.
   template <class Visit>
   void visit_assigned(const Tree& queries, const Selection& selection, Visit&& visit) const {
     visit_packets(queries, selection, -1, true, [&](const Packet& packet, Index first) {
       for_each_lane(packet.lanes, [&](Index lane) {
-        if (packet.square[lane] <= reach_)
-          visit(first + lane, packet.square[lane], static_cast<Index>(packet.value[lane]));
+        if (packet.distance2[lane] <= radius2_)
+          visit(first + lane, packet.distance2[lane], static_cast<Index>(packet.value[lane]));
       });
     });
   }
@@ -64,7 +65,7 @@ class CenterHalo {
   [[nodiscard]] Selection uncovered(const Tree& queries, const Selection& selection) const;
 
  private:
-  double reach_;
+  double radius2_;
   std::vector<Center> centers_;
   Tree tree_;  ///< its rows are places in centers_, which keeps their order for ties
 };
@@ -73,10 +74,10 @@ class CenterHalo {
 struct Assignment {
   std::vector<Center> centers;  ///< those in use on this rank, and perhaps more
   Buffer<Index> center_of;      ///< for each location, a place in `centers`
-  double widest = 0;            ///< the largest square, over all ranks
+  double widest = 0;            ///< the largest squared distance, over all ranks
 };
 
-/// Collective. Every location has a centre within the square `reach`.
-Assignment assign(const Cloud& cloud, const Tree& home, const Selection& centers, double reach);
+/// Collective. Every location has a centre within `radius2`.
+Assignment assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2);
 
 }  // namespace netprune

@@ -6,21 +6,22 @@
 namespace netprune {
 namespace {
 
-Nominees ascending(const Nominees& nominees) {
-  Nominees sorted;
-  sorted.locations.reserve(nominees.locations.size());
-  sorted.weights.reserve(nominees.locations.size());
-  for (const Index i :
-       ascending_order(std::vector<std::int64_t>(nominees.locations.begin(), nominees.locations.end()))) {
-    if (nominees.weights[i] == 0) continue;
-    sorted.locations.push_back(nominees.locations[i]);
-    sorted.weights.push_back(nominees.weights[i]);
+Representatives ascending(const Representatives& representatives) {
+  Representatives sorted;
+  sorted.locations.reserve(representatives.locations.size());
+  sorted.weights.reserve(representatives.locations.size());
+  for (const Index i : ascending_order(
+           std::vector<std::int64_t>(representatives.locations.begin(), representatives.locations.end()))) {
+    if (representatives.weights[i] == 0) continue;
+    sorted.locations.push_back(representatives.locations[i]);
+    sorted.weights.push_back(representatives.weights[i]);
   }
   return sorted;
 }
 
-/// Where several ranks have nominees for one cell, the least row takes all the weight and the others get 0.
-void settle_shared_cells(const Cloud& cloud, const Grid& grid, Nominees& nominees) {
+/// Where several ranks have representatives for one cell, the least row takes all the weight and the others
+/// get 0.
+void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Representatives& representatives) {
   const Tree& tree = cloud.tree();
   const std::size_t dim = tree.dim();
   // Each claim is the cell's corner, then the row and the weight.
@@ -28,18 +29,19 @@ void settle_shared_cells(const Cloud& cloud, const Grid& grid, Nominees& nominee
   std::map<int, std::vector<Index>> claimants;
   std::vector<double> point(dim + vector_overhang);
   Packet probe{.points = {point.data(), 1}, .lanes = 1, .box = {point.data(), point.data()}};
-  probe.square.fill(grid.diagonal());
-  for (Index i = 0; i < nominees.locations.size() && cloud.atlas().has_foreign_boxes(); ++i) {
-    tree.copy_point(nominees.locations[i], point.data());
-    if (cloud.atlas().reaching_abroad(probe) == 0) continue;
+  probe.distance2.fill(grid.diagonal());
+  for (Index i = 0; i < representatives.locations.size() && cloud.top_tree().has_foreign_boxes(); ++i) {
+    tree.copy_point(representatives.locations[i], point.data());
+    if (cloud.top_tree().reaching_other_ranks(probe) == 0) continue;
     for (std::size_t axis = 0; axis < dim; ++axis) point[axis] = grid.wall(axis, point[axis]);
-    const int home = home_of_key(cloud.team(), hash_of_point(dim, point.data()));
+    const int home = home_of_key(cloud.comm(), hash_of_point(dim, point.data()));
     auto& words = claims[home];
     words.insert(words.end(), point.begin(), point.begin() + dim);
-    words.insert(words.end(), {as_word(tree.row(nominees.locations[i])), as_word(nominees.weights[i])});
+    words.insert(words.end(),
+                 {as_word(tree.row(representatives.locations[i])), as_word(representatives.weights[i])});
     claimants[home].push_back(i);
   }
-  claims = cloud.team().exchange(std::move(claims));
+  claims = cloud.comm().exchange(std::move(claims));
   std::vector<double> corners;
   std::vector<Row> rows;
   std::vector<Weight> weights;
@@ -57,36 +59,41 @@ void settle_shared_cells(const Cloud& cloud, const Grid& grid, Nominees& nominee
   for (const auto& [rank, words] : claims)
     for (const std::size_t end = claim + words.size() / (dim + 2); claim < end; ++claim)
       awards[rank].push_back(cells.row(places[claim]) == rows[claim] ? cells.weight(places[claim]) : 0);
-  for (const auto& [home, awarded] : cloud.team().exchange(std::move(awards)))
-    for (std::size_t i = 0; i < awarded.size(); ++i) nominees.weights[claimants[home][i]] = awarded[i];
+  for (const auto& [home, awarded] : cloud.comm().exchange(std::move(awards)))
+    for (std::size_t i = 0; i < awarded.size(); ++i) representatives.weights[claimants[home][i]] = awarded[i];
 }
 
 /// Without the cloud, and in no order.
-Coarse elect(const Cloud& cloud, const Grid& grid) {
-  Coarse coarse{.nominees = nominate(cloud.tree(), grid), .error = grid.diagonal(), .cloud = nullptr};
-  settle_shared_cells(cloud, grid, coarse.nominees);
-  coarse.size =
-      cloud.team().sum(std::ssize(coarse.nominees.weights) - std::ranges::count(coarse.nominees.weights, 0));
+Coarse elect(const DistributedTree& cloud, const Grid& grid) {
+  Coarse coarse{
+      .representatives = represent_cells(cloud.tree(), grid), .error = grid.diagonal(), .cloud = nullptr};
+  settle_shared_cells(cloud, grid, coarse.representatives);
+  coarse.size = cloud.comm().sum(std::ssize(coarse.representatives.weights) -
+                                 std::ranges::count(coarse.representatives.weights, 0));
   return coarse;
 }
 
-Coarse with_cloud(const Cloud& cloud, Coarse coarse) {
-  coarse.nominees = ascending(coarse.nominees);
-  coarse.cloud = cloud.subset(coarse.nominees.locations, coarse.nominees.weights);
+Coarse with_cloud(const DistributedTree& cloud, Coarse coarse) {
+  coarse.representatives = ascending(coarse.representatives);
+  coarse.cloud = cloud.subset(coarse.representatives.locations, coarse.representatives.weights);
   return coarse;
 }
 
 }  // namespace
 
-Coarse coarsen(const Cloud& cloud, const Grid& grid) { return with_cloud(cloud, elect(cloud, grid)); }
+Coarse coarsen(const DistributedTree& cloud, const Grid& grid) {
+  return with_cloud(cloud, elect(cloud, grid));
+}
 
-Coarse coarsen_to(const std::shared_ptr<const Cloud>& cloud, std::int64_t wanted) {
+Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int64_t wanted) {
   if (cloud->size() / 3 <= wanted)
-    return {.nominees = {cloud->tree().list(cloud->tree().all()), {}}, .size = cloud->size(), .cloud = cloud};
+    return {.representatives = {cloud->tree().list(cloud->tree().all()), {}},
+            .size = cloud->size(),
+            .cloud = cloud};
   const Space& space = cloud->space();
   const std::vector<double> corners = bounding_box(*cloud);
   const Box box{corners.data(), corners.data() + space.dim()};
-  Grid grid = Grid::finer_than(space, space.distance(space.most_square(box, box)));
+  Grid grid = Grid::finer_than(space, space.distance(space.max_distance2(box, box)));
   for (std::int64_t earlier = 0;;) {
     Coarse coarse = elect(*cloud, grid);
     if (coarse.size >= wanted - wanted / 4) return with_cloud(*cloud, std::move(coarse));
@@ -99,7 +106,7 @@ Coarse coarsen_to(const std::shared_ptr<const Cloud>& cloud, std::int64_t wanted
   }
 }
 
-std::vector<double> bounding_box(const Cloud& cloud) {
+std::vector<double> bounding_box(const DistributedTree& cloud) {
   const std::size_t dim = cloud.space().dim();
   std::vector<double> corners(2 * dim, infinity);
   const auto flip_upper = [&] {
@@ -109,7 +116,7 @@ std::vector<double> bounding_box(const Cloud& cloud) {
     std::copy_n(cloud.tree().box(0).low, 2 * dim, corners.begin());
     flip_upper();
   }
-  cloud.team().reduce_each(std::span(corners), [](double a, double b) { return std::min(a, b); });
+  cloud.comm().reduce_each(std::span(corners), [](double a, double b) { return std::min(a, b); });
   flip_upper();
   return corners;
 }

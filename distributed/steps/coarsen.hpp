@@ -8,20 +8,20 @@ namespace netprune {
 
 /// This rank's part of a thinned cloud. The locations ascend.
 struct Coarse {
-  Nominees nominees;
+  Representatives representatives;
   std::int64_t size = 0;  ///< over all ranks
-  double error = 0;       ///< no location has a larger square to its nominee
-  std::shared_ptr<const Cloud> cloud;
+  double error = 0;       ///< no location has a larger squared distance to its representative
+  std::shared_ptr<const DistributedTree> cloud;
 };
 
 /// Each cell keeps its location of least row, with the cell's weight.
-Coarse coarsen(const Cloud& cloud, const Grid& grid);
+Coarse coarsen(const DistributedTree& cloud, const Grid& grid);
 
 /// The same on a grid with about `wanted` occupied cells, or a few times that. A cloud that is not much
 /// larger comes back whole.
-Coarse coarsen_to(const std::shared_ptr<const Cloud>& cloud, std::int64_t wanted);
+Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int64_t wanted);
 
 /// The lower corner, followed by the upper.
-std::vector<double> bounding_box(const Cloud& cloud);
+std::vector<double> bounding_box(const DistributedTree& cloud);
 
 }  // namespace netprune

@@ -10,26 +10,27 @@ namespace {
 /// Each lane starts with `wanted`. unsettled(query, missing) hears of those that stay short of it, in no
 /// order.
 template <class Settles, class Unsettled>
-void weigh_balls(const Cloud& target, const Tree& queries, const Selection& selection, Reach reach,
-                 Weight wanted, Settles&& settles, Unsettled&& unsettled) {
-  Inquiries inquiries(target.team(), target.atlas(), queries);
-  for_each_packet(queries, selection, target.tree(), reach.widest, settles, [&](Packet& packet, Index first) {
-    reach.apply(packet, first);
-    packet.value.fill(wanted);
-    weigh_within(target.tree(), reach.widest, packet);
-    for_each_lane(packet.lanes & ~inquiries.hold(packet, first),
-                  [&](Index lane) { unsettled(first + lane, packet.value[lane]); });
-  });
-  inquiries.send(
+void weigh_balls(const DistributedTree& target, const Tree& queries, const Selection& selection,
+                 QueryRadii radius2, Weight wanted, Settles&& settles, Unsettled&& unsettled) {
+  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
+  for_each_packet(queries, selection, target.tree(), radius2.widest, settles,
+                  [&](Packet& packet, Index first) {
+                    radius2.apply(packet, first);
+                    packet.value.fill(wanted);
+                    weigh_within(target.tree(), radius2.widest, packet);
+                    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
+                                  [&](Index lane) { unsettled(first + lane, packet.value[lane]); });
+                  });
+  forwarder.send(
       target.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
         const Packet asked = packet;
-        weigh_within(target.tree(), reach.widest, packet);
+        weigh_within(target.tree(), radius2.widest, packet);
         for_each_lane(asked.lanes, [&](Index lane) { put(replies, asked.value[lane] - packet.value[lane]); });
       },
-      [](Inquiry& inquiry, std::string_view& replies) { inquiry.value -= take<Weight>(replies); });
-  for (const Inquiry& inquiry : inquiries.held())
-    if (inquiry.value > 0) unsettled(inquiry.location, inquiry.value);
+      [](HeldQuery& held_query, std::string_view& replies) { held_query.value -= take<Weight>(replies); });
+  for (const HeldQuery& held_query : forwarder.held())
+    if (held_query.value > 0) unsettled(held_query.location, held_query.value);
 }
 
 /// Whether a whole node of the queries has locations near enough by the rule, as far as a quick look can
@@ -40,121 +41,125 @@ bool surely_near_enough(const Tree& target, std::span<const Index> starts, const
   const Box box = queries.box(node);
   if (!rule.skip_zero) return one_location_covers(target, starts, box, rule.enough);
   return &queries == &target && queries.node(node).size() > 1 &&
-         queries.space().most_square(box, box) <= rule.enough;
+         queries.space().max_distance2(box, box) <= rule.enough;
 }
 
 }  // namespace
 
-Selection visit_nearest(const Cloud& target, const Tree& queries, const Selection& selection,
+Selection visit_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
                         const NearestRule& rule, const NearestVisitor& visit) {
   const auto settles = [&](Index node, std::span<const Index> starts) {
     return surely_near_enough(target.tree(), starts, queries, node, rule);
   };
   Selection lonely = queries.none();
-  Inquiries inquiries(target.team(), target.atlas(), queries);
-  const double unfound = next_up(rule.reach);
+  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
+  const double unfound = next_up(rule.radius2);
   // Where most queries soon find enough, it pays to look for just that first. In their own tree they find it
   // in their own leaf, and need no frontier.
-  const bool two_looks = rule.enough > 0 && rule.reach == infinity && &queries != &target.tree();
-  const double first_reach = two_looks ? rule.enough : rule.reach;
-  const double first_unfound = next_up(first_reach);
-  for_each_packet(queries, selection, target.tree(), first_reach, settles, [&](Packet& packet, Index first) {
-    packet.square.fill(first_unfound);
-    find_nearest(target.tree(), rule, packet);
-    if (two_looks && packet.lanes != 0) {
-      packet.square.fill(unfound);
-      packet.restart(target.tree());
-      find_nearest(target.tree(), rule, packet);
-    }
-    if (packet.lanes != 0 && target.atlas().reaching_abroad(packet) != 0) {
-      // The leaders settle most queries that lie far from the target, and shorten the reach of the rest.
-      packet.restart(target.atlas().leaders());
-      find_nearest(target.atlas().leaders(), rule, packet);
-      packet.lanes &= ~inquiries.hold(packet, first);
-    }
-    if (packet.lanes == 0) return;
-    lonely[packet.leaf] = queries.kernels().exceeding(packet.square.data(), packet.lanes, rule.reach);
-    for_each_lane(packet.lanes & ~lonely[packet.leaf],
-                  [&](Index lane) { visit(first + lane, packet.square[lane]); });
-  });
-  inquiries.send(
+  const bool two_looks = rule.enough > 0 && rule.radius2 == infinity && &queries != &target.tree();
+  const double first_radius2 = two_looks ? rule.enough : rule.radius2;
+  const double first_unfound = next_up(first_radius2);
+  for_each_packet(queries, selection, target.tree(), first_radius2, settles,
+                  [&](Packet& packet, Index first) {
+                    packet.distance2.fill(first_unfound);
+                    find_nearest(target.tree(), rule, packet);
+                    if (two_looks && packet.lanes != 0) {
+                      packet.distance2.fill(unfound);
+                      packet.restart(target.tree());
+                      find_nearest(target.tree(), rule, packet);
+                    }
+                    if (packet.lanes != 0 && target.top_tree().reaching_other_ranks(packet) != 0) {
+                      // The leaders settle most queries that lie far from the target, and shorten the reach
+                      // of the rest.
+                      packet.restart(target.top_tree().leaders());
+                      find_nearest(target.top_tree().leaders(), rule, packet);
+                      packet.lanes &= ~forwarder.hold(packet, first);
+                    }
+                    if (packet.lanes == 0) return;
+                    lonely[packet.leaf] =
+                        queries.kernels().exceeding(packet.distance2.data(), packet.lanes, rule.radius2);
+                    for_each_lane(packet.lanes & ~lonely[packet.leaf],
+                                  [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
+                  });
+  forwarder.send(
       target.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
         const Lanes asked = packet.lanes;
         find_nearest(target.tree(), rule, packet);
-        for_each_lane(asked, [&](Index lane) { put(replies, packet.square[lane]); });
+        for_each_lane(asked, [&](Index lane) { put(replies, packet.distance2[lane]); });
       },
-      [](Inquiry& inquiry, std::string_view& replies) {
-        inquiry.square = std::min(inquiry.square, take<double>(replies));
+      [](HeldQuery& held_query, std::string_view& replies) {
+        held_query.distance2 = std::min(held_query.distance2, take<double>(replies));
       });
   Selector all_lonely(queries, std::move(lonely));
-  for (const Inquiry& inquiry : inquiries.held()) {
-    if (inquiry.square > rule.reach)
-      all_lonely.add(inquiry.location);
-    else if (inquiry.square > rule.enough)
-      visit(inquiry.location, inquiry.square);
+  for (const HeldQuery& held_query : forwarder.held()) {
+    if (held_query.distance2 > rule.radius2)
+      all_lonely.add(held_query.location);
+    else if (held_query.distance2 > rule.enough)
+      visit(held_query.location, held_query.distance2);
   }
   return all_lonely.take();
 }
 
-Selection with_none_within(const Cloud& target, const Tree& queries, const Selection& selection, double reach,
-                           bool skip_zero) {
-  return visit_nearest(target, queries, selection, {.enough = reach, .reach = reach, .skip_zero = skip_zero},
-                       {});
+Selection with_none_within(const DistributedTree& target, const Tree& queries, const Selection& selection,
+                           double radius2, bool skip_zero) {
+  return visit_nearest(target, queries, selection,
+                       {.enough = radius2, .radius2 = radius2, .skip_zero = skip_zero}, {});
 }
 
-BallTester::BallTester(const Cloud& target, Family family) : target_(target), family_(std::move(family)) {
+BallTester::BallTester(const DistributedTree& target, Family family)
+    : target_(target), family_(std::move(family)) {
   if (!family_.least) sketches_.emplace(target.tree(), *family_.sketches);
 }
 
-Selection BallTester::meeting(const Tree& queries, const Selection& selection, Reach reach) const {
-  if (reach.widest == 0 && &queries == &target_.tree()) {
+Selection BallTester::meeting(const Tree& queries, const Selection& selection, QueryRadii radius2) const {
+  if (radius2.widest == 0 && &queries == &target_.tree()) {
     const SketchTester tester(*family_.sketches);
     if (family_.least.value_or(0) > 1 && !queries.weighted()) return queries.none();
     return queries.where(selection, [&](Index location) { return tester.meets(location); });
   }
-  return family_.least ? weighing_enough(queries, selection, reach)
-                       : tallying_enough(queries, selection, reach);
+  return family_.least ? weighing_enough(queries, selection, radius2)
+                       : tallying_enough(queries, selection, radius2);
 }
 
-Selection BallTester::weighing_enough(const Tree& queries, Selection selection, Reach reach) const {
+Selection BallTester::weighing_enough(const Tree& queries, Selection selection, QueryRadii radius2) const {
   const Weight least = *family_.least;
 
   const auto settles = [&](Index node, std::span<const Index> /*starts*/) {
     return &queries == &target_.tree() && queries.node_weight(node) >= least &&
-           queries.space().most_square(queries.box(node), queries.box(node)) <= reach.widest &&
-           reach.each.empty();
+           queries.space().max_distance2(queries.box(node), queries.box(node)) <= radius2.widest &&
+           radius2.each.empty();
   };
   Selector short_of_it(queries);
-  weigh_balls(target_, queries, selection, reach, least, settles,
+  weigh_balls(target_, queries, selection, radius2, least, settles,
               [&](Index query, Weight) { short_of_it.add(query); });
   subtract(selection, short_of_it.take());
   return selection;
 }
 
-Selection BallTester::tallying_enough(const Tree& queries, Selection selection, Reach reach) const {
+Selection BallTester::tallying_enough(const Tree& queries, Selection selection, QueryRadii radius2) const {
   std::vector<std::unique_ptr<Tally>> tallies(max_lanes);
   for (auto& tally : tallies) tally = family_.sketches->tally();
   const auto tally_packet = [&](Packet& packet) {
     for_each_lane(packet.lanes, [&](Index lane) { tallies[lane]->clear(); });
-    tally_within(target_.tree(), *sketches_, reach.widest, packet, tallies);
+    tally_within(target_.tree(), *sketches_, radius2.widest, packet, tallies);
   };
   // A held query's value is the entry of `partial` with all that it has found so far.
   const auto partial = family_.sketches->blank();
   Selector short_of_it(queries);
-  Inquiries inquiries(target_.team(), target_.atlas(), queries);
-  for_each_packet(queries, selection, target_.tree(), reach.widest, settles_nothing,
+  QueryForwarder forwarder(target_.comm(), target_.top_tree(), queries);
+  for_each_packet(queries, selection, target_.tree(), radius2.widest, settles_nothing,
                   [&](Packet& packet, Index first) {
-                    reach.apply(packet, first);
+                    radius2.apply(packet, first);
                     tally_packet(packet);
-                    for_each_lane(target_.atlas().reaching_abroad(packet), [&](Index lane) {
+                    for_each_lane(target_.top_tree().reaching_other_ranks(packet), [&](Index lane) {
                       packet.value[lane] = static_cast<std::int64_t>(partial->size());
                       partial->append(*tallies[lane]);
                     });
-                    for_each_lane(packet.lanes & ~inquiries.hold(packet, first),
+                    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
                                   [&](Index lane) { short_of_it.add(first + lane); });
                   });
-  inquiries.send(
+  forwarder.send(
       target_.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
         const Lanes asked = packet.lanes;
@@ -165,61 +170,61 @@ Selection BallTester::tallying_enough(const Tree& queries, Selection selection, 
           put_sketch(replies, *found, found->size() - 1);
         });
       },
-      [&](Inquiry& inquiry, std::string_view& replies) {
+      [&](HeldQuery& held_query, std::string_view& replies) {
         take_sketch(replies, *partial);
         Tally& sum = *tallies.front();
         sum.clear();
         sum.add(*partial, partial->size() - 1);
-        sum.add(*partial, inquiry.value);
-        inquiry.value = static_cast<std::int64_t>(partial->size());
+        sum.add(*partial, held_query.value);
+        held_query.value = static_cast<std::int64_t>(partial->size());
         partial->append(sum);
       });
   const SketchTester tester(*partial);
-  for (const Inquiry& inquiry : inquiries.held())
-    if (!tester.meets(inquiry.value)) short_of_it.add(inquiry.location);
+  for (const HeldQuery& held_query : forwarder.held())
+    if (!tester.meets(held_query.value)) short_of_it.add(held_query.location);
   subtract(selection, short_of_it.take());
   return selection;
 }
 
-Count count_pairs(const Cloud& target, const Tree& queries, double reach, Count enough) {
+Count count_pairs(const DistributedTree& target, const Tree& queries, double radius2, Count enough) {
   constexpr Weight endless = std::numeric_limits<Weight>::max();
   Count pairs = 0;
   Weight heard = 0;
   const auto settles = [&](Index /*node*/, std::span<const Index> /*starts*/) { return pairs >= enough; };
-  weigh_balls(target, queries, queries.all(), {reach}, endless, settles, [&](Index query, Weight missing) {
+  weigh_balls(target, queries, queries.all(), {radius2}, endless, settles, [&](Index query, Weight missing) {
     pairs += Count{endless - missing} * queries.weight(query);
     heard += queries.weight(query);
   });
   // The walk settles a query only when its ball has all the weight that there can be.
   if (pairs < enough) pairs += Count{endless} * (queries.total_weight() - heard);
-  return target.team().sum(pairs);
+  return target.comm().sum(pairs);
 }
 
-void for_each_pair(const Cloud& target, const Tree& queries, double above, double reach,
+void for_each_pair(const DistributedTree& target, const Tree& queries, double above, double radius2,
                    const std::function<std::int64_t(Index)>& label, const RemotePairVisitor& visit) {
   const auto serve = [&](const Packet& packet) {
     visit_pairs(
-        target.tree(), above, packet, [&](Index lane, Index first, Lanes hits, const double* squares) {
-          for_each_lane(hits, [&](Index hit) { visit(packet.value[lane], first + hit, squares[hit]); });
+        target.tree(), above, packet, [&](Index lane, Index first, Lanes hits, const double* distances2) {
+          for_each_lane(hits, [&](Index hit) { visit(packet.value[lane], first + hit, distances2[hit]); });
         });
   };
-  Inquiries inquiries(target.team(), target.atlas(), queries);
+  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
   for_each_packet(
-      queries, queries.all(), target.tree(), reach, settles_nothing, [&](Packet& packet, Index first) {
-        packet.square.fill(reach);
+      queries, queries.all(), target.tree(), radius2, settles_nothing, [&](Packet& packet, Index first) {
+        packet.distance2.fill(radius2);
         for_each_lane(packet.lanes, [&](Index lane) { packet.value[lane] = label(first + lane); });
         serve(packet);
-        inquiries.hold(packet, first);
+        forwarder.hold(packet, first);
       });
-  inquiries.send(target.tree(), [&](Packet& packet, std::vector<char>&) { serve(packet); }, {});
+  forwarder.send(target.tree(), [&](Packet& packet, std::vector<char>&) { serve(packet); }, {});
 }
 
-Row least_row_at(const Cloud& target, const Point& point, double square) {
+Row least_row_at(const DistributedTree& target, const Point& point, double distance2) {
   Row least = no_row;
-  target.tree().for_each_within(point.data(), square, [&](Index location, double found) {
-    if (found == square) least = std::min(least, target.tree().row(location));
+  target.tree().for_each_within(point.data(), distance2, [&](Index location, double found) {
+    if (found == distance2) least = std::min(least, target.tree().row(location));
   });
-  return target.team().min(least);
+  return target.comm().min(least);
 }
 
 }  // namespace netprune

@@ -7,26 +7,26 @@
 
 namespace netprune {
 
-using NearestVisitor = std::function<void(Index query, double square)>;
+using NearestVisitor = std::function<void(Index query, double distance2)>;
 
 /// Visits, in no order, each selected query whose nearest location is within reach but not near enough, by
 /// the rule. Returns those that have none within reach.
-Selection visit_nearest(const Cloud& target, const Tree& queries, const Selection& selection,
+Selection visit_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
                         const NearestRule& rule, const NearestVisitor& visit);
 
-/// The selected queries that have no location within the square `reach`.
-Selection with_none_within(const Cloud& target, const Tree& queries, const Selection& selection, double reach,
-                           bool skip_zero);
+/// The selected queries that have no location within `radius2`.
+Selection with_none_within(const DistributedTree& target, const Tree& queries, const Selection& selection,
+                           double radius2, bool skip_zero);
 
 /// How far queries look: each as far as its entry of `each`, or all as far as `widest` if there are none.
-struct Reach {
+struct QueryRadii {
   double widest;
   std::span<const double> each{};
 
   void apply(Packet& packet, Index first) const {
-    packet.square.fill(widest);
+    packet.distance2.fill(widest);
     if (!each.empty())
-      for_each_lane(packet.lanes, [&](Index lane) { packet.square[lane] = each[first + lane]; });
+      for_each_lane(packet.lanes, [&](Index lane) { packet.distance2[lane] = each[first + lane]; });
   }
 };
 
@@ -34,33 +34,33 @@ struct Reach {
 class BallTester {
  public:
   /// Not collective.
-  BallTester(const Cloud& target, Family family);
+  BallTester(const DistributedTree& target, Family family);
 
-  [[nodiscard]] const Cloud& target() const { return target_; }
+  [[nodiscard]] const DistributedTree& target() const { return target_; }
   [[nodiscard]] const Family& family() const { return family_; }
   /// The selected queries whose balls meet the requirement.
-  [[nodiscard]] Selection meeting(const Tree& queries, const Selection& selection, Reach reach) const;
+  [[nodiscard]] Selection meeting(const Tree& queries, const Selection& selection, QueryRadii radius2) const;
 
  private:
-  [[nodiscard]] Selection weighing_enough(const Tree& queries, Selection selection, Reach reach) const;
-  [[nodiscard]] Selection tallying_enough(const Tree& queries, Selection selection, Reach reach) const;
+  [[nodiscard]] Selection weighing_enough(const Tree& queries, Selection selection, QueryRadii radius2) const;
+  [[nodiscard]] Selection tallying_enough(const Tree& queries, Selection selection, QueryRadii radius2) const;
 
-  const Cloud& target_;
+  const DistributedTree& target_;
   Family family_;
   std::optional<TreeSketches> sketches_;
 };
 
-/// Ordered pairs of a query and a location within the square `reach`, by weight. Counting may end at
+/// Ordered pairs of a query and a location within `radius2`, by weight. Counting may end at
 /// `enough`.
-Count count_pairs(const Cloud& target, const Tree& queries, double reach, Count enough);
+Count count_pairs(const DistributedTree& target, const Tree& queries, double radius2, Count enough);
 
 /// Hears of a pair on the rank of its location, with label(query) for the query.
-using RemotePairVisitor = std::function<void(std::int64_t label, Index location, double square)>;
-/// Visits the ordered pairs whose squares lie in (above, reach].
-void for_each_pair(const Cloud& target, const Tree& queries, double above, double reach,
+using RemotePairVisitor = std::function<void(std::int64_t label, Index location, double distance2)>;
+/// Visits the ordered pairs whose squared distances lie in (above, reach].
+void for_each_pair(const DistributedTree& target, const Tree& queries, double above, double radius2,
                    const std::function<std::int64_t(Index)>& label, const RemotePairVisitor& visit);
 
-/// The least row whose square to the point is exactly that.
-Row least_row_at(const Cloud& target, const Point& point, double square);
+/// The least row whose squared distance to the point is exactly that.
+Row least_row_at(const DistributedTree& target, const Point& point, double distance2);
 
 }  // namespace netprune

@@ -12,19 +12,19 @@ constexpr int prefix_bits = 4;
 
 class NetBuilder {
  public:
-  NetBuilder(const Cloud& cloud, const Tree& tree, double reach, std::uint64_t seed)
-      : cloud_(cloud), tree_(tree), reach_(reach), seed_(seed) {}
+  NetBuilder(const DistributedTree& cloud, const Tree& tree, double radius2, std::uint64_t seed)
+      : cloud_(cloud), tree_(tree), radius2_(radius2), seed_(seed) {}
 
   /// The candidates' draws have at least `zeros` leading zero bits.
   [[nodiscard]] Selection net(Selection candidates, int zeros) const {
     Selection kept = tree_.none();
     zeros += prefix_bits;
-    if (zeros < 64 && cloud_.team().sum(count_of(candidates)) > tuning().sample_points) {
+    if (zeros < 64 && cloud_.comm().sum(count_of(candidates)) > tuning().sample_points) {
       const Selection prefix =
           tree_.where(candidates, [&](Index i) { return draw(seed_, tree_.row(i)) >> (64 - zeros) == 0; });
       kept = net(prefix, zeros);
       subtract(candidates, prefix);
-      candidates = CenterHalo(cloud_, tree_, kept, reach_).uncovered(tree_, candidates);
+      candidates = CenterHalo(cloud_, tree_, kept, radius2_).uncovered(tree_, candidates);
     }
     unite(kept, by_rounds(tree_.list(candidates)));
     return kept;
@@ -34,15 +34,15 @@ class NetBuilder {
   /// A candidate with no earlier one in reach is kept whatever becomes of the others, so all such go at once.
   [[nodiscard]] Selection by_rounds(std::vector<Index> open) const {
     Selector kept(tree_);
-    while (cloud_.team().any(!open.empty())) {
+    while (cloud_.comm().any(!open.empty())) {
       const Tree part = tree_.subset(open);
       const Selection winners = unrivalled(part);
       part.for_each(winners, [&](Index i) { kept.add(open[i]); });
       Selection rest = part.all();
       subtract(rest, winners);
-      if (cloud_.team().all(count_of(rest) == 0)) break;
+      if (cloud_.comm().all(count_of(rest) == 0)) break;
       std::vector<Index> still_open;
-      CenterHalo(cloud_, part, winners, reach_).visit_beyond(part, rest, reach_, [&](Index i, double) {
+      CenterHalo(cloud_, part, winners, radius2_).visit_beyond(part, rest, radius2_, [&](Index i, double) {
         still_open.push_back(open[i]);
       });
       open = std::move(still_open);
@@ -58,42 +58,42 @@ class NetBuilder {
           std::bit_cast<std::int64_t>(draw(seed_, part.row(i)) ^ std::numeric_limits<std::int64_t>::max());
     const Priorities priorities(part, std::move(order));
     Selector winners(part);
-    Inquiries inquiries(cloud_.team(), cloud_.atlas(), part);
-    for_each_packet(part, part.all(), part, reach_, settles_nothing, [&](Packet& packet, Index first) {
+    QueryForwarder forwarder(cloud_.comm(), cloud_.top_tree(), part);
+    for_each_packet(part, part.all(), part, radius2_, settles_nothing, [&](Packet& packet, Index first) {
       for_each_lane(packet.lanes,
                     [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
-      packet.square.fill(reach_);
-      find_superior(part, priorities, reach_, packet);
-      for_each_lane(packet.lanes & ~inquiries.hold(packet, first),
+      packet.distance2.fill(radius2_);
+      find_superior(part, priorities, radius2_, packet);
+      for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
                     [&](Index lane) { winners.add(first + lane); });
     });
-    inquiries.send(
+    forwarder.send(
         part,
         [&](Packet& packet, std::vector<char>& replies) {
           const Lanes asked = packet.lanes;
-          find_superior(part, priorities, reach_, packet);
+          find_superior(part, priorities, radius2_, packet);
           for_each_lane(asked, [&](Index lane) { put(replies, (packet.lanes & lane_bit(lane)) == 0); });
         },
-        [](Inquiry& inquiry, std::string_view& replies) {
-          if (take<bool>(replies)) inquiry.square = -1;
+        [](HeldQuery& held_query, std::string_view& replies) {
+          if (take<bool>(replies)) held_query.distance2 = -1;
         });
-    for (const Inquiry& inquiry : inquiries.held())
-      if (inquiry.square >= 0) winners.add(inquiry.location);
+    for (const HeldQuery& held_query : forwarder.held())
+      if (held_query.distance2 >= 0) winners.add(held_query.location);
     return winners.take();
   }
 
-  const Cloud& cloud_;
+  const DistributedTree& cloud_;
   const Tree& tree_;
-  double reach_;
+  double radius2_;
   std::uint64_t seed_;
 };
 
 }  // namespace
 
-Selection greedy_net(const Cloud& cloud, const Tree& tree, const Selection& candidates, double reach,
-                     std::uint64_t seed) {
-  if (reach <= 0) return candidates;  // Locations are distinct.
-  return NetBuilder(cloud, tree, reach, seed).net(candidates, 0);
+Selection greedy_net(const DistributedTree& cloud, const Tree& tree, const Selection& candidates,
+                     double radius2, std::uint64_t seed) {
+  if (radius2 <= 0) return candidates;  // Locations are distinct.
+  return NetBuilder(cloud, tree, radius2, seed).net(candidates, 0);
 }
 
 }  // namespace netprune

@@ -6,12 +6,12 @@
 namespace netprune {
 
 /// Collective. Goes through the candidates in an order drawn from their rows, and keeps each that has no kept
-/// one within the square `reach`. `tree` holds some of the locations that `cloud` has on this rank.
-Selection greedy_net(const Cloud& cloud, const Tree& tree, const Selection& candidates, double reach,
-                     std::uint64_t seed);
+/// one within `radius2`. `tree` holds some of the locations that `cloud` has on this rank.
+Selection greedy_net(const DistributedTree& cloud, const Tree& tree, const Selection& candidates,
+                     double radius2, std::uint64_t seed);
 
-inline Selection greedy_net(const Cloud& cloud, double reach, std::uint64_t seed) {
-  return greedy_net(cloud, cloud.tree(), cloud.tree().all(), reach, seed);
+inline Selection greedy_net(const DistributedTree& cloud, double radius2, std::uint64_t seed) {
+  return greedy_net(cloud, cloud.tree(), cloud.tree().all(), radius2, seed);
 }
 
 }  // namespace netprune

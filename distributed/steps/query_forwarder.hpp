@@ -8,17 +8,17 @@
 namespace netprune {
 
 /// A query that has been answered as far as its own rank can.
-struct Inquiry {
+struct HeldQuery {
   Index location;
-  double square;  ///< how far it reaches
+  double distance2;  ///< how far it reaches
   std::int64_t value;
 };
 
-class Inquiries {
+class QueryForwarder {
  public:
-  /// `atlas` covers the locations that the queries are about.
-  Inquiries(const Team& team, const Atlas& atlas, const Tree& queries)
-      : team_(team), atlas_(atlas), queries_(queries) {}
+  /// `top tree` covers the locations that the queries are about.
+  QueryForwarder(const Communicator& comm, const TopTree& top_tree, const Tree& queries)
+      : comm_(comm), top_tree_(top_tree), queries_(queries) {}
 
   /// Keeps the packet's lanes that reach another rank's boxes, and returns them.
   Lanes hold(const Packet& packet, Index first);
@@ -26,26 +26,26 @@ class Inquiries {
   /// Appends a reply for each lane that the packet came with, in order.
   using Serve = std::function<void(Packet&, std::vector<char>& replies)>;
   /// Takes one reply off the front.
-  using Hear = std::function<void(Inquiry&, std::string_view& replies)>;
+  using Hear = std::function<void(HeldQuery&, std::string_view& replies)>;
   /// Collective. Sends what is held in bounded rounds. `hear` may be empty if `serve` replies nothing.
   void send(const Tree& target, const Serve& serve, const Hear& hear);
 
-  [[nodiscard]] const std::vector<Inquiry>& held() const { return held_; }
+  [[nodiscard]] const std::vector<HeldQuery>& held() const { return held_; }
 
  private:
-  struct Errand {
+  struct Route {
     int rank;
-    Index inquiry;
+    Index held_query;
   };
 
   void serve_all(const Tree& target, std::span<const double> records, const Serve& serve,
                  std::vector<char>& replies) const;
 
-  const Team& team_;
-  const Atlas& atlas_;
+  const Communicator& comm_;
+  const TopTree& top_tree_;
   const Tree& queries_;
-  std::vector<Inquiry> held_;
-  std::vector<Errand> errands_;
+  std::vector<HeldQuery> held_;
+  std::vector<Route> routes_;
 };
 
 }  // namespace netprune

@@ -20,20 +20,20 @@ std::uint64_t draw_limit(double chance) {
 
 }  // namespace
 
-void merge_over_ranks(const Team& team, Histogram& histogram) {
-  team.reduce_each(histogram.bins(), std::plus<>());
+void merge_over_ranks(const Communicator& comm, Histogram& histogram) {
+  comm.reduce_each(histogram.bins(), std::plus<>());
 }
 
-double select_rank(const Team& team, std::span<const Observation> observations, Count rank) {
+double select_kth(const Communicator& comm, std::span<const Observation> observations, Count k) {
   Histogram::Bin range;
   for (const auto& [value, weight] : observations) range = range + Histogram::Bin{0, value, value};
-  range = team.reduce(range, std::plus<>());
+  range = comm.reduce(range, std::plus<>());
   std::vector<Observation> left;
   while (range.least < range.most) {
     Histogram histogram(range.least, range.most, digit_bits_of_a_round);
     for (const auto& [value, weight] : observations) histogram.add(value, weight);
-    merge_over_ranks(team, histogram);
-    range = histogram.find(rank);
+    merge_over_ranks(comm, histogram);
+    range = histogram.find(k);
     if (range.least == range.most) break;
     std::vector<Observation> inside;
     for (const Observation& seen : observations)
@@ -43,7 +43,7 @@ double select_rank(const Team& team, std::span<const Observation> observations, 
   return range.most;
 }
 
-std::vector<Index> sample_locations(const Team& team, const Tree& tree, const Selection& selection,
+std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, const Selection& selection,
                                     std::int64_t selected, std::int64_t wanted, std::uint64_t seed) {
   std::uint64_t limit = draw_limit(static_cast<double>(wanted) / static_cast<double>(selected));
   std::uint64_t least = ~std::uint64_t{0};
@@ -56,7 +56,7 @@ std::vector<Index> sample_locations(const Team& team, const Tree& tree, const Se
     });
   };
   scan();
-  if (const std::uint64_t first = team.min(least); first > limit || wanted == 1) {
+  if (const std::uint64_t first = comm.min(least); first > limit || wanted == 1) {
     sample.clear();
     limit = first;
     scan();

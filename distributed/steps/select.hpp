@@ -13,13 +13,13 @@ struct Observation {
 };
 
 /// The value of that rank, counted by weight from 1. The rank exists.
-double select_rank(const Team& team, std::span<const Observation> observations, Count rank);
+double select_kth(const Communicator& comm, std::span<const Observation> observations, Count k);
 
-void merge_over_ranks(const Team& team, Histogram& histogram);
+void merge_over_ranks(const Communicator& comm, Histogram& histogram);
 
 /// About `wanted` of the selected locations, all equally likely, and at least one; exactly one if one is
 /// wanted. `selected` counts them over all ranks.
-std::vector<Index> sample_locations(const Team& team, const Tree& tree, const Selection& selection,
+std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, const Selection& selection,
                                     std::int64_t selected, std::int64_t wanted, std::uint64_t seed);
 
 /// Not collective. About `wanted` of the selected locations, whose weight is `total` over all ranks, drawn by

@@ -1,6 +1,6 @@
 #include "distributed/tree/admission.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/kernels/kernels.hpp"
 
@@ -75,15 +75,15 @@ bool inside_box(const Space& space, std::span<const double> coordinates) {
 
 }  // namespace
 
-Admitted admit(const Team& team, const Points& points, const Geometry& geometry) {
-  if (const int least = team.min(points.dim), most = team.max(points.dim); least != most)
+Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry) {
+  if (const int least = comm.min(points.dim), most = comm.max(points.dim); least != most)
     refuse_points(points,
                   fmt::format("points have {} coordinates on one rank and {} on another", least, most));
-  Admitted admitted{.starts = team.offsets(static_cast<std::int64_t>(points.size()))};
-  const Row first_row = admitted.starts[team.rank()];
+  Admitted admitted{.starts = comm.offsets(static_cast<std::int64_t>(points.size()))};
+  const Row first_row = admitted.starts[comm.rank()];
   Magnitudes seen;
   Count weight = 0;
-  team.agree([&] {
+  comm.agree([&] {
     const Space space(points.dim, geometry);
     check_lengths(points);
     admitted.rows_in_use =
@@ -93,12 +93,12 @@ Admitted admit(const Team& team, const Points& points, const Geometry& geometry)
     if (!plain || seen.greatest == infinity) seen = check_rows(points, geometry, first_row);
     weight = check_weights(points, first_row, admitted.rows_in_use);
   });
-  admitted.rows_in_use = team.sum(admitted.rows_in_use);
+  admitted.rows_in_use = comm.sum(admitted.rows_in_use);
   if (admitted.rows_in_use == 0) refuse_points(points, "the set is empty: it has no rows to use");
-  if (team.sum(weight) > std::numeric_limits<Weight>::max())
+  if (comm.sum(weight) > std::numeric_limits<Weight>::max())
     refuse_points(points, "the weights add up to 2^63 or more; divide them by a common factor");
-  admitted.least_magnitude = team.min(seen.least);
-  admitted.greatest_magnitude = team.max(seen.greatest);
+  admitted.least_magnitude = comm.min(seen.least);
+  admitted.greatest_magnitude = comm.max(seen.greatest);
   return admitted;
 }
 

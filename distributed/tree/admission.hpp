@@ -16,9 +16,9 @@ struct Admitted {
 };
 
 /// Collective. All ranks throw the same Error for points that no job can take.
-Admitted admit(const Team& team, const Points& points, const Geometry& geometry);
+Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry);
 
-/// The space for sets that have been admitted, scaled so that no square overflows or vanishes.
+/// The space for sets that have been admitted, scaled so that no squared distance overflows or vanishes.
 Space space_for(int dim, const Geometry& geometry, std::span<const Admitted> sets);
 
 /// The embedded coordinates: the points' own where they need no change, and else a copy in `storage`.

@@ -4,40 +4,41 @@
 #include <memory>
 
 #include "core/tree/tree.hpp"
-#include "distributed/tree/top_tree.hpp"
 #include "distributed/comm/communicator.hpp"
+#include "distributed/tree/top_tree.hpp"
 
 namespace netprune {
 
-class Cloud {
+class DistributedTree {
  public:
   /// Collective. No location is on two ranks.
-  Cloud(const Team& team, Tree tree) : team_(team), tree_(std::move(tree)), atlas_(team, tree_) {
+  DistributedTree(const Communicator& comm, Tree tree)
+      : comm_(comm), tree_(std::move(tree)), top_tree_(comm, tree_) {
     std::array<std::int64_t, 2> totals{tree_.size(), tree_.total_weight()};
-    team.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
+    comm.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
     size_ = totals[0];
     weight_ = totals[1];
   }
 
-  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Space& space() const { return tree_.space(); }
   /// This rank's share.
   [[nodiscard]] const Tree& tree() const { return tree_; }
-  [[nodiscard]] const Atlas& atlas() const { return atlas_; }
+  [[nodiscard]] const TopTree& top_tree() const { return top_tree_; }
   /// Over all ranks.
   [[nodiscard]] std::int64_t size() const { return size_; }
   [[nodiscard]] Weight weight() const { return weight_; }
 
   /// Collective. See Tree::subset.
-  [[nodiscard]] std::shared_ptr<const Cloud> subset(std::span<const Index> locations,
-                                                    std::span<const Weight> weights = {}) const {
-    return std::make_shared<Cloud>(team_, tree_.subset(locations, weights));
+  [[nodiscard]] std::shared_ptr<const DistributedTree> subset(std::span<const Index> locations,
+                                                              std::span<const Weight> weights = {}) const {
+    return std::make_shared<DistributedTree>(comm_, tree_.subset(locations, weights));
   }
 
  private:
-  const Team& team_;
+  const Communicator& comm_;
   Tree tree_;
-  Atlas atlas_;
+  TopTree top_tree_;
   std::int64_t size_;
   Weight weight_;
 };
@@ -46,7 +47,7 @@ class Cloud {
 class Replica {
  public:
   /// Collective.
-  Replica(const Team& team, const Tree& tree, std::span<const Index> locations);
+  Replica(const Communicator& comm, const Tree& tree, std::span<const Index> locations);
 
   /// Without weights.
   [[nodiscard]] const Tree& tree() const { return tree_; }
@@ -62,12 +63,12 @@ class Replica {
 };
 
 /// Collective. The least of the selected rows, and no_row if there is none.
-Row least_row(const Team& team, const Tree& tree, const Selection& selection);
+Row least_row(const Communicator& comm, const Tree& tree, const Selection& selection);
 
 /// The locations of this rank that a row names: one, or none.
 std::vector<Index> locations_named(const Tree& tree, Row row);
 
 /// Collective. The point at the location that `row` names.
-Point point_named(const Team& team, const Tree& tree, Row row);
+Point point_named(const Communicator& comm, const Tree& tree, Row row);
 
 }  // namespace netprune

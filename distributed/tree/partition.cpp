@@ -14,11 +14,11 @@ constexpr Weight crowded_sightings = 8;
 constexpr int least_sampled_ranks = 32;
 
 /// One random row from each stretch of a common length.
-std::vector<double> sample_rows(const Team& team, std::size_t dim, std::span<const RowBatch> sets) {
+std::vector<double> sample_rows(const Communicator& comm, std::size_t dim, std::span<const RowBatch> sets) {
   std::size_t rows = 0;
   for (const RowBatch& set : sets) rows += set.points.size() / dim;
-  const std::size_t wanted = tuning().splitter_samples * std::max(team.size(), least_sampled_ranks);
-  const std::size_t stretch = std::max<std::size_t>(1, team.sum(rows) / wanted);
+  const std::size_t wanted = tuning().splitter_samples * std::max(comm.size(), least_sampled_ranks);
+  const std::size_t stretch = std::max<std::size_t>(1, comm.sum(rows) / wanted);
   std::vector<double> sample;
   for (const RowBatch& set : sets) {
     for (std::size_t start = 0; start < set.points.size() / dim; start += stretch) {
@@ -27,14 +27,14 @@ std::vector<double> sample_rows(const Team& team, std::size_t dim, std::span<con
       sample.insert(sample.end(), &set.points[row * dim], &set.points[row * dim] + dim);
     }
   }
-  return team.gather_all(sample);
+  return comm.gather_all(sample);
 }
 
 }  // namespace
 
-Territory::Territory(const Team& team, const Space& space, std::span<const RowBatch> sets)
+Partition::Partition(const Communicator& comm, const Space& space, std::span<const RowBatch> sets)
     : dim_(space.dim()) {
-  const Tree sample = make_tree(space, sample_rows(team, dim_, sets));
+  const Tree sample = make_tree(space, sample_rows(comm, dim_, sets));
   Point point;
   for (Index location = 0; location < sample.size(); ++location) {
     if (sample.weight(location) < crowded_sightings) continue;
@@ -44,11 +44,11 @@ Territory::Territory(const Team& team, const Space& space, std::span<const RowBa
   }
   std::vector<Index> order(sample.size());
   std::iota(order.begin(), order.end(), 0);
-  if (!order.empty()) root_ = divide(sample, order, 0, order.size(), team.size());
+  if (!order.empty()) root_ = divide(sample, order, 0, order.size(), comm.size());
 }
 
 // The walls are those of the cell tree, so a far outlier costs one border and not the balance.
-int Territory::divide(const Tree& sample, std::span<Index> order, std::size_t begin, std::size_t end,
+int Partition::divide(const Tree& sample, std::span<Index> order, std::size_t begin, std::size_t end,
                       int ranks) {
   const auto rank_at = [&](std::size_t position) {
     return static_cast<int>(position * ranks / order.size());
@@ -70,7 +70,7 @@ int Territory::divide(const Tree& sample, std::span<Index> order, std::size_t be
   return static_cast<int>(borders_.size()) - 1;
 }
 
-Index Territory::crowded_location(const double* point) const {
+Index Partition::crowded_location(const double* point) const {
   const auto found = crowded_by_hash_.find(hash_of_point(dim_, point));
   if (found == crowded_by_hash_.end()) return no_index;
   return std::equal(point, point + dim_, &crowded_points_[found->second * dim_]) ? found->second : no_index;

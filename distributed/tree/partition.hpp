@@ -10,10 +10,10 @@
 namespace netprune {
 
 /// Drawn from a sample of the rows. It sways the load and never a result.
-class Territory {
+class Partition {
  public:
   /// Collective. Equal points of all the sets get the same owner.
-  Territory(const Team& team, const Space& space, std::span<const RowBatch> sets);
+  Partition(const Communicator& comm, const Space& space, std::span<const RowBatch> sets);
 
   [[nodiscard]] int owner(const double* point) const {
     int at = root_;

@@ -1,6 +1,6 @@
 #include "distributed/tree/placement.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/tree/walks.hpp"
 
@@ -9,20 +9,20 @@ namespace netprune {
 /// Rows that their home owns are sorted where they lie. The others become some rank's guests.
 class Placement::Mover {
  public:
-  Mover(const Team& team, std::size_t dim, const Territory& territory, const RowBatch& rows,
+  Mover(const Communicator& comm, std::size_t dim, const Partition& partition, const RowBatch& rows,
         Buffer<Alias>& aliases)
-      : team_(team), dim_(dim), territory_(territory), rows_(rows), count_(rows.points.size() / dim) {
-    team.agree([&] {
+      : comm_(comm), dim_(dim), partition_(partition), rows_(rows), count_(rows.points.size() / dim) {
+    comm.agree([&] {
       if (count_ >= no_index)
         throw Error(Status::bad_input,
                     fmt::format("one rank was given {} rows, and the limit is {}; use more ranks", count_,
                                 no_index - 1));
     });
-    if (!rows.skipped.empty() || territory.crowded_locations() > 0 || !territory.all_belongs_to(team.rank()))
+    if (!rows.skipped.empty() || partition.crowded_locations() > 0 || !partition.all_belongs_to(comm.rank()))
       absent_.assign(count_, 0);
     std::ranges::copy(rows.skipped, absent_.begin());
-    if (territory.crowded_locations() > 0) merge_crowds(aliases);
-    weighted_ = team.any(!rows.weights.empty() || !stand_in_weights_.empty());
+    if (partition.crowded_locations() > 0) merge_crowds(aliases);
+    weighted_ = comm.any(!rows.weights.empty() || !stand_in_weights_.empty());
     move();
   }
 
@@ -49,10 +49,10 @@ class Placement::Mover {
       Index stand_in = 0;
       Weight weight = 0;
     };
-    std::vector<Crowd> crowds(territory_.crowded_locations());
+    std::vector<Crowd> crowds(partition_.crowded_locations());
     aliases.reserve(count_);
     for (Index row = 0; row < count_; ++row) {
-      const Index location = absent_[row] != 0 ? no_index : territory_.crowded_location(point(row));
+      const Index location = absent_[row] != 0 ? no_index : partition_.crowded_location(point(row));
       if (location == no_index || ++crowds[location].rows == 1) continue;
       Crowd& crowd = crowds[location];
       if (crowd.rows == 2)
@@ -68,7 +68,7 @@ class Placement::Mover {
 
   void move() {
     const std::size_t width = dim_ + (weighted_ ? 2 : 1);
-    std::vector<std::vector<double>> outgoing(team_.size());
+    std::vector<std::vector<double>> outgoing(comm_.size());
     const auto pack = [&](int owner, std::size_t row, Weight row_weight) {
       auto& words = outgoing[owner];
       for (std::size_t axis = 0; axis < dim_; ++axis) words.push_back(point(row)[axis]);
@@ -76,47 +76,47 @@ class Placement::Mover {
       if (weighted_) words.push_back(as_word(row_weight));
     };
     for (const auto& [row, crowd_weight] : stand_in_weights_)
-      pack(territory_.owner(point(row)), row, crowd_weight);
+      pack(partition_.owner(point(row)), row, crowd_weight);
     reserve_guests();
     // Rounds stay within the cache on few ranks, and messages stay large on many.
-    const std::size_t batch = std::min(bulk_round(count_), tuning().round_records * team_.size());
+    const std::size_t batch = std::min(bulk_round(count_), tuning().round_records * comm_.size());
     std::vector<double> arrived;
     std::vector<std::pair<Index, int>> leaving;
-    std::size_t row = territory_.all_belongs_to(team_.rank()) ? count_ : 0;
+    std::size_t row = partition_.all_belongs_to(comm_.rank()) ? count_ : 0;
     do {
       const std::size_t end = std::min(count_, row + batch);
       leaving.resize(end - row + 1);
       std::size_t leavers = 0;
       for (; row < end;
            ++row) {  // Whether a row leaves cannot be predicted, so this loop does not branch on it.
-        const int owner = territory_.owner(point(row));
+        const int owner = partition_.owner(point(row));
         leaving[leavers] = {static_cast<Index>(row), owner};
         leavers +=
-            static_cast<std::size_t>(owner != team_.rank()) & static_cast<std::size_t>(absent_[row] == 0);
+            static_cast<std::size_t>(owner != comm_.rank()) & static_cast<std::size_t>(absent_[row] == 0);
       }
       for (const auto& [leaver, owner] : std::span(leaving).first(leavers)) {
         pack(owner, leaver, weight(leaver));
         absent_[leaver] = 1;
       }
       send(outgoing, width, arrived);
-    } while (team_.any(row < count_));
+    } while (comm_.any(row < count_));
   }
 
   /// Pages that are never touched cost nothing, and growing would hold two copies.
   void reserve_guests() {
-    const std::size_t expected = team_.sum(count_) / team_.size() * 3 / 2;
+    const std::size_t expected = comm_.sum(count_) / comm_.size() * 3 / 2;
     points_.reserve(expected * dim_);
     guest_rows_.reserve(expected);
     weights_.reserve(weighted_ ? expected : 0);
   }
 
   void send(std::vector<std::vector<double>>& outgoing, std::size_t width, std::vector<double>& arrived) {
-    std::vector<Team::Parcel> parcels;
-    for (int rank = 0; rank < team_.size(); ++rank)
-      if (rank != team_.rank() && !outgoing[rank].empty())
+    std::vector<Communicator::Parcel> parcels;
+    for (int rank = 0; rank < comm_.size(); ++rank)
+      if (rank != comm_.rank() && !outgoing[rank].empty())
         parcels.push_back({rank, outgoing[rank].data(), outgoing[rank].size() / width});
-    arrived = outgoing[team_.rank()];
-    team_.deliver(parcels, width * sizeof(double), [&](int /*rank*/, std::size_t records) -> void* {
+    arrived = outgoing[comm_.rank()];
+    comm_.deliver(parcels, width * sizeof(double), [&](int /*rank*/, std::size_t records) -> void* {
       arrived.resize(arrived.size() + records * width);
       return &arrived[arrived.size() - records * width];
     });
@@ -132,9 +132,9 @@ class Placement::Mover {
     }
   }
 
-  const Team& team_;
+  const Communicator& comm_;
   std::size_t dim_;
-  const Territory& territory_;
+  const Partition& partition_;
   const RowBatch& rows_;
   std::size_t count_;
   bool weighted_ = false;
@@ -145,16 +145,16 @@ class Placement::Mover {
   Buffer<Weight> weights_;
 };
 
-Placement::Placement(const Team& team, const Space& space, const Territory& territory, const RowBatch& rows,
-                     std::vector<Row> starts, const std::function<void()>& sorting)
-    : team_(team), starts_(std::move(starts)) {
-  const Mover mover(team, space.dim(), territory, rows, aliases_);
+Placement::Placement(const Communicator& comm, const Space& space, const Partition& partition,
+                     const RowBatch& rows, std::vector<Row> starts, const std::function<void()>& sorting)
+    : comm_(comm), starts_(std::move(starts)) {
+  const Mover mover(comm, space.dim(), partition, rows, aliases_);
   sorting();
   BuiltTree built{Tree(space), {}};
-  team.agree([&] { built = build_tree(space, mover.staying(), mover.guests()); });
+  comm.agree([&] { built = build_tree(space, mover.staying(), mover.guests()); });
   repeats_ = std::move(built.repeats);
-  cloud_ = std::make_shared<Cloud>(team, std::move(built.tree));
-  team.load().points += cloud_->tree().size();
+  cloud_ = std::make_shared<DistributedTree>(comm, std::move(built.tree));
+  comm.load().points += cloud_->tree().size();
 }
 
 std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const {
@@ -181,7 +181,7 @@ std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const
   const Tree& tree = cloud_->tree();
   auto of_locations = of_rows.blank();
   auto repeat = repeats_.begin();
-  for (Index begin = 0; team_.any(begin < tree.size());) {
+  for (Index begin = 0; comm_.any(begin < tree.size());) {
     const auto end = static_cast<Index>(std::min<std::size_t>(tree.size(), begin + bulk_round(tree.size())));
     // Visits the rows of the batch's locations in order, and calls done() after each location's last.
     const auto for_each_row = [&, first = repeat](auto&& visit, auto&& done) {
@@ -194,18 +194,18 @@ std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const
     Mail<Row> requests;
     for_each_row(
         [&](Row row) {
-          if (home(row) != team_.rank()) requests[home(row)].push_back(row);
+          if (home(row) != comm_.rank()) requests[home(row)].push_back(row);
         },
         [] {});
     Mail<char> replies;
-    for (const auto& [rank, rows] : team_.exchange(std::move(requests)))
+    for (const auto& [rank, rows] : comm_.exchange(std::move(requests)))
       for (const Row row : rows) put_sketch(replies[rank], own_sketch(row).first, own_sketch(row).second);
-    replies = team_.exchange(std::move(replies));
+    replies = comm_.exchange(std::move(replies));
     std::map<int, std::string_view> unread;
     for (const auto& [rank, bytes] : replies) unread[rank] = {bytes.data(), bytes.size()};
     const auto fetched = of_rows.blank();
     const auto add = [&](Row row) {
-      if (home(row) == team_.rank()) return tally->add(own_sketch(row).first, own_sketch(row).second);
+      if (home(row) == comm_.rank()) return tally->add(own_sketch(row).first, own_sketch(row).second);
       take_sketch(unread[home(row)], *fetched);
       tally->add(*fetched, fetched->size() - 1);
     };
@@ -223,7 +223,7 @@ Row Placement::twin(Row row) const {
   for (const Index location : locations_named(cloud_->tree(), row))
     for (const Repeat& repeat : std::ranges::equal_range(repeats_, location, {}, &Repeat::location))
       next = std::min(next, repeat.row);
-  next = team_.min(next);
+  next = comm_.min(next);
   return next == no_row ? row : next;
 }
 

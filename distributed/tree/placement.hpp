@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/tree/builder.hpp"
-#include "distributed/tree/distributed_tree.hpp"
 #include "distributed/comm/exchanges.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 #include "distributed/tree/partition.hpp"
 
 namespace netprune {
@@ -13,13 +13,13 @@ class Placement {
  public:
   /// `starts` holds the first row of each rank, and the end. `sorting` is called between the move and the
   /// sort.
-  Placement(const Team& team, const Space& space, const Territory& territory, const RowBatch& rows,
+  Placement(const Communicator& comm, const Space& space, const Partition& partition, const RowBatch& rows,
             std::vector<Row> starts, const std::function<void()>& sorting);
 
-  [[nodiscard]] const std::shared_ptr<const Cloud>& cloud() const { return cloud_; }
+  [[nodiscard]] const std::shared_ptr<const DistributedTree>& cloud() const { return cloud_; }
   [[nodiscard]] int home(Row row) const { return rank_holding(starts_, row); }
-  [[nodiscard]] Row first_own_row() const { return starts_[team_.rank()]; }
-  [[nodiscard]] std::size_t own_rows() const { return starts_[team_.rank() + 1] - first_own_row(); }
+  [[nodiscard]] Row first_own_row() const { return starts_[comm_.rank()]; }
+  [[nodiscard]] std::size_t own_rows() const { return starts_[comm_.rank() + 1] - first_own_row(); }
   [[nodiscard]] Row end_row() const { return starts_.back(); }
 
   /// For each of this rank's rows, value_of(its location), or `unused` if it was dropped.
@@ -38,7 +38,7 @@ class Placement {
       else
         mail[home(row)].push_back({row, value_of(location)});
     };
-    stream<Note>(team_, residents(), bulk_round(residents()), post, [&](const Mail<Note>& mail) {
+    stream<Note>(comm_, residents(), bulk_round(residents()), post, [&](const Mail<Note>& mail) {
       for_each_record(mail, [&](const Note& note) { values[note.row - first] = note.value; });
     });
     for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];
@@ -67,9 +67,9 @@ class Placement {
                            : repeats_[i - tree.size()];
   }
 
-  const Team& team_;
+  const Communicator& comm_;
   std::vector<Row> starts_;
-  std::shared_ptr<const Cloud> cloud_;
+  std::shared_ptr<const DistributedTree> cloud_;
   Buffer<Repeat> repeats_;
   Buffer<Alias> aliases_;
 };

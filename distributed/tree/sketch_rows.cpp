@@ -1,12 +1,12 @@
 #include "distributed/tree/sketch_rows.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "core/families/formula_sketches.hpp"
 #include "core/base/hash.hpp"
+#include "core/families/formula_sketches.hpp"
 #include "core/families/row_sketches.hpp"
 
 namespace netprune {
@@ -59,8 +59,8 @@ void check_sum_values(const Points& points, const Formula& formula, Row first_ro
 }
 
 /// Collective.
-void check_colors_given(const Team& team, const Points& points, const Formula& formula) {
-  if (!team.any(points.colors.size() != points.size())) return;
+void check_colors_given(const Communicator& comm, const Points& points, const Formula& formula) {
+  if (!comm.any(points.colors.size() != points.size())) return;
   const auto* term = formula.find(Formula::Quantity::colors);
   if (term == nullptr) term = formula.find(Formula::Quantity::color);
   throw formula.fault(term->offset,
@@ -70,7 +70,7 @@ void check_colors_given(const Team& team, const Points& points, const Formula& f
 }
 
 /// Collective. A colour is known if some row that takes part has it.
-void check_color_names(const Team& team, const Points& points, const Formula& formula) {
+void check_color_names(const Communicator& comm, const Points& points, const Formula& formula) {
   const auto values = named_colors(formula, points);
   std::map<std::int64_t, std::size_t> slots;
   for (const auto& named : values) slots.emplace(named.second, slots.size());
@@ -78,7 +78,7 @@ void check_color_names(const Team& team, const Points& points, const Formula& fo
   for (std::size_t row = 0; row < points.size(); ++row)
     if (const auto slot = slots.find(points.colors[row]); slot != slots.end() && row_takes_part(points, row))
       present[slot->second] = 1;
-  team.reduce_each(std::span(present), [](std::uint8_t a, std::uint8_t b) { return std::max(a, b); });
+  comm.reduce_each(std::span(present), [](std::uint8_t a, std::uint8_t b) { return std::max(a, b); });
 
   for (const auto& clause : formula.clauses()) {
     for (const auto& term : clause.terms) {
@@ -95,32 +95,33 @@ void check_color_names(const Team& team, const Points& points, const Formula& fo
 }
 
 /// Collective. Each colour is counted by the rank that it hashes to, as there may be one for each row.
-std::uint64_t count_input_colors(const Team& team, const Points& points) {
+std::uint64_t count_input_colors(const Communicator& comm, const Points& points) {
   ColorSet seen;
   Mail<std::int64_t> outgoing;
   for (std::size_t row = 0; row < points.size(); ++row) {
     const std::int64_t color = points.colors[row];
     if (row_takes_part(points, row) && seen.insert(color))
-      outgoing[static_cast<int>(draw(0, color) % static_cast<std::uint64_t>(team.size()))].push_back(color);
+      outgoing[static_cast<int>(draw(0, color) % static_cast<std::uint64_t>(comm.size()))].push_back(color);
   }
   seen.clear();
-  for (const auto& [rank, colors] : team.exchange(std::move(outgoing)))
+  for (const auto& [rank, colors] : comm.exchange(std::move(outgoing)))
     for (const std::int64_t color : colors) seen.insert(color);
-  return team.sum(std::uint64_t{seen.members().size()});
+  return comm.sum(std::uint64_t{seen.members().size()});
 }
 
 }  // namespace
 
-std::shared_ptr<const Sketches> sketch_rows(const Team& team, const Points& points, const Formula& formula) {
-  const Row first_row = team.offsets(static_cast<Row>(points.size()))[team.rank()];
-  team.agree([&] {
+std::shared_ptr<const Sketches> sketch_rows(const Communicator& comm, const Points& points,
+                                            const Formula& formula) {
+  const Row first_row = comm.offsets(static_cast<Row>(points.size()))[comm.rank()];
+  comm.agree([&] {
     check_sum_names(points, formula);
     check_sum_values(points, formula, first_row);
   });
-  if (formula.uses_colors()) check_colors_given(team, points, formula);
-  if (formula.find(Formula::Quantity::color) != nullptr) check_color_names(team, points, formula);
+  if (formula.uses_colors()) check_colors_given(comm, points, formula);
+  if (formula.find(Formula::Quantity::color) != nullptr) check_color_names(comm, points, formula);
   const bool needs_total = std::ranges::any_of(formula.clauses(), &Formula::Clause::all_colors);
-  return row_sketches(formula, points, needs_total ? count_input_colors(team, points) : 0);
+  return row_sketches(formula, points, needs_total ? count_input_colors(comm, points) : 0);
 }
 
 }  // namespace netprune

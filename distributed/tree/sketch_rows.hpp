@@ -13,6 +13,7 @@ namespace netprune {
 /// A dropped row gets the empty sketch, and its colour does not count towards `colors >= all`.
 /// Collective. All ranks throw the same Error for an unknown column or colour, and for a value in a sum that
 /// is negative or not finite.
-std::shared_ptr<const Sketches> sketch_rows(const Team& team, const Points& points, const Formula& formula);
+std::shared_ptr<const Sketches> sketch_rows(const Communicator& comm, const Points& points,
+                                            const Formula& formula);
 
 }  // namespace netprune

@@ -20,12 +20,12 @@ std::vector<Index> covering_nodes(const Tree& tree) {
     const Node& node = tree.node(id);
     if (node.leaf()) return nodes.push_back(id);
     const bool at_an_end = (node.begin == 0 || node.end == tree.size()) && node.size() > tree.size() / 128;
-    open.emplace(at_an_end, tree.space().most_square(tree.box(id), tree.box(id)), id);
+    open.emplace(at_an_end, tree.space().max_distance2(tree.box(id), tree.box(id)), id);
   };
   add(0);
   while (!open.empty()) {
     const Index id = std::get<Index>(open.top());
-    const bool room = nodes.size() + open.size() < tuning().atlas_boxes;
+    const bool room = nodes.size() + open.size() < tuning().top_boxes;
     open.pop();
     if (room) {
       add(id + 1);
@@ -40,22 +40,23 @@ std::vector<Index> covering_nodes(const Tree& tree) {
 
 }  // namespace
 
-Atlas::Atlas(const Team& team, const Tree& tree) : own_nodes_(covering_nodes(tree)), leaders_(tree.space()) {
+TopTree::TopTree(const Communicator& comm, const Tree& tree)
+    : own_nodes_(covering_nodes(tree)), leaders_(tree.space()) {
   const std::size_t dim = tree.dim();
   std::vector<double> mine;
   for (const Index id : own_nodes_) {
     const Index leader = tree.node(id).leader;
     mine.insert(mine.end(), tree.box(id).low, tree.box(id).high + dim);
     tree.append_point(leader, mine);
-    mine.insert(mine.end(), {as_word(tree.row(leader)), as_word(team.rank())});
+    mine.insert(mine.end(), {as_word(tree.row(leader)), as_word(comm.rank())});
   }
-  const std::vector<double> records = team.gather_all(mine);
+  const std::vector<double> records = comm.gather_all(mine);
   std::vector<double> points;
   std::vector<Row> rows;
   for (Index box = 0; box < records.size() / record_width(dim); ++box) {
     const double* leader = &records[box * record_width(dim) + 2 * dim];
     const auto rank = static_cast<int>(from_word(leader[dim + 1]));
-    if (rank == team.rank()) continue;
+    if (rank == comm.rank()) continue;
     foreign_.push_back({rank, box});
     points.insert(points.end(), leader, leader + dim);
     rows.push_back(from_word(leader[dim]));
@@ -69,17 +70,17 @@ Atlas::Atlas(const Team& team, const Tree& tree) : own_nodes_(covering_nodes(tre
   for (std::size_t i = 0; i < places.size(); ++i) box_of_leader_[places[i]] = foreign_[i].box;
 }
 
-std::vector<int> Atlas::ranks_near(Box box, double reach) const {
+std::vector<int> TopTree::ranks_near(Box box, double radius2) const {
   std::vector<int> ranks;
   if (!has_foreign_boxes()) return ranks;
-  search(box, reach, 0, 0, foreign_.size(), [&](const Foreign& foreign, Box) {
+  search(box, radius2, 0, 0, foreign_.size(), [&](const Foreign& foreign, Box) {
     if (ranks.empty() || ranks.back() != foreign.rank) ranks.push_back(foreign.rank);
   });
   return ranks;
 }
 
-void Atlas::fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
-                       const std::vector<double>& records) {
+void TopTree::fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
+                         const std::vector<double>& records) {
   const std::size_t dim = leaders_.dim();
   double* box = &hulls_[2 * dim * hull];
   if (end - begin == 1) {

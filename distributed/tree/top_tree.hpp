@@ -6,10 +6,10 @@
 
 namespace netprune {
 
-class Atlas {
+class TopTree {
  public:
   /// Collective.
-  Atlas(const Team& team, const Tree& tree);
+  TopTree(const Communicator& comm, const Tree& tree);
 
   /// The nodes whose boxes this rank published. Boxes are numbered through all ranks, in order.
   [[nodiscard]] const std::vector<Index>& own_nodes() const { return own_nodes_; }
@@ -18,23 +18,24 @@ class Atlas {
   [[nodiscard]] Index box_of_leader(Index leader) const { return box_of_leader_[leader]; }
   [[nodiscard]] bool has_foreign_boxes() const { return !foreign_.empty(); }
 
-  /// Calls visit(rank, box, lanes) for each foreign box that some lanes have within their `square`, in order.
+  /// Calls visit(rank, box, lanes) for each foreign box that some lanes have within their `distance2`, in
+  /// order.
   template <class Visit>
   void for_each_box_near(const Packet& packet, Visit&& visit) const {
     if (!has_foreign_boxes()) return;
     double widest = 0;
-    for_each_lane(packet.lanes, [&](Index lane) { widest = std::max(widest, packet.square[lane]); });
+    for_each_lane(packet.lanes, [&](Index lane) { widest = std::max(widest, packet.distance2[lane]); });
     search(packet.box, widest, 0, 0, foreign_.size(), [&](const Foreign& foreign, Box box) {
-      const Lanes lanes =
-          leaders_.kernels().touch(leaders_.space(), packet.points, packet.lanes, box, packet.square.data());
+      const Lanes lanes = leaders_.kernels().touch(leaders_.space(), packet.points, packet.lanes, box,
+                                                   packet.distance2.data());
       if (lanes != 0) visit(foreign.rank, foreign.box, lanes);
     });
   }
 
-  /// The other ranks that have a box within the square `reach` of this one.
-  [[nodiscard]] std::vector<int> ranks_near(Box box, double reach) const;
+  /// The other ranks that have a box within `radius2` of this one.
+  [[nodiscard]] std::vector<int> ranks_near(Box box, double radius2) const;
 
-  [[nodiscard]] Lanes reaching_abroad(const Packet& packet) const {
+  [[nodiscard]] Lanes reaching_other_ranks(const Packet& packet) const {
     Lanes abroad = 0;
     for_each_box_near(packet, [&](int, Index, Lanes lanes) { abroad |= lanes; });
     return abroad;
@@ -67,16 +68,16 @@ class Atlas {
 
   /// The hulls form a balanced tree in preorder, in which `hull` spans foreign_[begin, end).
   template <class Visit>
-  void search(Box around, double reach, std::size_t hull, std::size_t begin, std::size_t end,
+  void search(Box around, double radius2, std::size_t hull, std::size_t begin, std::size_t end,
               const Visit& visit) const {
     const Space& space = leaders_.space();
     const double* low = &hulls_[2 * space.dim() * hull];
     const Box box{low, low + space.dim()};
-    if (space.least_square(around, box) > reach) return;
+    if (space.min_distance2(around, box) > radius2) return;
     if (end - begin == 1) return visit(foreign_[begin], box);
     const std::size_t middle = (begin + end) / 2;
-    search(around, reach, hull + 1, begin, middle, visit);
-    search(around, reach, hull + 2 * (middle - begin), middle, end, visit);
+    search(around, radius2, hull + 1, begin, middle, visit);
+    search(around, radius2, hull + 2 * (middle - begin), middle, end, visit);
   }
 
   void fill_hulls(std::size_t hull, std::size_t begin, std::size_t end, const std::vector<double>& records);

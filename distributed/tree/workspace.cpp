@@ -1,6 +1,6 @@
 #include "distributed/tree/workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/tree/admission.hpp"
 
@@ -11,12 +11,12 @@ constexpr std::size_t comfortable_dim = 8;
 
 }  // namespace
 
-Workspace::Workspace(MPI_Comm comm, std::vector<Points> sets, Options options)
-    : options_(std::move(options)), team_(comm, options_.interrupted), sets_(std::move(sets)) {
+Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options)
+    : options_(std::move(options)), comm_(handle, options_.interrupted), sets_(std::move(sets)) {
   std::vector<Admitted> admitted;
   Row next_row = tuning().first_row;
   for (const Points& set : sets_) {
-    Admitted& facts = admitted.emplace_back(admit(team_, set, options_.geometry));
+    Admitted& facts = admitted.emplace_back(admit(comm_, set, options_.geometry));
     rows_in_use_ += facts.rows_in_use;
     for (Row& start : facts.starts) start += next_row;
     next_row = facts.starts.back();
@@ -36,12 +36,12 @@ Workspace::Workspace(MPI_Comm comm, std::vector<Points> sets, Options options)
   std::vector<RowBatch> batches;
   for (std::size_t i = 0; i < sets_.size(); ++i)
     batches.push_back({.points = embedded(space, sets_[i], copies[i]),
-                       .first_row = admitted[i].starts[team_.rank()],
+                       .first_row = admitted[i].starts[comm_.rank()],
                        .weights = sets_[i].weights,
                        .skipped = sets_[i].dropped});
-  territory_.emplace(team_, space, batches);
+  partition_.emplace(comm_, space, batches);
   for (std::size_t i = 0; i < sets_.size(); ++i) {
-    placements_.emplace_back(team_, space, *territory_, batches[i], admitted[i].starts,
+    placements_.emplace_back(comm_, space, *partition_, batches[i], admitted[i].starts,
                              [&] { report("sort", 0, rows_in_use_); });
     copies[i] = Buffer<double>();
   }
@@ -52,12 +52,12 @@ Row Workspace::outer_row(Row row) const {
 }
 
 void Workspace::report(std::string_view phase, int round, std::int64_t points, Bounds bounds) const {
-  if (team_.leads() && options_.on_progress) options_.on_progress({phase, round, points, bounds});
-  static_cast<void>(team_.any(false));
+  if (comm_.leads() && options_.on_progress) options_.on_progress({phase, round, points, bounds});
+  static_cast<void>(comm_.any(false));
 }
 
 void Workspace::warn(const std::string& message) const {
-  if (team_.leads() && options_.on_warning) options_.on_warning(message);
+  if (comm_.leads() && options_.on_warning) options_.on_warning(message);
 }
 
 }  // namespace netprune

@@ -1,4 +1,4 @@
-// What an Analysis keeps between questions: the team, the options, and the sets in their sorted form.
+// What an Analysis keeps between questions: the communicator, the options, and the sets in their sorted form.
 #pragma once
 
 #include <deque>
@@ -12,17 +12,17 @@ namespace netprune {
 class Workspace {
  public:
   /// Collective. There are one or two sets, and the rows of the second are numbered on from the first's.
-  Workspace(MPI_Comm comm, std::vector<Points> sets, Options options);
+  Workspace(MPI_Comm handle, std::vector<Points> sets, Options options);
 
-  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Options& options() const { return options_; }
-  [[nodiscard]] const Territory& territory() const { return *territory_; }
+  [[nodiscard]] const Partition& partition() const { return *partition_; }
   [[nodiscard]] bool two_sets() const { return sets_.size() > 1; }
   [[nodiscard]] const Points& points() const { return sets_.front(); }
   [[nodiscard]] const Placement& first() const { return placements_.front(); }
   /// The first, if there is no other.
   [[nodiscard]] const Placement& last() const { return placements_.back(); }
-  [[nodiscard]] const Cloud& cloud() const { return *first().cloud(); }
+  [[nodiscard]] const DistributedTree& cloud() const { return *first().cloud(); }
   [[nodiscard]] const Space& space() const { return cloud().space(); }
   [[nodiscard]] std::int64_t rows_in_use() const { return rows_in_use_; }
   [[nodiscard]] const Points& points_of(const Placement& set) const {
@@ -37,10 +37,10 @@ class Workspace {
 
  private:
   Options options_;
-  Team team_;
+  Communicator comm_;
   std::vector<Points> sets_;
   std::int64_t rows_in_use_ = 0;
-  std::optional<Territory> territory_;
+  std::optional<Partition> partition_;
   std::deque<Placement> placements_;
 };
 

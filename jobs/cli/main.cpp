@@ -9,19 +9,19 @@ namespace {
 
 void run_command(const std::vector<std::string>& words) {
   const Arguments arguments = parse_arguments(words);
-  const Team team(MPI_COMM_WORLD);
-  Console console(team, arguments.has("quiet")     ? Verbosity::quiet
+  const Communicator comm(MPI_COMM_WORLD);
+  Console console(comm, arguments.has("quiet")     ? Verbosity::quiet
                         : arguments.has("verbose") ? Verbosity::verbose
                                                    : Verbosity::normal);
   const std::string& name = arguments.command->name;
   if (name == "info")
-    run_info(team, arguments, console);
+    run_info(comm, arguments, console);
   else if (name == "generate")
-    run_generate(team, arguments, console);
+    run_generate(comm, arguments, console);
   else if (name == "verify")
-    run_verify(team, arguments, console);
+    run_verify(comm, arguments, console);
   else
-    run_job(team, arguments, console);
+    run_job(comm, arguments, console);
 }
 
 }  // namespace

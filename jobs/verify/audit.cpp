@@ -6,14 +6,14 @@ double distance_between(const Space& space, const double* one, const double* oth
   std::array<Point, 2> points;
   space.embed(one, points[0].data());
   space.embed(other, points[1].data());
-  return space.distance(space.square(points[0].data(), points[1].data()));
+  return space.distance(space.distance2(points[0].data(), points[1].data()));
 }
 
 Rows::Rows(const Workspace& workspace, const Placement& set)
-    : team_(workspace.team()),
+    : comm_(workspace.comm()),
       set_(set),
       points_(workspace.points_of(set)),
-      starts_(team_.offsets(std::ssize(points_))) {
+      starts_(comm_.offsets(std::ssize(points_))) {
   for (Row& start : starts_) start += tuning().first_row;
 }
 
@@ -22,14 +22,14 @@ double Rows::distance(std::size_t place, const double* given) const {
 }
 
 void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const {
-  team_.agree([&] {
+  comm_.agree([&] {
     for (const Row number : rows)
       if (number < starts_.front() || number >= starts_.back())
         reject("{} is row {}, but {} has rows {} to {}", role, number, points_.name, starts_.front(),
                starts_.back() - 1);
   });
   const auto in_use = values(rows, [&](std::size_t place) { return static_cast<char>(used(place)); });
-  team_.agree([&] {
+  comm_.agree([&] {
     for (std::size_t i = 0; i < rows.size(); ++i)
       if (in_use[i] == 0) reject("{} is row {}, which was dropped", role, rows[i]);
   });
@@ -37,7 +37,7 @@ void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const 
 
 std::vector<double> Rows::coordinates(std::span<const Row> rows) const {
   return fetch(
-      team_, starts_, rows, [&](std::size_t at) { return points_.coordinates[at]; }, points_.dim);
+      comm_, starts_, rows, [&](std::size_t at) { return points_.coordinates[at]; }, points_.dim);
 }
 
 Selection Rows::locations(std::span<const Row> rows) const {
@@ -46,13 +46,13 @@ Selection Rows::locations(std::span<const Row> rows) const {
     Index location;
   };
   const auto addresses = set_.to_rows(Address{}, [&](Index location) {
-    return Address{team_.rank(), location};
+    return Address{comm_.rank(), location};
   });
   Mail<Index> mail;
   for (const Address& address : values(rows, [&](std::size_t place) { return addresses[place]; }))
     mail[address.rank].push_back(address.location);
   Selector selector(set_.cloud()->tree());
-  for_each_record(team_.exchange(std::move(mail)), [&](Index location) { selector.add(location); });
+  for_each_record(comm_.exchange(std::move(mail)), [&](Index location) { selector.add(location); });
   return selector.take();
 }
 

@@ -3,14 +3,14 @@
 // The checks run in order and end at the first fault, so each may rely on those before it.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/tree/workspace.hpp"
 #include "jobs/verify/verify.hpp"
 
 namespace netprune::audit {
 
-/// Ends the audit with a fault. Either all ranks call it, or it is called under Team::agree.
+/// Ends the audit with a fault. Either all ranks call it, or it is called under Communicator::agree.
 template <class... Values>
 [[noreturn]] void reject(fmt::format_string<Values...> fault, Values&&... values) {
   throw Error(Status::failure, fmt::format(fault, std::forward<Values>(values)...));
@@ -19,15 +19,15 @@ template <class... Values>
 /// Looks up `width` values for each of some items, of which each rank holds a range in `starts`.
 /// value_at(place) reads this rank's values, which lie item after item.
 template <class ValueAt>
-auto fetch(const Team& team, const std::vector<std::int64_t>& starts, std::span<const std::int64_t> items,
-           ValueAt&& value_at, std::int64_t width = 1) {
+auto fetch(const Communicator& comm, const std::vector<std::int64_t>& starts,
+           std::span<const std::int64_t> items, ValueAt&& value_at, std::int64_t width = 1) {
   std::vector<std::int64_t> places;
   places.reserve(items.size() * width);
   for (const std::int64_t item : items)
     for (std::int64_t part = 0; part < width; ++part) places.push_back(item * width + part);
-  const std::int64_t first = starts[team.rank()] * width;
+  const std::int64_t first = starts[comm.rank()] * width;
   return round_trip(
-      team, places, [&](std::int64_t place) { return rank_holding(starts, place / width); },
+      comm, places, [&](std::int64_t place) { return rank_holding(starts, place / width); },
       [](const Mail<std::int64_t>&) {}, [&](std::int64_t place) { return value_at(place - first); });
 }
 
@@ -37,7 +37,7 @@ class Rows {
   Rows(const Workspace& workspace, const Placement& set);
 
   /// Not collective. A place counts this rank's rows from 0.
-  [[nodiscard]] Row row(std::size_t place) const { return starts_[team_.rank()] + static_cast<Row>(place); }
+  [[nodiscard]] Row row(std::size_t place) const { return starts_[comm_.rank()] + static_cast<Row>(place); }
   [[nodiscard]] std::size_t size() const { return points_.size(); }
   [[nodiscard]] bool used(std::size_t place) const {
     return points_.dropped.empty() || points_.dropped[place] == 0;
@@ -51,7 +51,7 @@ class Rows {
   /// Calls check(place) for each of this rank's rows. If it rejects any, all ranks hear of the first.
   template <class Check>
   void check_each(Check&& check) const {
-    team_.agree([&] {
+    comm_.agree([&] {
       for (std::size_t place = 0; place < size(); ++place) check(place);
     });
   }
@@ -61,7 +61,7 @@ class Rows {
   /// value_at(place) of each row, from the rank that read it.
   template <class ValueAt>
   [[nodiscard]] auto values(std::span<const Row> rows, ValueAt&& value_at) const {
-    return fetch(team_, starts_, rows, value_at);
+    return fetch(comm_, starts_, rows, value_at);
   }
   /// As given, row after row.
   [[nodiscard]] std::vector<double> coordinates(std::span<const Row> rows) const;
@@ -69,7 +69,7 @@ class Rows {
   [[nodiscard]] Selection locations(std::span<const Row> rows) const;
 
  private:
-  const Team& team_;
+  const Communicator& comm_;
   const Placement& set_;
   const Points& points_;
   std::vector<Row> starts_;
@@ -80,7 +80,7 @@ double distance_between(const Space& space, const double* one, const double* oth
 
 struct Audit {
   const Workspace& workspace;
-  const Team& team;
+  const Communicator& comm;
   const Rows& rows;  ///< of the first input
   const Question& question;
   const Result& result;
@@ -92,9 +92,9 @@ struct Audit {
   }
 };
 
-/// Proves that the least radius at which something holds is from `lower` to `upper`. holds(square) keeps
-/// holding as the square grows, and `condition` puts it in words. The last square that it is given is that of
-/// `upper`.
+/// Proves that the least radius at which something holds is from `lower` to `upper`. holds(squared distance)
+/// keeps holding as the squared distance grows, and `condition` puts it in words. The last squared distance
+/// that it is given is that of `upper`.
 void check_optimum(const Audit& audit, std::string_view condition, const std::function<bool(double)>& holds);
 
 /// The witness, if there is one, is a pair of points at the distance `value`.

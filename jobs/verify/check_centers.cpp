@@ -8,15 +8,15 @@ namespace {
 
 /// No two of the rows coincide or are less than `distance` apart. Returns their locations.
 Selection check_apart(const Audit& audit, std::span<const Row> rows, double distance, std::string_view name) {
-  const Cloud& cloud = audit.workspace.cloud();
+  const DistributedTree& cloud = audit.workspace.cloud();
   Selection locations = audit.rows.locations(rows);
   const auto chosen = cloud.subset(cloud.tree().list(locations));
-  if (chosen->size() != audit.team.sum(std::ssize(rows))) reject("two {} are at the same location", name);
+  if (chosen->size() != audit.comm.sum(std::ssize(rows))) reject("two {} are at the same location", name);
   if (distance == 0) return locations;
   const Tree& tree = chosen->tree();
   Selection crowded = tree.all();
   subtract(crowded, with_none_within(*chosen, tree, tree.all(), cloud.space().below(distance), true));
-  if (const Row row = least_row(audit.team, tree, crowded); row != no_row)
+  if (const Row row = least_row(audit.comm, tree, crowded); row != no_row)
     reject("two {} are less than {} apart, one of them at row {}", name, distance, row);
   audit.checked("the {} {} are at least {} apart", chosen->size(), name, distance);
   return locations;
@@ -28,14 +28,14 @@ void check_cover(const Audit& audit, double separation) {
   const std::vector<double> stated = groups.check_largest_radius();
   const Selection centers = check_apart(audit, audit.result.centers, separation, "centres");
 
-  const Cloud& cloud = audit.workspace.cloud();
+  const DistributedTree& cloud = audit.workspace.cloud();
   const Tree& tree = cloud.tree();
-  std::vector<double> squares(tree.size(), infinity);
+  std::vector<double> distances2(tree.size(), infinity);
   CenterHalo(cloud, tree, centers, cloud.space().within(audit.result.value))
       .visit_assigned(tree, tree.all(),
-                      [&](Index location, double square, Index) { squares[location] = square; });
+                      [&](Index location, double distance2, Index) { distances2[location] = distance2; });
   const std::vector<double> nearest =
-      audit.workspace.first().to_rows(0.0, [&](Index i) { return cloud.space().distance(squares[i]); });
+      audit.workspace.first().to_rows(0.0, [&](Index i) { return cloud.space().distance(distances2[i]); });
   audit.rows.check_each([&](std::size_t place) {
     if (stated[place] != nearest[place])
       reject("row {} is {} from the centre of its label, but {} from the nearest", audit.rows.row(place),
@@ -68,7 +68,7 @@ void check_ball_mask(const Audit& audit) {
              rows.row(place), distance, result.value);
     if (mark == 1) farthest = std::max(farthest, distance);
   });
-  farthest = audit.team.max(farthest);
+  farthest = audit.comm.max(farthest);
   if (farthest < 0) reject("the ball holds no row");
   if (farthest < result.value - doubt)
     reject("the ball's farthest row is {} from its centre, but value is {}", farthest, result.value);
@@ -84,7 +84,7 @@ void check_k_center(const Audit& audit) {
   check_cover(audit, 0);
   if (!result.has_certificate) return;
   // Two of k + 1 rows share a centre, so one of them is at least half their distance from it.
-  if (const std::int64_t rows = audit.team.sum(std::ssize(result.certificate)); rows != wanted + 1)
+  if (const std::int64_t rows = audit.comm.sum(std::ssize(result.certificate)); rows != wanted + 1)
     reject("the certificate has {} rows, not {}", rows, wanted + 1);
   audit.rows.check_in_use(result.certificate, "an entry of the certificate");
   check_apart(audit, result.certificate, 2 * result.lower, "rows of the certificate");
@@ -112,7 +112,7 @@ void check_smallest_ball(const Audit& audit) {
   check_ball_mask(audit);
   Grouping ball{{}, {0}, {true}};
   for (const std::uint8_t mark : audit.result.mask) ball.piece_of.push_back(mark == 1 ? 0 : no_index);
-  if (!audit.team.any(row_groups_meeting(audit, ball).front()))
+  if (!audit.comm.any(row_groups_meeting(audit, ball).front()))
     reject("the rows in the ball fail the requirement");
   audit.checked("the rows in the ball meet the requirement");
   leave_lower_unchecked(audit);

@@ -7,9 +7,9 @@
 namespace netprune::audit {
 namespace {
 
-Grouping components_within(const Audit& audit, double square) {
+Grouping components_within(const Audit& audit, double distance2) {
   Components components(audit.workspace.cloud());
-  components.link(square);
+  components.link(distance2);
   return components.grouping();
 }
 
@@ -21,7 +21,7 @@ std::vector<Row> leaders_of_rows(const Audit& audit, const Grouping& components)
 
 std::int64_t count_components(const Audit& audit, const Grouping& components) {
   const Tree& tree = audit.workspace.cloud().tree();
-  return audit.team.sum(count_of(
+  return audit.comm.sum(count_of(
       tree.where([&](Index i) { return components.centers[components.piece_of[i]] == tree.row(i); })));
 }
 
@@ -29,8 +29,8 @@ std::int64_t count_components(const Audit& audit, const Grouping& components) {
 Grouping check_connecting_radius(const Audit& audit, std::string_view condition,
                                  const std::function<bool(const Grouping&)>& holds) {
   Grouping components;
-  check_optimum(audit, condition, [&](double square) {
-    components = components_within(audit, square);
+  check_optimum(audit, condition, [&](double distance2) {
+    components = components_within(audit, distance2);
     return holds(components);
   });
   return components;
@@ -79,34 +79,34 @@ void check_mst_edge(const Audit& audit) {
 }
 
 void check_connect_any(const Audit& audit) {
-  const Stage stage = family_stage(audit.workspace, "connect-any", audit.question.require);
+  const WorkingSet working = original_set_with(audit.workspace, "connect-any", audit.question.require);
   std::vector<bool> meets;
   const Grouping components =
       check_connecting_radius(audit, "some component meets the requirement", [&](const Grouping& found) {
-        meets = groups_meeting(audit.team, found, stage.family());
-        return audit.team.any(std::ranges::count(meets, true) > 0);
+        meets = groups_meeting(audit.comm, found, working.family());
+        return audit.comm.any(std::ranges::count(meets, true) > 0);
       });
 
   // If the mask is a component, its first row is that component's least.
   const std::vector<std::uint8_t>& mask = audit.result.mask;
   const auto marked = std::ranges::find(mask, 1);
-  const Row leader = audit.team.min(marked == mask.end() ? no_row : audit.rows.row(marked - mask.begin()));
+  const Row leader = audit.comm.min(marked == mask.end() ? no_row : audit.rows.row(marked - mask.begin()));
   if (leader == no_row) reject("the mask marks no row");
-  const Tree& tree = stage.first().tree();
+  const Tree& tree = working.first().tree();
   const Selection members =
       tree.where([&](Index i) { return components.centers[components.piece_of[i]] == leader; });
   check_mask(audit, members, fmt::format("in a component that begins at row {}", leader));
-  if (audit.team.any(count_of(tree.where(members, [&](Index i) { return !meets[components.piece_of[i]]; })) >
+  if (audit.comm.any(count_of(tree.where(members, [&](Index i) { return !meets[components.piece_of[i]]; })) >
                      0))
     reject("the component that the mask marks fails the requirement");
   audit.checked("that component meets the requirement");
 }
 
 void check_connect_all(const Audit& audit) {
-  const Stage stage = family_stage(audit.workspace, "connect-all", audit.question.require);
+  const WorkingSet working = original_set_with(audit.workspace, "connect-all", audit.question.require);
   const auto all_meet = [&](const Grouping& components) {
-    return audit.team.all(std::ranges::count(groups_meeting(audit.team, components, stage.family()), false) ==
-                          0);
+    return audit.comm.all(
+        std::ranges::count(groups_meeting(audit.comm, components, working.family()), false) == 0);
   };
   check_groups_are(audit, check_connecting_radius(audit, "every component meets the requirement", all_meet));
 }

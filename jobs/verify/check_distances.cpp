@@ -6,87 +6,88 @@
 namespace netprune::audit {
 namespace {
 
-/// The locations of `from` that have m points of `to` within the square, a point itself apart.
-Selection with_neighbours(const Cloud& from, const Cloud& to, Weight m, double square) {
+/// The locations of `from` that have m points of `to` within the squared distance, a point itself apart.
+Selection with_neighbors(const DistributedTree& from, const DistributedTree& to, Weight m, double distance2) {
   const bool own_set = &from == &to;
-  return Need::meeting(to, weight_at_least(m + (own_set ? 1 : 0), to.tree()), own_set)
-      .met(from.tree(), from.tree().all(), square);
+  return BallPredicate::meeting(to, weight_at_least(m + (own_set ? 1 : 0), to.tree()), own_set)
+      .met(from.tree(), from.tree().all(), distance2);
 }
 
-Weight weight_with_neighbours(const Cloud& from, const Cloud& to, Weight m, double square) {
-  return from.team().sum(from.tree().weight_of(with_neighbours(from, to, m, square)));
+Weight weight_with_neighbors(const DistributedTree& from, const DistributedTree& to, Weight m,
+                             double distance2) {
+  return from.comm().sum(from.tree().weight_of(with_neighbors(from, to, m, distance2)));
 }
 
-void check_neighbour_rank(const Audit& audit, const Rank& rank, Weight m) {
-  const Cloud& from = audit.workspace.cloud();
-  const Cloud& to = *audit.workspace.last().cloud();
+void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
+  const DistributedTree& from = audit.workspace.cloud();
+  const DistributedTree& to = *audit.workspace.last().cloud();
   if (m < 1 || m > to.weight() - (&from == &to ? 1 : 0)) reject("no point has a neighbour number {}", m);
   const Count wanted = rank.among(from.weight(), "neighbour distances");
   check_optimum(audit, fmt::format("{} or more points have {} or more neighbours in reach", wanted, m),
-                [&](double square) { return weight_with_neighbours(from, to, m, square) >= wanted; });
+                [&](double distance2) { return weight_with_neighbors(from, to, m, distance2) >= wanted; });
   check_witness(audit);
 }
 
 }  // namespace
 
 void check_isolated(const Audit& audit) {
-  const Cloud& cloud = audit.workspace.cloud();
+  const DistributedTree& cloud = audit.workspace.cloud();
   Selection isolated = cloud.tree().all();
-  subtract(isolated, with_neighbours(cloud, cloud, 1, cloud.space().below(audit.question.radius)));
+  subtract(isolated, with_neighbors(cloud, cloud, 1, cloud.space().below(audit.question.radius)));
   check_mask(audit, isolated, "isolated");
-  const std::int64_t count = audit.team.sum(count_of(isolated));
+  const std::int64_t count = audit.comm.sum(count_of(isolated));
   if (audit.result.count != count)
     reject("count is {}, but {} rows are isolated", audit.result.count.value_or(0), count);
   audit.checked("count is the number of isolated rows");
 }
 
 void check_closest_pair(const Audit& audit) {
-  if (!audit.question.nonzero) return check_neighbour_rank(audit, Rank::smallest(1), 1);
-  const Need need = Need::nearest(*audit.workspace.last().cloud(), true);
+  if (!audit.question.nonzero) return check_neighbor_rank(audit, Rank::smallest(1), 1);
+  const BallPredicate predicate = BallPredicate::nearest(*audit.workspace.last().cloud(), true);
   const Tree& tree = audit.workspace.cloud().tree();
-  check_optimum(audit, "two different locations are in reach of each other", [&](double square) {
-    return audit.team.any(count_of(need.met(tree, tree.all(), square)) > 0);
+  check_optimum(audit, "two different locations are in reach of each other", [&](double distance2) {
+    return audit.comm.any(count_of(predicate.met(tree, tree.all(), distance2)) > 0);
   });
   check_witness(audit);
 }
 
 void check_nn_distance(const Audit& audit) {
-  check_neighbour_rank(audit, audit.question.rank, audit.question.m);
+  check_neighbor_rank(audit, audit.question.rank, audit.question.m);
 }
 
-void check_farthest_nn(const Audit& audit) { check_neighbour_rank(audit, Rank::largest(1), 1); }
+void check_farthest_nn(const Audit& audit) { check_neighbor_rank(audit, Rank::largest(1), 1); }
 
 void check_hausdorff(const Audit& audit) {
   if (!audit.workspace.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
-  const Cloud& first = audit.workspace.cloud();
-  const Cloud& second = *audit.workspace.last().cloud();
+  const DistributedTree& first = audit.workspace.cloud();
+  const DistributedTree& second = *audit.workspace.last().cloud();
   const bool directed = audit.question.directed;
-  const auto wanted = [&](const Cloud& from) {
+  const auto wanted = [&](const DistributedTree& from) {
     return audit.question.rank.among(from.weight(), "distances to the other set");
   };
-  const auto reaches = [&](const Cloud& from, const Cloud& to, double square) {
-    return weight_with_neighbours(from, to, 1, square) >= wanted(from);
+  const auto reaches = [&](const DistributedTree& from, const DistributedTree& to, double distance2) {
+    return weight_with_neighbors(from, to, 1, distance2) >= wanted(from);
   };
   const std::string back = directed ? "" : fmt::format(" and {} of the second", wanted(second));
   check_optimum(
       audit,
       fmt::format("at least {} points of the first set{} have the other set in reach", wanted(first), back),
-      [&](double square) {
-        return reaches(first, second, square) && (directed || reaches(second, first, square));
+      [&](double distance2) {
+        return reaches(first, second, distance2) && (directed || reaches(second, first, distance2));
       });
   check_witness(audit);
 }
 
 void check_kth_distance(const Audit& audit) {
   const Result& result = audit.result;
-  const Cloud& first = audit.workspace.cloud();
-  const Cloud& second = *audit.workspace.last().cloud();
+  const DistributedTree& first = audit.workspace.cloud();
+  const DistributedTree& second = *audit.workspace.last().cloud();
   const bool two_sets = audit.workspace.two_sets();
   const Count weight = first.weight();
   const Count wanted = audit.question.rank.among(
       two_sets ? weight * second.weight() : weight * (weight - 1) / 2, "pair distances");
   // A result's word that it was sampled excuses only a count that would be long.
-  if (result.failure_probability > 0 && !PairRank(first, second, wanted).few_pairs()) {
+  if (result.failure_probability > 0 && !KthPairDistance(first, second, wanted).few_pairs()) {
     audit.verdict.unchecked.push_back(
         fmt::format("the interval from {} to {}, which was sampled and is wrong with probability at most {}",
                     result.lower, result.upper, result.failure_probability));
@@ -94,8 +95,9 @@ void check_kth_distance(const Audit& audit) {
   }
   // Within one set, each pair is counted twice, and each point with itself.
   const Count ordered = two_sets ? wanted : 2 * wanted + weight;
-  check_optimum(audit, fmt::format("{} or more pairs are in reach", wanted),
-                [&](double square) { return count_pairs(second, first.tree(), square, ordered) >= ordered; });
+  check_optimum(audit, fmt::format("{} or more pairs are in reach", wanted), [&](double distance2) {
+    return count_pairs(second, first.tree(), distance2, ordered) >= ordered;
+  });
   check_witness(audit);
 }
 

@@ -5,13 +5,13 @@
 namespace netprune::audit {
 
 StatedGroups::StatedGroups(const Audit& audit)
-    : audit_(audit), starts_(audit.team.offsets(std::ssize(audit.result.centers))) {
+    : audit_(audit), starts_(audit.comm.offsets(std::ssize(audit.result.centers))) {
   check_centers();
   gather_labels();
   check_center_rows();
   check_sizes();
   grouping_.centers =
-      fetch(audit.team, starts_, labels_, [&](std::size_t i) { return audit.result.centers[i]; });
+      fetch(audit.comm, starts_, labels_, [&](std::size_t i) { return audit.result.centers[i]; });
   grouping_.shared.assign(labels_.size(), true);
   audit.checked("count, labels, centres, centre points and sizes fit each other and the input");
 }
@@ -21,12 +21,12 @@ void StatedGroups::check_centers() const {
   if (result.count != starts_.back())
     reject("count is {}, but there are {} centres", result.count.value_or(0), starts_.back());
   audit_.rows.check_in_use(result.centers, "a centre");
-  const std::int64_t first = starts_[audit_.team.rank()];
+  const std::int64_t first = starts_[audit_.comm.rank()];
   const std::vector<std::int64_t> preceding(first > 0 ? 1 : 0, first - 1);
   std::vector<Row> rows =
-      fetch(audit_.team, starts_, preceding, [&](std::size_t i) { return result.centers[i]; });
+      fetch(audit_.comm, starts_, preceding, [&](std::size_t i) { return result.centers[i]; });
   rows.insert(rows.end(), result.centers.begin(), result.centers.end());
-  audit_.team.agree([&] {
+  audit_.comm.agree([&] {
     if (const auto pair = std::ranges::adjacent_find(rows, std::greater_equal<>()); pair != rows.end())
       reject("the centres do not ascend: row {} follows row {}", pair[1], pair[0]);
   });
@@ -59,13 +59,13 @@ void StatedGroups::check_center_rows() const {
   const auto labels =
       audit_.rows.values(result.centers, [&](std::size_t place) { return result.labels[place]; });
   const std::vector<double> given = audit_.rows.coordinates(result.centers);
-  audit_.team.agree([&] {
-    std::int64_t label = starts_[audit_.team.rank()];
+  audit_.comm.agree([&] {
+    std::int64_t label = starts_[audit_.comm.rank()];
     for (std::size_t i = 0; i < labels.size(); ++i, ++label)
       if (labels[i] != label)
         reject("row {} is centre {}, but has the label {}", result.centers[i], label, labels[i]);
   });
-  audit_.team.agree([&] {
+  audit_.comm.agree([&] {
     for (std::size_t at = 0; at < given.size(); ++at)
       if (result.center_points[at] != given[at])
         reject("the centre point of row {} has the coordinate {}, but the input has {}",
@@ -75,7 +75,7 @@ void StatedGroups::check_center_rows() const {
 }
 
 void StatedGroups::check_sizes() const {
-  const Team& team = audit_.team;
+  const Communicator& comm = audit_.comm;
   const Result& result = audit_.result;
   std::vector<Weight> weights(labels_.size(), 0);
   for (std::size_t place = 0; place < audit_.rows.size(); ++place)
@@ -88,9 +88,9 @@ void StatedGroups::check_sizes() const {
   for (std::size_t piece = 0; piece < labels_.size(); ++piece)
     mail[rank_holding(starts_, labels_[piece])].push_back({labels_[piece], weights[piece]});
   std::vector<Weight> sizes(result.sizes.size(), 0);
-  for_each_record(team.exchange(std::move(mail)),
-                  [&](const Piece& piece) { sizes[piece.label - starts_[team.rank()]] += piece.weight; });
-  team.agree([&] {
+  for_each_record(comm.exchange(std::move(mail)),
+                  [&](const Piece& piece) { sizes[piece.label - starts_[comm.rank()]] += piece.weight; });
+  comm.agree([&] {
     for (std::size_t i = 0; i < sizes.size(); ++i)
       if (result.sizes[i] != sizes[i])
         reject("the group of row {} has the size {}, not {}", result.centers[i], sizes[i], result.sizes[i]);
@@ -107,7 +107,7 @@ std::vector<double> StatedGroups::check_largest_radius() const {
     if (rows.used(place)) distances[place] = rows.distance(place, &centers[grouping_.piece_of[place] * dim]);
     largest = std::max(largest, distances[place]);
   }
-  largest = audit_.team.max(largest);
+  largest = audit_.comm.max(largest);
   if (largest != audit_.result.value)
     reject("the largest distance from a row to its centre is {}, but value is {}", largest,
            audit_.result.value);
@@ -117,8 +117,8 @@ std::vector<double> StatedGroups::check_largest_radius() const {
 
 std::vector<bool> row_groups_meeting(const Audit& audit, const Grouping& of_rows) {
   const Formula formula(audit.question.require);
-  return groups_meeting(audit.team, of_rows,
-                        {std::nullopt, sketch_rows(audit.team, audit.workspace.points(), formula)});
+  return groups_meeting(audit.comm, of_rows,
+                        {std::nullopt, sketch_rows(audit.comm, audit.workspace.points(), formula)});
 }
 
 }  // namespace netprune::audit

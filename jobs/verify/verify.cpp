@@ -59,7 +59,7 @@ void check_question(const Audit& audit, const Form& form) {
   check_eps(audit.question.eps);
   if (job == Job::net || job == Job::isolated || job == Job::components)
     check_radius(audit.question.radius, job == Job::components);
-  if (!form.takes_two_sets) single_stage(audit.workspace, "this job");
+  if (!form.takes_two_sets) original_set(audit.workspace, "this job");
 }
 
 /// The checks branch on these numbers, so ranks that differed in them would wait for each other for ever.
@@ -75,7 +75,7 @@ void check_ranks_agree(const Audit& audit) {
   for (const bool present : {result.count.has_value(), result.witness_rows.has_value(), result.has_groups,
                              result.has_certificate, result.has_mask})
     add(present ? 1 : 0);
-  if (const std::uint64_t least = audit.team.min(digest); least != audit.team.max(digest))
+  if (const std::uint64_t least = audit.comm.min(digest); least != audit.comm.max(digest))
     reject("the ranks were given different results");
 }
 
@@ -101,7 +101,7 @@ void check_lengths(const Audit& audit) {
   const auto check = [](std::string_view entries, std::size_t length, std::size_t wanted) {
     if (length != wanted) reject("there are {} {} where {} belong", length, entries, wanted);
   };
-  audit.team.agree([&] {
+  audit.comm.agree([&] {
     if (!result.witness_center.empty())
       check("coordinates of the witness", result.witness_center.size(), dim);
     if (result.has_mask) check("entries of the mask", result.mask.size(), audit.rows.size());
@@ -161,14 +161,14 @@ void check_result(const Audit& audit) {
 }  // namespace
 }  // namespace audit
 
-Verdict verify(MPI_Comm comm, const Points& first, const Points* second, const Geometry& geometry,
+Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Geometry& geometry,
                const Question& question, const Result& result) {
-  const Workspace workspace(comm, second != nullptr ? std::vector{first, *second} : std::vector{first},
+  const Workspace workspace(handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
                             {.geometry = geometry});
   const audit::Rows rows(workspace, workspace.first());
   Verdict verdict;
   try {
-    audit::check_result({workspace, workspace.team(), rows, question, result, verdict});
+    audit::check_result({workspace, workspace.comm(), rows, question, result, verdict});
   } catch (const Error& error) {
     // That the question has no answer is a fault of the result, but that it cannot be put is not.
     if (error.status() == Status::bad_input) throw;

@@ -93,7 +93,7 @@ std::vector<double> query_all(const Tree& from, const Tree& to) {
   return found;
 }
 
-void neighbours(const Tree& tree) {
+void neighbors(const Tree& tree) {
   const Stopwatch watch;
   std::vector<double> squares = query_all<2>(tree, tree);  // The nearest is the point itself.
   print("queries", watch.seconds());
@@ -169,7 +169,7 @@ void run(const std::vector<std::string>& words) {
   const Tree tree(DIMENSION, cloud, {std::stoul(words.at(0))});
   const double build = watch.seconds();
   print("build", build);
-  neighbours(tree);
+  neighbors(tree);
   for (std::size_t at = 2; at < words.size(); at += 2) {
     if (words[at] == "--other")
       hausdorff(tree, Cloud(words.at(at + 1)));

@@ -14,17 +14,17 @@ extern "C" void __lsan_enable();
 
 namespace netprune::io {
 
-using Reader = Table (*)(const Team&, const Source&, const ReadOptions&);
+using Reader = Table (*)(const Communicator&, const Source&, const ReadOptions&);
 
-inline const Team& lone_team() {
-  static const Team* const team = [] {
+inline const Communicator& lone_rank() {
+  static const Communicator* const comm = [] {
     __lsan_disable();  // MPI keeps memory to the end.
     MPI_Init(nullptr, nullptr);
-    const Team* made = new Team(MPI_COMM_SELF);
+    const Communicator* made = new Communicator(MPI_COMM_SELF);
     __lsan_enable();
     return made;
   }();
-  return *team;
+  return *comm;
 }
 
 inline ReadOptions options_from(std::uint32_t bits) {
@@ -72,7 +72,7 @@ inline void check_shape(const Table& table, const ReadOptions& options) {
 /// The bytes of the table that was read, or nothing if the file was refused.
 inline std::optional<std::string> outcome(Reader reader, const Source& source, const ReadOptions& options) {
   try {
-    const Table table = reader(lone_team(), source, options);
+    const Table table = reader(lone_rank(), source, options);
     check_shape(table, options);
     std::string bytes;
     const auto add = [&](const auto& values) {

@@ -5,7 +5,7 @@ namespace netprune::test {
 namespace {
 
 Question kth_pair(Count k) { return {.job = Job::kth_distance, .position = smallest(k)}; }
-Question kth_neighbour(Count k, Weight m = 1) {
+Question kth_neighbor(Count k, Weight m = 1) {
   return {.job = Job::nn_distance, .position = smallest(k), .m = m};
 }
 Question with_count(Job job, Weight least) { return {.job = job, .family = count_at_least(least)}; }
@@ -18,13 +18,13 @@ TEST(Pruning, TakesAFarLocationsOwnPairsOffTheRank) {
 }
 
 TEST(Pruning, TakesCopiesThatAreEachOthersNeighboursOffTheRank) {
-  expect_optimum(on_a_line({0, 1, 9, 9}), kth_neighbour(3), 1);
-  expect_optimum(on_a_line({0, 1, 9}, {1, 1, 2}), kth_neighbour(3), 1);
+  expect_optimum(on_a_line({0, 1, 9, 9}), kth_neighbor(3), 1);
+  expect_optimum(on_a_line({0, 1, 9}, {1, 1, 2}), kth_neighbor(3), 1);
 }
 
 TEST(Pruning, KnowsThatOnePointOfTheOtherSetIsANeighbour) {
   expect_optimum(on_two_lines({0, 9}, {1, 9}), kth_pair(2), 1);
-  expect_optimum(on_two_lines({0, 9}, {1, 9}), kth_neighbour(2), 1);
+  expect_optimum(on_two_lines({0, 9}, {1, 9}), kth_neighbor(2), 1);
 }
 
 TEST(Witness, OfZeroBetweenTwoSetsCountsEachSetsRowsFromZero) {
@@ -39,7 +39,7 @@ TEST(Pruning, CountsTreeEdgesFromEitherEnd) {
 
 TEST(Pruning, SparesAPairAtExactlyTheOptimum) {
   expect_optimum(on_a_line({0, 1}), with_count(Job::connect_all, 2), 1);
-  expect_optimum(on_a_line({0, 1}), kth_neighbour(2), 1);
+  expect_optimum(on_a_line({0, 1}), kth_neighbor(2), 1);
   expect_optimum(on_two_lines({0}, {1}), {.job = Job::hausdorff}, 1);
 }
 
@@ -83,17 +83,17 @@ TEST(Refinement, ReachesOnePercentInThreeDimensionsWithoutAGrid) {
 }
 
 TEST(NeighbourRanks, CountPointsAndNotPairs) {
-  expect_optimum(on_a_line({0, 1, 100}), kth_neighbour(2), 1);
-  expect_optimum(on_a_line({0, 1, 2, 3, 100, 200, 300, 400}), kth_neighbour(6), 100);
+  expect_optimum(on_a_line({0, 1, 100}), kth_neighbor(2), 1);
+  expect_optimum(on_a_line({0, 1, 2, 3, 100, 200, 300, 400}), kth_neighbor(6), 100);
 }
 
 TEST(NeighbourRanks, RunFromOneToTheNumberOfPoints) {
-  expect_optimum(on_a_line({0, 1, 3}), kth_neighbour(2), 1);
-  expect_optimum(on_a_line({0, 1, 3}), kth_neighbour(3), 2);
+  expect_optimum(on_a_line({0, 1, 3}), kth_neighbor(2), 1);
+  expect_optimum(on_a_line({0, 1, 3}), kth_neighbor(3), 2);
 }
 
 TEST(NeighbourRanks, FindANeighbourInAnotherGridComponent) {
-  expect_optimum(on_a_line({-52, 55, 170}), kth_neighbour(2), 107);
+  expect_optimum(on_a_line({-52, 55, 170}), kth_neighbor(2), 107);
 }
 
 TEST(NeighbourRanks, ReadAQuantileAsAnExactDecimal) {

@@ -1,7 +1,7 @@
 // Requirements, each written twice: in the library's language, and as plain C++ on a set's totals.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <map>

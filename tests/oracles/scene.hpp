@@ -92,7 +92,7 @@ class Cloud {
   [[nodiscard]] const double* point(std::size_t row) const { return points_.data() + row * space_.dim(); }
 
   [[nodiscard]] double distance_to(std::size_t row, const double* other) const {
-    return space_.distance(space_.square(point(row), other));
+    return space_.distance(space_.distance2(point(row), other));
   }
   [[nodiscard]] double distance(std::size_t row, std::size_t other) const {
     return distance_to(row, point(other));

@@ -1,7 +1,7 @@
 // A job with its parameters, as a value: it can be printed, put to the library, and put to the oracles.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <functional>

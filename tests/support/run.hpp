@@ -1,7 +1,7 @@
 // Deals a scene to the ranks, runs jobs on it, and joins the spread results, so that checks need no MPI.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <cstdio>

@@ -1,7 +1,7 @@
 // Checks the solution that comes with a value: centres, labels, sizes, certificate, mask and witness.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <stdexcept>

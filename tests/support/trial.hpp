@@ -1,7 +1,7 @@
 // One run of a job: what is asked, of which points, under which conditions; and how to say so in a failure.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string>
@@ -35,7 +35,7 @@ inline void cut_finely(Tuning& values, std::uint64_t seed) {
   values.message_bytes = 64;
   values.round_records = 7;
   values.splitter_samples = 4;
-  values.atlas_boxes = 3;
+  values.top_boxes = 3;
   values.least_edge_budget = 4;
 }
 
@@ -59,7 +59,7 @@ inline std::string describe(const Tuning& values) {
   show("message_bytes", &Tuning::message_bytes);
   show("round_records", &Tuning::round_records);
   show("splitter_samples", &Tuning::splitter_samples);
-  show("atlas_boxes", &Tuning::atlas_boxes);
+  show("atlas_boxes", &Tuning::top_boxes);
   show("least_edge_budget", &Tuning::least_edge_budget);
   show("sample_points", &Tuning::sample_points);
   show("coreset_points", &Tuning::coreset_points);

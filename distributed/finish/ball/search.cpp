@@ -20,18 +20,18 @@ constexpr std::size_t room_for_sieving = 256;
 
 /// A cell is a box of doubles, and stands for the reals from its lower corner to just past its upper. It is
 /// dropped if a ball that holds all the balls centred in it fails. Each rank works depth first through the
-/// cells in its territory, a batch at a time.
+/// cells in its part of the curve, a batch at a time.
 class BallSearch {
  public:
-  BallSearch(const BallTester& tester, const Territory& territory, double radius, double margin)
+  BallSearch(const BallTester& tester, const Partition& partition, double radius, double margin)
       : tester_(tester),
-        territory_(territory),
-        team_(tester.target().team()),
+        partition_(partition),
+        comm_(tester.target().comm()),
         space_(tester.target().space()),
         dim_(space_.dim()),
         radius_(radius),
         margin_(margin),
-        sieve_(tester, outer_square(0), std::max(margins_for_each_part * margin / radius, finest_part)) {}
+        sieve_(tester, outer_radius2(0), std::max(margins_for_each_part * margin / radius, finest_part)) {}
 
   std::optional<Point> run() {
     std::vector<double> root = bounding_box(tester_.target());
@@ -40,8 +40,8 @@ class BallSearch {
       if (space_.period(axis) < infinity)
         std::tie(root[axis], root[dim_ + axis]) = std::pair(0, next_down(space_.period(axis)));
     }
-    if (team_.leads()) stack_ = root;
-    for (; team_.any(!stack_.empty() || !dense_.empty()); ++steps_) step();
+    if (comm_.leads()) stack_ = root;
+    for (; comm_.any(!stack_.empty() || !dense_.empty()); ++steps_) step();
     if (found_.empty()) return std::nullopt;
     Point center{};
     place_center(found_.data(), center.data());
@@ -63,7 +63,7 @@ class BallSearch {
       space_.restore(center, degrees.data());
       space_.embed(degrees.data(), center);
     }
-    return space_.distance(space_.most_square({center, center}, {cell, high.data()}));
+    return space_.distance(space_.max_distance2({center, center}, {cell, high.data()}));
   }
 
   [[nodiscard]] bool worth_testing(const double* cell) const {
@@ -72,12 +72,13 @@ class BallSearch {
     const std::array<double, 3> origin{};
     const Box box = box_of(cell);
     const Box middle{origin.data(), origin.data()};
-    return space_.least_square(middle, box) <= 1 + 0x1p-48 && space_.most_square(middle, box) >= 1 - 0x1p-48;
+    return space_.min_distance2(middle, box) <= 1 + 0x1p-48 &&
+           space_.max_distance2(middle, box) >= 1 - 0x1p-48;
   }
 
-  /// The square that holds all balls whose centres lie within `extent` of a point.
-  [[nodiscard]] double outer_square(double extent) const {
-    return space_.about_square(radius_ + extent + 2 * space_.rounding(radius_ + extent));
+  /// The squared distance that holds all balls whose centres lie within `extent` of a point.
+  [[nodiscard]] double outer_radius2(double extent) const {
+    return space_.about_distance2(radius_ + extent + 2 * space_.rounding(radius_ + extent));
   }
 
   [[nodiscard]] Box box_of(const double* cell) const { return {cell, cell + dim_}; }
@@ -119,7 +120,7 @@ class BallSearch {
         for (std::size_t axis = 0; axis < dim_; ++axis)
           probes.push_back(std::lerp(box.low[axis], box.high[axis], (corner >> axis & 1) != 0 ? 0.75 : 0.25));
     }
-    if (team_.all(suited.empty())) return;
+    if (comm_.all(suited.empty())) return;
     const std::vector<bool> dense =
         test(probes, std::vector<double>(probes.size() / dim_, probe_extent * radius_));
     for (std::size_t i = 0; i < suited.size(); ++i) {
@@ -142,10 +143,10 @@ class BallSearch {
       else
         cells.resize(cells.size() - width);
     }
-    if (team_.all(cells.empty())) return;
+    if (comm_.all(cells.empty())) return;
     const std::vector<double> parts = sieve_.heavy_parts(cells);
     for (auto part = parts.begin(); part != parts.end(); part += 2 * dim_)
-      std::copy_n(part, 2 * dim_, std::back_inserter(mail[territory_.owner(&*part)]));
+      std::copy_n(part, 2 * dim_, std::back_inserter(mail[partition_.owner(&*part)]));
   }
 
   void step() {
@@ -161,14 +162,14 @@ class BallSearch {
       // Among points of many scales the way down is long, and each step of it costs several collectives.
       const int halvings = batch.extents[i] > 1024 * radius_ ? 4 : 1;
       if (!smallest(cell, batch.extents[i]))
-        split(cell, halvings, mail[territory_.owner(&batch.centers[i * dim_])]);
+        split(cell, halvings, mail[partition_.owner(&batch.centers[i * dim_])]);
       else if (first_found.empty() || earlier_on_curve(dim_, cell, first_found.data()))
         first_found.assign(cell, cell + width);
     }
     sieve_dense_cells(mail);
-    for (const auto& [rank, words] : team_.exchange(std::move(mail)))
+    for (const auto& [rank, words] : comm_.exchange(std::move(mail)))
       stack_.insert(stack_.end(), words.begin(), words.end());
-    const std::vector<double> all_found = team_.gather_all(first_found);
+    const std::vector<double> all_found = comm_.gather_all(first_found);
     for (auto cell = all_found.begin(); cell != all_found.end(); cell += width)
       if (found_.empty() || earlier_on_curve(dim_, &*cell, found_.data())) found_.assign(cell, cell + width);
   }
@@ -176,7 +177,7 @@ class BallSearch {
   [[nodiscard]] bool smallest(const double* cell, double extent) const {
     const Box box = box_of(cell);
     return extent <= margin_ || std::equal(box.low, box.high, box.high) ||
-           space_.distance(space_.most_square(box, box)) <= margin_ / 4;
+           space_.distance(space_.max_distance2(box, box)) <= margin_ / 4;
   }
 
   /// A tree merges equal points, so the rare cells that share a centre take turns.
@@ -188,19 +189,19 @@ class BallSearch {
     std::vector<std::size_t> waiting(extents.size());
     std::iota(waiting.begin(), waiting.end(), 0);
     do {
-      std::vector<double> squares(queries.size(), -1);
+      std::vector<double> distances2(queries.size(), -1);
       std::vector<std::size_t> asker(queries.size());
       std::erase_if(waiting, [&](std::size_t i) {
-        if (squares[places[i]] >= 0) return false;
-        squares[places[i]] = outer_square(extents[i]);
+        if (distances2[places[i]] >= 0) return false;
+        distances2[places[i]] = outer_radius2(extents[i]);
         asker[places[i]] = i;
         return true;
       });
-      const double widest = team_.max(squares.empty() ? 0 : std::ranges::max(squares));
-      const Selection asked = queries.where([&](Index i) { return squares[i] >= 0; });
-      queries.for_each(tester_.meeting(queries, asked, {widest, squares}),
+      const double widest = comm_.max(distances2.empty() ? 0 : std::ranges::max(distances2));
+      const Selection asked = queries.where([&](Index i) { return distances2[i] >= 0; });
+      queries.for_each(tester_.meeting(queries, asked, {widest, distances2}),
                        [&](Index i) { passed[asker[i]] = true; });
-    } while (team_.any(!waiting.empty()));
+    } while (comm_.any(!waiting.empty()));
     return passed;
   }
 
@@ -220,8 +221,8 @@ class BallSearch {
   }
 
   const BallTester& tester_;
-  const Territory& territory_;
-  const Team& team_;
+  const Partition& partition_;
+  const Communicator& comm_;
   const Space& space_;
   std::size_t dim_;
   double radius_;
@@ -235,9 +236,9 @@ class BallSearch {
 
 }  // namespace
 
-std::optional<Point> search_ball(const BallTester& tester, const Territory& territory, double radius,
+std::optional<Point> search_ball(const BallTester& tester, const Partition& partition, double radius,
                                  double margin) {
-  return BallSearch(tester, territory, radius, margin).run();
+  return BallSearch(tester, partition, radius, margin).run();
 }
 
 }  // namespace netprune

@@ -8,7 +8,7 @@ namespace netprune {
 
 /// Collective. A centre whose ball of `radius + margin` meets the requirement, or none if it has proved that
 /// no ball of `radius` does. It is the first such on the curve, whatever the number of ranks.
-std::optional<Point> search_ball(const BallTester& tester, const Territory& territory, double radius,
+std::optional<Point> search_ball(const BallTester& tester, const Partition& partition, double radius,
                                  double margin);
 
 }  // namespace netprune

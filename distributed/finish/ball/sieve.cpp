@@ -6,14 +6,14 @@ namespace {
 /// Rounding up to units then adds about one part in this to a sum.
 constexpr Weight units_for_each_location = 32;
 /// Smaller cells would see each point too many times.
-constexpr double fewest_parts_across = stamp_side / 2.0;
+constexpr double fewest_parts_across = splat_side / 2.0;
 
 }  // namespace
 
-BallSieve::BallSieve(const BallTester& tester, double reach, double fineness)
-    : cloud_(tester.target()), reach_(reach), side_(fineness * std::sqrt(reach)) {
+BallSieve::BallSieve(const BallTester& tester, double radius2, double fineness)
+    : cloud_(tester.target()), radius2_(radius2), side_(fineness * std::sqrt(radius2)) {
   const std::optional<Weight> least = tester.family().least;
-  if (!least || *least < 1 || cloud_.space().dim() > stamp_axes || !std::isnormal(stamp_steps / reach))
+  if (!least || *least < 1 || cloud_.space().dim() > splat_axes || !std::isnormal(splat_steps / radius2))
     return;
   const Weight unit = (*least - 1) / largest_sum + 1;
   if (unit > 1 && unit > cloud_.weight() / cloud_.size() / units_for_each_location) return;
@@ -25,7 +25,7 @@ bool BallSieve::suits(Box cell) const {
   double widest = 0;
   for (std::size_t axis = 0; axis < cloud_.space().dim(); ++axis)
     widest = std::max(widest, cell.high[axis] - cell.low[axis]);
-  return unit_ > 0 && widest > fewest_parts_across * side_ && widest <= stamp_side * side_;
+  return unit_ > 0 && widest > fewest_parts_across * side_ && widest <= splat_side * side_;
 }
 
 Subcells BallSieve::parts_of(const double* cell) const {
@@ -33,22 +33,22 @@ Subcells BallSieve::parts_of(const double* cell) const {
 }
 
 std::vector<double> BallSieve::heavy_parts(std::span<const double> cells) const {
-  const Team& team = cloud_.team();
+  const Communicator& comm = cloud_.comm();
   const std::size_t dim = cloud_.space().dim();
   std::vector<std::vector<int>> asked(cells.size() / (2 * dim));
   Mail<double> questions;
   for (std::size_t i = 0; i < asked.size(); ++i) {
     const double* cell = &cells[2 * dim * i];
-    asked[i] = cloud_.atlas().ranks_near(parts_of(cell).hull(), reach_);
-    asked[i].push_back(team.rank());
+    asked[i] = cloud_.top_tree().ranks_near(parts_of(cell).hull(), radius2_);
+    asked[i].push_back(comm.rank());
     for (const int rank : asked[i]) questions[rank].insert(questions[rank].end(), cell, cell + 2 * dim);
   }
   Mail<SmallSum> answers;
-  for (const auto& [rank, theirs] : team.exchange(std::move(questions))) {
+  for (const auto& [rank, theirs] : comm.exchange(std::move(questions))) {
     for (std::size_t at = 0; at < theirs.size(); at += 2 * dim)
-      parts_of(&theirs[at]).weigh(cloud_.tree(), reach_, unit_, answers[rank]);
+      parts_of(&theirs[at]).weigh(cloud_.tree(), radius2_, unit_, answers[rank]);
   }
-  answers = team.exchange(std::move(answers));
+  answers = comm.exchange(std::move(answers));
 
   std::vector<double> heavy;
   for (std::size_t i = asked.size(); i-- > 0;) {

@@ -9,8 +9,8 @@ namespace netprune {
 
 class BallSieve {
  public:
-  /// For balls of the square `reach`, and parts that are `fineness` times as wide as their radius.
-  BallSieve(const BallTester& tester, double reach, double fineness);
+  /// For balls of `radius2`, and parts that are `fineness` times as wide as their radius.
+  BallSieve(const BallTester& tester, double radius2, double fineness);
 
   /// Whether the cell has the size for it, and the requirement is a weight that small sums can count.
   [[nodiscard]] bool suits(Box cell) const;
@@ -21,8 +21,8 @@ class BallSieve {
  private:
   [[nodiscard]] Subcells parts_of(const double* cell) const;
 
-  const Cloud& cloud_;
-  double reach_;
+  const DistributedTree& cloud_;
+  double radius2_;
   double side_;
   Weight unit_ = 0;  ///< of the sums, or 0 if no cell suits
   SmallSum least_ = 0;

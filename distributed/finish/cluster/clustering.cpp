@@ -1,7 +1,7 @@
 #include "distributed/finish/cluster/clustering.hpp"
 
-#include "distributed/driver/decider.hpp"
 #include "distributed/comm/exchanges.hpp"
+#include "distributed/driver/decider.hpp"
 #include "distributed/steps/net.hpp"
 
 namespace netprune {
@@ -10,24 +10,24 @@ namespace {
 constexpr double lower_bound_precision = 1.005;
 
 /// Whether each of the needy locations has one within reach that is not needy.
-bool all_served(const Cloud& cloud, const Selection& needy, double reach) {
+bool all_served(const DistributedTree& cloud, const Selection& needy, double radius2) {
   const Tree& tree = cloud.tree();
   Selection servers = tree.all();
   subtract(servers, needy);
-  subtract(servers, CenterHalo(cloud, tree, needy, reach).uncovered(tree, servers));
-  return cloud.team().all(
-      count_of(with_none_within(*cloud.subset(tree.list(servers)), tree, needy, reach, false)) == 0);
+  subtract(servers, CenterHalo(cloud, tree, needy, radius2).uncovered(tree, servers));
+  return cloud.comm().all(
+      count_of(with_none_within(*cloud.subset(tree.list(servers)), tree, needy, radius2, false)) == 0);
 }
 
 /// Gives each selected location its nearest centre within reach, and returns those that have none.
-Selection join_nearest(const Cloud& cloud, const Selection& centers, Selection members, double reach,
-                       Clustering& clustering) {
+Selection join_nearest(const DistributedTree& cloud, const Selection& centers, Selection members,
+                       double radius2, Clustering& clustering) {
   const Tree& tree = cloud.tree();
-  const CenterHalo halo(cloud, tree, centers, reach);
+  const CenterHalo halo(cloud, tree, centers, radius2);
   // Only the centres that gain a member get a piece.
   std::vector<Index> piece_around(halo.centers().size(), no_index);
   Selector joined(tree);
-  halo.visit_assigned(tree, members, [&](Index location, double square, Index center) {
+  halo.visit_assigned(tree, members, [&](Index location, double distance2, Index center) {
     Index& piece = piece_around[center];
     if (piece == no_index) {
       piece = static_cast<Index>(clustering.centers.size());
@@ -35,7 +35,7 @@ Selection join_nearest(const Cloud& cloud, const Selection& centers, Selection m
       clustering.widest.push_back(0);
     }
     clustering.piece_of[location] = piece;
-    clustering.widest[piece] = std::max(clustering.widest[piece], square);
+    clustering.widest[piece] = std::max(clustering.widest[piece], distance2);
     joined.add(location);
   });
   subtract(members, joined.take());
@@ -45,7 +45,7 @@ Selection join_nearest(const Cloud& cloud, const Selection& centers, Selection m
 }  // namespace
 
 double clustering_lower_bound(const BallTester& tester, Bounds core) {
-  const Cloud& cloud = tester.target();
+  const DistributedTree& cloud = tester.target();
   const Tree& tree = cloud.tree();
   Bounds bound{core.lower / 2, core.upper};
   double known_radius = infinity;
@@ -53,23 +53,24 @@ double clustering_lower_bound(const BallTester& tester, Bounds core) {
   // The bound is mostly near the top, and tests there have few locations to look at.
   for (double radius = bound.upper * 0.8; bound.upper > lower_bound_precision * bound.lower;
        radius = middle_double(bound.lower, bound.upper)) {
-    const double reach = cloud.space().within(radius);
+    const double radius2 = cloud.space().within(radius);
     Selection needy = radius >= known_radius ? known_needy : tree.all();
-    subtract(needy, tester.meeting(tree, needy, {reach}));
-    (all_served(cloud, needy, reach) ? bound.upper : bound.lower) = radius;
+    subtract(needy, tester.meeting(tree, needy, {radius2}));
+    (all_served(cloud, needy, radius2) ? bound.upper : bound.lower) = radius;
     if (radius < known_radius) std::tie(known_radius, known_needy) = std::pair(radius, std::move(needy));
   }
   return std::max(bound.lower, core.lower / 2);
 }
 
-double widest_square(const Team& team, const Clustering& clustering, const std::vector<char>& left_out) {
-  double square = 0;
+double widest_radius2(const Communicator& comm, const Clustering& clustering,
+                      const std::vector<char>& left_out) {
+  double distance2 = 0;
   for (std::size_t piece = 0; piece < clustering.widest.size(); ++piece)
-    if (left_out.empty() || left_out[piece] == 0) square = std::max(square, clustering.widest[piece]);
-  return team.max(square);
+    if (left_out.empty() || left_out[piece] == 0) distance2 = std::max(distance2, clustering.widest[piece]);
+  return comm.max(distance2);
 }
 
-Clustering cluster_by_nets(const Cloud& cloud, const Family& family, double aim, double core,
+Clustering cluster_by_nets(const DistributedTree& cloud, const Family& family, double aim, double core,
                            std::uint64_t seed) {
   const Space& space = cloud.space();
   const Tree& tree = cloud.tree();
@@ -82,7 +83,7 @@ Clustering cluster_by_nets(const Cloud& cloud, const Family& family, double aim,
   join_nearest(cloud, centers, tree.all(), space.within(aim), clustering);
 
   Grouping grouping = grouping_of({clustering.centers, std::move(clustering.piece_of)});
-  const std::vector<bool> meets = groups_meeting(cloud.team(), grouping, family);
+  const std::vector<bool> meets = groups_meeting(cloud.comm(), grouping, family);
   clustering.piece_of = std::move(grouping.piece_of);
   for (std::size_t piece = 0; piece < meets.size(); ++piece) clustering.widest[piece] *= meets[piece] ? 1 : 0;
   Selection orphans = tree.where([&](Index location) { return !meets[clustering.piece_of[location]]; });
@@ -97,15 +98,15 @@ Clustering cluster_by_nets(const Cloud& cloud, const Family& family, double aim,
   return clustering;
 }
 
-Clustering cluster_by_wider_nets(const Cloud& cloud, const Family& family, double lower, double core,
-                                 std::uint64_t seed) {
+Clustering cluster_by_wider_nets(const DistributedTree& cloud, const Family& family, double lower,
+                                 double core, std::uint64_t seed) {
   Clustering best;
   double least = infinity;
   for (const double widening : {1.25, 1.5, 1.75, 2.0, 2.5}) {
     const double aim = widening * lower;
     if (aim >= least) break;
     Clustering clustering = cluster_by_nets(cloud, family, aim, std::max(core, aim), seed);
-    const double radius = cloud.space().distance(widest_square(cloud.team(), clustering));
+    const double radius = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
     if (radius < least) std::tie(least, best) = std::pair(radius, std::move(clustering));
   }
   return best;

@@ -11,7 +11,7 @@ namespace netprune {
 namespace {
 
 constexpr int most_patches = 3;
-/// A patch is searched only if the clusters outside it are within this share of the largest square.
+/// A patch is searched only if the clusters outside it are within this share of the largest squared distance.
 constexpr double worthwhile_share = 0.96;
 constexpr std::int64_t worst_clusters = 256;
 /// A patch has the clusters whose centres lie within a few rings, each this share of the worst radius wide,
@@ -49,8 +49,8 @@ void merge_pieces(Buffer<Extent>& extents) {
 
 class Patcher {
  public:
-  Patcher(const Cloud& cloud, const Family& family, Clustering& clustering)
-      : cloud_(cloud), team_(cloud.team()), tree_(cloud.tree()), family_(family), clustering_(clustering) {}
+  Patcher(const DistributedTree& cloud, const Family& family, Clustering& clustering)
+      : cloud_(cloud), comm_(cloud.comm()), tree_(cloud.tree()), family_(family), clustering_(clustering) {}
 
   /// For each piece, whether its cluster is in the patch.
   [[nodiscard]] std::vector<char> choose() const {
@@ -65,7 +65,7 @@ class Patcher {
       if (sizes[i] == 0) continue;
       const Center& center = clustering_.centers[i];
       const Extent piece{.center = center.location, .widest = clustering_.widest[i], .locations = sizes[i]};
-      if (center.rank == team_.rank())
+      if (center.rank == comm_.rank())
         clusters.push_back(piece);
       else
         reports.push_back({piece, center.rank});
@@ -80,12 +80,12 @@ class Patcher {
       return std::ranges::binary_search(clusters, center, {}, &Extent::center) ? 1 : 0;
     };
     const auto verdicts = round_trip(
-        team_, reports, [](const Report& report) { return static_cast<int>(report.owner); }, hear,
+        comm_, reports, [](const Report& report) { return static_cast<int>(report.owner); }, hear,
         [&](const Report& report) { return in_patch(report.extent.center); });
     for (std::size_t i = 0, answered = 0; i < sizes.size(); ++i) {
       const Center& center = clustering_.centers[i];
       if (sizes[i] > 0)
-        chosen[i] = center.rank == team_.rank() ? in_patch(center.location) : verdicts[answered++];
+        chosen[i] = center.rank == comm_.rank() ? in_patch(center.location) : verdicts[answered++];
     }
     return chosen;
   }
@@ -99,14 +99,14 @@ class Patcher {
     for (Index location = 0; location < tree_.size(); ++location) {
       if (chosen[clustering_.piece_of[location]] == 0) continue;
       members.push_back(location);
-      addresses.push_back({tree_.row(location), team_.rank(), location});
+      addresses.push_back({tree_.row(location), comm_.rank(), location});
       center_rows.push_back(clustering_.centers[clustering_.piece_of[location]].row);
       put_sketch(bytes, *family_.sketches, location);
     }
-    const Replica replica(team_, tree_, members);
-    addresses = team_.gather_all(addresses);
-    center_rows = team_.gather_all(center_rows);
-    bytes = team_.gather_all(bytes);
+    const Replica replica(comm_, tree_, members);
+    addresses = comm_.gather_all(addresses);
+    center_rows = comm_.gather_all(center_rows);
+    bytes = comm_.gather_all(bytes);
     const Tree& patch = replica.tree();
     const auto arrived = family_.sketches->blank();
     for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) take_sketch(rest, *arrived);
@@ -129,23 +129,23 @@ class Patcher {
       patch.copy_point(center_of[place], center.data());
       clustering_.piece_of[location] = static_cast<Index>(clustering_.centers.size());
       clustering_.centers.push_back(address_of[center_of[place]]);
-      clustering_.widest.push_back(tree_.space().square(member.data(), center.data()));
+      clustering_.widest.push_back(tree_.space().distance2(member.data(), center.data()));
     }
   }
 
  private:
-  /// The square that only the worst clusters of all ranks exceed.
-  [[nodiscard]] double worst_square(const Buffer<Extent>& clusters) const {
+  /// The squared distance that only the worst clusters of all ranks exceed.
+  [[nodiscard]] double worst_radius2(const Buffer<Extent>& clusters) const {
     Buffer<Observation> radii;
     radii.reserve(clusters.size());
     for (const Extent& cluster : clusters) radii.push_back({cluster.widest, 1});
-    const std::int64_t count = team_.sum(std::ssize(radii));
-    return count > worst_clusters ? select_rank(team_, radii, count - worst_clusters) : -1;
+    const std::int64_t count = comm_.sum(std::ssize(radii));
+    return count > worst_clusters ? select_kth(comm_, radii, count - worst_clusters) : -1;
   }
 
   /// Sets the urgencies of this rank's clusters, and returns the first that does not fit the patch.
   std::size_t rank_clusters(Buffer<Extent>& clusters) const {
-    const double bad = worst_square(clusters);
+    const double bad = worst_radius2(clusters);
     struct Worst {
       double widest;
       Row row;
@@ -159,8 +159,8 @@ class Patcher {
       own_worst.push_back(cluster.center);
       worst.push_back({cluster.widest, tree_.row(cluster.center)});
     }
-    const Replica seeds(team_, tree_, own_worst);
-    worst = team_.gather_all(worst);
+    const Replica seeds(comm_, tree_, own_worst);
+    worst = comm_.gather_all(worst);
     std::ranges::sort(worst, {}, [](const Worst& one) { return std::pair(-one.widest, one.row); });
     const Space& space = tree_.space();
     const Tree centers = tree_.subset(locations);
@@ -169,21 +169,21 @@ class Patcher {
       const double ring = ring_share * space.distance(worst.front().widest);
       Point seed;
       seeds.tree().copy_point(seeds.place_of(worst[place].row), seed.data());
-      centers.for_each_within(seed.data(), space.below(ring * rings), [&](Index i, double square) {
+      centers.for_each_within(seed.data(), space.below(ring * rings), [&](Index i, double distance2) {
         Extent& cluster = clusters[i];
         if (cluster.urgency < sizes.size() || cluster.locations > tuning().patch_points / 4) return;
         cluster.urgency = static_cast<std::uint32_t>(
-            place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(square) / ring)));
+            place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring)));
         sizes[cluster.urgency] += cluster.locations;
       });
     }
-    team_.reduce_each(std::span(sizes), std::plus<>());
+    comm_.reduce_each(std::span(sizes), std::plus<>());
     std::partial_sum(sizes.begin(), sizes.end(), sizes.begin());
     return static_cast<std::size_t>(std::ranges::upper_bound(sizes, tuning().patch_points) - sizes.begin());
   }
 
-  const Cloud& cloud_;
-  const Team& team_;
+  const DistributedTree& cloud_;
+  const Communicator& comm_;
   const Tree& tree_;
   const Family& family_;
   Clustering& clustering_;
@@ -191,16 +191,17 @@ class Patcher {
 
 }  // namespace
 
-double improve_clustering(const Cloud& cloud, const Family& family, Clustering& clustering, double floor) {
+double improve_clustering(const DistributedTree& cloud, const Family& family, Clustering& clustering,
+                          double floor) {
   const Space& space = cloud.space();
   Patcher patcher(cloud, family, clustering);
-  double widest = widest_square(cloud.team(), clustering);
+  double widest = widest_radius2(cloud.comm(), clustering);
   for (int patch = 0; patch < most_patches && space.distance(widest) > 1.005 * floor; ++patch) {
     const std::vector<char> chosen = patcher.choose();
-    const double outside = widest_square(cloud.team(), clustering, chosen);
+    const double outside = widest_radius2(cloud.comm(), clustering, chosen);
     if (outside > worthwhile_share * widest) break;
     patcher.regroup_patch(chosen, std::max(floor, 0.9 * space.distance(outside)));
-    widest = widest_square(cloud.team(), clustering);
+    widest = widest_radius2(cloud.comm(), clustering);
     if (widest > outside) break;  // The search could not bring this patch down to the rest.
   }
   return widest;

@@ -20,13 +20,14 @@ constexpr double aimed_share = 0.8;
 constexpr double shortlist_margin = 24;
 
 /// A level takes a net of all the locations whose gap to the centres is at least its floor, with the floor
-/// for its radius. So the separation falls to the floor, and the cover below it. Gaps and floors are squares.
+/// for its radius. So the separation falls to the floor, and the cover below it. Gaps and floors are squared
+/// distances.
 class Grower {
  public:
-  Grower(const Cloud& cloud, Spread& spread, std::int64_t wanted, std::uint64_t seed)
+  Grower(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted, std::uint64_t seed)
       : cloud_(cloud),
-        team_(cloud.team()),
-        spread_(spread),
+        comm_(cloud.comm()),
+        separated_(separated),
         wanted_(wanted),
         seed_(seed),
         far_(cloud.space()) {}
@@ -34,20 +35,20 @@ class Grower {
   bool run() {
     const double expected = std::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
     const bool dense = cloud_.size() > tuning().coreset_points && cloud_.size() / 40 > wanted_;
-    shortlist(dense ? 0.85 * expected * std::min(spread_.separation, spread_.cover) : 0);
+    shortlist(dense ? 0.85 * expected * std::min(separated_.separation, separated_.cover) : 0);
     for (;;) {
       for (double fall = 0.7; open_count_ == 0; fall *= fall) shortlist(cutoff_ * fall);
-      if (spread_.count >= wanted_) break;
+      if (separated_.count >= wanted_) break;
       if (!add_level()) return false;
     }
-    spread_.farthest =
-        least_row(team_, far_, far_.where(open_, [&](Index i) { return gaps_[i] == spread_.cover; }));
-    return spread_.cover <= spread_.separation;
+    separated_.farthest =
+        least_row(comm_, far_, far_.where(open_, [&](Index i) { return gaps_[i] == separated_.cover; }));
+    return separated_.cover <= separated_.separation;
   }
 
  private:
   [[nodiscard]] double share_so_far() const {
-    return static_cast<double>(spread_.count) / static_cast<double>(wanted_);
+    return static_cast<double>(separated_.count) / static_cast<double>(wanted_);
   }
 
   /// One pass over the cloud finds the gaps above the cutoff, and the levels look at those alone.
@@ -59,7 +60,7 @@ class Grower {
     far_ = Tree(tree.space());
     origins_.reserve(tree.size());
     gaps_.reserve(tree.size());
-    CenterHalo(cloud_, tree, spread_.centers, spread_.cover)
+    CenterHalo(cloud_, tree, separated_.centers, separated_.cover)
         .visit_beyond(tree, tree.all(), cutoff, [&](Index i, double gap) {
           origins_.push_back(i);
           gaps_.push_back(gap);
@@ -72,35 +73,35 @@ class Grower {
   void take_stock() {
     Histogram::Bin stock;
     far_.for_each(open_, [&](Index i) { stock = stock + Histogram::Bin{1, gaps_[i], gaps_[i]}; });
-    stock = team_.reduce(stock, std::plus<>());
+    stock = comm_.reduce(stock, std::plus<>());
     open_count_ = static_cast<std::int64_t>(stock.weight);
-    spread_.cover = open_count_ > 0 ? stock.most : cutoff_;
+    separated_.cover = open_count_ > 0 ? stock.most : cutoff_;
     lowest_floor_ = stock.least;
   }
 
   /// False if the separation cannot be kept.
   bool add_level() {
-    const double ceiling = std::min(spread_.cover, spread_.separation);
+    const double ceiling = std::min(separated_.cover, separated_.separation);
     const double floor = std::min(choose_floor(ceiling), ceiling);
     const Selection candidates = far_.where(open_, [&](Index i) { return gaps_[i] >= floor; });
-    Selection picks = greedy_net(cloud_, far_, candidates, next_down(floor), draw(seed_, spread_.count));
+    Selection picks = greedy_net(cloud_, far_, candidates, next_down(floor), draw(seed_, separated_.count));
     std::array<std::int64_t, 2> counts{count_of(picks), count_of(candidates)};
-    team_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
+    comm_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
     yield_ = static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
-    const std::int64_t room = wanted_ - spread_.count;
+    const std::int64_t room = wanted_ - separated_.count;
     if (counts[0] > room) {
       lowest_floor_ = next_up(floor);
       if (floor < ceiling) return true;
-      if (floor < spread_.cover) return false;
+      if (floor < separated_.cover) return false;
       picks = least_rows(picks, room);  // All are tied at the widest gap, so any of them will do.
     }
-    spread_.count += std::min(counts[0], room);
-    spread_.separation = floor;
+    separated_.count += std::min(counts[0], room);
+    separated_.separation = floor;
     std::vector<Index> picked;
     far_.for_each(picks, [&](Index i) { picked.push_back(origins_[i]); });
-    unite(spread_.centers, cloud_.tree().select(picked));
+    unite(separated_.centers, cloud_.tree().select(picked));
     Selector still_open(far_);
-    CenterHalo(cloud_, far_, picks, spread_.cover)
+    CenterHalo(cloud_, far_, picks, separated_.cover)
         .visit_beyond(far_, open_, cutoff_, [&](Index i, double gap) {
           gaps_[i] = std::min(gaps_[i], gap);
           if (gaps_[i] > cutoff_) still_open.add(i);
@@ -111,11 +112,11 @@ class Grower {
   }
 
   [[nodiscard]] double choose_floor(double ceiling) {
-    Histogram histogram(lowest_floor_, spread_.cover, gap_bits);
+    Histogram histogram(lowest_floor_, separated_.cover, gap_bits);
     far_.for_each(open_, [&](Index i) {
       if (gaps_[i] >= lowest_floor_) histogram.add(gaps_[i], 1);
     });
-    merge_over_ranks(team_, histogram);
+    merge_over_ranks(comm_, histogram);
     // The lowest floor with at most that many candidates, as far as the bins tell.
     const auto floor_for = [&](double candidates) {
       double floor = infinity;
@@ -125,7 +126,7 @@ class Grower {
       }
       return floor;
     };
-    const auto room = static_cast<double>(wanted_ - spread_.count);
+    const auto room = static_cast<double>(wanted_ - separated_.count);
     const double most = std::max(room, aimed_share * room / yield_);
     const double ratio = std::clamp(std::pow(3 * share_so_far(), 0.5), earliest_level_ratio, level_ratio);
     // Half as many candidates as there is room for cannot be too many, and keep wide ranges of scales quick.
@@ -139,13 +140,13 @@ class Grower {
   [[nodiscard]] Selection least_rows(const Selection& picks, std::int64_t count) const {
     std::vector<Observation> rows;
     far_.for_each(picks, [&](Index i) { rows.push_back({from_ordinal(far_.row(i)), 1}); });
-    const auto last = static_cast<Row>(ordinal(select_rank(team_, rows, count)));
+    const auto last = static_cast<Row>(ordinal(select_kth(comm_, rows, count)));
     return far_.where(picks, [&](Index i) { return far_.row(i) <= last; });
   }
 
-  const Cloud& cloud_;
-  const Team& team_;
-  Spread& spread_;
+  const DistributedTree& cloud_;
+  const Communicator& comm_;
+  SeparatedCenters& separated_;
   std::int64_t wanted_;
   std::uint64_t seed_;
   Tree far_;               ///< the shortlist
@@ -160,17 +161,19 @@ class Grower {
 
 }  // namespace
 
-bool grow_farthest_first(const Cloud& cloud, Spread& spread, std::int64_t wanted, std::uint64_t seed) {
-  return Grower(cloud, spread, wanted, seed).run();
+bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
+                         std::uint64_t seed) {
+  return Grower(cloud, separated, wanted, seed).run();
 }
 
-void lift(const Coarse& coarse, const Cloud& whole, Spread& spread) {
+void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated) {
   Selector centers(whole.tree());
-  coarse.cloud->tree().for_each(spread.centers, [&](Index i) { centers.add(coarse.nominees.locations[i]); });
-  spread.centers = centers.take();
+  coarse.cloud->tree().for_each(separated.centers,
+                                [&](Index i) { centers.add(coarse.representatives.locations[i]); });
+  separated.centers = centers.take();
   const Space& space = whole.space();
-  const double cover = space.distance(spread.cover) + space.distance(coarse.error);
-  spread.cover = space.within(cover + space.rounding(cover));
+  const double cover = space.distance(separated.cover) + space.distance(coarse.error);
+  separated.cover = space.within(cover + space.rounding(cover));
 }
 
 }  // namespace netprune

@@ -5,20 +5,21 @@
 
 namespace netprune {
 
-struct Spread {
+struct SeparatedCenters {
   Selection centers;
   std::int64_t count = 0;
-  double separation = 0;  ///< no two centres have a smaller square
-  double cover = 0;       ///< every location has a centre within this square
+  double separation = 0;  ///< no two centres have a smaller squared distance
+  double cover = 0;       ///< every location has a centre within this squared distance
   Row farthest = 0;       ///< once grown, the least row that is as far as `cover`
 };
 
 /// Collective. Adds centres until there are `wanted`, which is less than the cloud's size. Returns whether it
 /// ended with cover <= separation, which it does if it starts so. Then the centres and the farthest location
 /// are pairwise at least `cover` apart.
-bool grow_farthest_first(const Cloud& cloud, Spread& spread, std::int64_t wanted, std::uint64_t seed);
+bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
+                         std::uint64_t seed);
 
 /// Carries centres from a thinned cloud over to the whole, and widens their cover by what thinning hid.
-void lift(const Coarse& coarse, const Cloud& whole, Spread& spread);
+void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated);
 
 }  // namespace netprune

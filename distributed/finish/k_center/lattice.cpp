@@ -1,8 +1,8 @@
 #include "distributed/finish/k_center/lattice.hpp"
 
 #include "core/base/hash.hpp"
-#include "distributed/steps/coarsen.hpp"
 #include "distributed/groups/labels.hpp"
+#include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
 namespace {
@@ -32,7 +32,7 @@ class Lattice {
     }
   }
 
-  /// The squares from a point to the nearest corner and to the nearest middle.
+  /// The squared distances from a point to the nearest corner and to the nearest middle.
   struct Gaps {
     double corner = 0;
     double middle = 0;
@@ -95,8 +95,8 @@ class SiteAuction {
   }
 
   /// Collective.
-  [[nodiscard]] Selection winners(const Cloud& cloud) const {
-    const std::vector<std::int64_t> best = least_by_key(cloud.team(), bids_);
+  [[nodiscard]] Selection winners(const DistributedTree& cloud) const {
+    const std::vector<std::int64_t> best = least_by_key(cloud.comm(), bids_);
     Selector winners(cloud.tree());
     for (std::size_t i = 0; i < bids_.size(); ++i)
       if (bids_[i][1] == best[i]) winners.add(bidders_[i]);
@@ -111,7 +111,7 @@ class SiteAuction {
 
 }  // namespace
 
-Selection nearest_to_lattice(const Cloud& cloud, double radius) {
+Selection nearest_to_lattice(const DistributedTree& cloud, double radius) {
   const Tree& tree = cloud.tree();
   const std::vector<double> corners = bounding_box(cloud);
   const Lattice lattice(tree.space(), {corners.data(), corners.data() + tree.dim()}, radius);

@@ -2,11 +2,11 @@
 
 #include "core/local_search/center_search.hpp"
 #include "distributed/comm/exchanges.hpp"
-#include "distributed/steps/centers.hpp"
 #include "distributed/finish/k_center/farthest_first.hpp"
 #include "distributed/finish/k_center/lattice.hpp"
-#include "distributed/steps/net.hpp"
 #include "distributed/finish/k_center/recenter.hpp"
+#include "distributed/steps/centers.hpp"
+#include "distributed/steps/net.hpp"
 
 namespace netprune {
 namespace {
@@ -31,82 +31,83 @@ constexpr double most_missed_share = 1.0 / 6;
 constexpr double enough_from_lattice = 0.96;
 
 /// A small cloud is copied to every rank, where the same search swaps centres.
-Covering swap_centers(const Cloud& cloud, const Covering& start, int rounds, std::uint64_t seed) {
-  const Team& team = cloud.team();
+Covering swap_centers(const DistributedTree& cloud, const Covering& start, int rounds, std::uint64_t seed) {
+  const Communicator& comm = cloud.comm();
   const Tree& tree = cloud.tree();
-  const Replica whole(team, tree, tree.list(tree.all()));
+  const Replica whole(comm, tree, tree.list(tree.all()));
   std::vector<Index> centers;
   tree.for_each(start.centers, [&](Index i) { centers.push_back(whole.place_of(tree.row(i))); });
-  centers = team.gather_all(centers);
+  centers = comm.gather_all(centers);
   std::ranges::sort(centers);
   centers = search_centers(whole.tree(), centers, default_center_search_work / usual_rounds * rounds, seed);
   Covering found{
       tree.where([&](Index i) { return std::ranges::binary_search(centers, whole.place_of(tree.row(i))); }),
       0};
-  CenterHalo(cloud, tree, found.centers, start.square)
+  CenterHalo(cloud, tree, found.centers, start.distance2)
       .visit_beyond(tree, tree.all(), 0,
-                    [&](Index, double gap) { found.square = std::max(found.square, gap); });
-  found.square = team.max(found.square);
+                    [&](Index, double gap) { found.distance2 = std::max(found.distance2, gap); });
+  found.distance2 = comm.max(found.distance2);
   return found;
 }
 
 /// Recentring shrinks most clusters, but a few stay wide, and they alone would set the radius. So it works
 /// with fewer centres than it may, and the rest go to the farthest locations: some midway, and the last on
 /// the whole cloud.
-Covering recenter_and_fill(const Cloud& cloud, Coarse work, double square, std::int64_t count, int rounds,
-                           std::uint64_t seed) {
+Covering recenter_and_fill(const DistributedTree& cloud, Coarse work, double distance2, std::int64_t count,
+                           int rounds, std::uint64_t seed) {
   const Space& space = cloud.space();
-  const double radius = space.distance(square);
+  const double radius = space.distance(distance2);
   // Points that are more than twice a cover's radius apart are no more than its centres.
   const double wide = space.within(2 * (radius + space.rounding(radius)));
-  Spread spread{.centers = greedy_net(*work.cloud, wide, seed), .cover = wide};
-  spread.count = cloud.team().sum(count_of(spread.centers));
-  const auto fill = [&](const Cloud& set, double share) {
-    spread.separation = spread.cover;
+  SeparatedCenters separated{.centers = greedy_net(*work.cloud, wide, seed), .cover = wide};
+  separated.count = cloud.comm().sum(count_of(separated.centers));
+  const auto fill = [&](const DistributedTree& set, double share) {
+    separated.separation = separated.cover;
     grow_farthest_first(
-        set, spread, std::max<std::int64_t>(spread.count, std::llround(share * static_cast<double>(count))),
-        seed);
+        set, separated,
+        std::max<std::int64_t>(separated.count, std::llround(share * static_cast<double>(count))), seed);
   };
   for (const auto& [share, stage_rounds] : {std::pair(0.93, (rounds + 1) / 2), std::pair(0.97, rounds / 2)}) {
     if (stage_rounds == 0) break;
     fill(*work.cloud, share);
     for (int round = 0; round < stage_rounds; ++round)
-      spread.cover = recenter(*work.cloud, spread.centers, spread.cover);
+      separated.cover = recenter(*work.cloud, separated.centers, separated.cover);
   }
-  lift(std::exchange(work, {}), cloud, spread);
+  lift(std::exchange(work, {}), cloud, separated);
   fill(cloud, 1);
-  return {spread.centers, spread.cover};
+  return {separated.centers, separated.cover};
 }
 
 /// The locations nearest to a lattice's sites, with the old centres that are far from them all. None if the
 /// points do not suit a lattice.
-std::optional<Spread> seed_on_lattice(const Cloud& cloud, const Covering& old, std::int64_t count) {
+std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, const Covering& old,
+                                                std::int64_t count) {
   const Space& space = cloud.space();
   const Tree& tree = cloud.tree();
   if (count < tuning().lattice_centers || space.dim() > lattice_axes || space.sphere()) return std::nullopt;
   const auto share = [&](std::int64_t own) {
-    return static_cast<double>(cloud.team().sum(own)) / static_cast<double>(count);
+    return static_cast<double>(cloud.comm().sum(own)) / static_cast<double>(count);
   };
-  double radius = lattice_radius_share * std::sqrt(old.square);
+  double radius = lattice_radius_share * std::sqrt(old.distance2);
   for (int tries = 0; tries < 2; ++tries) {
     const Selection sites = nearest_to_lattice(cloud, radius);
     Selector seeds(tree, sites);
     std::int64_t missed = 0;
-    CenterHalo(cloud, tree, sites, old.square)
-        .visit_beyond(tree, old.centers, std::min(1.1 * radius * radius, old.square),
+    CenterHalo(cloud, tree, sites, old.distance2)
+        .visit_beyond(tree, old.centers, std::min(1.1 * radius * radius, old.distance2),
                       [&](Index center, double gap) {
                         ++missed;
-                        if (gap > old.square) seeds.add(center);
+                        if (gap > old.distance2) seeds.add(center);
                       });
     if (share(missed) > most_missed_share) break;
     // Each location is near an old centre, and that is near a seed.
-    const double cover = 2 * space.distance(old.square);
-    Spread spread{.centers = seeds.take(),
-                  .separation = old.square,
-                  .cover = space.within(cover + space.rounding(cover))};
-    spread.count = cloud.team().sum(count_of(spread.centers));
-    const double taken = static_cast<double>(spread.count) / static_cast<double>(count);
-    if (taken <= most_lattice_share) return spread;
+    const double cover = 2 * space.distance(old.distance2);
+    SeparatedCenters separated{.centers = seeds.take(),
+                               .separation = old.distance2,
+                               .cover = space.within(cover + space.rounding(cover))};
+    separated.count = cloud.comm().sum(count_of(separated.centers));
+    const double taken = static_cast<double>(separated.count) / static_cast<double>(count);
+    if (taken <= most_lattice_share) return separated;
     radius *= std::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
   }
   return std::nullopt;
@@ -114,19 +115,19 @@ std::optional<Spread> seed_on_lattice(const Cloud& cloud, const Covering& old, s
 
 }  // namespace
 
-Covering polish_centers(const std::shared_ptr<const Cloud>& cloud, Covering start, std::int64_t count,
-                        std::optional<int> rounds, std::uint64_t seed) {
+Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
+                        std::int64_t count, std::optional<int> rounds, std::uint64_t seed) {
   if (rounds == 0) return start;
   if (cloud->size() <= tuning().swap_points)
     return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
   // Clusters of one or two locations have no middle to move to.
   if (cloud->size() < 3 * count) return start;
-  const double first_square = start.square;
-  if (auto spread = seed_on_lattice(*cloud, start, count)) {
-    grow_farthest_first(*cloud, *spread, count, seed);
-    if (spread->count == count && spread->cover < start.square)
-      start = {std::move(spread->centers), spread->cover};
-    if (!rounds && start.square <= enough_from_lattice * enough_from_lattice * first_square) return start;
+  const double first_radius2 = start.distance2;
+  if (auto separated = seed_on_lattice(*cloud, start, count)) {
+    grow_farthest_first(*cloud, *separated, count, seed);
+    if (separated->count == count && separated->cover < start.distance2)
+      start = {std::move(separated->centers), separated->cover};
+    if (!rounds && start.distance2 <= enough_from_lattice * enough_from_lattice * first_radius2) return start;
   }
   const std::int64_t wanted = std::max(fewest_for_each_center * count,
                                        std::clamp(most_for_each_center * count, 4 * tuning().coreset_points,
@@ -136,8 +137,8 @@ Covering polish_centers(const std::shared_ptr<const Cloud>& cloud, Covering star
   const auto affordable =
       static_cast<int>(std::clamp<std::int64_t>(usual_visits / work.size, 1, usual_rounds));
   Covering found =
-      recenter_and_fill(*cloud, std::move(work), first_square, count, rounds.value_or(affordable), seed);
-  return found.square < start.square ? std::move(found) : std::move(start);
+      recenter_and_fill(*cloud, std::move(work), first_radius2, count, rounds.value_or(affordable), seed);
+  return found.distance2 < start.distance2 ? std::move(found) : std::move(start);
 }
 
 }  // namespace netprune

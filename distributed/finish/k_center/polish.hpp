@@ -7,12 +7,12 @@ namespace netprune {
 
 struct Covering {
   Selection centers;
-  double square;  ///< the largest from a location to its nearest centre
+  double distance2;  ///< the largest from a location to its nearest centre
 };
 
 /// Collective. The result is never worse than `start`, which has `count` centres. Without a number of rounds,
 /// the work is a few passes over the cloud, and a bounded amount besides.
-Covering polish_centers(const std::shared_ptr<const Cloud>& cloud, Covering start, std::int64_t count,
-                        std::optional<int> rounds, std::uint64_t seed);
+Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
+                        std::int64_t count, std::optional<int> rounds, std::uint64_t seed);
 
 }  // namespace netprune

@@ -22,9 +22,10 @@ class Members {
     return &points_[points_.size() - space_.dim()];
   }
 
-  /// The member with the least square to its farthest fellow, the least row among ties, and that square. Each
-  /// try's farthest fellow gives all candidates a lower bound, and the least bound is tried next. On a ring
-  /// that rules out few, so the tries are limited. The first is `center`, and the result is no worse.
+  /// The member with the least squared distance to its farthest fellow, the least row among ties, and that
+  /// squared distance. Each try's farthest fellow gives all candidates a lower bound, and the least bound is
+  /// tried next. On a ring that rules out few, so the tries are limited. The first is `center`, and the
+  /// result is no worse.
   std::pair<Center, double> middle(Row center) {
     candidates_.clear();
     for (Index i = 0; i < addresses_.size(); ++i) candidates_.push_back({0, addresses_[i].row, i});
@@ -32,40 +33,40 @@ class Members {
     Scored best;
     for (int tries = 0; tries < most_tries && next.row != no_row; ++tries) {
       const Scored critic = farthest_from(next.member);
-      best = std::min(best, {critic.square, next.row, next.member});
+      best = std::min(best, {critic.distance2, next.row, next.member});
       next = {};
       std::size_t kept = 0;
       for (Scored candidate : candidates_) {
-        candidate.square = std::max(candidate.square, square(candidate.member, critic.member));
+        candidate.distance2 = std::max(candidate.distance2, distance2(candidate.member, critic.member));
         if (candidate >= best) continue;
         candidates_[kept++] = candidate;
         next = std::min(next, candidate);
       }
       candidates_.resize(kept);
     }
-    return {addresses_[best.member], best.square};
+    return {addresses_[best.member], best.distance2};
   }
 
  private:
   static constexpr int most_tries = 24;
 
   struct Scored {
-    double square = infinity;
+    double distance2 = infinity;
     Row row = no_row;
     Index member = no_index;
 
     auto operator<=>(const Scored&) const = default;
   };
 
-  [[nodiscard]] double square(Index a, Index b) const {
-    return space_.square(&points_[a * space_.dim()], &points_[b * space_.dim()]);
+  [[nodiscard]] double distance2(Index a, Index b) const {
+    return space_.distance2(&points_[a * space_.dim()], &points_[b * space_.dim()]);
   }
 
   /// Rows settle ties, since the members' order depends on the ranks.
   [[nodiscard]] Scored farthest_from(Index member) const {
-    Scored farthest{.square = -1};
+    Scored farthest{.distance2 = -1};
     for (Index i = 0; i < addresses_.size(); ++i)
-      farthest = std::max(farthest, {square(member, i), addresses_[i].row, i});
+      farthest = std::max(farthest, {distance2(member, i), addresses_[i].row, i});
     return farthest;
   }
 
@@ -77,8 +78,8 @@ class Members {
 
 }  // namespace
 
-double recenter(const Cloud& cloud, Selection& centers, double reach) {
-  const Team& team = cloud.team();
+double recenter(const DistributedTree& cloud, Selection& centers, double radius2) {
+  const Communicator& comm = cloud.comm();
   const Tree& tree = cloud.tree();
   const std::size_t dim = tree.dim();
   // Each centre heads a chain of its members. Those of other ranks are numbered on from this rank's
@@ -86,10 +87,10 @@ double recenter(const Cloud& cloud, Selection& centers, double reach) {
   Buffer<Index> first(tree.size(), no_index);
   Buffer<Index> next(tree.size());
   Mail<double> mail;
-  const CenterHalo halo(cloud, tree, centers, reach);
-  halo.visit_assigned(tree, tree.all(), [&](Index member, double /*square*/, Index place) {
+  const CenterHalo halo(cloud, tree, centers, radius2);
+  halo.visit_assigned(tree, tree.all(), [&](Index member, double /*squared distance*/, Index place) {
     const Center& center = halo.centers()[place];
-    if (center.rank == team.rank()) {
+    if (center.rank == comm.rank()) {
       next[member] = std::exchange(first[center.location], member);
       return;
     }
@@ -97,8 +98,8 @@ double recenter(const Cloud& cloud, Selection& centers, double reach) {
     tree.append_point(member, words);
     words.insert(words.end(), {as_word(tree.row(member)), as_word(member), as_word(center.location)});
   });
-  mail = team.exchange(std::move(mail));
-  note_halo(team, mail, dim + 3);
+  mail = comm.exchange(std::move(mail));
+  note_halo(comm, mail, dim + 3);
   std::vector<std::pair<int, const double*>> guests;
   for (const auto& [rank, words] : mail) {
     for (std::size_t at = 0; at < words.size(); at += dim + 3) {
@@ -114,7 +115,7 @@ double recenter(const Cloud& cloud, Selection& centers, double reach) {
     members.clear();
     for (Index i = first[center]; i != no_index; i = next[i]) {
       if (i < tree.size()) {
-        tree.copy_point(i, members.add({tree.row(i), team.rank(), i}));
+        tree.copy_point(i, members.add({tree.row(i), comm.rank(), i}));
       } else {
         const auto [rank, record] = guests[i - tree.size()];
         std::copy_n(
@@ -122,14 +123,14 @@ double recenter(const Cloud& cloud, Selection& centers, double reach) {
             members.add({from_word(record[dim]), rank, static_cast<Index>(from_word(record[dim + 1]))}));
       }
     }
-    const auto [middle, square] = members.middle(tree.row(center));
+    const auto [middle, distance2] = members.middle(tree.row(center));
     chosen[middle.rank].push_back(middle.location);
-    widest = std::max(widest, square);
+    widest = std::max(widest, distance2);
   });
   Selector moved(tree);
-  for_each_record(team.exchange(std::move(chosen)), [&](Index location) { moved.add(location); });
+  for_each_record(comm.exchange(std::move(chosen)), [&](Index location) { moved.add(location); });
   centers = moved.take();
-  return team.max(widest);
+  return comm.max(widest);
 }
 
 }  // namespace netprune

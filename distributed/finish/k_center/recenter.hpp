@@ -5,9 +5,9 @@
 
 namespace netprune {
 
-/// Collective. Assigns each location to its nearest centre, which is within the square `reach`, and replaces
+/// Collective. Assigns each location to its nearest centre, which is within `radius2`, and replaces
 /// each centre by the member whose farthest fellow is nearest, as far as a few tries find it. Returns a
-/// square that the new centres cover within.
-double recenter(const Cloud& cloud, Selection& centers, double reach);
+/// squared distance that the new centres cover within.
+double recenter(const DistributedTree& cloud, Selection& centers, double radius2);
 
 }  // namespace netprune

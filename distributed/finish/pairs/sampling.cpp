@@ -15,7 +15,7 @@ constexpr double chances_to_fail = 32;
 class PointDirectory {
  public:
   PointDirectory(const Workspace& workspace, const Points& points)
-      : team_(workspace.team()), space_(workspace.space()), points_(points) {
+      : comm_(workspace.comm()), space_(workspace.space()), points_(points) {
     auto total = static_cast<Weight>(points.size());
     if (!points.weights.empty() || !points.dropped.empty()) {
       total = 0;
@@ -25,7 +25,7 @@ class PointDirectory {
         ends_.push_back(total);
       }
     }
-    starts_ = team_.offsets(total);
+    starts_ = comm_.offsets(total);
   }
 
   [[nodiscard]] Weight size() const { return starts_.back(); }
@@ -36,7 +36,7 @@ class PointDirectory {
     Mail<Weight> requests;
     for (const Weight number : numbers) requests[rank_holding(starts_, number)].push_back(number);
     Mail<double> replies;
-    for (auto& [rank, wanted] : team_.exchange(std::move(requests))) {
+    for (auto& [rank, wanted] : comm_.exchange(std::move(requests))) {
       for (Weight& number : wanted) number = own_row_of(number);
       auto& words = replies[rank];
       words.resize(wanted.size() * dim);
@@ -45,7 +45,7 @@ class PointDirectory {
         space_.embed(given(wanted[i]), &words[i * dim]);
       }
     }
-    replies = team_.exchange(std::move(replies));
+    replies = comm_.exchange(std::move(replies));
     std::vector<double> points(numbers.size() * dim);
     for (std::size_t i = numbers.size(); i-- > 0;) {
       auto& words = replies[rank_holding(starts_, numbers[i])];
@@ -59,12 +59,12 @@ class PointDirectory {
   static constexpr std::size_t prefetch_distance = 24;
 
   [[nodiscard]] Row own_row_of(Weight number) const {
-    const Weight own = number - starts_[team_.rank()];
+    const Weight own = number - starts_[comm_.rank()];
     return ends_.empty() ? own : std::ranges::upper_bound(ends_, own) - ends_.begin();
   }
   [[nodiscard]] const double* given(Row row) const { return &points_.coordinates[row * space_.input_dim()]; }
 
-  const Team& team_;
+  const Communicator& comm_;
   const Space& space_;
   const Points& points_;
   Buffer<Weight> ends_;  ///< the running total of this rank's weights; empty if all are 1
@@ -101,25 +101,25 @@ class PairSampler {
       : workspace_(workspace),
         first_(workspace, workspace.points()),
         low_(std::max(0.0, workspace.space().below(bracket.lower))),
-        // Past the antipode every square is within the radius, and bins up to the largest would be too
-        // coarse.
+        // Past the antipode every squared distance is within the radius, and bins up to the largest would be
+        // too coarse.
         high_(std::min(workspace.space().within(bracket.upper),
-                       2 * workspace.space().about_square(bracket.upper))),
+                       2 * workspace.space().about_distance2(bracket.upper))),
         histogram_(low_, high_, sample_bits) {
     if (workspace.two_sets()) second_.emplace(workspace, workspace.points_of(workspace.last()));
   }
 
-  /// Draws pairs until there are that many, and returns all ranks' squares, clamped to the bracket.
+  /// Draws pairs until there are that many, and returns all ranks' squared distances, clamped to the bracket.
   Histogram grow_to(std::int64_t size) {
-    const Team& team = workspace_.team();
-    const auto batch = static_cast<std::int64_t>(tuning().round_records) * team.size();
+    const Communicator& comm = workspace_.comm();
+    const auto batch = static_cast<std::int64_t>(tuning().round_records) * comm.size();
     while (drawn_ < size) {
       const std::int64_t end = std::min(size, drawn_ + batch);
-      add_pairs(drawn_ + team.rank(), end, team.size());
+      add_pairs(drawn_ + comm.rank(), end, comm.size());
       drawn_ = end;
     }
     Histogram merged = histogram_;
-    merge_over_ranks(team, merged);
+    merge_over_ranks(comm, merged);
     return merged;
   }
 
@@ -138,7 +138,7 @@ class PairSampler {
     const std::vector<double> q = other.fetch(to);
     const Space& space = workspace_.space();
     for (std::size_t at = 0; at < p.size(); at += space.dim())
-      histogram_.add(std::clamp(space.square(&p[at], &q[at]), low_, high_), 1);
+      histogram_.add(std::clamp(space.distance2(&p[at], &q[at]), low_, high_), 1);
   }
 
   const Workspace& workspace_;
@@ -152,7 +152,7 @@ class PairSampler {
 
 }  // namespace
 
-std::optional<Bounds> sample_pair_rank(const Workspace& workspace, double share, Bounds bracket, double eps) {
+std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, Bounds bracket, double eps) {
   const Space& space = workspace.space();
   const double all_pairs =
       static_cast<double>(workspace.cloud().size()) * static_cast<double>(workspace.last().cloud()->size());

@@ -1,6 +1,6 @@
 #include "distributed/io/formats/binary_rows.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -22,18 +22,18 @@ const char* Window::bytes_at(std::int64_t offset, std::size_t count) {
   return bytes_.data() + (offset - offset_);
 }
 
-BinaryRows::BinaryRows(const Team& team, const Source& source, const Schema& schema,
+BinaryRows::BinaryRows(const Communicator& comm, const Source& source, const Schema& schema,
                        const std::vector<Strip>& strips, std::int64_t rows, const ReadOptions& options,
                        Table& table)
-    : team_(team),
+    : comm_(comm),
       schema_(schema),
       strips_(strips),
       options_(options),
       selection_(choose_columns(schema, options)),
       table_(table),
       window_(source),
-      first_(share_begin(team, team.rank(), rows)),
-      count_(static_cast<std::size_t>(share_begin(team, team.rank() + 1, rows) - first_)),
+      first_(share_begin(comm, comm.rank(), rows)),
+      count_(static_cast<std::size_t>(share_begin(comm, comm.rank() + 1, rows) - first_)),
       names_(no_bytes_, options.encoding) {
   if (selection_.colors) {
     const Scalar& type = strips[*selection_.colors].type;
@@ -64,7 +64,7 @@ void BinaryRows::add_all() {
 }
 
 void BinaryRows::finish() {
-  if (selection_.colors && strips_[*selection_.colors].type.is_text()) colors_.unify(team_, table_);
+  if (selection_.colors && strips_[*selection_.colors].type.is_text()) colors_.unify(comm_, table_);
 }
 
 void BinaryRows::add(std::size_t count) {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "distributed/io/table/columns.hpp"
-#include "distributed/io/text/encoding.hpp"
 #include "distributed/io/table/scalar.hpp"
+#include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {
 
@@ -34,8 +34,8 @@ class BinaryRows {
  public:
   /// Chooses the columns, which have a strip each, and describes them in `table`. Local; all ranks throw
   /// alike. The arguments must outlive this.
-  BinaryRows(const Team& team, const Source& source, const Schema& schema, const std::vector<Strip>& strips,
-             std::int64_t rows, const ReadOptions& options, Table& table);
+  BinaryRows(const Communicator& comm, const Source& source, const Schema& schema,
+             const std::vector<Strip>& strips, std::int64_t rows, const ReadOptions& options, Table& table);
 
   /// Reads all of the share along the strips. Local.
   void add_all();
@@ -54,7 +54,7 @@ class BinaryRows {
   [[nodiscard]] bool is_doomed(std::size_t row) const;
   [[noreturn]] void refuse_row(std::size_t row, std::size_t column, std::string_view fault) const;
 
-  const Team& team_;
+  const Communicator& comm_;
   const Schema& schema_;
   const std::vector<Strip>& strips_;
   const ReadOptions& options_;

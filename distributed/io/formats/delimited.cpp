@@ -1,15 +1,15 @@
 // CSV, TSV and other tables of text.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>
 
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/text/layout.hpp"
 #include "distributed/io/formats/molecule.hpp"
+#include "distributed/io/table/words.hpp"
+#include "distributed/io/text/layout.hpp"
 #include "distributed/io/text/records.hpp"
 #include "distributed/io/text/sample.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -90,8 +90,8 @@ Oddities read_records(const Text& text, const Layout& layout, bool drop_invalid,
 }
 
 // Collective.
-void report_oddities(const Team& team, const Text& text, const Oddities& mine, Table& table) {
-  const Oddities odd = team.reduce(mine, [](const Oddities& a, const Oddities& b) {
+void report_oddities(const Communicator& comm, const Text& text, const Oddities& mine, Table& table) {
+  const Oddities odd = comm.reduce(mine, [](const Oddities& a, const Oddities& b) {
     return Oddities{a.comments + b.comments, std::min(a.first_comment, b.first_comment),
                     std::min(a.first_quoted_row, b.first_quoted_row), std::max(a.last_row, b.last_row),
                     std::max(a.last_totals, b.last_totals)};
@@ -110,39 +110,39 @@ void report_oddities(const Team& team, const Text& text, const Oddities& mine, T
                     text.name(), odd.first_quoted_row));
 }
 
-Table read_delimited(const Team& team, const Text& text, const ReadOptions& options) {
+Table read_delimited(const Communicator& comm, const Text& text, const ReadOptions& options) {
   Table table = start_table(text.source(), "text", options);
   Layout layout;
-  team.agree([&] { layout = find_layout(text, options); });
-  const LineShare share = share_lines(team, text);
-  const std::int64_t start = first_record_line(team, text, share, layout.separator, layout.first_line);
+  comm.agree([&] { layout = find_layout(text, options); });
+  const LineShare share = share_lines(comm, text);
+  const std::int64_t start = first_record_line(comm, text, share, layout.separator, layout.first_line);
   TextRows rows(text, layout.schema, layout.selection, options, layout.style,
                 share.most_rows(layout.selection.coordinates.size()), table);
   table.notes.push_back(layout.summary);
   Oddities odd;
-  team.agree([&] {
+  comm.agree([&] {
     odd = read_records(text, layout, options.drop_invalid,
                        Records(share.lines(text), layout.separator, start, share.end), rows);
   });
-  report_oddities(team, text, odd, table);
-  if (const std::int64_t count = team.sum(rows.size()); count != layout.row_count.value_or(count))
+  report_oddities(comm, text, odd, table);
+  if (const std::int64_t count = comm.sum(rows.size()); count != layout.row_count.value_or(count))
     refuse(text.name(), fmt::format("a line above the rows promises {} of them, but there are {}; if it is "
                                     "no count, correct it or pass it with --skip-lines {}",
                                     *layout.row_count, count, layout.first_line - 1));
-  rows.finish(team);
+  rows.finish(comm);
   return table;
 }
 
 }  // namespace
 
-Table read_text(const Team& team, const Source& source, const ReadOptions& options) {
+Table read_text(const Communicator& comm, const Source& source, const ReadOptions& options) {
   std::optional<Text> text;
   bool is_atoms = false;
-  team.agree([&] {
+  comm.agree([&] {
     require_text(text.emplace(source, options.encoding));
     is_atoms = !options.skip_lines && is_molecule(*text);
   });
-  return is_atoms ? read_molecule(team, *text, options) : read_delimited(team, *text, options);
+  return is_atoms ? read_molecule(comm, *text, options) : read_delimited(comm, *text, options);
 }
 
 }  // namespace netprune::io

@@ -17,24 +17,24 @@ bool is_ply(std::string_view first_bytes);
 bool is_npy(std::string_view first_bytes);
 bool is_tsplib(std::string_view first_bytes);
 
-Table read_ply(const Team& team, const Source& source, const ReadOptions& options);
-Table read_npy(const Team& team, const Source& source, const ReadOptions& options);
-Table read_tsplib(const Team& team, const Source& source, const ReadOptions& options);
+Table read_ply(const Communicator& comm, const Source& source, const ReadOptions& options);
+Table read_npy(const Communicator& comm, const Source& source, const ReadOptions& options);
+Table read_tsplib(const Communicator& comm, const Source& source, const ReadOptions& options);
 /// CSV, TSV and XYZ. Text has no signature, so this is the last resort: it refuses binary files by name.
-Table read_text(const Team& team, const Source& source, const ReadOptions& options);
+Table read_text(const Communicator& comm, const Source& source, const ReadOptions& options);
 
 // The same, from a file.
-inline Table read_ply(const Team& team, const std::string& path, const ReadOptions& options) {
-  return read_ply(team, Source(team, path), options);
+inline Table read_ply(const Communicator& comm, const std::string& path, const ReadOptions& options) {
+  return read_ply(comm, Source(comm, path), options);
 }
-inline Table read_npy(const Team& team, const std::string& path, const ReadOptions& options) {
-  return read_npy(team, Source(team, path), options);
+inline Table read_npy(const Communicator& comm, const std::string& path, const ReadOptions& options) {
+  return read_npy(comm, Source(comm, path), options);
 }
-inline Table read_tsplib(const Team& team, const std::string& path, const ReadOptions& options) {
-  return read_tsplib(team, Source(team, path), options);
+inline Table read_tsplib(const Communicator& comm, const std::string& path, const ReadOptions& options) {
+  return read_tsplib(comm, Source(comm, path), options);
 }
-inline Table read_text(const Team& team, const std::string& path, const ReadOptions& options) {
-  return read_text(team, Source(team, path), options);
+inline Table read_text(const Communicator& comm, const std::string& path, const ReadOptions& options) {
+  return read_text(comm, Source(comm, path), options);
 }
 
 }  // namespace netprune::io

@@ -1,6 +1,6 @@
 #include "distributed/io/formats/literal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,14 +1,14 @@
 #include "distributed/io/formats/molecule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 #include "distributed/io/text/text_rows.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -57,41 +57,41 @@ bool is_atom(const std::vector<std::string_view>& fields) {
 }
 
 // Collective.
-std::string line_at(const Team& team, const Text& text, const LineShare& share, std::int64_t number) {
+std::string line_at(const Communicator& comm, const Text& text, const LineShare& share, std::int64_t number) {
   std::vector<char> line;
-  team.agree([&] {
+  comm.agree([&] {
     if (number < share.first || number >= share.end) return;
     Lines lines = share.lines(text);
     while (lines.number() < number && lines.next()) {
     }
     line.assign(lines.line().begin(), lines.line().end());
   });
-  line = team.gather_all(line);
+  line = comm.gather_all(line);
   return {line.begin(), line.end()};
 }
 
 // Collective. The lines that could be counts, and last a mark for the end of the text.
-std::vector<Frame> possible_frames(const Team& team, const Text& text, const LineShare& share) {
+std::vector<Frame> possible_frames(const Communicator& comm, const Text& text, const LineShare& share) {
   std::vector<Frame> counts;
   std::int64_t filled = 0;
-  team.agree([&] {
+  comm.agree([&] {
     visit_filled_lines(text, share, 0, share.all_filled, [&](const Lines& lines) {
       if (const auto atoms = atom_count(lines.line())) counts.push_back({lines.number(), *atoms, filled});
       filled = lines.number();
     });
   });
-  const std::vector<std::int64_t> last = team.gather_all(std::vector{filled});
-  if (!counts.empty() && counts[0].filled_above == 0 && !team.leads())
-    counts[0].filled_above = *std::max_element(last.begin(), last.begin() + team.rank());
-  counts = team.gather_all(counts);
+  const std::vector<std::int64_t> last = comm.gather_all(std::vector{filled});
+  if (!counts.empty() && counts[0].filled_above == 0 && !comm.leads())
+    counts[0].filled_above = *std::max_element(last.begin(), last.begin() + comm.rank());
+  counts = comm.gather_all(counts);
   counts.push_back({.filled_above = *std::max_element(last.begin(), last.end())});
   return counts;
 }
 
 // Collective. Frames differ in length, so all ranks follow the counts from the first.
-std::vector<Frame> find_frames(const Team& team, const Text& text, const LineShare& share,
+std::vector<Frame> find_frames(const Communicator& comm, const Text& text, const LineShare& share,
                                std::string& warning) {
-  const std::vector<Frame> counts = possible_frames(team, text, share);
+  const std::vector<Frame> counts = possible_frames(comm, text, share);
   const std::int64_t last_line = counts.back().filled_above;
   std::vector<Frame> frames;
   std::int64_t expected = 1;
@@ -107,7 +107,7 @@ std::vector<Frame> find_frames(const Team& team, const Text& text, const LineSha
   }
   if (expected > last_line) return frames;
   // Some collections add properties of the molecule below its atoms.
-  const std::string below = line_at(team, text, share, expected);
+  const std::string below = line_at(comm, text, share, expected);
   if (frames.size() != 1 || !is_filled(below) || is_atom(words_of(below)))
     refuse_line(text, expected,
                 "a frame's count of atoms should stand here; correct the count above, or read a plain table "
@@ -220,24 +220,24 @@ bool is_molecule(const Text& text) {
   return is_atom(third) && !((is_row || is_header) && words.size() == third.size());
 }
 
-Table read_molecule(const Team& team, const Text& text, const ReadOptions& options) {
-  const LineShare share = share_lines(team, text);
+Table read_molecule(const Communicator& comm, const Text& text, const ReadOptions& options) {
+  const LineShare share = share_lines(comm, text);
   std::string warning;
-  const std::vector<Frame> frames = find_frames(team, text, share, warning);
+  const std::vector<Frame> frames = find_frames(comm, text, share, warning);
   const auto count = static_cast<std::int64_t>(frames.size());
   const Frame frame = frames[std::clamp<std::int64_t>(options.frame, 0, count - 1)];
-  const std::string comment = line_at(team, text, share, frame.line + 1);
+  const std::string comment = line_at(comm, text, share, frame.line + 1);
   const auto properties = comment_value(comment, "properties");
   const bool has_box = comment_value(comment, "lattice").has_value();
   Table table = start_table(text.source(), properties || has_box ? "extended XYZ" : "XYZ", options,
                             {count, false, has_box});
   const Schema schema = properties ? atom_columns(text, frame.line + 1, *properties)
-                                   : plain_atom_columns(text, line_at(team, text, share, frame.line + 2));
+                                   : plain_atom_columns(text, line_at(comm, text, share, frame.line + 2));
   const Selection selection = choose_columns(schema, options);
   take_box(text, frame.line + 1, comment, schema, selection, options.want_box, table);
   TextRows rows(text, schema, selection, options, {}, 0, table);
-  team.agree([&] { read_atoms(text, share, frame, schema.columns.size(), rows); });
-  rows.finish(team);
+  comm.agree([&] { read_atoms(text, share, frame, schema.columns.size(), rows); });
+  rows.finish(comm);
   if (!warning.empty()) table.notes.push_back(warning);
   return table;
 }

@@ -10,6 +10,6 @@ namespace netprune::io {
 bool is_molecule(const Text& text);
 
 /// Collective.
-Table read_molecule(const Team& team, const Text& text, const ReadOptions& options);
+Table read_molecule(const Communicator& comm, const Text& text, const ReadOptions& options);
 
 }  // namespace netprune::io

@@ -1,13 +1,13 @@
 // NumPy's .npy, versions 1 to 3, as numpy.lib.format describes it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 
 #include "distributed/io/formats/binary_rows.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/limits.hpp"
 #include "distributed/io/formats/literal.hpp"
+#include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -221,17 +221,17 @@ class NpyFields {
 
 bool is_npy(std::string_view first_bytes) { return first_bytes.starts_with(npy_magic); }
 
-Table read_npy(const Team& team, const Source& source, const ReadOptions& options) {
+Table read_npy(const Communicator& comm, const Source& source, const ReadOptions& options) {
   Table table;
   NpyTable array;
-  team.agree([&] {
+  comm.agree([&] {
     const NpyHeader header = read_npy_header(source);
     const bool has_fields = header.type.kind == Literal::Kind::sequence;
     if (has_fields) table = start_table(source, "NumPy", options);
     array = has_fields ? NpyFields(source).read(header, table) : npy_matrix(source, header, options, table);
   });
-  BinaryRows rows(team, source, array.schema, array.strips, array.rows, options, table);
-  team.agree([&] { rows.add_all(); });
+  BinaryRows rows(comm, source, array.schema, array.strips, array.rows, options, table);
+  comm.agree([&] { rows.add_all(); });
   rows.finish();
   return table;
 }

@@ -1,5 +1,5 @@
 // The vertices of a PLY file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -63,14 +63,14 @@ bool fold_lists(const PlyElement& element, std::vector<std::string_view>& fields
   return at == fields.size();
 }
 
-void read_ascii_vertices(const Team& team, const Text& text, const PlyHeader& header,
+void read_ascii_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
                          const ReadOptions& options, Table& table) {
   const PlyElement& vertices = header.elements[header.vertices];
   const Schema schema = vertex_columns(text, vertices);
   const Selection selection = choose_columns(schema, options);
   if (selection.colors && vertices.properties[*selection.colors].length)
     refuse(text.name(), "--colors needs one value for each vertex, not a list; choose another property");
-  const LineShare share = share_lines(team, text);
+  const LineShare share = share_lines(comm, text);
   const std::int64_t excess = room_left(text, header, share.all_filled - header.filled_lines);
   std::int64_t skipped = header.filled_lines;
   for (std::size_t at = 0; at < header.vertices; ++at)
@@ -83,7 +83,7 @@ void read_ascii_vertices(const Team& team, const Text& text, const PlyHeader& he
   const bool has_lists = vertices.has_lists();
   PlainLine quick(blanks, '.', schema.columns.size(), selection.coordinates);
   std::vector<std::string_view> fields;
-  team.agree([&] {
+  comm.agree([&] {
     visit_filled_lines(text, share, skipped, vertices.count, [&](const Lines& lines) {
       if (!has_lists && quick.read(lines.line(), fields))
         return rows.add(fields, lines.number(), quick.point());
@@ -95,7 +95,7 @@ void read_ascii_vertices(const Team& team, const Text& text, const PlyHeader& he
       rows.add(fields, lines.number());
     });
   });
-  rows.finish(team);
+  rows.finish(comm);
   if (excess > 0) warn_of_excess(excess, "line", table);
 }
 
@@ -113,17 +113,17 @@ class RecordWalker {
 
   /// Collective. Where a record starts is known only from those before it, so the ranks take turns, each with
   /// its even share. Returns the offset after the element.
-  std::int64_t walk(const Team& team, std::int64_t offset, const std::function<void()>& visit) {
-    for (int rank = 0; rank < team.size(); ++rank) {
-      team.agree([&] {
-        if (rank != team.rank()) return;
-        const std::int64_t end = share_begin(team, rank + 1, element_.count);
-        for (std::int64_t record = share_begin(team, rank, element_.count); record < end; ++record) {
+  std::int64_t walk(const Communicator& comm, std::int64_t offset, const std::function<void()>& visit) {
+    for (int rank = 0; rank < comm.size(); ++rank) {
+      comm.agree([&] {
+        if (rank != comm.rank()) return;
+        const std::int64_t end = share_begin(comm, rank + 1, element_.count);
+        for (std::int64_t record = share_begin(comm, rank, element_.count); record < end; ++record) {
           offset = pass(record, offset);
           visit();
         }
       });
-      offset = team.max(offset);
+      offset = comm.max(offset);
     }
     return offset;
   }
@@ -155,11 +155,11 @@ class RecordWalker {
 };
 
 // Collective.
-std::int64_t vertex_offset(const Team& team, const Source& source, const PlyHeader& header) {
+std::int64_t vertex_offset(const Communicator& comm, const Source& source, const PlyHeader& header) {
   std::int64_t offset = header.data_offset;
   for (std::size_t at = 0; at < header.vertices; ++at) {
     const PlyElement& element = header.elements[at];
-    offset = element.has_lists() ? RecordWalker(source, element).walk(team, offset, [] {})
+    offset = element.has_lists() ? RecordWalker(source, element).walk(comm, offset, [] {})
                                  : offset + element.count * element.least_bytes();
   }
   return offset;
@@ -178,16 +178,16 @@ void check_binary_size(const Text& text, const PlyHeader& header, Table& table) 
   warn_of_excess(excess, "byte", table);
 }
 
-void read_binary_vertices(const Team& team, const Text& text, const PlyHeader& header,
+void read_binary_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
                           const ReadOptions& options, Table& table) {
   const PlyElement& vertices = header.elements[header.vertices];
   const Schema schema = vertex_columns(text, vertices);
-  team.agree([&] { check_binary_size(text, header, table); });
-  std::int64_t offset = vertex_offset(team, text.source(), header);
+  comm.agree([&] { check_binary_size(text, header, table); });
+  std::int64_t offset = vertex_offset(comm, text.source(), header);
   if (vertices.has_lists()) {
     RecordWalker walker(text.source(), vertices);
-    BinaryRows rows(team, text.source(), schema, walker.strips(), vertices.count, options, table);
-    walker.walk(team, offset, [&] { rows.add_one(); });
+    BinaryRows rows(comm, text.source(), schema, walker.strips(), vertices.count, options, table);
+    walker.walk(comm, offset, [&] { rows.add_one(); });
     return rows.finish();
   }
   const std::int64_t stride = vertices.least_bytes();
@@ -196,8 +196,8 @@ void read_binary_vertices(const Team& team, const Text& text, const PlyHeader& h
     strips.push_back({property.type, offset, stride});
     offset += static_cast<std::int64_t>(property.type.size);
   }
-  BinaryRows rows(team, text.source(), schema, strips, vertices.count, options, table);
-  team.agree([&] { rows.add_all(); });
+  BinaryRows rows(comm, text.source(), schema, strips, vertices.count, options, table);
+  comm.agree([&] { rows.add_all(); });
   rows.finish();
 }
 
@@ -210,18 +210,18 @@ bool is_ply(std::string_view first_bytes) {
   return lines.next_in_header() && lowered(trimmed(lines.line())) == "ply";
 }
 
-Table read_ply(const Team& team, const Source& source, const ReadOptions& options) {
+Table read_ply(const Communicator& comm, const Source& source, const ReadOptions& options) {
   Table table = start_table(source, "PLY", options);
   std::optional<Text> text;
   PlyHeader header;
-  team.agree([&] {
+  comm.agree([&] {
     require_known_format(source);
     header = read_ply_header(text.emplace(source, ply_encoding(source, options.encoding)));
   });
   if (header.is_ascii)
-    read_ascii_vertices(team, *text, header, options, table);
+    read_ascii_vertices(comm, *text, header, options, table);
   else
-    read_binary_vertices(team, *text, header, options, table);
+    read_binary_vertices(comm, *text, header, options, table);
   return table;
 }
 

@@ -1,13 +1,13 @@
 #include "distributed/io/formats/ply_header.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "distributed/io/table/limits.hpp"
-#include "distributed/io/text/lines.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/lines.hpp"
 
 namespace netprune::io {
 namespace {

@@ -1,13 +1,13 @@
 // The node coordinates of TSPLIB 95 (Reinelt), and of the vehicle routing files that share its form.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "distributed/io/formats/formats.hpp"
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 #include "distributed/io/text/text_rows.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -102,12 +102,12 @@ bool is_tsplib(std::string_view first_bytes) {
   return false;
 }
 
-Table read_tsplib(const Team& team, const Source& source, const ReadOptions& options) {
+Table read_tsplib(const Communicator& comm, const Source& source, const ReadOptions& options) {
   Table table = start_table(source, "TSPLIB", options);
   std::optional<Text> text;
   Instance instance;
-  team.agree([&] { instance = read_specification(text.emplace(source, options.encoding)); });
-  const LineShare share = share_lines(team, *text);
+  comm.agree([&] { instance = read_specification(text.emplace(source, options.encoding)); });
+  const LineShare share = share_lines(comm, *text);
   if (instance.nodes > share.all_filled - instance.header_lines)
     refuse(source.name(),
            fmt::format("DIMENSION promises {} nodes, but only {} lines follow; the file is cut short",
@@ -117,8 +117,8 @@ Table read_tsplib(const Team& team, const Source& source, const ReadOptions& opt
   schema.implied.resize(instance.dim);
   const Selection selection = choose_columns(schema, options);
   TextRows rows(*text, schema, selection, options, {}, std::min(instance.nodes, share.filled), table);
-  team.agree([&] { read_nodes(*text, share, instance, rows); });
-  rows.finish(team);
+  comm.agree([&] { read_nodes(*text, share, instance, rows); });
+  rows.finish(comm);
   if (instance.distance == "geo" && options.latlon) minutes_to_degrees(table.coordinates);
   if (const std::string remark = remark_on_distance(instance, options.latlon); !remark.empty())
     table.notes.push_back(fmt::format("{}: {}", source.name(), remark));

@@ -1,14 +1,14 @@
 #include "distributed/io/hdf5/catalog.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

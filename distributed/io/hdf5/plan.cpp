@@ -1,15 +1,15 @@
 #include "distributed/io/hdf5/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

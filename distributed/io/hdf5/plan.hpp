@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/table/color_names.hpp"
 #include "distributed/io/hdf5/storage.hpp"
 #include "distributed/io/input.hpp"
+#include "distributed/io/table/color_names.hpp"
 #include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
@@ -61,7 +61,7 @@ struct Plan {
 Plan make_plan(const std::string& name, const std::string& path, const ReadOptions& options);
 
 /// Collective. Gives every rank the plan of rank 0.
-void share_plan(const Team& team, Plan& plan);
+void share_plan(const Communicator& comm, Plan& plan);
 
 /// The smallest box that holds `rows` of some fields of one dataset.
 Region region_of(const std::vector<Use>& uses, Range rows);

@@ -1,13 +1,13 @@
 // Rows are read a block at a time, in the file's own type, and then taken apart in memory.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
 #include "core/base/tuning.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/plan.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

@@ -24,8 +24,8 @@ void serialize(Archive& archive, Plan& plan, unsigned /*version*/) {
   archive& about.files& about.notes;
 }
 
-void share_plan(const Team& team, Plan& plan) {
-  broadcast(team, plan);
+void share_plan(const Communicator& comm, Plan& plan) {
+  broadcast(comm, plan);
   for (const auto& uses : plan.reads)
     for (const Use& use : uses)
       if (use.role == Role::sum) plan.about.sums.try_emplace(use.name);

@@ -1,12 +1,12 @@
 #include "distributed/io/hdf5/simulations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/table/system.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

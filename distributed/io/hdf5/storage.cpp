@@ -1,13 +1,13 @@
 #include "distributed/io/hdf5/storage.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <climits>
 #include <cstdlib>
 
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/table/system.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {

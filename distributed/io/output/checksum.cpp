@@ -1,6 +1,6 @@
 #include "distributed/io/output/checksum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/endian/conversion.hpp>
@@ -50,32 +50,32 @@ std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Ran
 
 }  // namespace
 
-std::vector<Fingerprint> fingerprints(const Team& team, const std::vector<std::string>& files) {
+std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vector<std::string>& files) {
   const auto add = [](auto a, auto b) { return a + b; };
   std::vector<std::int64_t> sizes(files.size(), 0);
-  team.agree([&] {
-    for (std::size_t at = team.rank(); at < files.size(); at += team.size()) {
+  comm.agree([&] {
+    for (std::size_t at = comm.rank(); at < files.size(); at += comm.size()) {
       const auto status = status_of(files[at]);
       if (!status) throw Error(Status::bad_input, files[at] + ": cannot be read: " + system_reason());
       sizes[at] = status->st_size;
     }
   });
-  team.reduce_each(std::span(sizes), add);
+  comm.reduce_each(std::span(sizes), add);
 
   // The ranks share the files laid end to end, so that each opens few of a snapshot's many pieces.
   std::vector<std::int64_t> starts{0};
   for (const std::int64_t size : sizes)
     starts.push_back(starts.back() + (size + word_bytes - 1) / word_bytes);
-  const Range mine = even_share(team, starts.back());
+  const Range mine = even_share(comm, starts.back());
   std::vector<std::uint64_t> sums(files.size(), 0);
-  team.agree([&] {
+  comm.agree([&] {
     for (std::size_t at = 0; at < files.size(); ++at) {
       const std::int64_t first = std::max(mine.first, starts[at]);
       const std::int64_t end = std::min(mine.end(), starts[at + 1]);
       if (first < end) sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first});
     }
   });
-  team.reduce_each(std::span(sums), add);
+  comm.reduce_each(std::span(sums), add);
 
   std::vector<Fingerprint> prints;
   for (std::size_t at = 0; at < files.size(); ++at)

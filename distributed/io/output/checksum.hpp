@@ -17,6 +17,7 @@ struct Fingerprint {
 };
 
 /// One for each file. Collective: the ranks share the reading, and their number does not change the result.
-[[nodiscard]] std::vector<Fingerprint> fingerprints(const Team& team, const std::vector<std::string>& files);
+[[nodiscard]] std::vector<Fingerprint> fingerprints(const Communicator& comm,
+                                                    const std::vector<std::string>& files);
 
 }  // namespace netprune::io

@@ -1,6 +1,6 @@
 #include "distributed/io/output/generate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -238,7 +238,8 @@ std::span<const Shape> shapes() {
   return all;
 }
 
-int generate(const Team& team, const Recipe& recipe, const std::string& path, const WriteOptions& options) {
+int generate(const Communicator& comm, const Recipe& recipe, const std::string& path,
+             const WriteOptions& options) {
   const Maker& maker = maker_of(recipe);
   const int dim = dimension_of(recipe, maker.shape);
   constexpr std::int64_t most_rows = 1'000'000'000'000'000;
@@ -247,7 +248,7 @@ int generate(const Team& team, const Recipe& recipe, const std::string& path, co
 
   const Sampler sample = maker.make({Draws(draw(recipe.seed, 0)), recipe.rows, dim});
   const std::uint64_t stream = draw(draw(recipe.seed, 1), recipe.draw);
-  OutputFile file(team, path, options);
+  OutputFile file(comm, path, options);
   file.set_attribute("/", "shape", recipe.shape);
   file.set_attribute("/", "seed", static_cast<std::int64_t>(recipe.seed));
   file.set_attribute("/", "draw", static_cast<std::int64_t>(recipe.draw));

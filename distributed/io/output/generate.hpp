@@ -29,6 +29,7 @@ struct Recipe {
 
 /// Writes the dataset /points and returns its dimension. Collective. A row depends on the recipe and its own
 /// number alone, so the file is the same at any rank count.
-int generate(const Team& team, const Recipe& recipe, const std::string& path, const WriteOptions& options);
+int generate(const Communicator& comm, const Recipe& recipe, const std::string& path,
+             const WriteOptions& options);
 
 }  // namespace netprune::io

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <fstream>
@@ -27,12 +27,12 @@ std::vector<char> hints_text() {
 
 }  // namespace
 
-Hints mpi_io_hints(const Team& team) {
+Hints mpi_io_hints(const Communicator& comm) {
   std::vector<char> text;
-  team.agree([&] {
-    if (team.leads()) text = hints_text();
+  comm.agree([&] {
+    if (comm.leads()) text = hints_text();
   });
-  text = team.gather_all(text);
+  text = comm.gather_all(text);
 
   Hints hints;
   std::istringstream lines(std::string(text.begin(), text.end()));

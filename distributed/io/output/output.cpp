@@ -151,14 +151,14 @@ bool has_parallel_hdf5() {
 #endif
 }
 
-OutputFile::OutputFile(const Team& team, const std::string& path, const WriteOptions& options)
-    : team_(team),
-      in_turn_(options.serial_io || !has_parallel_hdf5() || team.size() == 1 || !suits_mpi_io(path)),
-      hints_(mpi_io_hints(team)),
-      file_(team, path, options.force) {
-  check_output(team, path, options.force);
-  team.agree([&] {
-    if (!team.leads()) return;
+OutputFile::OutputFile(const Communicator& comm, const std::string& path, const WriteOptions& options)
+    : comm_(comm),
+      in_turn_(options.serial_io || !has_parallel_hdf5() || comm.size() == 1 || !suits_mpi_io(path)),
+      hints_(mpi_io_hints(comm)),
+      file_(comm, path, options.force) {
+  check_output(comm, path, options.force);
+  comm.agree([&] {
+    if (!comm.leads()) return;
     if (!hints_.empty() && !options.serial_io && suits_mpi_io(path)) create_with_hints(file_, hints_);
     file_.reserve(metadata_room);
     const Checker check = write_checker(file_);
@@ -169,8 +169,8 @@ OutputFile::OutputFile(const Team& team, const std::string& path, const WriteOpt
 }
 
 void OutputFile::edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change) {
-  team_.agree([&] {
-    if (!team_.leads()) return;
+  comm_.agree([&] {
+    if (!comm_.leads()) return;
     file_.reserve(bytes + metadata_room + stripe_bytes(hints_));  // Closing gives back what is left.
     const Checker check = write_checker(file_);
     const Handle access = file_access(check, hints_);
@@ -232,9 +232,9 @@ void OutputFile::write_part(const std::string& path, const Part& part) {
   const Handle access = file_access(check, hints_);
   const auto open = [&] { return H5Fopen(file_.temporary().c_str(), H5F_ACC_RDWR, access); };
   if (in_turn_) {
-    for (int turn = 0; turn < team_.size(); ++turn) {
-      team_.agree([&] {
-        if (turn != team_.rank() || part.rows.count == 0) return;
+    for (int turn = 0; turn < comm_.size(); ++turn) {
+      comm_.agree([&] {
+        if (turn != comm_.rank() || part.rows.count == 0) return;
         Handle file = check.own(open());
         part.store(check, file, path);
         check(H5Fclose(file.release()));
@@ -244,19 +244,19 @@ void OutputFile::write_part(const std::string& path, const Part& part) {
   }
 #ifdef H5_HAVE_PARALLEL
   // A collective open can hang if the file is missing on some hosts only.
-  team_.agree([&] {
+  comm_.agree([&] {
     if (!Descriptor(file_.temporary(), O_RDWR).valid())
       throw Error(Status::failure,
                   file_.path() + ": not every rank can write it; choose a folder that all hosts share");
   });
-  check(H5Pset_fapl_mpio(access, team_.comm(), MpiInfo(hints_)));
+  check(H5Pset_fapl_mpio(access, comm_.handle(), MpiInfo(hints_)));
   Handle file;
-  team_.agree([&] {
+  comm_.agree([&] {
     file = Checker{file_.path() + ": MPI-IO cannot open it (try --serial-io)", Status::failure}.own(open());
   });
   // After a failure all ranks throw, so all of them close the file, which is collective.
-  team_.agree([&] { part.store(check, file, path); });
-  team_.agree([&] { check(H5Fclose(file.release())); });
+  comm_.agree([&] { part.store(check, file, path); });
+  comm_.agree([&] { check(H5Fclose(file.release())); });
 #endif
 }
 
@@ -264,8 +264,8 @@ template <class T>
 void OutputFile::write_values(const std::string& path, std::span<const T> mine, int width) {
   const std::int64_t per_row = std::max(width, 1);
   const std::int64_t count = std::ssize(mine) / per_row;
-  const auto starts = team_.offsets(count);
-  const Range rows{starts[team_.rank()], count};
+  const auto starts = comm_.offsets(count);
+  const Range rows{starts[comm_.rank()], count};
   write_part(path, {hdf5::native_type<T>(), width, starts.back(), rows, tuning().transfer_bytes,
                     [&](Range block) { return mine.data() + (block.first - rows.first) * per_row; }});
 }
@@ -285,7 +285,7 @@ void OutputFile::write(const std::string& path, std::span<const double> mine, in
 void OutputFile::write_computed(const std::string& path, std::int64_t rows, int width,
                                 const std::function<void(std::int64_t, std::span<double>)>& fill) {
   std::vector<double> values;
-  write_part(path, {H5T_NATIVE_DOUBLE, width, rows, even_share(team_, rows),
+  write_part(path, {H5T_NATIVE_DOUBLE, width, rows, even_share(comm_, rows),
                     std::min(computed_block_bytes, tuning().transfer_bytes), [&](Range block) {
                       values.resize(block.count * std::max(width, 1));
                       fill(block.first, values);

@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
+#include "distributed/comm/communicator.hpp"
 #include "distributed/io/output/checksum.hpp"
 #include "distributed/io/output/pending_file.hpp"
-#include "distributed/comm/communicator.hpp"
 
 namespace netprune::io {
 
@@ -28,14 +28,14 @@ using Hints = std::vector<std::pair<std::string, std::string>>;
 
 /// The `key value` lines of the file that NETPRUNE_MPIIO_HINTS names; none if it is unset. Collective.
 /// OutputFile does this itself; an earlier call finds a faulty file before the work starts.
-[[nodiscard]] Hints mpi_io_hints(const Team& team);
+[[nodiscard]] Hints mpi_io_hints(const Communicator& comm);
 
 /// An HDF5 file that gets its name at commit(), and is removed otherwise. Every call but the destructor is
 /// collective, and a failure such as a full disk is the same Error on all ranks.
 /// Objects are named by their full paths: "/", "/0", "/0/labels".
 class OutputFile {
  public:
-  OutputFile(const Team& team, const std::string& path, const WriteOptions& options);
+  OutputFile(const Communicator& comm, const std::string& path, const WriteOptions& options);
 
   void create_group(const std::string& path);
   /// Attributes take rank 0's value. Text may have any length.
@@ -64,13 +64,13 @@ class OutputFile {
   void write_part(const std::string& path, const Part& part);
   void edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change);
 
-  const Team& team_;
+  const Communicator& comm_;
   bool in_turn_;
   Hints hints_;
   PendingFile file_;
 };
 
-/// A result file, open for reading. No call is collective: wrap them in Team::agree.
+/// A result file, open for reading. No call is collective: wrap them in Communicator::agree.
 /// Anything missing, or of the wrong kind, is an Error with Status::bad_input.
 class StoredFile {
  public:

@@ -1,6 +1,6 @@
 #include "distributed/io/output/pending_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/statvfs.h>
 
 #include <array>
@@ -80,11 +80,11 @@ bool has_free_space(int file, std::int64_t bytes) {
 
 }  // namespace
 
-void check_output(const Team& team, const std::string& path, bool force,
+void check_output(const Communicator& comm, const std::string& path, bool force,
                   const std::vector<std::string>& inputs) {
-  const PendingFile trial(team, path, force);
-  team.agree([&] {
-    if (!team.leads()) return;
+  const PendingFile trial(comm, path, force);
+  comm.agree([&] {
+    if (!comm.leads()) return;
     check_not_an_input(path, inputs);
     check_replaceable(path, force);
     if (!status_of(path) && errno == ENAMETOOLONG) cannot_write(path, Status::bad_input);
@@ -101,10 +101,10 @@ void remove_pending_files() noexcept {
   errno = saved;
 }
 
-PendingFile::PendingFile(const Team& team, std::string path, bool force)
-    : team_(team), path_(std::move(path)), force_(force) {
+PendingFile::PendingFile(const Communicator& comm, std::string path, bool force)
+    : comm_(comm), path_(std::move(path)), force_(force) {
   const auto now = std::chrono::system_clock::now().time_since_epoch().count();
-  const std::uint64_t token = team.max(draw(static_cast<std::uint64_t>(now), getpid()));
+  const std::uint64_t token = comm.max(draw(static_cast<std::uint64_t>(now), getpid()));
   // A long name is cut, to leave room for this ending and for those of MPI-IO's lock files.
   const std::string folder = folder_of(path_);
   temporary_ =
@@ -116,7 +116,7 @@ PendingFile::PendingFile(const Team& team, std::string path, bool force)
 
 PendingFile::~PendingFile() {
   // Rank 0 alone, to spare the file server; remove_pending_files() serves a rank that fails by itself.
-  if (team_.leads()) unlink(temporary_.c_str());
+  if (comm_.leads()) unlink(temporary_.c_str());
   forget_pending(temporary_);
 }
 
@@ -133,21 +133,21 @@ void PendingFile::reserve(std::int64_t bytes) const {
 
 void PendingFile::commit() {
   // Else a host that crashes could leave a file with a whole one's name, and holes where its cache was.
-  team_.agree([&] {
+  comm_.agree([&] {
     const Descriptor file(temporary_, O_WRONLY);
     if (file.valid() && fsync(file) != 0 && errno != EINVAL) cannot_write(path_);
   });
-  team_.agree([&] {
-    if (!team_.leads()) return;
+  comm_.agree([&] {
+    if (!comm_.leads()) return;
     check_replaceable(path_, force_);  // Another run may have taken the name meanwhile.
     if (std::rename(temporary_.c_str(), path_.c_str()) != 0) cannot_write(path_);
   });
 }
 
-void write_text_file(const Team& team, const std::string& path, bool force, std::string_view text) {
-  PendingFile file(team, path, force);
-  team.agree([&] {
-    if (!team.leads()) return;
+void write_text_file(const Communicator& comm, const std::string& path, bool force, std::string_view text) {
+  PendingFile file(comm, path, force);
+  comm.agree([&] {
+    if (!comm.leads()) return;
     std::ofstream stream(file.temporary(), std::ios::binary);
     stream << text;
     stream.close();

@@ -12,7 +12,7 @@ namespace netprune::io {
 
 /// Refuses, as bad input, a `path` whose folder cannot be written, that exists and may not be replaced, or
 /// that is one of `inputs` under any name. Call it before the work starts. Collective.
-void check_output(const Team& team, const std::string& path, bool force,
+void check_output(const Communicator& comm, const std::string& path, bool force,
                   const std::vector<std::string>& inputs = {});
 
 /// Unlinks every file that is not yet committed. Any rank may call it alone, also from a signal handler.
@@ -22,7 +22,7 @@ void remove_pending_files() noexcept;
 class PendingFile {
  public:
   /// Collective. Only chooses the name: whoever writes the file creates it.
-  PendingFile(const Team& team, std::string path, bool force);
+  PendingFile(const Communicator& comm, std::string path, bool force);
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
   ~PendingFile();
@@ -36,13 +36,13 @@ class PendingFile {
   void commit();
 
  private:
-  const Team& team_;
+  const Communicator& comm_;
   std::string path_;
   std::string temporary_;
   bool force_;
 };
 
 /// Collective. Writes rank 0's `text` through a PendingFile.
-void write_text_file(const Team& team, const std::string& path, bool force, std::string_view text);
+void write_text_file(const Communicator& comm, const std::string& path, bool force, std::string_view text);
 
 }  // namespace netprune::io

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/base/tuning.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/hdf5/storage.hpp"
 #include "distributed/io/output/output.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

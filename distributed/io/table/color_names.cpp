@@ -14,17 +14,17 @@ std::optional<std::int64_t> color_as_integer(std::string_view name) {
 }
 
 // Collective.
-std::vector<std::string> names_of_all_ranks(const Team& team, const std::deque<std::string>& mine) {
+std::vector<std::string> names_of_all_ranks(const Communicator& comm, const std::deque<std::string>& mine) {
   std::vector<char> letters;
   std::vector<std::size_t> lengths;
   for (const std::string& name : mine) {
     letters.insert(letters.end(), name.begin(), name.end());
     lengths.push_back(name.size());
   }
-  letters = team.gather_all(letters);
+  letters = comm.gather_all(letters);
   std::vector<std::string> names;
   const char* next = letters.data();
-  for (const std::size_t length : team.gather_all(lengths)) {
+  for (const std::size_t length : comm.gather_all(lengths)) {
     names.emplace_back(next, next + length);
     next += length;
   }
@@ -42,12 +42,12 @@ std::int64_t ColorNames::number(std::string_view name) {
   return fresh;
 }
 
-void ColorNames::unify(const Team& team, Table& table) const {
+void ColorNames::unify(const Communicator& comm, Table& table) const {
   std::vector<std::int64_t> colors;
   for (const std::string& name : names_)
     if (const auto integer = color_as_integer(name)) colors.push_back(*integer);
-  if (team.any(colors.size() < names_.size())) {
-    table.color_names = names_of_all_ranks(team, names_);
+  if (comm.any(colors.size() < names_.size())) {
+    table.color_names = names_of_all_ranks(comm, names_);
     const auto& all = table.color_names;
     colors.clear();
     for (const std::string& name : names_)

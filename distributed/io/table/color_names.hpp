@@ -19,7 +19,7 @@ class ColorNames {
   /// Collective. Sets Table::color_names to all ranks' names, sorted, and turns Table::colors into indices of
   /// that list. If every name is a whole number, the colours become those numbers instead. Dropped rows get
   /// 0.
-  void unify(const Team& team, Table& table) const;
+  void unify(const Communicator& comm, Table& table) const;
 
  private:
   std::deque<std::string> names_;  // A deque never moves the strings that the keys below view.

@@ -1,6 +1,6 @@
 #include "distributed/io/table/screening.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -79,11 +79,11 @@ void Screening::screen(Table& table, Row first_row) {
   }
 }
 
-void Screening::conclude(const Team& team, Table& about) {
-  rows_ = team.sum(rows_);
-  dropped_ = team.sum(dropped_);
-  team.reduce_each(std::span(lower_), [](double a, double b) { return std::min(a, b); });
-  team.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
+void Screening::conclude(const Communicator& comm, Table& about) {
+  rows_ = comm.sum(rows_);
+  dropped_ = comm.sum(dropped_);
+  comm.reduce_each(std::span(lower_), [](double a, double b) { return std::min(a, b); });
+  comm.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
   if (dropped_ == rows_) lower_ = upper_ = {};
   if (dropped_ > 0)
     about.notes.push_back(

@@ -18,7 +18,7 @@ class Screening {
   void screen(Table& table, Row first_row);
 
   /// Collective. Joins what the ranks have seen, and adds to `about` the notes on it.
-  void conclude(const Team& team, Table& about);
+  void conclude(const Communicator& comm, Table& about);
 
   [[nodiscard]] std::int64_t rows() const { return rows_; }
   [[nodiscard]] std::int64_t dropped() const { return dropped_; }

@@ -1,7 +1,7 @@
 #include "distributed/io/table/source.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,10 +15,10 @@
 namespace netprune::io {
 
 // Delegating makes the destructor close the file if another rank fails.
-Source::Source(const Team& team, const std::string& path) : Source() {
+Source::Source(const Communicator& comm, const std::string& path) : Source() {
   name_ = path;
-  team.agree([&] { open(); });
-  if (team.min(size_) != team.max(size_))
+  comm.agree([&] { open(); });
+  if (comm.min(size_) != comm.max(size_))
     refuse(name_, "the ranks see files of different sizes; wait until it is whole on a shared file system");
 }
 
@@ -74,8 +74,8 @@ std::size_t block_bytes() {
   return std::clamp<std::size_t>(tuning().transfer_bytes, 8, std::size_t{256} << 10);
 }
 
-std::int64_t share_begin(const Team& team, int rank, std::int64_t count) {
-  return static_cast<std::int64_t>(Count{count} * rank / team.size());
+std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count) {
+  return static_cast<std::int64_t>(Count{count} * rank / comm.size());
 }
 
 Table start_table(const Source& source, std::string format, const ReadOptions& options, Features features) {

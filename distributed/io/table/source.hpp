@@ -14,7 +14,7 @@ namespace netprune::io {
 class Source {
  public:
   /// Opens a file. Collective.
-  Source(const Team& team, const std::string& path);
+  Source(const Communicator& comm, const std::string& path);
   /// Views `bytes`, which must outlive this.
   Source(std::string name, std::string_view bytes);
   Source(const Source&) = delete;
@@ -43,8 +43,8 @@ class Source {
 /// How much a reader asks for at a time.
 std::size_t block_bytes();
 
-/// Where the share of `rank` begins when `count` things are dealt out evenly. Rank team.size() gives `count`.
-std::int64_t share_begin(const Team& team, int rank, std::int64_t count);
+/// Where the share of `rank` begins when `count` things are dealt out evenly. Rank comm.size() gives `count`.
+std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count);
 
 /// What a file offers beyond rows and columns.
 struct Features {

@@ -51,9 +51,9 @@ struct Range {
 };
 
 /// This rank's even share of `total` things.
-inline Range even_share(const Team& team, std::int64_t total) {
-  const std::int64_t first = share_begin(team, team.rank(), total);
-  return {first, share_begin(team, team.rank() + 1, total) - first};
+inline Range even_share(const Communicator& comm, std::int64_t total) {
+  const std::int64_t first = share_begin(comm, comm.rank(), total);
+  return {first, share_begin(comm, comm.rank() + 1, total) - first};
 }
 
 }  // namespace netprune::io

@@ -1,13 +1,13 @@
 #include "distributed/io/text/heading.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "distributed/io/table/columns.hpp"
-#include "distributed/io/text/records.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
 namespace {

@@ -1,13 +1,13 @@
 #include "distributed/io/text/layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "distributed/io/text/heading.hpp"
 #include "distributed/io/table/limits.hpp"
-#include "distributed/io/text/records.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/heading.hpp"
+#include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
 namespace {

@@ -1,6 +1,6 @@
 #include "distributed/io/text/lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -92,19 +92,19 @@ std::string_view Lines::ahead(std::size_t count) {
   return std::string_view(buffer_).substr(begin_, count);
 }
 
-LineShare share_lines(const Team& team, const Text& text) {
+LineShare share_lines(const Communicator& comm, const Text& text) {
   LineShare share;
   std::int64_t count = 0;
   bool too_long = false;
-  const bool is_followed = team.rank() + 1 < team.size();
-  team.agree([&] {
+  const bool is_followed = comm.rank() + 1 < comm.size();
+  comm.agree([&] {
     const auto start_of = [&](int rank) {
       const std::int64_t size = text.source().size();
-      return rank == team.size() ? size
-                                 : text.line_start(std::max(text.begin(), share_begin(team, rank, size)));
+      return rank == comm.size() ? size
+                                 : text.line_start(std::max(text.begin(), share_begin(comm, rank, size)));
     };
-    share.offset = start_of(team.rank());
-    share.bytes = start_of(team.rank() + 1) - share.offset;
+    share.offset = start_of(comm.rank());
+    share.bytes = start_of(comm.rank() + 1) - share.offset;
     try {
       for (Lines lines(text, share.offset, share.offset + share.bytes, 1); lines.next(); ++count) {
         if (is_filled(lines.line())) ++share.filled;
@@ -115,14 +115,14 @@ LineShare share_lines(const Team& team, const Text& text) {
       too_long = true;
     }
   });
-  const std::vector<std::int64_t> lines_before = team.offsets(count);
-  const std::vector<std::int64_t> filled_before = team.offsets(share.filled);
-  share.first = 1 + lines_before[team.rank()];
+  const std::vector<std::int64_t> lines_before = comm.offsets(count);
+  const std::vector<std::int64_t> filled_before = comm.offsets(share.filled);
+  share.first = 1 + lines_before[comm.rank()];
   share.end = share.first + count;
   share.all_lines = lines_before.back();
-  share.filled_before = filled_before[team.rank()];
+  share.filled_before = filled_before[comm.rank()];
   share.all_filled = filled_before.back();
-  team.agree([&] {
+  comm.agree([&] {
     if (too_long) throw LongLine(text, share.end);
   });
   return share;

@@ -75,7 +75,7 @@ struct LineShare {
 };
 
 /// Counts the lines, each rank its own. Collective.
-LineShare share_lines(const Team& team, const Text& text);
+LineShare share_lines(const Communicator& comm, const Text& text);
 
 /// Visits those of `count` filled lines, after the first `skipped` in the file, that are in the share. Local.
 void visit_filled_lines(const Text& text, const LineShare& share, std::int64_t skipped, std::int64_t count,

@@ -176,13 +176,13 @@ void Records::split_across_lines() {
 // A rank cannot see whether its share starts inside a quoted field. It assumes not, and starts again if the
 // last record of the rank before turns out to reach into its share. Each round settles at least one more
 // rank, and in practice all: a reading from a wrong start soon falls into step with the right one.
-std::int64_t first_record_line(const Team& team, const Text& text, const LineShare& share, char separator,
-                               std::int64_t first) {
+std::int64_t first_record_line(const Communicator& comm, const Text& text, const LineShare& share,
+                               char separator, std::int64_t first) {
   const std::int64_t earliest = std::max(first, share.first);
   std::int64_t start = earliest;
   std::int64_t reached = 0;
-  for (bool moved = true, unsettled = true; unsettled; unsettled = team.any(moved)) {
-    team.agree([&] {
+  for (bool moved = true, unsettled = true; unsettled; unsettled = comm.any(moved)) {
+    comm.agree([&] {
       if (!moved) return;
       reached = std::max(start, share.end);
       if (!share.may_overrun) return;
@@ -190,8 +190,8 @@ std::int64_t first_record_line(const Team& team, const Text& text, const LineSha
       records.skip_rest();
       reached = records.next_line();
     });
-    const std::vector<std::int64_t> ends = team.gather_all(std::vector{reached});
-    const std::int64_t wanted = team.leads() ? earliest : std::max(earliest, ends[team.rank() - 1]);
+    const std::vector<std::int64_t> ends = comm.gather_all(std::vector{reached});
+    const std::int64_t wanted = comm.leads() ? earliest : std::max(earliest, ends[comm.rank() - 1]);
     moved = wanted != start;
     start = wanted;
   }

@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/lines.hpp"
 #include "distributed/io/text/plain_line.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 
@@ -62,7 +62,7 @@ class Records {
 
 /// The line at which this rank's first record starts, given that the file's first one starts at line `first`.
 /// Collective.
-std::int64_t first_record_line(const Team& team, const Text& text, const LineShare& share, char separator,
-                               std::int64_t first);
+std::int64_t first_record_line(const Communicator& comm, const Text& text, const LineShare& share,
+                               char separator, std::int64_t first);
 
 }  // namespace netprune::io

@@ -1,6 +1,6 @@
 #include "distributed/io/text/sample.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -8,8 +8,8 @@
 #include <map>
 
 #include "distributed/io/table/limits.hpp"
-#include "distributed/io/text/records.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
 namespace {

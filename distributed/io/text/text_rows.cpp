@@ -1,12 +1,12 @@
 #include "distributed/io/text/text_rows.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/text/lines.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/lines.hpp"
 
 namespace netprune::io {
 namespace {
@@ -44,10 +44,10 @@ void TextRows::make_room() {
   if (rows_ * table_.dim == table_.coordinates.size()) resize_rows(selection_, 2 * rows_ + 1, table_);
 }
 
-void TextRows::finish(const Team& team) {
+void TextRows::finish(const Communicator& comm) {
   resize_rows(selection_, rows_, table_);
-  if (selection_.colors) colors_.unify(team, table_);
-  if (team.any(text_.has_guessed()) && selection_.colors)
+  if (selection_.colors) colors_.unify(comm, table_);
+  if (comm.any(text_.has_guessed()) && selection_.colors)
     table_.notes.push_back(fmt::format(
         "{}: names that are not UTF-8 were read as Windows-1252; --encoding names another code page",
         text_.name()));

@@ -29,7 +29,7 @@ class TextRows {
   [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(rows_); }
 
   /// Collective.
-  void finish(const Team& team);
+  void finish(const Communicator& comm);
 
  private:
   bool add_values(const double* parsed);

@@ -6,9 +6,9 @@
 
 namespace netprune::cli {
 
-void run_job(const Team& team, const Arguments& arguments, Console& console);
-void run_info(const Team& team, const Arguments& arguments, Console& console);
-void run_generate(const Team& team, const Arguments& arguments, Console& console);
-void run_verify(const Team& team, const Arguments& arguments, Console& console);
+void run_job(const Communicator& comm, const Arguments& arguments, Console& console);
+void run_info(const Communicator& comm, const Arguments& arguments, Console& console);
+void run_generate(const Communicator& comm, const Arguments& arguments, Console& console);
+void run_verify(const Communicator& comm, const Arguments& arguments, Console& console);
 
 }  // namespace netprune::cli

@@ -1,12 +1,12 @@
 // `netprune info`: what an input holds, and the memory that a job on it needs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/io/survey.hpp"
 #include "jobs/cli/commands/commands.hpp"
-#include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/commands/memory_plan.hpp"
 #include "jobs/cli/options/run_config.hpp"
 #include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
@@ -65,7 +65,7 @@ void add_memory(Facts& facts, const MemoryPlan& plan, int ranks, std::optional<d
 
 }  // namespace
 
-void run_info(const Team& team, const Arguments& arguments, Console& console) {
+void run_info(const Communicator& comm, const Arguments& arguments, Console& console) {
   const io::ReadOptions reading = plan_reading(arguments);
   static_cast<void>(plan_geometry(arguments));  // Only to refuse what a job would refuse.
   const int ranks_per_node = parse_integer("ranks-per-node", arguments.text("ranks-per-node"), 1);
@@ -74,17 +74,17 @@ void run_info(const Team& team, const Arguments& arguments, Console& console) {
 
   console.phase("read");
   const std::string& input = arguments.operands.front();
-  const io::Survey survey = io::survey(team, input, reading);
+  const io::Survey survey = io::survey(comm, input, reading);
   for (const std::string& note : survey.about.notes) console.note(note);
 
   Facts facts;
-  facts.json = {{"job", "info"}, {"ranks", team.size()}, {"version", version()}, {"input", input}};
+  facts.json = {{"job", "info"}, {"ranks", comm.size()}, {"version", version()}, {"input", input}};
   facts.line("input", input);
   facts.json["format"] = survey.about.format;
   facts.line("format", survey.about.format);
   if (survey.chosen) {
     add_contents(facts, survey);
-    add_memory(facts, MemoryPlan(survey.rows, survey.about.dim, reading), team.size(), node_bytes,
+    add_memory(facts, MemoryPlan(survey.rows, survey.about.dim, reading), comm.size(), node_bytes,
                ranks_per_node);
   }
   const auto& available = survey.about.available;

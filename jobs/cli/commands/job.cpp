@@ -1,53 +1,54 @@
 // A job from end to end: check the outputs, read, answer each value, write, print.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>
 #include <utility>
 
 #include "jobs/cli/commands/commands.hpp"
-#include "jobs/cli/runtime/paths.hpp"
-#include "jobs/cli/runtime/process.hpp"
+#include "jobs/cli/options/values.hpp"
 #include "jobs/cli/report/report.hpp"
 #include "jobs/cli/results/result_file.hpp"
 #include "jobs/cli/results/summary.hpp"
-#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/paths.hpp"
+#include "jobs/cli/runtime/process.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
 namespace {
 
-void check_outputs(const Team& team, const Arguments& arguments, const std::vector<std::string>& inputs) {
+void check_outputs(const Communicator& comm, const Arguments& arguments,
+                   const std::vector<std::string>& inputs) {
   for (const char* option : {"output", "report"})
-    if (arguments.has(option)) io::check_output(team, arguments.text(option), arguments.has("force"), inputs);
+    if (arguments.has(option)) io::check_output(comm, arguments.text(option), arguments.has("force"), inputs);
 }
 
-void check_before_work(const Team& team, const Arguments& arguments) {
-  check_outputs(team, arguments, arguments.operands);
+void check_before_work(const Communicator& comm, const Arguments& arguments) {
+  check_outputs(comm, arguments, arguments.operands);
   if (!arguments.has("output")) return;
   if (arguments.has("report") &&
-      team.any(full_path(arguments.text("output")) == full_path(arguments.text("report"))))
+      comm.any(full_path(arguments.text("output")) == full_path(arguments.text("report"))))
     refuse(
         fmt::format("--output and --report both name {}; give each its own file", arguments.text("output")));
-  static_cast<void>(io::mpi_io_hints(team));
+  static_cast<void>(io::mpi_io_hints(comm));
 }
 
 /// The stored answers, if an earlier run has already done all that this one would.
-std::optional<std::vector<Answer>> whole_answers(const Team& team, const Arguments& arguments,
+std::optional<std::vector<Answer>> whole_answers(const Communicator& comm, const Arguments& arguments,
                                                  Console& console) {
   const std::string& path = arguments.needed("output");
-  if (!team.all(path_exists(path))) return {};
+  if (!comm.all(path_exists(path))) return {};
   console.phase("compare");
   std::string obstacle;
   try {
-    const ResultReader stored(team, path);
+    const ResultReader stored(comm, path);
     const Origin& origin = stored.origin();
-    if (origin.version != version() || !same_study(origin.arguments, arguments))
+    if (origin.version != version() || !same_run(origin.arguments, arguments))
       obstacle = "it was made by another command or version";
-    else if (io::fingerprints(team, origin.files) != origin.fingerprints)
+    else if (io::fingerprints(comm, origin.files) != origin.fingerprints)
       obstacle = "an input has changed";
     else if (arguments.has("report") &&
-             !team.all(origin.arguments.text("report") == arguments.text("report") &&
+             !comm.all(origin.arguments.text("report") == arguments.text("report") &&
                        path_exists(arguments.text("report"))))
       obstacle = "its report is missing";
     else
@@ -63,8 +64,8 @@ std::optional<std::vector<Answer>> whole_answers(const Team& team, const Argumen
 
 RankLoad own_load(const Analysis& analysis) { return {analysis.load(), peak_resident_bytes()}; }
 
-RankLoad greatest_load(const Team& team, const RankLoad& own) {
-  return team.reduce(own, [](const RankLoad& a, const RankLoad& b) {
+RankLoad greatest_load(const Communicator& comm, const RankLoad& own) {
+  return comm.reduce(own, [](const RankLoad& a, const RankLoad& b) {
     return RankLoad{
         {std::max(a.load.points, b.load.points), std::max(a.load.halo_points, b.load.halo_points),
          std::max(a.load.bytes_sent, b.load.bytes_sent), std::max(a.load.messages, b.load.messages),
@@ -79,52 +80,53 @@ void drop_arrays(Result& result) {
   release(result.centers, result.center_points, result.sizes, result.labels, result.certificate, result.mask);
 }
 
-std::vector<std::string> json_lines(const Study& study, const std::vector<Answer>& answers) {
+std::vector<std::string> json_lines(const RunConfig& config, const std::vector<Answer>& answers) {
   std::vector<std::string> lines;
   lines.reserve(answers.size());
   for (std::size_t place = 0; place < answers.size(); ++place)
-    lines.push_back(answer_json(study, study.asked[place], answers[place]));
+    lines.push_back(answer_json(config, config.asked[place], answers[place]));
   return lines;
 }
 
-Analysis start_analysis(const Team& team, const Inputs& inputs, Options options, Console& console) {
+Analysis start_analysis(const Communicator& comm, const Inputs& inputs, Options options, Console& console) {
   options.on_progress = [&console](const Progress& progress) { console.progress(progress); };
   options.on_warning = [&console](std::string_view text) { console.note(fmt::format("warning: {}", text)); };
   console.phase("distribute");
-  if (inputs.sets.size() == 2) return {team.comm(), inputs.sets[0], inputs.sets[1], options};
-  return {team.comm(), inputs.sets[0], options};
+  if (inputs.sets.size() == 2) return {comm.handle(), inputs.sets[0], inputs.sets[1], options};
+  return {comm.handle(), inputs.sets[0], options};
 }
 
-std::vector<Answer> work_out(const Team& team, const Arguments& arguments, Study& study, Console& console) {
+std::vector<Answer> work_out(const Communicator& comm, const Arguments& arguments, RunConfig& config,
+                             Console& console) {
   Stopwatch watch;
   // Waiting for the slowest rank belongs to the phase in which it fell behind.
   const auto lap = [&] {
-    const double seconds = team.max(watch.seconds());
+    const double seconds = comm.max(watch.seconds());
     watch = {};
     return seconds;
   };
   Seconds seconds;
-  const Inputs inputs = read_inputs(team, study, console);
+  const Inputs inputs = read_inputs(comm, config, console);
   seconds.read = lap();
 
-  check_outputs(team, arguments, inputs.files);  // Only now are all the pieces of a snapshot known.
+  check_outputs(comm, arguments, inputs.files);  // Only now are all the pieces of a snapshot known.
   std::optional<ResultWriter> writer;
   if (arguments.has("output")) {
     console.phase("checksum");
-    writer.emplace(team, arguments, inputs.files, study.asked.size());
+    writer.emplace(comm, arguments, inputs.files, config.asked.size());
     seconds.write = lap();
   }
   std::optional<Report> report;
-  if (arguments.has("report")) report.emplace(team, study, inputs);
-  study.options.solutions = writer || report;
+  if (arguments.has("report")) report.emplace(comm, config, inputs);
+  config.options.solutions = writer || report;
 
-  Analysis analysis = start_analysis(team, inputs, study.options, console);
+  Analysis analysis = start_analysis(comm, inputs, config.options, console);
   std::vector<Answer> answers;
-  for (const Asked& asked : study.asked) {
+  for (const Asked& asked : config.asked) {
     Answer answer{
-        ask(analysis, asked.question), analysis.rows(), inputs.sets.front().dim, team.size(), {}, {}};
+        ask(analysis, asked.question), analysis.rows(), inputs.sets.front().dim, comm.size(), {}, {}};
     seconds.compute = lap();
-    if (study.options.solutions) {
+    if (config.options.solutions) {
       console.phase("write");
       if (writer) writer->write_arrays(answers.size(), answer);
       if (report) report->add(asked, answer);
@@ -132,32 +134,32 @@ std::vector<Answer> work_out(const Team& team, const Arguments& arguments, Study
       seconds.write += lap();
     }
     answer.seconds = std::exchange(seconds, {});
-    answer.most = greatest_load(team, own_load(analysis));
+    answer.most = greatest_load(comm, own_load(analysis));
     answers.push_back(std::move(answer));
   }
 
   // The result comes last: once it is there, the run is whole.
   if (report) report->write(arguments, answers.back(), console.phase_times(), own_load(analysis));
-  if (writer) writer->commit(json_lines(study, answers));
+  if (writer) writer->commit(json_lines(config, answers));
   return answers;
 }
 
 }  // namespace
 
-void run_job(const Team& team, const Arguments& arguments, Console& console) {
-  Study study = plan_study(arguments);
-  auto answers = arguments.has("skip-whole") ? whole_answers(team, arguments, console) : std::nullopt;
+void run_job(const Communicator& comm, const Arguments& arguments, Console& console) {
+  RunConfig config = plan_run(arguments);
+  auto answers = arguments.has("skip-whole") ? whole_answers(comm, arguments, console) : std::nullopt;
   std::string written;
   if (answers) {
     console.note(fmt::format("skipping the work: {} is already whole", arguments.text("output")));
   } else {
-    check_before_work(team, arguments);
-    answers = work_out(team, arguments, study, console);
+    check_before_work(comm, arguments);
+    answers = work_out(comm, arguments, config, console);
     if (arguments.has("output")) written += fmt::format("Result: {}\n", arguments.text("output"));
     if (arguments.has("report")) written += fmt::format("Report: {}\n", arguments.text("report"));
   }
-  console.print(arguments.has("json") ? joined(json_lines(study, *answers), "\n") + "\n"
-                                      : summary(study, *answers) + written);
+  console.print(arguments.has("json") ? joined(json_lines(config, *answers), "\n") + "\n"
+                                      : summary(config, *answers) + written);
 }
 
 }  // namespace netprune::cli

@@ -1,14 +1,14 @@
 // `netprune verify`: restates a stored question, reads its inputs again, and has the result rechecked.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "jobs/cli/commands/commands.hpp"
-#include "jobs/cli/runtime/json.hpp"
-#include "jobs/cli/runtime/paths.hpp"
+#include "jobs/cli/options/values.hpp"
 #include "jobs/cli/results/result_file.hpp"
 #include "jobs/cli/results/summary.hpp"
-#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/json.hpp"
+#include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 #include "jobs/verify/verify.hpp"
 
@@ -16,36 +16,37 @@ namespace netprune::cli {
 namespace {
 
 /// The folder from which the stored paths lead to the inputs. Results often move together with them.
-std::string find_folder(const Team& team, const Origin& origin, const std::string& result) {
+std::string find_folder(const Communicator& comm, const Origin& origin, const std::string& result) {
   std::vector<std::string> folders{origin.directory, folder_of(result), "."};
   if (origin.arguments.text("output").find('/') == std::string::npos) std::swap(folders[0], folders[1]);
   for (const std::string& folder : folders)
-    if (team.all(path_exists(path_from(folder, origin.files.front())))) return folder;
+    if (comm.all(path_exists(path_from(folder, origin.files.front())))) return folder;
   refuse(fmt::format("cannot find {}, an input of {}; say where it is now: netprune verify {} {}",
                      path_from(origin.directory, origin.files.front()), result, result,
                      origin.arguments.operands.size() == 1 ? "IN" : "IN IN2"));
 }
 
-void locate_inputs(const Team& team, const Arguments& arguments, const Origin& origin, Study& study) {
+void locate_inputs(const Communicator& comm, const Arguments& arguments, const Origin& origin,
+                   RunConfig& config) {
   const std::string& result = arguments.operands.front();
   const std::vector<std::string> named(arguments.operands.begin() + 1, arguments.operands.end());
   if (named.empty()) {
-    const std::string folder = find_folder(team, origin, result);
-    for (std::string& input : study.inputs) input = path_from(folder, input);
-  } else if (named.size() == study.inputs.size()) {
-    study.inputs = named;
+    const std::string folder = find_folder(comm, origin, result);
+    for (std::string& input : config.inputs) input = path_from(folder, input);
+  } else if (named.size() == config.inputs.size()) {
+    config.inputs = named;
   } else {
     refuse(fmt::format("{} was made from {}: {}; name all or none", result,
-                       counted(std::ssize(study.inputs), "input"), joined(study.inputs)));
+                       counted(std::ssize(config.inputs), "input"), joined(config.inputs)));
   }
 }
 
-void check_unchanged(const Team& team, const Origin& origin, const std::vector<std::string>& files) {
+void check_unchanged(const Communicator& comm, const Origin& origin, const std::vector<std::string>& files) {
   if (files.size() != origin.files.size())
     refuse(
         fmt::format("the inputs have changed since the result was made: they were in {}, and are now in {}",
                     counted(std::ssize(origin.files), "file"), files.size()));
-  const auto fingerprints = io::fingerprints(team, files);
+  const auto fingerprints = io::fingerprints(comm, files);
   for (std::size_t place = 0; place < files.size(); ++place) {
     const io::Fingerprint& then = origin.fingerprints[place];
     const io::Fingerprint& now = fingerprints[place];
@@ -58,11 +59,11 @@ void check_unchanged(const Team& team, const Origin& origin, const std::vector<s
 }
 
 /// The figures that the JSON holds beside the Result.
-void check_figures(const Team& team, const Inputs& inputs, const Answer& answer, Verdict& verdict) {
+void check_figures(const Communicator& comm, const Inputs& inputs, const Answer& answer, Verdict& verdict) {
   std::int64_t points = 0;
   for (const Points& set : inputs.sets)
     points += static_cast<std::int64_t>(set.size()) - std::ranges::count(set.dropped, 1);
-  points = team.sum(points);
+  points = comm.sum(points);
   if (answer.points != points || answer.dim != inputs.sets.front().dim)
     verdict.faults.push_back(fmt::format("the inputs have {} points in {}-D, not {} in {}-D", points,
                                          inputs.sets.front().dim, answer.points, answer.dim));
@@ -76,9 +77,9 @@ std::string verdict_text(const std::string& claim, const Verdict& verdict) {
   return text;
 }
 
-std::string verdict_json(const Study& study, const Result& result, const Verdict& verdict) {
+std::string verdict_json(const RunConfig& config, const Result& result, const Verdict& verdict) {
   const Json json{{"job", "verify"},
-                  {"verified", study.job},
+                  {"verified", config.job},
                   {"version", version()},
                   {"value", result.value},
                   {"sound", verdict.faults.empty()},
@@ -90,27 +91,27 @@ std::string verdict_json(const Study& study, const Result& result, const Verdict
 
 }  // namespace
 
-void run_verify(const Team& team, const Arguments& arguments, Console& console) {
+void run_verify(const Communicator& comm, const Arguments& arguments, Console& console) {
   const std::string& path = arguments.operands.front();
-  const ResultReader stored(team, path);
-  Study study = plan_study(stored.origin().arguments);
-  locate_inputs(team, arguments, stored.origin(), study);
-  const Inputs inputs = read_inputs(team, study, console);
+  const ResultReader stored(comm, path);
+  RunConfig config = plan_run(stored.origin().arguments);
+  locate_inputs(comm, arguments, stored.origin(), config);
+  const Inputs inputs = read_inputs(comm, config, console);
   console.phase("checksum");
-  check_unchanged(team, stored.origin(), inputs.files);
+  check_unchanged(comm, stored.origin(), inputs.files);
 
   console.phase("verify");
   const Points& first = inputs.sets.front();
   const Points* second = inputs.sets.size() == 2 ? &inputs.sets.back() : nullptr;
   std::string text;
   std::vector<std::string> faults;
-  for (std::size_t place = 0; place < study.asked.size(); ++place) {
-    const Asked& asked = study.asked[place];
+  for (std::size_t place = 0; place < config.asked.size(); ++place) {
+    const Asked& asked = config.asked[place];
     const Result result = stored.whole_result(place, first.size());
-    Verdict verdict = verify(team.comm(), first, second, study.options.geometry, asked.question, result);
-    check_figures(team, inputs, stored.answers()[place], verdict);
-    text += arguments.has("json") ? verdict_json(study, result, verdict)
-                                  : verdict_text(finding(study, asked, result), verdict);
+    Verdict verdict = verify(comm.handle(), first, second, config.options.geometry, asked.question, result);
+    check_figures(comm, inputs, stored.answers()[place], verdict);
+    text += arguments.has("json") ? verdict_json(config, result, verdict)
+                                  : verdict_text(finding(config, asked, result), verdict);
     faults.insert(faults.end(), verdict.faults.begin(), verdict.faults.end());
   }
   console.print(text);

@@ -1,6 +1,6 @@
 #include "jobs/cli/options/run_config.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -86,15 +86,15 @@ std::vector<Asked> plan_questions(Job job, Arguments arguments) {
 }
 
 /// A reader knows nothing of the requirement, so a summed column that it misses gets its position here.
-io::Table read_table(const Team& team, const std::string& input, const Study& study) {
+io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config) {
   try {
-    return io::read_input(team, input, study.reading);
+    return io::read_input(comm, input, config.reading);
   } catch (const Error& error) {
     const std::string message = error.what();
-    for (const std::string& name : study.reading.sums) {
+    for (const std::string& name : config.reading.sums) {
       for (const std::string lack : {"there is no column ", "there is no dataset "}) {
         if (message.find(lack + io::shown(name)) == std::string::npos) continue;
-        const Formula formula(study.asked.front().question.require);
+        const Formula formula(config.asked.front().question.require);
         throw formula.fault(formula.find(Formula::Quantity::sum, name)->offset, message);
       }
     }
@@ -146,18 +146,18 @@ Geometry plan_geometry(const Arguments& arguments) {
   return geometry;
 }
 
-Study plan_study(const Arguments& arguments) {
+RunConfig plan_run(const Arguments& arguments) {
   const CommandSpec& command = *arguments.command;
   if (!command.job) refuse(command.name + " is not a job");
-  Study study{
+  RunConfig config{
       command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
-  study.options.geometry = plan_geometry(arguments);
-  study.options.seed = parse_integer<std::uint64_t>("seed", arguments.text("seed"), 0);
-  study.options.pivot = parse_pivot(arguments.text("pivot"));
-  return study;
+  config.options.geometry = plan_geometry(arguments);
+  config.options.seed = parse_integer<std::uint64_t>("seed", arguments.text("seed"), 0);
+  config.options.pivot = parse_pivot(arguments.text("pivot"));
+  return config;
 }
 
-bool same_study(const Arguments& one, const Arguments& other) {
+bool same_run(const Arguments& one, const Arguments& other) {
   if (one.command != other.command || one.operands != other.operands) return false;
   for (const OptionGroup& group : one.command->groups) {
     if (!group.shapes_answer) continue;
@@ -168,22 +168,22 @@ bool same_study(const Arguments& one, const Arguments& other) {
   return true;
 }
 
-Inputs read_inputs(const Team& team, Study& study, Console& console) {
+Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console) {
   console.phase("read");
   Inputs inputs;
-  for (const std::string& name : study.inputs) {
-    const io::Table& table = inputs.tables.emplace_back(read_table(team, name, study));
+  for (const std::string& name : config.inputs) {
+    const io::Table& table = inputs.tables.emplace_back(read_table(comm, name, config));
     for (const std::string& note : table.notes) console.note(note);
     inputs.files.insert(inputs.files.end(), table.files.begin(), table.files.end());
   }
   for (const io::Table& table : inputs.tables) inputs.sets.push_back(table.points());
-  if (study.reading.want_box) {
+  if (config.reading.want_box) {
     const io::Table& first = inputs.tables.front();
     const io::Table& last = inputs.tables.back();
     if (first.box != last.box)
       refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
                          first.name, joined(first.box), last.name, joined(last.box)));
-    study.options.geometry.periodic = first.box;
+    config.options.geometry.periodic = first.box;
   }
   return inputs;
 }

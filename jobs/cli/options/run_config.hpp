@@ -18,7 +18,7 @@ struct Asked {
   std::string position;                                         ///< its rank, as in "3rd largest"
 };
 
-struct Study {
+struct RunConfig {
   std::string job;
   std::vector<Asked> asked;
   std::vector<std::string> inputs;
@@ -27,12 +27,12 @@ struct Study {
 };
 
 /// These three throw Error for bad usage, and touch no file.
-[[nodiscard]] Study plan_study(const Arguments& arguments);
+[[nodiscard]] RunConfig plan_run(const Arguments& arguments);
 [[nodiscard]] io::ReadOptions plan_reading(const Arguments& arguments);
 [[nodiscard]] Geometry plan_geometry(const Arguments& arguments);
 
 /// Whether two command lines must give the same answers, provided that their inputs have not changed.
-[[nodiscard]] bool same_study(const Arguments& one, const Arguments& other);
+[[nodiscard]] bool same_run(const Arguments& one, const Arguments& other);
 
 struct Inputs {
   std::vector<io::Table> tables;
@@ -41,6 +41,6 @@ struct Inputs {
 };
 
 /// Collective.
-[[nodiscard]] Inputs read_inputs(const Team& team, Study& study, Console& console);
+[[nodiscard]] Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console);
 
 }  // namespace netprune::cli

@@ -1,6 +1,6 @@
 #include "jobs/cli/report/density.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/archive/iterators/base64_from_binary.hpp>
@@ -28,12 +28,12 @@ struct Pixel {
 
 Pixel overlaid(const Pixel& a, const Pixel& b) { return {a.rows + b.rows, std::max(a.claim, b.claim)}; }
 
-std::vector<Pixel> count_rows(const Team& team, const Inputs& inputs, const View& view,
+std::vector<Pixel> count_rows(const Communicator& comm, const Inputs& inputs, const View& view,
                               const HueOfRow& hue_of) {
   std::vector<Pixel> pixels(static_cast<std::size_t>(view.width) * view.height);
   const std::size_t hidden = view.hidden_axis();
   for (std::size_t set = 0; set < inputs.sets.size(); ++set) {
-    const Row first = team.offsets(static_cast<Row>(inputs.sets[set].size()))[team.rank()];
+    const Row first = comm.offsets(static_cast<Row>(inputs.sets[set].size()))[comm.rank()];
     each_row(inputs.sets[set], [&](std::size_t row, const double* coordinates) {
       const Place place = view.chart.place(coordinates);
       const auto [x, y] = view.spot(place);
@@ -45,7 +45,7 @@ std::vector<Pixel> count_rows(const Team& team, const Inputs& inputs, const View
       pixel = overlaid(pixel, {1, priority << 8 | hue});
     });
   }
-  team.reduce_each(std::span(pixels), [](const Pixel& a, const Pixel& b) { return overlaid(a, b); });
+  comm.reduce_each(std::span(pixels), [](const Pixel& a, const Pixel& b) { return overlaid(a, b); });
   return pixels;
 }
 
@@ -144,9 +144,10 @@ std::string base64(const std::string& bytes) {
 
 std::string css_color(Hue hue) { return fmt::format("#{:06x}", palette[hue]); }
 
-std::string density_image(const Team& team, const Inputs& inputs, const View& view, const HueOfRow& hue_of) {
-  const auto pixels = count_rows(team, inputs, view, hue_of);
-  if (!team.leads()) return "";
+std::string density_image(const Communicator& comm, const Inputs& inputs, const View& view,
+                          const HueOfRow& hue_of) {
+  const auto pixels = count_rows(comm, inputs, view, hue_of);
+  if (!comm.leads()) return "";
   return "data:image/bmp;base64," + base64(bitmap(shade(spread_dots(pixels, view)), view));
 }
 

@@ -24,7 +24,7 @@ inline constexpr Hue accent_hue = group_hues + 1;  ///< never hidden by other po
 using HueOfRow = std::function<Hue(std::size_t set, std::size_t row)>;
 
 /// A data URL on rank 0. Its length depends on the view's size alone. Collective.
-[[nodiscard]] std::string density_image(const Team& team, const Inputs& inputs, const View& view,
+[[nodiscard]] std::string density_image(const Communicator& comm, const Inputs& inputs, const View& view,
                                         const HueOfRow& hue_of);
 
 }  // namespace netprune::cli

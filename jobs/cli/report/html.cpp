@@ -1,6 +1,6 @@
 #include "jobs/cli/report/html.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace netprune::cli {
 namespace {

@@ -1,6 +1,6 @@
 #include "jobs/cli/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "distributed/io/output/pending_file.hpp"
 #include "jobs/cli/report/figure.hpp"
@@ -38,10 +38,10 @@ std::string paragraph(const std::string& text, const char* kind = "") {
 }  // namespace
 
 std::string Report::pictures(Job job, const Result& result) const {
-  const Scene scene = set_scene(team_, inputs_, overviews_.front().chart, job, result);
+  const Scene scene = set_scene(comm_, inputs_, overviews_.front().chart, job, result);
   int count = 0;
   const auto figure = [&](const View& view, const std::string& caption) {
-    return figure_html(view, scene, density_image(team_, inputs_, view, scene.hue_of),
+    return figure_html(view, scene, density_image(comm_, inputs_, view, scene.hue_of),
                        fmt::format("shapes-{}-{}", sections_.size(), count++), caption);
   };
   std::string figures;
@@ -53,30 +53,30 @@ std::string Report::pictures(Job job, const Result& result) const {
 }
 
 void Report::add(const Asked& asked, const Answer& answer) {
-  if (overviews_.empty()) overviews_ = overviews(team_, inputs_, study_.options.geometry);
+  if (overviews_.empty()) overviews_ = overviews(comm_, inputs_, config_.options.geometry);
   const Result& result = answer.result;
   const std::string picture =
       sections_.size() < most_pictured_answers ? pictures(asked.question.job, result) : "";
   sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}</section>\n",
-                                  escaped(finding(study_, asked, result)),
-                                  paragraph(guarantee(study_, asked, result)),
-                                  paragraph(evidence(study_, asked, result)), picture, rounds_html(answer)));
+                                  escaped(finding(config_, asked, result)),
+                                  paragraph(guarantee(config_, asked, result)),
+                                  paragraph(evidence(config_, asked, result)), picture, rounds_html(answer)));
 }
 
 void Report::write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,
                    const RankLoad& own_load) const {
-  const auto loads = team_.gather_all(std::vector{own_load});
-  const std::string inputs = joined(study_.inputs, " and ");
-  std::string body = fmt::format("<h1>{} <span>of {}</span></h1>\n", study_.job, escaped(inputs));
-  body += paragraph(fmt::format("{}; netprune {}", setting(study_, last), version()), "aside");
+  const auto loads = comm_.gather_all(std::vector{own_load});
+  const std::string inputs = joined(config_.inputs, " and ");
+  std::string body = fmt::format("<h1>{} <span>of {}</span></h1>\n", config_.job, escaped(inputs));
+  body += paragraph(fmt::format("{}; netprune {}", setting(config_, last), version()), "aside");
   body += joined(sections_, "");
   body += "<section>" + phases_html(phases) + loads_html(loads) + "</section>\n";
   body += fmt::format("<section><h3>Command</h3><pre>{}</pre>\n", escaped(arguments.line()));
   for (const io::Table& table : inputs_.tables)
     for (const std::string& note : table.notes) body += paragraph(note, "aside");
   body += "</section>\n";
-  io::write_text_file(team_, arguments.text("report"), arguments.has("force"),
-                      html_page(study_.job + " of " + inputs, body));
+  io::write_text_file(comm_, arguments.text("report"), arguments.has("force"),
+                      html_page(config_.job + " of " + inputs, body));
 }
 
 }  // namespace netprune::cli

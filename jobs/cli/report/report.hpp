@@ -4,16 +4,16 @@
 #include <string>
 #include <vector>
 
-#include "jobs/cli/results/answer.hpp"
 #include "jobs/cli/report/view.hpp"
+#include "jobs/cli/results/answer.hpp"
 
 namespace netprune::cli {
 
 /// add() and write() are collective.
 class Report {
  public:
-  Report(const Team& team, const Study& study, const Inputs& inputs)
-      : team_(team), study_(study), inputs_(inputs) {}
+  Report(const Communicator& comm, const RunConfig& config, const Inputs& inputs)
+      : comm_(comm), config_(config), inputs_(inputs) {}
 
   /// A section for one answer, which must still have its arrays.
   void add(const Asked& asked, const Answer& answer);
@@ -23,8 +23,8 @@ class Report {
  private:
   [[nodiscard]] std::string pictures(Job job, const Result& result) const;
 
-  const Team& team_;
-  const Study& study_;
+  const Communicator& comm_;
+  const RunConfig& config_;
   const Inputs& inputs_;
   std::vector<View> overviews_;
   std::vector<std::string> sections_;

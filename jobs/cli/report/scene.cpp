@@ -1,6 +1,6 @@
 #include "jobs/cli/report/scene.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_map>
@@ -26,24 +26,24 @@ void show_sets(Scene& scene, const Inputs& inputs) {
   if (inputs.tables.size() == 2) scene.legend += legend_key(second_hue, inputs.tables.back().name);
 }
 
-void show_centers(Scene& scene, const Team& team, const Chart& chart, int dim, const Result& result) {
+void show_centers(Scene& scene, const Communicator& comm, const Chart& chart, int dim, const Result& result) {
   scene.hue_of = [&result](std::size_t /*set*/, std::size_t row) {
     return static_cast<Hue>(result.labels[row] % group_hues);
   };
-  const auto starts = team.offsets(std::ssize(result.centers));
+  const auto starts = comm.offsets(std::ssize(result.centers));
   const std::int64_t count = starts.back();
   const std::int64_t stride = 1 + (count - 1) / most_centers;
   for (std::int64_t own = 0; own < std::ssize(result.centers); ++own)
-    if ((starts[team.rank()] + own) % stride == 0)
+    if ((starts[comm.rank()] + own) % stride == 0)
       scene.centers.push_back(chart.place(&result.center_points[own * dim]));
-  scene.centers = team.gather_all(scene.centers);
+  scene.centers = comm.gather_all(scene.centers);
   scene.covering = dim <= 2 && count <= most_circles;
   scene.legend = fmt::format("Black dots are {}{}. Each point has the colour of its centre.",
                              stride == 1 ? "the centres" : fmt::format("one centre in {}", grouped(stride)),
                              scene.covering ? ", with circles of the radius reached" : "");
 }
 
-void show_largest_groups(Scene& scene, const Team& team, const Result& result) {
+void show_largest_groups(Scene& scene, const Communicator& comm, const Result& result) {
   struct Group {
     Weight size;
     std::int64_t label;
@@ -52,13 +52,13 @@ void show_largest_groups(Scene& scene, const Team& team, const Result& result) {
     std::ranges::sort(groups, {}, [](const Group& group) { return std::pair(-group.size, group.label); });
     groups.resize(std::min(groups.size(), most_colored_groups));
   };
-  const auto starts = team.offsets(std::ssize(result.sizes));
+  const auto starts = comm.offsets(std::ssize(result.sizes));
   std::vector<Group> groups;
   for (std::int64_t own = 0; own < std::ssize(result.sizes); ++own) {
-    groups.push_back({result.sizes[own], starts[team.rank()] + own});
+    groups.push_back({result.sizes[own], starts[comm.rank()] + own});
     if (groups.size() > 2 * most_colored_groups) keep_largest(groups);
   }
-  groups = team.gather_all(groups);
+  groups = comm.gather_all(groups);
   keep_largest(groups);
 
   std::unordered_map<std::int64_t, Hue> hues;
@@ -76,12 +76,12 @@ void show_largest_groups(Scene& scene, const Team& team, const Result& result) {
     scene.legend += fmt::format(" The largest has {}.", counted(groups.front().size, "point"));
 }
 
-void show_mask(Scene& scene, const Team& team, const Points& set, const Chart& chart, Job job,
+void show_mask(Scene& scene, const Communicator& comm, const Points& set, const Chart& chart, Job job,
                const Result& result) {
   scene.hue_of = [&result](std::size_t /*set*/, std::size_t row) {
     return result.mask[row] != 0 ? accent_hue : grey_hue;
   };
-  const std::int64_t count = team.sum<std::int64_t>(std::ranges::count(result.mask, 1));
+  const std::int64_t count = comm.sum<std::int64_t>(std::ranges::count(result.mask, 1));
   const char* where = job == Job::isolated        ? "isolated"
                       : job == Job::smallest_ball ? "in the ball"
                                                   : "in the group";
@@ -91,37 +91,38 @@ void show_mask(Scene& scene, const Team& team, const Points& set, const Chart& c
   each_row(set, [&](std::size_t row, const double* coordinates) {
     if (result.mask[row] != 0) scene.ringed.push_back(chart.place(coordinates));
   });
-  scene.ringed = team.gather_all(scene.ringed);
+  scene.ringed = comm.gather_all(scene.ringed);
 }
 
 /// Collective.
-Place place_of_row(const Team& team, const Points& set, const Chart& chart, Row row) {
-  const Row own = row - team.offsets(static_cast<Row>(set.size()))[team.rank()];
+Place place_of_row(const Communicator& comm, const Points& set, const Chart& chart, Row row) {
+  const Row own = row - comm.offsets(static_cast<Row>(set.size()))[comm.rank()];
   std::vector<Place> found;
   if (own >= 0 && own < static_cast<Row>(set.size()))
     found.push_back(chart.place(&set.coordinates[own * set.dim]));
-  return team.gather_all(found).at(0);
+  return comm.gather_all(found).at(0);
 }
 
 }  // namespace
 
-Scene set_scene(const Team& team, const Inputs& inputs, const Chart& chart, Job job, const Result& result) {
+Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart, Job job,
+                const Result& result) {
   const Points& first = inputs.sets.front();
   Scene scene;
   scene.radius = result.value;
   if (job == Job::k_center || job == Job::net || job == Job::cluster)
-    show_centers(scene, team, chart, first.dim, result);
+    show_centers(scene, comm, chart, first.dim, result);
   else if (result.has_groups)
-    show_largest_groups(scene, team, result);
+    show_largest_groups(scene, comm, result);
   else if (result.has_mask)
-    show_mask(scene, team, first, chart, job, result);
+    show_mask(scene, comm, first, chart, job, result);
   else
     show_sets(scene, inputs);
 
   if (!result.witness_center.empty()) scene.ball = chart.place(result.witness_center.data());
   if (result.witness_rows) {
-    const Place from = place_of_row(team, first, chart, result.witness_rows->front());
-    const Place to = place_of_row(team, inputs.sets.back(), chart, result.witness_rows->back());
+    const Place from = place_of_row(comm, first, chart, result.witness_rows->front());
+    const Place to = place_of_row(comm, inputs.sets.back(), chart, result.witness_rows->back());
     scene.pair = {from, chart.image_near(to, from)};
     scene.legend += legend_key(accent_hue, "a pair at that distance");
   }

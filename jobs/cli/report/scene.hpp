@@ -21,7 +21,7 @@ struct Scene {
 };
 
 /// Collective.
-[[nodiscard]] Scene set_scene(const Team& team, const Inputs& inputs, const Chart& chart, Job job,
+[[nodiscard]] Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart, Job job,
                               const Result& result);
 
 }  // namespace netprune::cli

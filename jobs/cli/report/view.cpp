@@ -33,7 +33,7 @@ Extent merged(Extent a, const Extent& b) {
 }
 
 /// Collective.
-Extent extent_of(const Team& team, const Inputs& inputs, const Chart& chart) {
+Extent extent_of(const Communicator& comm, const Inputs& inputs, const Chart& chart) {
   Extent extent;
   for (const Points& set : inputs.sets) {
     each_row(set, [&](std::size_t /*row*/, const double* coordinates) {
@@ -41,7 +41,7 @@ Extent extent_of(const Team& team, const Inputs& inputs, const Chart& chart) {
       extent = merged(extent, {place, place});
     });
   }
-  return team.reduce(extent, [](const Extent& a, const Extent& b) { return merged(a, b); });
+  return comm.reduce(extent, [](const Extent& a, const Extent& b) { return merged(a, b); });
 }
 
 /// A degree of longitude is shorter than one of latitude. Near the poles a true ratio would leave no picture.
@@ -108,14 +108,14 @@ double Chart::length(double distance) const {
   return sphere_radius > 0 ? distance / sphere_radius / radians_in_degree : distance;
 }
 
-std::vector<View> overviews(const Team& team, const Inputs& inputs, const Geometry& geometry) {
+std::vector<View> overviews(const Communicator& comm, const Inputs& inputs, const Geometry& geometry) {
   Chart chart(inputs.tables.front(), geometry);
-  Extent extent = extent_of(team, inputs, chart);
+  Extent extent = extent_of(comm, inputs, chart);
   if (geometry.latlon) {
     // Places on both sides of the date line are better shown with the map cut at Greenwich.
     Chart pacific = chart;
     pacific.cut[0] = 0;
-    if (const Extent other = extent_of(team, inputs, pacific); other.span(0) < 0.8 * extent.span(0)) {
+    if (const Extent other = extent_of(comm, inputs, pacific); other.span(0) < 0.8 * extent.span(0)) {
       chart = pacific;
       extent = other;
     }

@@ -54,7 +54,8 @@ struct View {
 };
 
 /// All the points: one view of a plane, or three of a space, at one scale. Collective.
-[[nodiscard]] std::vector<View> overviews(const Team& team, const Inputs& inputs, const Geometry& geometry);
+[[nodiscard]] std::vector<View> overviews(const Communicator& comm, const Inputs& inputs,
+                                          const Geometry& geometry);
 
 /// What lies within `reach` of `middle`, seen so that `direction` shows at its longest.
 [[nodiscard]] View close_up(Chart chart, const Place& middle, double reach, const Place& direction);

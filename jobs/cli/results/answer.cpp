@@ -1,12 +1,12 @@
 #include "jobs/cli/results/answer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/json.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -74,13 +74,13 @@ Result parse_result(const Json& json, const std::string& source) {
 
 std::string action_name(Action action) { return std::string(action_names[static_cast<std::size_t>(action)]); }
 
-std::string answer_json(const Study& study, const Asked& asked, const Answer& answer) {
-  Json json{{"job", study.job}, {"parameters", Json::object()}};
+std::string answer_json(const RunConfig& config, const Asked& asked, const Answer& answer) {
+  Json json{{"job", config.job}, {"parameters", Json::object()}};
   for (const auto& [name, text] : asked.parameters) json["parameters"][name] = parameter_json(name, text);
   json["points"] = answer.points;
   json["dim"] = answer.dim;
   json["ranks"] = answer.ranks;
-  json["seed"] = study.options.seed;
+  json["seed"] = config.options.seed;
   json["version"] = version();
   add_result(json, answer.result);
   const auto& [read, compute, write] = answer.seconds;

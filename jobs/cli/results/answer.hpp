@@ -31,7 +31,7 @@ struct Answer {
 [[nodiscard]] std::string action_name(Action action);
 
 /// One line, without its end.
-[[nodiscard]] std::string answer_json(const Study& study, const Asked& asked, const Answer& answer);
+[[nodiscard]] std::string answer_json(const RunConfig& config, const Asked& asked, const Answer& answer);
 
 /// The reverse. Throws an Error that names `source` if anything is missing or of the wrong kind.
 [[nodiscard]] Answer parse_answer(const std::string& json, const std::string& source);

@@ -1,11 +1,11 @@
 #include "jobs/cli/results/result_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
@@ -48,11 +48,11 @@ struct Slice {
   std::int64_t total;
 };
 
-Slice even_slice(const Team& team, const io::StoredFile& file, const std::string& dataset) {
+Slice even_slice(const Communicator& comm, const io::StoredFile& file, const std::string& dataset) {
   const auto shape = file.shape(dataset);
   const std::int64_t total = shape.empty() ? 0 : shape.front();
-  const auto start = [&](int rank) { return static_cast<std::int64_t>(Count{total} * rank / team.size()); };
-  return {start(team.rank()), start(team.rank() + 1), total};
+  const auto start = [&](int rank) { return static_cast<std::int64_t>(Count{total} * rank / comm.size()); };
+  return {start(comm.rank()), start(comm.rank() + 1), total};
 }
 
 template <class T>
@@ -69,13 +69,13 @@ std::vector<T> read_slice(const io::StoredFile& file, const std::string& dataset
 
 }  // namespace
 
-ResultWriter::ResultWriter(const Team& team, const Arguments& arguments,
+ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments,
                            const std::vector<std::string>& files, std::size_t values)
-    : file_(team, arguments.text("output"), {arguments.has("force"), arguments.has("serial-io")}),
+    : file_(comm, arguments.text("output"), {arguments.has("force"), arguments.has("serial-io")}),
       values_(values) {
   std::vector<std::int64_t> sizes;
   std::vector<std::string> checksums;
-  for (const io::Fingerprint& fingerprint : io::fingerprints(team, files)) {
+  for (const io::Fingerprint& fingerprint : io::fingerprints(comm, files)) {
     sizes.push_back(fingerprint.bytes);
     checksums.push_back(fingerprint.checksum);
   }
@@ -111,26 +111,26 @@ void ResultWriter::commit(const std::vector<std::string>& answers) {
   file_.commit();
 }
 
-ResultReader::ResultReader(const Team& team, const std::string& path) : team_(team) {
-  team.agree([&] {
+ResultReader::ResultReader(const Communicator& comm, const std::string& path) : comm_(comm) {
+  comm.agree([&] {
     file_ = std::make_unique<io::StoredFile>(path);
     origin_ = read_origin(*file_, path);
-    const std::size_t values = plan_study(origin_.arguments).asked.size();
+    const std::size_t values = plan_run(origin_.arguments).asked.size();
     for (std::size_t place = 0; place < values; ++place)
       answers_.push_back(parse_answer(file_->text(answer_group(place, values), "result"), path));
   });
 }
 
 Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
-  const auto starts = team_.offsets(static_cast<std::int64_t>(rows));
-  const Slice own{starts[team_.rank()], starts[team_.rank() + 1], starts.back()};
+  const auto starts = comm_.offsets(static_cast<std::int64_t>(rows));
+  const Slice own{starts[comm_.rank()], starts[comm_.rank() + 1], starts.back()};
   const std::string prefix = answer_prefix(place, answers_.size());
   const io::StoredFile& file = *file_;
   Result result = answers_[place].result;
-  team_.agree([&] {
+  comm_.agree([&] {
     result.has_groups = file.contains(prefix + "centers");
     if (result.has_groups) {
-      const Slice share = even_slice(team_, file, prefix + "centers");
+      const Slice share = even_slice(comm_, file, prefix + "centers");
       result.centers = read_slice<Row>(file, prefix + "centers", share);
       result.center_points = read_slice<double>(file, prefix + "center_points", share, answers_[place].dim);
       result.sizes = read_slice<Weight>(file, prefix + "sizes", share);
@@ -139,7 +139,7 @@ Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
     const std::string certificate = prefix + "certificate";
     result.has_certificate = file.contains(certificate);
     if (result.has_certificate)
-      result.certificate = read_slice<Row>(file, certificate, even_slice(team_, file, certificate));
+      result.certificate = read_slice<Row>(file, certificate, even_slice(comm_, file, certificate));
     result.has_mask = file.contains(prefix + "mask");
     if (result.has_mask) result.mask = read_slice<std::uint8_t>(file, prefix + "mask", own);
   });

@@ -22,7 +22,7 @@ struct Origin {
 class ResultWriter {
  public:
   /// For `values` answers, from the inputs that are in `files`.
-  ResultWriter(const Team& team, const Arguments& arguments, const std::vector<std::string>& files,
+  ResultWriter(const Communicator& comm, const Arguments& arguments, const std::vector<std::string>& files,
                std::size_t values);
 
   void write_arrays(std::size_t place, const Answer& answer);
@@ -37,7 +37,7 @@ class ResultWriter {
 class ResultReader {
  public:
   /// Throws Error (bad_input) unless `path` is a result file in a format that this version knows.
-  ResultReader(const Team& team, const std::string& path);
+  ResultReader(const Communicator& comm, const std::string& path);
 
   [[nodiscard]] const Origin& origin() const { return origin_; }
   /// Without their arrays.
@@ -46,7 +46,7 @@ class ResultReader {
   [[nodiscard]] Result whole_result(std::size_t place, std::size_t rows) const;
 
  private:
-  const Team& team_;
+  const Communicator& comm_;
   std::unique_ptr<io::StoredFile> file_;
   Origin origin_;
   std::vector<Answer> answers_;

@@ -1,6 +1,6 @@
 #include "jobs/cli/runtime/console.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -47,15 +47,15 @@ void to_stderr(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
 }  // namespace
 
-Console::Console(const Team& team, Verbosity verbosity)
-    : team_(team), verbosity_(verbosity), terminal_(stderr_is_terminal()) {
-  if (team.leads() && verbosity != Verbosity::quiet) ticker_ = std::thread([this] { keep_showing(); });
+Console::Console(const Communicator& comm, Verbosity verbosity)
+    : comm_(comm), verbosity_(verbosity), terminal_(stderr_is_terminal()) {
+  if (comm.leads() && verbosity != Verbosity::quiet) ticker_ = std::thread([this] { keep_showing(); });
 }
 
 Console::~Console() { stop_showing(); }
 
 void Console::progress(const Progress& progress) {
-  if (!team_.leads()) return;
+  if (!comm_.leads()) return;
   charge_phase();
   phase_ = progress.phase;
   const std::lock_guard lock(mutex_);
@@ -82,7 +82,7 @@ void Console::charge_phase() {
 
 void Console::note(const std::string& text) {
   const bool wanted = verbosity_ != Verbosity::quiet || text.starts_with("warning: ");
-  if (!team_.leads() || !wanted || !said_.insert(text).second) return;
+  if (!comm_.leads() || !wanted || !said_.insert(text).second) return;
   const std::lock_guard lock(mutex_);
   erase_bar();
   to_stderr("netprune: " + text + "\n");
@@ -90,8 +90,8 @@ void Console::note(const std::string& text) {
 
 void Console::print(const std::string& text) {
   stop_showing();
-  team_.agree([&] {
-    if (team_.leads() && (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0))
+  comm_.agree([&] {
+    if (comm_.leads() && (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0))
       throw Error(Status::failure, fmt::format("cannot write to standard output: {}", std::strerror(errno)));
   });
 }

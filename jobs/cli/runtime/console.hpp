@@ -41,7 +41,7 @@ enum class Verbosity { quiet, normal, verbose };
 /// that a long step is not taken for a hang.
 class Console {
  public:
-  Console(const Team& team, Verbosity verbosity);
+  Console(const Communicator& comm, Verbosity verbosity);
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console();
@@ -63,7 +63,7 @@ class Console {
   void charge_phase();
   void stop_showing();
 
-  const Team& team_;
+  const Communicator& comm_;
   Verbosity verbosity_;
   bool terminal_;
   Stopwatch run_;

@@ -6,12 +6,12 @@
 #include <numeric>
 #include <utility>
 
-#include "core/local_search/center_search.hpp"
-#include "core/families/count_sketches.hpp"
 #include "core/base/hash.hpp"
-#include "core/local_search/regroup.hpp"
-#include "core/families/row_sketches.hpp"
 #include "core/base/tuning.hpp"
+#include "core/families/count_sketches.hpp"
+#include "core/families/row_sketches.hpp"
+#include "core/local_search/center_search.hpp"
+#include "core/local_search/regroup.hpp"
 
 namespace netprune {
 namespace {
@@ -45,7 +45,7 @@ double location_distance(const Tree& tree, Index a, Index b) {
   Point q;
   tree.copy_point(a, p.data());
   tree.copy_point(b, q.data());
-  return tree.space().distance(tree.space().square(p.data(), q.data()));
+  return tree.space().distance(tree.space().distance2(p.data(), q.data()));
 }
 
 std::vector<Index> first_locations(std::size_t count) {

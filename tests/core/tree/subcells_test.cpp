@@ -11,12 +11,12 @@
 namespace netprune {
 namespace {
 
-Weight weight_near(const Tree& tree, Box part, double reach) {
+Weight weight_near(const Tree& tree, Box part, double radius2) {
   Weight total = 0;
   for (Index i = 0; i < tree.size(); ++i) {
     Point point;
     tree.copy_point(i, point.data());
-    if (tree.space().least_square({point.data(), point.data()}, part) <= reach) total += tree.weight(i);
+    if (tree.space().min_distance2({point.data(), point.data()}, part) <= radius2) total += tree.weight(i);
   }
   return total;
 }

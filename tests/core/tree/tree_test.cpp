@@ -4,11 +4,11 @@
 
 #include <map>
 
-#include "core/geometry/curve.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/radix_sort.hpp"
-#include "core/tree/tree.hpp"
 #include "core/base/tuning.hpp"
+#include "core/geometry/curve.hpp"
+#include "core/tree/tree.hpp"
 
 namespace netprune {
 namespace {
@@ -47,19 +47,19 @@ void expect_scalar_bits(const Space& space, std::uint64_t seed) {
   const Tree other = make_tree(space, unit_cube(2, space.dim(), seed + 1));
   Point query;
   other.copy_point(0, query.data());
-  std::array<double, max_lanes> squares{};
+  std::array<double, max_lanes> distances2{};
   const Kernels& kernels = leaf.kernels();
-  kernels.squares(space, leaf.block(0), leaf.node(0).lanes(), query.data(), infinity, squares.data());
+  kernels.distances2(space, leaf.block(0), leaf.node(0).lanes(), query.data(), infinity, distances2.data());
   for (Index lane = 0; lane < leaf.size(); ++lane) {
     Point point;
     leaf.copy_point(lane, point.data());
-    EXPECT_EQ(squares[lane], space.square(point.data(), query.data()));
+    EXPECT_EQ(distances2[lane], space.distance2(point.data(), query.data()));
     const Box box{point.data(), point.data()};
-    for (const auto& [kernel, square] :
-         {std::pair(kernels.touch_within, space.least_square(box, other.box(0))),
-          std::pair(kernels.cover_within, space.most_square(box, other.box(0)))}) {
-      EXPECT_NE(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), square), 0);
-      EXPECT_EQ(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), next_down(square)), 0);
+    for (const auto& [kernel, distance2] :
+         {std::pair(kernels.touch_within, space.min_distance2(box, other.box(0))),
+          std::pair(kernels.cover_within, space.max_distance2(box, other.box(0)))}) {
+      EXPECT_NE(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), distance2), 0);
+      EXPECT_EQ(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), next_down(distance2)), 0);
     }
   }
 }

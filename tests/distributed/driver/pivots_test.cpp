@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t scattered_rows = 3000;
 
-/// Points in the plane. place(row) says where a row's square lies, and how wide it is.
+/// Points in the plane. place(row) says where a row's squared distance lies, and how wide it is.
 template <class Place>
 std::vector<double> scatter(const Place& place) {
   std::vector<double> points;
@@ -27,17 +27,17 @@ std::vector<double> sorted_nearest_distances(const std::vector<double>& points) 
   std::vector<double> nearest(scattered_rows, infinity);
   for (std::size_t i = 0; i < scattered_rows; ++i)
     for (std::size_t j = 0; j < scattered_rows; ++j)
-      if (i != j) nearest[i] = std::min(nearest[i], plane.square(&points[2 * i], &points[2 * j]));
-  for (double& square : nearest) square = plane.distance(square);
+      if (i != j) nearest[i] = std::min(nearest[i], plane.distance2(&points[2 * i], &points[2 * j]));
+  for (double& distance2 : nearest) distance2 = plane.distance(distance2);
   std::ranges::sort(nearest);
   return nearest;
 }
 
 void expect_middling(const std::vector<double>& points, MiddlePivot::Branch branch) {
-  const Team team(MPI_COMM_WORLD);
-  const auto start = [&](std::size_t rank) { return 2 * (scattered_rows * rank / team.size()); };
+  const Communicator comm(MPI_COMM_WORLD);
+  const auto start = [&](std::size_t rank) { return 2 * (scattered_rows * rank / comm.size()); };
   const auto share =
-      std::span(points).subspan(start(team.rank()), start(team.rank() + 1) - start(team.rank()));
+      std::span(points).subspan(start(comm.rank()), start(comm.rank() + 1) - start(comm.rank()));
   const Workspace workspace(MPI_COMM_WORLD, {{.coordinates = share, .dim = 2}}, {});
   const std::vector<double> nearest = sorted_nearest_distances(points);
   EXPECT_EQ(median_nearest_distance(workspace.cloud(), scattered_rows, 0), nearest[scattered_rows / 2 - 1]);

@@ -116,9 +116,9 @@ class FileTest : public testing::Test {
  protected:
   FileTest() {
     hdf5::silence();
-    std::string name = team.leads() ? testing::TempDir() + "netprune-io-XXXXXX" : "";
+    std::string name = comm.leads() ? testing::TempDir() + "netprune-io-XXXXXX" : "";
     EXPECT_TRUE(name.empty() || mkdtemp(name.data()) != nullptr);
-    const auto letters = team.gather_all(std::vector<char>(name.begin(), name.end()));
+    const auto letters = comm.gather_all(std::vector<char>(name.begin(), name.end()));
     folder.assign(letters.begin(), letters.end());
   }
   ~FileTest() override {
@@ -133,9 +133,9 @@ class FileTest : public testing::Test {
   [[nodiscard]] std::string at(const std::string& name) const { return folder + "/" + name; }
 
   void on_leader(const std::function<void()>& work) const {
-    team.barrier();
-    if (team.leads()) work();
-    team.barrier();
+    comm.barrier();
+    if (comm.leads()) work();
+    comm.barrier();
   }
   void make(const std::string& name, const std::function<void(const Writer&)>& fill,
             hid_t creation = H5P_DEFAULT) const {
@@ -149,10 +149,10 @@ class FileTest : public testing::Test {
     return {std::istreambuf_iterator<char>(stream), {}};
   }
 
-  [[nodiscard]] Table read(const std::string& name) const { return read_input(team, at(name), options); }
+  [[nodiscard]] Table read(const std::string& name) const { return read_input(comm, at(name), options); }
   template <class T>
   [[nodiscard]] std::vector<T> joined(const Buffer<T>& mine) const {
-    return team.gather_all(std::vector<T>(mine.begin(), mine.end()));
+    return comm.gather_all(std::vector<T>(mine.begin(), mine.end()));
   }
   [[nodiscard]] Reals points(const std::string& name) const { return joined(read(name).coordinates); }
   [[nodiscard]] Integers dropped_rows(const Table& table) const {
@@ -182,7 +182,7 @@ class FileTest : public testing::Test {
     expect_error([&] { std::ignore = read(name); }, words);
   }
 
-  Team team{MPI_COMM_WORLD};
+  Communicator comm{MPI_COMM_WORLD};
   std::string folder;
   ReadOptions options;
 };

@@ -17,14 +17,14 @@ class SketchRows : public testing::Test {
 
   /// This rank's share. With several ranks, the first has none.
   [[nodiscard]] Points share() const {
-    const auto holders = static_cast<std::size_t>(std::max(1, team.size() - 1));
+    const auto holders = static_cast<std::size_t>(std::max(1, comm.size() - 1));
     const auto start = [&](int rank) {
-      return team.size() == 1 ? rows * rank
+      return comm.size() == 1 ? rows * rank
                               : rows * static_cast<std::size_t>(std::max(0, rank - 1)) / holders;
     };
     const auto part = [&](const auto& column) {
       const std::span whole(column);
-      return whole.empty() ? whole : whole.first(start(team.rank() + 1)).subspan(start(team.rank()));
+      return whole.empty() ? whole : whole.first(start(comm.rank() + 1)).subspan(start(comm.rank()));
     };
     return {.coordinates = part(coordinates),
             .dim = 1,
@@ -38,15 +38,15 @@ class SketchRows : public testing::Test {
 
   /// Whether some rows together meet the requirement, after their sketches have crossed ranks.
   [[nodiscard]] bool meets(const std::string& text, std::initializer_list<Row> chosen) const {
-    const auto table = sketch_rows(team, share(), Formula(text));
+    const auto table = sketch_rows(comm, share(), Formula(text));
     EXPECT_EQ(table->size(), share().size());
-    const auto offsets = team.offsets(static_cast<Row>(table->size()));
+    const auto offsets = comm.offsets(static_cast<Row>(table->size()));
     const auto received = table->blank();
     const auto tally = table->tally();
     for (const Row row : chosen) {
       std::string bytes;
-      if (rank_holding(offsets, row) == team.rank()) table->save(row - offsets[team.rank()], bytes);
-      const auto joined = team.gather_all(std::vector(bytes.begin(), bytes.end()));
+      if (rank_holding(offsets, row) == comm.rank()) table->save(row - offsets[comm.rank()], bytes);
+      const auto joined = comm.gather_all(std::vector(bytes.begin(), bytes.end()));
       received->load({joined.data(), joined.size()});
       tally->add(*received, received->size() - 1);
     }
@@ -55,7 +55,7 @@ class SketchRows : public testing::Test {
 
   [[nodiscard]] std::string refusal(const std::string& text) const {
     try {
-      sketch_rows(team, share(), Formula(text));
+      sketch_rows(comm, share(), Formula(text));
     } catch (const Error& error) {
       EXPECT_EQ(error.status(), Status::bad_input);
       return error.what();
@@ -63,7 +63,7 @@ class SketchRows : public testing::Test {
     return "accepted";
   }
 
-  Team team{MPI_COMM_WORLD};
+  Communicator comm{MPI_COMM_WORLD};
   std::vector<double> coordinates{0, 1, 2, 3, 4, 5};
   std::vector<Weight> weights{1, 5, 1, 9, 1, 2};
   std::vector<std::int64_t> colors{0, 1, 0, 3, 2, 1};

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 
@@ -167,7 +167,7 @@ TEST_F(Delimited, RanksShareALongFileEvenly) {
   for (int row = 0; row < 30000; ++row) text += fmt::format("{:6},{:6}\n", 2 * row, 2 * row + 1);
   const Table table = table_of(text);
   EXPECT_TRUE(joined(table.coordinates) == counting(60000));
-  EXPECT_NEAR(static_cast<double>(table.coordinates.size()), 60000.0 / team.size(), 4);
+  EXPECT_NEAR(static_cast<double>(table.coordinates.size()), 60000.0 / comm.size(), 4);
 }
 
 TEST(PlainLine, AgreesWithTheGeneralSplitter) {

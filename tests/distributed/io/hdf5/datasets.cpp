@@ -89,7 +89,7 @@ TEST_F(Datasets, OnlyASoleCandidateIsTaken) {
     file.numbers("/b", {2, 3}, counting(6));
   });
   expect_refusal("two.h5", {"/a (2 x 2)", "/b (2 x 3)"});
-  const Survey found = survey(team, at("two.h5"), options);
+  const Survey found = survey(comm, at("two.h5"), options);
   EXPECT_FALSE(found.chosen);
   EXPECT_THAT(found.about.available, ElementsAre("/a (2 x 2)", "/b (2 x 3)"));
 }
@@ -197,7 +197,7 @@ TEST_F(Datasets, CompoundTables) {
     file.raw("/locs", {4}, type, records.data());
   });
   expect_refusal("a.h5:/more", {"number", "row index"});
-  EXPECT_FALSE(survey(team, at("a.h5:/more"), options).chosen);
+  EXPECT_FALSE(survey(comm, at("a.h5:/more"), options).chosen);
   options.colors = "kind";
   EXPECT_THAT(points("a.h5:/locs"), ElementsAre(10, 0, 11, 0.5, 12, 1, 13, 1.5));
   EXPECT_THAT(joined(read("a.h5:/locs").colors), ElementsAre(0, 0, 1, 0));
@@ -319,7 +319,7 @@ TEST_F(Datasets, InvalidRowsAreNamedOrDropped) {
   expect_refusal("a.h5:/void", {"no points are left"});
 
   tuning().transfer_bytes = 32;
-  const Survey found = survey(team, at("a.h5"), options);
+  const Survey found = survey(comm, at("a.h5"), options);
   EXPECT_EQ(found.rows, 5);
   EXPECT_EQ(found.dropped, 2);
   EXPECT_THAT(found.lower, ElementsAre(1, 2));

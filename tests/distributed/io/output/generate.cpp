@@ -12,7 +12,7 @@ namespace {
 class Generate : public FileTest {
  protected:
   [[nodiscard]] std::vector<Reals> rows_of(const Recipe& recipe) const {
-    const int dim = generate(team, recipe, at("made.h5"), {.force = true});
+    const int dim = generate(comm, recipe, at("made.h5"), {.force = true});
     const Reals values = points("made.h5");
     std::vector<Reals> rows;
     for (auto row = values.begin(); row != values.end(); row += dim) rows.emplace_back(row, row + dim);
@@ -33,13 +33,13 @@ std::pair<Reals, int> fullest_cell(const std::vector<Reals>& rows) {
 }
 
 TEST_F(Generate, TheFileIsTheSameAtAnyRankCount) {
-  const Team alone(MPI_COMM_SELF);
+  const Communicator alone(MPI_COMM_SELF);
   for (const Shape& shape : shapes()) {
     const Recipe recipe{std::string(shape.name), 101, 0, 5, 2};
     tuning() = Tuning{};
     on_leader([&] { generate(alone, recipe, at("alone.h5"), {.force = true}); });
     tuning().transfer_bytes = 200;
-    EXPECT_EQ(generate(team, recipe, at("all.h5"), {.force = true}), shape.dim);
+    EXPECT_EQ(generate(comm, recipe, at("all.h5"), {.force = true}), shape.dim);
     EXPECT_TRUE(bytes_of("alone.h5") == bytes_of("all.h5")) << shape.name;
     EXPECT_EQ(points("all.h5").size(), 101 * shape.dim);
   }
