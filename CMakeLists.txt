@@ -6,6 +6,7 @@ project(netprune VERSION 0.1.0 LANGUAGES C CXX
 option(NETPRUNE_BUILD_PROGRAM "Build the netprune program, which needs HDF5" ${PROJECT_IS_TOP_LEVEL})
 option(NETPRUNE_BUILD_PYTHON "Build the Python module, which needs pybind11" OFF)
 option(NETPRUNE_BUILD_TESTS "Build the tests" OFF)
+option(NETPRUNE_ASSERTIONS "Check internal invariants" ${NETPRUNE_BUILD_TESTS})
 option(NETPRUNE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -33,6 +34,8 @@ target_compile_options(netprune_settings INTERFACE
   -ffp-contract=off -fno-math-errno
   -fno-semantic-interposition  # Position-independent code could otherwise inline no function with external linkage.
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion $<$<BOOL:${NETPRUNE_WARNINGS_AS_ERRORS}>:-Werror>)
+
+target_compile_definitions(netprune_settings INTERFACE $<$<BOOL:${NETPRUNE_ASSERTIONS}>:NETPRUNE_ASSERTIONS>)
 
 add_subdirectory(core)
 add_subdirectory(distributed)

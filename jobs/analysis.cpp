@@ -3,11 +3,13 @@
 
 namespace netprune {
 
-Analysis::Analysis(MPI_Comm handle, const Points& points, const Options& options)
-    : workspace_(std::make_unique<Workspace>(handle, std::vector{points}, options)) {}
+Analysis::Analysis(MPI_Comm comm, const Points& points, const Options& options)
+    : workspace_(std::make_unique<Workspace>(comm, std::vector{points}, options)) {}
 
-Analysis::Analysis(MPI_Comm handle, const Points& first, const Points& second, const Options& options)
-    : workspace_(std::make_unique<Workspace>(handle, std::vector{first, second}, options)) {}
+Analysis::Analysis(MPI_Comm comm, const Points& first, const Points& second, const Options& options)
+    : workspace_(std::make_unique<Workspace>(comm, std::vector{first, second}, options)) {}
+
+Analysis::Analysis(std::unique_ptr<Workspace> workspace) : workspace_(std::move(workspace)) {}
 
 Analysis::Analysis(Analysis&&) noexcept = default;
 Analysis& Analysis::operator=(Analysis&&) noexcept = default;
@@ -15,6 +17,10 @@ Analysis::~Analysis() = default;
 
 std::int64_t Analysis::rows() const { return workspace_->rows_in_use(); }
 
-Load Analysis::load() const { return workspace_->comm().load(); }
+Load Analysis::load() const {
+  Load load = workspace_->comm().load();
+  load.work = workspace_->comm().meter().steps();
+  return load;
+}
 
 }  // namespace netprune

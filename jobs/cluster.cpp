@@ -32,22 +32,22 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   }
   result.lower = clustering_lower_bound(BallTester(cloud, working.family()), core);
   workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
-  Clustering clustering =
+  Grouping clustering =
       cluster_by_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
   workspace.report("polish", 0, cloud.size(), {result.lower, 2 * core.upper});
-  const auto improved = [&](Clustering& start) {
+  const auto improved = [&](Grouping& start) {
     return cloud.space().distance(improve_clustering(cloud, working.family(), start, result.lower));
   };
   result.value = improved(clustering);
   if (result.value > 2 * result.lower) {
-    Clustering other =
+    Grouping other =
         cluster_by_wider_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
     const double radius = improved(other);
     if (radius < result.value) std::tie(result.value, clustering) = std::pair(radius, std::move(other));
   }
   result.upper = result.value;
   result.lower = std::min(result.lower, result.value);
-  add_groups(result, workspace, grouping_of({std::move(clustering.centers), std::move(clustering.piece_of)}));
+  add_groups(result, workspace, clustering);
   return result;
 }
 

@@ -1,5 +1,6 @@
 // net, isolated and components: the loop's own steps, at a radius that the caller gives.
 #include "distributed/groups/components.hpp"
+#include "distributed/steps/centers.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
 #include "jobs/parts.hpp"
@@ -12,9 +13,9 @@ Result Analysis::net(double radius) {
   workspace_->report("net", 0, cloud.size());
   const double radius2 = cloud.space().below(radius);
   const Selection centers = greedy_net(cloud, radius2, workspace_->options().seed);
-  Assignment assignment = assign(cloud, cloud.tree(), centers, radius2);
-  Result result = exactly(cloud.space().distance(assignment.widest));
-  add_groups(result, *workspace_, grouping_of(std::move(assignment)));
+  const Grouping assignment = assign(cloud, cloud.tree(), centers, radius2);
+  Result result = exactly(cloud.space().distance(widest_radius2(cloud.comm(), assignment)));
+  add_groups(result, *workspace_, assignment);
   return result;
 }
 

@@ -13,16 +13,22 @@ class Largest final : public Decider {
 
   Bounds decide(double radius, double slack) override {
     Bounds bounds{0, 0};
-    for (const auto& part : parts) bounds = larger(bounds, part->decide(radius, slack));
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      bounds = larger(bounds, solved_[i] ? *solved_[i] : parts[i]->decide(radius, slack));
     return bounds;
   }
   bool is_zero() override {
     return std::ranges::all_of(parts, [](const auto& part) { return part->is_zero(); });
   }
-  std::optional<Bounds> propose(std::uint64_t seed) override {
+  Proposal propose(std::uint64_t seed) override {
     Bounds bounds{0, 0};
-    for (const auto& part : parts) bounds = larger(bounds, part->propose(seed).value_or(bounds));
-    return bounds;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const Proposal proposal = parts[i]->propose(seed);
+      if (const auto* solved = std::get_if<Solved>(&proposal))
+        solved_[i] = Bounds{solved->value, solved->value};
+      bounds = larger(bounds, solved_[i] ? *solved_[i] : std::get<Bounds>(proposal));
+    }
+    return solved_.front() && solved_[parts.size() - 1] ? Proposal(Solved{bounds.upper}) : bounds;
   }
   double exact(Bounds bounds) override { return parts[largest()]->exact(bounds); }
 
@@ -35,6 +41,8 @@ class Largest final : public Decider {
   static Bounds larger(Bounds a, Bounds b) {
     return {std::max(a.lower, b.lower), std::max(a.upper, b.upper)};
   }
+
+  std::array<std::optional<Bounds>, 2> solved_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "distributed/deciders/cover.hpp"
+#include "distributed/finish/k_center/farthest_first.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
 #include "jobs/parts.hpp"
@@ -45,7 +46,8 @@ Result Analysis::k_center(std::int64_t k, std::optional<int> polish) {
     return result;
   }
   workspace.report("centres", 0, working.size(), driver.bounds());
-  const SeparatedCenters separated = cover->separated(result.upper);
+  const SeparatedCenters separated =
+      separated_centers(working.first(), cover->take_coarse(), k, result.upper, seed);
   const Space& space = workspace.space();
   result.lower = space.distance(separated.cover) / 2;
   workspace.report("polish", 0, working.size(), {result.lower, 2 * result.lower});

@@ -71,8 +71,8 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   Result result = result_of(driver);
   if (sampled)
     std::tie(result.lower, result.upper, result.failure_probability) =
-        std::tuple(sampled->lower, sampled->upper, tuning().failure_probability);
-  result.value = middle_double(result.lower, result.upper);
+        std::tuple(sampled->lower, sampled->upper, workspace.comm().tuning().failure_probability);
+  result.value = halfway(result.lower, result.upper);
   if (eps == 0 && result.value == 0) {
     result.witness_rows = witness_of_zero(workspace);
   } else if (eps == 0) {

@@ -4,6 +4,7 @@
 
 #include "core/families/groups.hpp"
 #include "distributed/groups/publish.hpp"
+#include "distributed/steps/centers.hpp"
 #include "distributed/tree/sketch_rows.hpp"
 
 namespace netprune {
@@ -26,7 +27,7 @@ Family family_of(const Workspace& workspace, const Requirement& require) {
 
 bool whole_set_meets(const DistributedTree& cloud, const Family& family) {
   if (family.least) return cloud.weight() >= *family.least;
-  const Grouping one{Buffer<Index>(cloud.tree().size(), 0), {0}, {true}};
+  const Grouping one{Buffer<Index>(cloud.tree().size(), 0), {0}};
   return groups_meeting(cloud.comm(), one, family).front();
 }
 
@@ -100,7 +101,7 @@ void add_nearest_centers(Result& result, const Workspace& workspace, const Selec
                          double radius2) {
   const DistributedTree& cloud = workspace.cloud();
   if (workspace.options().solutions)
-    add_groups(result, workspace, grouping_of(assign(cloud, cloud.tree(), centers, radius2)));
+    add_groups(result, workspace, assign(cloud, cloud.tree(), centers, radius2));
   else
     result.count = cloud.comm().sum(count_of(centers));
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/driver/driver.hpp"
-#include "distributed/groups/grouping.hpp"
+#include "distributed/steps/grouping.hpp"
 #include "netprune/netprune.hpp"
 
 namespace netprune {

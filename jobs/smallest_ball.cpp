@@ -32,15 +32,16 @@ Ball best_ball(const DistributedTree& cloud, const Tree& candidates, KthNeighbor
 Ball best_of_sample(const WorkingSet& working, std::uint64_t seed) {
   const DistributedTree& cloud = working.first();
   const Tree& tree = cloud.tree();
-  const Tree sample = tree.subset(
-      sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), tuning().sample_points, seed));
+  const Tree sample = tree.subset(sample_locations(cloud.comm(), tree, tree.all(), cloud.size(),
+                                                   cloud.comm().tuning().sample_points, seed));
   KthNeighborDistance search(sample, predicate_of(working), 1);
   return best_ball(cloud, sample, search);
 }
 
 Ball ball_around(const WorkingSet& working, const Point& center) {
   const DistributedTree& cloud = working.first();
-  const Tree one = make_tree(cloud.space(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
+  const Tree one =
+      make_tree(cloud.context(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
   KthNeighborDistance search(one, BallPredicate::meeting(cloud, working.family(), false), 1);
   return {center, cloud.space().distance(search.optimum2())};
 }

@@ -2,16 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <vector>
 
+#include "core/base/assertion.hpp"
+#include "core/base/bisect.hpp"
 #include "netprune/types.hpp"
 
 namespace netprune {
-
-/// Non-negative doubles are ordered like these, which grow about as their logarithms.
-inline std::uint64_t ordinal(double x) { return std::bit_cast<std::uint64_t>(x); }
-inline double from_ordinal(std::uint64_t bits) { return std::bit_cast<double>(bits); }
 
 class Histogram {
  public:
@@ -37,10 +34,13 @@ class Histogram {
   }
   [[nodiscard]] std::span<Bin> bins() { return bins_; }
 
-  /// The bin that holds the value of that rank, which exists. `k` becomes its rank within the bin.
+  /// The bin that holds the k-th smallest value, which exists. `k` becomes its place within the bin.
   [[nodiscard]] Bin find(Count& k) const {
     std::size_t at = 0;
-    for (; k > bins_[at].weight; ++at) k -= bins_[at].weight;
+    for (; k > bins_[at].weight; ++at) {
+      NETPRUNE_ASSERT(at + 1 < bins_.size());
+      k -= bins_[at].weight;
+    }
     return bins_[at];
   }
 

@@ -7,8 +7,6 @@
 #include <numeric>
 #include <vector>
 
-#include "core/base/tuning.hpp"
-
 namespace netprune {
 namespace {
 
@@ -16,9 +14,9 @@ constexpr int digit_bits = 8;
 constexpr std::size_t digits = std::size_t{1} << digit_bits;
 
 /// Sorts the keys at `from`, and leaves them at `from` if `stay`, and else at `to`.
-void sort_bucket(std::uint64_t* from, std::uint64_t* to, std::size_t count, bool stay) {
+void sort_bucket(std::uint64_t* from, std::uint64_t* to, std::size_t count, bool stay, std::size_t cutoff) {
   std::uint64_t differing = 0;
-  if (count > tuning().radix_cutoff)
+  if (count > cutoff)
     for (std::size_t i = 0; i < count; ++i) differing |= from[i] ^ from[0];
   if (differing == 0) {
     static thread_local const hwy::Sorter quicksort;
@@ -33,15 +31,15 @@ void sort_bucket(std::uint64_t* from, std::uint64_t* to, std::size_t count, bool
   for (std::size_t i = 0; i < count; ++i) to[ends[(from[i] >> shift) % digits]++] = from[i];
   std::size_t begin = 0;
   for (const std::size_t end : ends) {
-    if (end > begin) sort_bucket(to + begin, from + begin, end - begin, !stay);
+    if (end > begin) sort_bucket(to + begin, from + begin, end - begin, !stay, cutoff);
     begin = end;
   }
 }
 
 }  // namespace
 
-void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare) {
-  sort_bucket(keys.data(), spare, keys.size(), true);
+void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, const Tuning& tuning) {
+  sort_bucket(keys.data(), spare, keys.size(), true, tuning.radix_cutoff);
 }
 
 std::vector<Index> ascending_order(std::span<const std::int64_t> values) {

@@ -6,6 +6,7 @@
 
 namespace netprune {
 
+/// A Communicator holds one, the same on all ranks, and hands it on to its trees.
 struct Tuning {
   // These change how work is cut up, and never a result.
   std::size_t leaf_points = 64;                       ///< at most 64, the width of a lane mask
@@ -27,11 +28,5 @@ struct Tuning {
   double failure_probability = 1e-12;
   std::int64_t first_row = 0;  ///< added to all row numbers, to test those past 2^32
 };
-
-/// Process-wide, and the same on all ranks.
-inline Tuning& tuning() {
-  static Tuning values;
-  return values;
-}
 
 }  // namespace netprune

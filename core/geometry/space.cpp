@@ -1,8 +1,8 @@
 #include "core/geometry/space.hpp"
+#include "core/base/bisect.hpp"
 
 #include <fmt/format.h>
 
-#include <bit>
 #include <numbers>
 
 namespace netprune {
@@ -116,14 +116,7 @@ double Space::about_distance2(double radius) const {
 double Space::within(double radius) const {
   if (radius < 0) return -1;
   if (radius == infinity) return infinity;
-  // Non-negative doubles are ordered like their bit patterns.
-  std::uint64_t inside = 0;
-  auto outside = std::bit_cast<std::uint64_t>(infinity);
-  while (outside - inside > 1) {
-    const std::uint64_t middle = inside + (outside - inside) / 2;
-    (distance(std::bit_cast<double>(middle)) <= radius ? inside : outside) = middle;
-  }
-  return std::bit_cast<double>(inside);
+  return bisect(Bracket{0.0, infinity}, [&](double distance2) { return distance(distance2) > radius; }).fails;
 }
 
 double Space::rounding(double radius) const {

@@ -21,7 +21,7 @@ double covering_radius2(SearchEffort& effort, const std::vector<Index>& centers)
   double largest = 0;
   Index near = centers.front();
   for (Index location = 0; location < effort.points().size() && !effort.exhausted(); ++location) {
-    // The centre that served the last location mostly shows that this one is no record.
+    // The previous location's centre is usually near enough to show that this one cannot raise the maximum.
     double least = effort.distance2(location, near);
     if (least <= largest) continue;
     effort.for_each_within(tree, location, least, [&](Index center, double distance2) {

@@ -32,6 +32,7 @@ class SearchEffort {
     points_.copy_point(a, p.data());
     points_.copy_point(b, q.data());
     spend(2 * points_.dim());
+    points_.count_work(1);
     return points_.space().distance2(p.data(), q.data());
   }
 

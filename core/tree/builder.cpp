@@ -41,9 +41,10 @@ struct PointFinder {
 /// made.
 class TreeBuilder {
  public:
-  TreeBuilder(const Space& space, const RowBatch& first, const RowBatch& second, std::vector<Index>* places)
-      : built_{Tree(space), {}},
-        dim_(space.dim()),
+  TreeBuilder(const TreeContext& context, const RowBatch& first, const RowBatch& second,
+              std::vector<Index>* places)
+      : built_{Tree(context), {}},
+        dim_(context.space.dim()),
         first_(first),
         second_(second),
         boundary_(first.points.size() / dim_),
@@ -111,6 +112,7 @@ class TreeBuilder {
   void add_node(std::size_t begin, std::size_t end, int depth) {
     const Index first = made_;
     if (end - begin <= max_lanes || (cell(begin) == cell(end - 1) && !sort_finer<fixed_dim>(begin, end))) {
+      tree().count_work(static_cast<std::int64_t>(end - begin));
       add_locations<fixed_dim>(begin, end);
       add_leaves(first, made_);
       return;
@@ -127,7 +129,7 @@ class TreeBuilder {
   void add_leaves(Index begin, Index end) {
     const Index id = tree().open_node(begin);
     Index right = 0;
-    if (end - begin > tuning().leaf_points) {
+    if (end - begin > tree().context().tuning.leaf_points) {
       add_leaves(begin, (begin + end) / 2);
       right = static_cast<Index>(tree().nodes_.size());
       add_leaves((begin + end) / 2, end);
@@ -146,12 +148,14 @@ class TreeBuilder {
   template <std::size_t fixed_dim>
   [[gnu::noinline]] bool sort_finer(std::size_t begin, std::size_t end) {
     if (!key_by_shell(begin, end) && !key_by_grid<fixed_dim>(begin, end)) return false;
-    radix_sort({keys_ + begin, keys_ + end},
-               reinterpret_cast<std::uint64_t*>(tree().mutable_axis(0) + begin));
+    radix_sort({keys_ + begin, keys_ + end}, reinterpret_cast<std::uint64_t*>(tree().mutable_axis(0) + begin),
+               tree().context().tuning);
     return true;
   }
 
-  /// Only if a glance shows that the middle half of the points spans more shells than two grids would.
+  /// For points of very many scales, which a grid would separate only a few at a time. It is used if the
+  /// middle
+  /// half of a small sample spans more powers of two than two grids would resolve.
   bool key_by_shell(std::size_t begin, std::size_t end) {
     constexpr std::size_t glance = 16;
     constexpr std::uint64_t many_shells = 24;
@@ -317,14 +321,14 @@ class TreeBuilder {
   Index made_ = 0;  ///< locations so far
 };
 
-BuiltTree build_tree(const Space& space, const RowBatch& first, const RowBatch& second,
+BuiltTree build_tree(const TreeContext& context, const RowBatch& first, const RowBatch& second,
                      std::vector<Index>* places) {
-  return TreeBuilder(space, first, second, places).build();
+  return TreeBuilder(context, first, second, places).build();
 }
 
-Tree make_tree(const Space& space, std::span<const double> points, std::span<const Row> rows,
+Tree make_tree(const TreeContext& context, std::span<const double> points, std::span<const Row> rows,
                std::span<const Weight> weights, std::vector<Index>* places) {
-  return build_tree(space, {.points = points, .rows = rows, .weights = weights}, {}, places).tree;
+  return build_tree(context, {.points = points, .rows = rows, .weights = weights}, {}, places).tree;
 }
 
 }  // namespace netprune

@@ -28,7 +28,7 @@ struct BuiltTree {
 /// The tree of two batches, which are read in place. `places`, if given, receives each point's location, and
 /// then no repeats are listed.
 /// Throws Error if there are more points than an Index can count.
-BuiltTree build_tree(const Space& space, const RowBatch& first, const RowBatch& second = {},
+BuiltTree build_tree(const TreeContext& context, const RowBatch& first, const RowBatch& second = {},
                      std::vector<Index>* places = nullptr);
 
 }  // namespace netprune

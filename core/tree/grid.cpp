@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/bisect.hpp"
 #include "core/base/hash.hpp"
 
 namespace netprune {
@@ -24,6 +25,7 @@ class CellCollector {
     if (axis == dim_) {
       add(node.leader, tree_.node_weight(id));
     } else if (node.leaf()) {
+      tree_.count_work(node.size());
       for (Index location = node.begin; location < node.end; ++location)
         add(location, tree_.weight(location));
     } else {
@@ -108,13 +110,9 @@ Grid::Grid(const Space& space, int halvings) : halvings_(halvings) {
 
 Grid Grid::finer_than(const Space& space, double distance) {
   const double radius2 = space.below(distance);
-  int coarse = -1;
-  int fine = (widest_exponent - narrowest_exponent) * static_cast<int>(space.dim());
-  while (fine - coarse > 1) {
-    const int middle = (coarse + fine) / 2;
-    (Grid(space, middle).diagonal() <= radius2 ? fine : coarse) = middle;
-  }
-  return {space, fine};
+  const int finest = (widest_exponent - narrowest_exponent) * static_cast<int>(space.dim());
+  const auto fine_enough = [&](int halvings) { return Grid(space, halvings).diagonal() <= radius2; };
+  return {space, bisect(Bracket{-1, finest}, fine_enough).holds};
 }
 
 Representatives represent_cells(const Tree& tree, const Grid& grid) {

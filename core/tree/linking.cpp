@@ -38,6 +38,7 @@ class PairWalk {
 
   /// Leaves the squared distances in `squared distances`.
   Lanes near(Index location, Block block, Lanes lanes) {
+    a.tree().count_work(1);
     a.tree().copy_point(location, point_.data());
     return a.tree().kernels().distances2(space, block, lanes, point_.data(), radius2, distances2.data());
   }
@@ -65,6 +66,7 @@ class PairWalk {
 
   void between(Index x, Index y) {
     if (ended || (a.solid(x) && b.solid(y) && root_of_node(a, x) == root_of_node(b, y))) return;
+    a.tree().count_work(1);
     const Box box_x = a.tree().box(x);
     const Box box_y = b.tree().box(y);
     if (space.min_distance2(box_x, box_y) > radius2 || rules().take_whole(x, y)) return;

@@ -2,39 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <numeric>
 
 #include "core/tree/tree.hpp"
+#include "core/tree/union_find.hpp"
 
 namespace netprune {
-
-/// Union-find, in which the root of a set is its least item.
-class UnionFind {
- public:
-  explicit UnionFind(std::size_t items = 0) : parents_(items) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  [[nodiscard]] Index size() const { return static_cast<Index>(parents_.size()); }
-  Index add() {
-    parents_.push_back(size());
-    return parents_.back();
-  }
-  Index find(Index item) {
-    while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
-    return item;
-  }
-  /// Returns the root of the union.
-  Index join(Index a, Index b) {
-    a = find(a);
-    b = find(b);
-    return parents_[std::max(a, b)] = std::min(a, b);
-  }
-  [[nodiscard]] bool is_root(Index item) const { return parents_[item] == item; }
-
- private:
-  Buffer<Index> parents_;
-};
 
 /// A tree whose locations stand for items of a forest.
 class Linked {

@@ -25,6 +25,7 @@ void Subcells::weigh(const Tree& tree, double radius2, Weight unit, std::vector<
   const Splat splat = splat_kernel();
   const double steps_per_distance2 = splat_steps / radius2;
   const auto add = [&](Index location) {
+    tree.count_work(1);
     std::array<double, splat_axes> point{};
     tree.copy_point(location, point.data());
     const Weight units = unit == 1 ? tree.weight(location) : (tree.weight(location) - 1) / unit + 1;

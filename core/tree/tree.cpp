@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/tuning.hpp"
+#include "core/base/assertion.hpp"
 
 namespace netprune {
 
@@ -35,7 +35,10 @@ Weight Tree::weight_of(const Selection& selection) const {
 }
 
 Tree Tree::subset(std::span<const Index> locations, std::span<const Weight> weights) const {
-  Tree part(space_);
+  NETPRUNE_ASSERT(std::ranges::is_sorted(locations) &&
+                  (weights.empty() || weights.size() == locations.size()));
+  count_work(std::ssize(locations));
+  Tree part(context_);
   if (locations.empty()) return part;
   part.allocate(locations.size());
   for (std::size_t a = 0; a < dim(); ++a)
@@ -63,7 +66,7 @@ void Tree::allocate(std::size_t locations) {
 void Tree::adopt_nodes(const Tree& whole, Index id, std::span<const Index> locations, Index begin,
                        Index end) {
   Index middle = begin;
-  while (end - begin > tuning().leaf_points && !whole.node(id).leaf()) {
+  while (end - begin > context_.tuning.leaf_points && !whole.node(id).leaf()) {
     const auto* first = locations.data();
     middle = static_cast<Index>(std::lower_bound(first + begin, first + end, whole.node(id + 1).end) - first);
     if (middle != begin && middle != end) break;
@@ -89,12 +92,12 @@ Index Tree::open_node(Index begin) {
 void Tree::close_node(Index id, Index right, Index end) {
   Node& node = nodes_[id];
   node.end = end;
-  node.right = node.size() > tuning().leaf_points ? right : 0;
+  node.right = node.size() > context_.tuning.leaf_points ? right : 0;
   double* low = boxes_.data() + 2 * dim() * id;
   double* high = low + dim();
   if (weighted()) node_weights_.resize(nodes_.size(), 0);
   if (node.leaf()) {
-    kernels_->bound(space_, block(node.begin), node.size(), low, high);
+    kernels_->bound(space(), block(node.begin), node.size(), low, high);
     Row least = rows_[node.begin];
     for (Index i = node.begin; i < end; ++i) {
       node.leader = rows_[i] < least ? i : node.leader;

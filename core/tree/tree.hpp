@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "core/base/buffer.hpp"
+#include "core/base/tuning.hpp"
+#include "core/base/work_meter.hpp"
 #include "core/geometry/space.hpp"
 #include "core/kernels/kernels.hpp"
 
@@ -25,13 +27,25 @@ struct Node {
 /// Some of a tree's locations: the lanes of each leaf, indexed by node.
 using Selection = std::vector<Lanes>;
 
+/// What the trees of one analysis have in common.
+struct TreeContext {
+  Space space;
+  Tuning tuning{};
+  WorkMeter* meter = nullptr;
+};
+
 class Tree {
  public:
-  explicit Tree(const Space& space) : space_(space), kernels_(&kernels_for(space)) {}
+  explicit Tree(const TreeContext& context) : context_(context), kernels_(&kernels_for(context.space)) {}
 
-  [[nodiscard]] const Space& space() const { return space_; }
+  [[nodiscard]] const TreeContext& context() const { return context_; }
+  [[nodiscard]] const Space& space() const { return context_.space; }
+  /// See WorkMeter::add, which may throw.
+  void count_work(std::int64_t steps) const {
+    if (context_.meter != nullptr) context_.meter->add(steps);
+  }
   [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
-  [[nodiscard]] std::size_t dim() const { return space_.dim(); }
+  [[nodiscard]] std::size_t dim() const { return space().dim(); }
   [[nodiscard]] Index size() const { return static_cast<Index>(rows_.size()); }
   [[nodiscard]] bool empty() const { return rows_.empty(); }
 
@@ -92,7 +106,8 @@ class Tree {
   /// Calls visit(leaf) for each leaf whose box is within `radius2` of the box `around`.
   template <class Visit>
   void for_each_leaf_near(Box around, double radius2, Visit&& visit, Index id = 0) const {
-    if (empty() || space_.min_distance2(around, box(id)) > radius2) return;
+    if (empty() || space().min_distance2(around, box(id)) > radius2) return;
+    count_work(1);
     if (nodes_[id].leaf()) return visit(nodes_[id]);
     for_each_leaf_near(around, radius2, visit, id + 1);
     for_each_leaf_near(around, radius2, visit, nodes_[id].right);
@@ -104,7 +119,7 @@ class Tree {
     for_each_leaf_near({point, point}, radius2, [&](const Node& leaf) {
       std::array<double, max_lanes> distances2;
       for_each_lane(
-          kernels_->distances2(space_, block(leaf.begin), leaf.lanes(), point, radius2, distances2.data()),
+          kernels_->distances2(space(), block(leaf.begin), leaf.lanes(), point, radius2, distances2.data()),
           [&](Index lane) { visit(leaf.begin + lane, distances2[lane]); });
     });
   }
@@ -124,7 +139,7 @@ class Tree {
   /// `right`, unless that is 0 or it is small enough for a leaf.
   void close_node(Index id, Index right, Index end);
 
-  Space space_;
+  TreeContext context_;
   const Kernels* kernels_;
   std::size_t stride_ = 0;
   Buffer<double> coordinates_;
@@ -163,7 +178,7 @@ void unite(Selection& selection, const Selection& other);
 
 /// Sorts embedded points, given row after row, and merges equal ones. Point i has rows[i], or i if `rows` is
 /// empty, and weights[i], or 1. `places`, if given, receives each point's location.
-Tree make_tree(const Space& space, std::span<const double> points, std::span<const Row> rows = {},
+Tree make_tree(const TreeContext& context, std::span<const double> points, std::span<const Row> rows = {},
                std::span<const Weight> weights = {}, std::vector<Index>* places = nullptr);
 
 }  // namespace netprune

@@ -11,6 +11,7 @@ template <class Enter, class Scan>
 void descend(const Tree& target, Packet& packet, Index id, Lanes lanes, Enter& enter, Scan& scan) {
   while ((lanes &= packet.lanes) != 0 && (lanes = enter(id, lanes)) != 0) {
     const Node& node = target.node(id);
+    target.count_work(lane_count(lanes));
     if (node.leaf()) return scan(id, lanes);
     const Fork fork = target.kernels().fork(target.space(), packet.points, lanes, target.box(id + 1),
                                             target.box(node.right), packet.distance2.data());
@@ -24,6 +25,7 @@ void descend(const Tree& target, Packet& packet, Index id, Lanes lanes, Enter& e
 /// The own leaf comes first, because it settles most lanes.
 template <class Enter, class Scan>
 void walk(const Tree& target, Packet& packet, Enter enter, Scan scan) {
+  target.count_work(lane_count(packet.lanes));
   const Index own = packet.own ? packet.leaf : no_index;
   if (packet.own)
     if (const Lanes lanes = enter(own, packet.lanes); lanes != 0) scan(own, lanes);

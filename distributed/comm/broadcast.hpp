@@ -17,7 +17,7 @@ inline boost::mpi::communicator attached(const Communicator& comm) {
 /// Collective. Only for small data: Boost.MPI counts its bytes in an int.
 template <class T>
 void broadcast(const Communicator& comm, T& value, int root = 0) {
-  ++comm.load().collectives;
+  comm.begin_collective();
   boost::mpi::broadcast(attached(comm), value, root);
 }
 

@@ -1,33 +1,24 @@
 #include "distributed/comm/communicator.hpp"
 
 #include <algorithm>
-#include <boost/mpi/collectives/all_gather.hpp>
-#include <boost/numeric/conversion/cast.hpp>
 #include <numeric>
+#include <utility>
 
-#include "core/base/tuning.hpp"
+#include "core/base/assertion.hpp"
 #include "distributed/comm/broadcast.hpp"
 
 namespace netprune {
 namespace {
 
-using boost::numeric_cast;
+// Exchanges take the tags 0 and 1 in turn.
+constexpr int reply_tag = 2;
+constexpr int interruption_tag = 3;
 
-/// A flat record as one MPI element, so that MPI never splits it.
-class RecordType {
- public:
-  explicit RecordType(std::size_t bytes) {
-    check_mpi(MPI_Type_contiguous(numeric_cast<int>(bytes), MPI_BYTE, &type_));
-    check_mpi(MPI_Type_commit(&type_));
-  }
-  RecordType(const RecordType&) = delete;
-  RecordType& operator=(const RecordType&) = delete;
-  ~RecordType() { MPI_Type_free(&type_); }
-  [[nodiscard]] MPI_Datatype get() const { return type_; }
-
- private:
-  MPI_Datatype type_ = MPI_DATATYPE_NULL;
-};
+template <class Integer>
+int mpi_count(Integer count) {
+  if (!std::in_range<int>(count)) throw std::overflow_error("a count is too large for MPI");
+  return static_cast<int>(count);
+}
 
 }  // namespace
 
@@ -43,37 +34,65 @@ int rank_holding(const std::vector<std::int64_t>& offsets, std::int64_t position
   return static_cast<int>(std::upper_bound(offsets.begin(), offsets.end(), position) - offsets.begin()) - 1;
 }
 
-Communicator::Communicator(MPI_Comm handle, std::function<bool()> interrupted)
-    : interrupted_(std::move(interrupted)) {
+Communicator::Communicator(MPI_Comm handle, const Tuning& tuning, std::function<bool()> interrupted)
+    : tuning_(tuning), interrupted_(std::move(interrupted)) {
   check_mpi(MPI_Comm_dup(handle, &handle_));
   check_mpi(MPI_Comm_set_errhandler(handle_, MPI_ERRORS_RETURN));
   check_mpi(MPI_Comm_rank(handle_, &rank_));
   check_mpi(MPI_Comm_size(handle_, &size_));
+  interruptible_ = any(interrupted_ != nullptr);
 }
 
 Communicator::~Communicator() {
   int finalised = 0;
   MPI_Finalized(&finalised);
-  if (finalised == 0) MPI_Comm_free(&handle_);
+  if (finalised != 0) return;
+  for (auto& [bytes, type] : record_types_) MPI_Type_free(&type);
+  for (auto& [combine, operation] : operations_) MPI_Op_free(&operation);
+  MPI_Comm_free(&handle_);
 }
 
-bool Communicator::any(bool flag) const {
-  std::array<int, 2> flags{static_cast<int>(flag), static_cast<int>(interrupted_ && interrupted_())};
+// Where interruptions are possible, every collective starts with the same small reduction. So a rank may
+// leave a local step at any point and join that reduction, without knowing which collective the others have
+// reached.
+void Communicator::begin_collective() const {
   ++load_.collectives;
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, flags.data(), 2, MPI_INT, MPI_LOR, handle_));
-  if (flags[1] != 0) throw Error(Status::failure, "interrupted");
-  return flags[0] != 0;
+  if (interruptible_) agree_on_interruption(interrupted_ && interrupted_());
+}
+
+void Communicator::check_interruption() const {
+  if (!interruptible_) return;
+  const bool interrupted = interrupted_ && interrupted_();
+  int notified = 0;
+  if (size_ > 1)
+    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, interruption_tag, handle_, &notified, MPI_STATUS_IGNORE));
+  if (interrupted || notified != 0) agree_on_interruption(interrupted);
+}
+
+// An interrupted rank notifies all others, which may be deep in a local step of their own.
+void Communicator::agree_on_interruption(bool interrupted) const {
+  std::vector<MPI_Request> notices;
+  for (int rank = 0; interrupted && rank < size_; ++rank)
+    if (rank != rank_)
+      check_mpi(MPI_Isend(nullptr, 0, MPI_BYTE, rank, interruption_tag, handle_, &notices.emplace_back()));
+  int senders = interrupted ? 1 : 0;
+  if (size_ > 1) check_mpi(MPI_Allreduce(MPI_IN_PLACE, &senders, 1, MPI_INT, MPI_SUM, handle_));
+  if (senders == 0) return;
+  for (int left = senders - (interrupted ? 1 : 0); left > 0; --left)
+    check_mpi(MPI_Recv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, interruption_tag, handle_, MPI_STATUS_IGNORE));
+  check_mpi(MPI_Waitall(mpi_count(notices.size()), notices.data(), MPI_STATUSES_IGNORE));
+  throw Interrupted();
 }
 
 void Communicator::barrier() const {
-  ++load_.collectives;
+  begin_collective();
   check_mpi(MPI_Barrier(handle_));
 }
 
 std::vector<std::int64_t> Communicator::offsets(std::int64_t count) const {
   std::vector<std::int64_t> totals(static_cast<std::size_t>(size_) + 1, 0);
-  ++load_.collectives;
-  boost::mpi::all_gather(attached(*this), count, totals.data() + 1);
+  begin_collective();
+  check_mpi(MPI_Allgather(&count, 1, MPI_INT64_T, totals.data() + 1, 1, MPI_INT64_T, handle_));
   std::partial_sum(totals.begin(), totals.end(), totals.begin());
   return totals;
 }
@@ -82,6 +101,8 @@ void Communicator::agree(const std::function<void()>& work) const {
   std::optional<Error> error;
   try {
     work();
+  } catch (const Interrupted&) {
+    throw;  // The ranks have agreed on this one already.
   } catch (const Error& thrown) {
     error = thrown;
   }
@@ -94,72 +115,110 @@ void Communicator::agree(const std::function<void()>& work) const {
   throw Error(static_cast<Status>(status), message);
 }
 
+// A flat record is one MPI element, so that MPI never splits it.
+MPI_Datatype Communicator::record_type(std::size_t bytes) const {
+  if (const auto found = record_types_.find(bytes); found != record_types_.end()) return found->second;
+  MPI_Datatype type = MPI_DATATYPE_NULL;
+  check_mpi(MPI_Type_contiguous(mpi_count(bytes), MPI_BYTE, &type));
+  check_mpi(MPI_Type_commit(&type));
+  return record_types_[bytes] = type;
+}
+
 void Communicator::reduce_bytes(void* values, std::size_t count, std::size_t bytes,
                                 MPI_User_function* combine) const {
-  ++load_.collectives;
   if (count == 0) return;
-  const RecordType type(bytes);
-  MPI_Op operation = MPI_OP_NULL;
-  check_mpi(MPI_Op_create(combine, 1, &operation));
-  const int code =
-      MPI_Allreduce(MPI_IN_PLACE, values, numeric_cast<int>(count), type.get(), operation, handle_);
-  MPI_Op_free(&operation);
-  check_mpi(code);
+  begin_collective();
+  const auto [operation, fresh] = operations_.try_emplace(combine, MPI_OP_NULL);
+  if (fresh) check_mpi(MPI_Op_create(combine, 1, &operation->second));
+  check_mpi(
+      MPI_Allreduce(MPI_IN_PLACE, values, mpi_count(count), record_type(bytes), operation->second, handle_));
 }
 
 void Communicator::gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
                                 std::size_t bytes) const {
-  ++load_.collectives;
   if (starts.back() == 0) return;
+  begin_collective();
   std::vector<int> counts;
   std::vector<int> places;
   for (std::size_t rank = 0; rank + 1 < starts.size(); ++rank) {
-    counts.push_back(numeric_cast<int>(starts[rank + 1] - starts[rank]));
-    places.push_back(numeric_cast<int>(starts[rank]));
+    counts.push_back(mpi_count(starts[rank + 1] - starts[rank]));
+    places.push_back(mpi_count(starts[rank]));
   }
-  const RecordType type(bytes);
+  MPI_Datatype type = record_type(bytes);
   const int count = counts[static_cast<std::size_t>(rank_)];
   // However the gather is routed, a rank forwards about as much as it ends up receiving.
   load_.bytes_sent += (starts.back() - count) * static_cast<std::int64_t>(bytes);
-  check_mpi(
-      MPI_Allgatherv(mine, count, type.get(), joined, counts.data(), places.data(), type.get(), handle_));
+  check_mpi(MPI_Allgatherv(mine, count, type, joined, counts.data(), places.data(), type, handle_));
+}
+
+std::size_t Communicator::longest_message(std::size_t record_bytes) const {
+  return std::max<std::size_t>(1, tuning_.message_bytes / record_bytes) * record_bytes;
+}
+
+std::size_t Communicator::receive(const MPI_Status& probed, std::size_t record_bytes,
+                                  const Room& room) const {
+  int bytes = 0;
+  check_mpi(MPI_Get_count(&probed, MPI_BYTE, &bytes));
+  void* place = room(probed.MPI_SOURCE, static_cast<std::size_t>(bytes) / record_bytes);
+  check_mpi(MPI_Recv(place, bytes, MPI_BYTE, probed.MPI_SOURCE, probed.MPI_TAG, handle_, MPI_STATUS_IGNORE));
+  return static_cast<std::size_t>(bytes);
 }
 
 // The non-blocking consensus of Hoefler, Siebert and Lumsdaine: a rank enters a barrier once its synchronous
 // sends have been matched, and receives until that barrier completes. Nobody exchanges counts with everybody.
 void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
-                           const std::function<void*(int, std::size_t)>& room) const {
-  ++load_.collectives;
-  tag_ ^= 1;  // A quick rank can be one exchange ahead, but never two.
-  const std::size_t piece = std::max<std::size_t>(1, tuning().message_bytes / record_bytes) * record_bytes;
+                           const Room& room) const {
+  begin_collective();
+  exchange_tag_ ^= 1;  // A quick rank can be one exchange ahead, but never two.
+  const std::size_t piece = longest_message(record_bytes);
   std::vector<MPI_Request> sends;
   for (const Parcel& parcel : parcels) {
+    NETPRUNE_ASSERT(parcel.rank != rank_ && parcel.rank >= 0 && parcel.rank < size_);
     const std::size_t bytes = parcel.count * record_bytes;
-    for (std::size_t sent = 0; sent < bytes; sent += piece) {
+    for (std::size_t sent = 0; sent < bytes; sent += piece, ++load_.messages)
       check_mpi(MPI_Issend(static_cast<const char*>(parcel.records) + sent,
-                           numeric_cast<int>(std::min(piece, bytes - sent)), MPI_BYTE, parcel.rank, tag_,
+                           mpi_count(std::min(piece, bytes - sent)), MPI_BYTE, parcel.rank, exchange_tag_,
                            handle_, &sends.emplace_back()));
-      ++load_.messages;
-    }
     load_.bytes_sent += static_cast<std::int64_t>(bytes);
   }
   MPI_Request barrier = MPI_REQUEST_NULL;
   for (int all_sent = 0, finished = 0; finished == 0;) {
     int arrived = 0;
     MPI_Status status;
-    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, tag_, handle_, &arrived, &status));
+    check_mpi(MPI_Iprobe(MPI_ANY_SOURCE, exchange_tag_, handle_, &arrived, &status));
     if (arrived != 0) {
-      int bytes = 0;
-      check_mpi(MPI_Get_count(&status, MPI_BYTE, &bytes));
-      void* place = room(status.MPI_SOURCE, static_cast<std::size_t>(bytes) / record_bytes);
-      check_mpi(MPI_Recv(place, bytes, MPI_BYTE, status.MPI_SOURCE, tag_, handle_, MPI_STATUS_IGNORE));
+      receive(status, record_bytes, room);
     } else if (all_sent != 0) {
       check_mpi(MPI_Test(&barrier, &finished, MPI_STATUS_IGNORE));
     } else {
-      check_mpi(MPI_Testall(numeric_cast<int>(sends.size()), sends.data(), &all_sent, MPI_STATUSES_IGNORE));
+      check_mpi(MPI_Testall(mpi_count(sends.size()), sends.data(), &all_sent, MPI_STATUSES_IGNORE));
       if (all_sent != 0) check_mpi(MPI_Ibarrier(handle_, &barrier));
     }
   }
+}
+
+// A reply ends with its first message that is shorter than the longest, which may be an empty one.
+void Communicator::deliver_replies(std::span<const Parcel> parcels, std::size_t record_bytes,
+                                   std::span<const int> asked, const Room& room) const {
+  if (interruptible_) begin_collective();  // A rank that was interrupted while it answered sends nothing.
+  const std::size_t piece = longest_message(record_bytes);
+  std::vector<MPI_Request> sends;
+  for (const Parcel& parcel : parcels) {
+    const std::size_t bytes = parcel.count * record_bytes;
+    for (std::size_t sent = 0; sent <= bytes; sent += piece, ++load_.messages)
+      check_mpi(MPI_Isend(static_cast<const char*>(parcel.records) + sent,
+                          mpi_count(std::min(piece, bytes - sent)), MPI_BYTE, parcel.rank, reply_tag, handle_,
+                          &sends.emplace_back()));
+    load_.bytes_sent += static_cast<std::int64_t>(bytes);
+  }
+  for (const int rank : asked) {
+    for (bool more = rank != rank_; more;) {
+      MPI_Status status;
+      check_mpi(MPI_Probe(rank, reply_tag, handle_, &status));
+      more = receive(status, record_bytes, room) == piece;
+    }
+  }
+  check_mpi(MPI_Waitall(mpi_count(sends.size()), sends.data(), MPI_STATUSES_IGNORE));
 }
 
 }  // namespace netprune

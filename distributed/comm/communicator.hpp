@@ -12,6 +12,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "core/base/tuning.hpp"
+#include "core/base/work_meter.hpp"
 #include "netprune/options.hpp"
 
 namespace netprune {
@@ -20,10 +22,16 @@ namespace netprune {
 template <class T>
 using Mail = std::map<int, std::vector<T>>;
 
-/// Owns a duplicate of a communicator. Everything but rank(), size() and load() is collective.
+/// Thrown on all ranks once Options::interrupted is true on any.
+struct Interrupted : Error {
+  Interrupted() : Error(Status::failure, "interrupted") {}
+};
+
+/// Owns a duplicate of an MPI communicator. Everything but the accessors in the first block is collective.
 class Communicator {
  public:
-  explicit Communicator(MPI_Comm handle, std::function<bool()> interrupted = {});
+  /// `interrupted` is polled before each collective, and by check_interruption().
+  explicit Communicator(MPI_Comm handle, const Tuning& tuning = {}, std::function<bool()> interrupted = {});
   Communicator(const Communicator&) = delete;
   Communicator& operator=(const Communicator&) = delete;
   ~Communicator();
@@ -32,7 +40,16 @@ class Communicator {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool leads() const { return rank_ == 0; }
   [[nodiscard]] MPI_Comm handle() const { return handle_; }
+  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  /// All ranks set the same.
+  void set_tuning(const Tuning& tuning) { tuning_ = tuning; }
   [[nodiscard]] Load& load() const { return load_; }
+  [[nodiscard]] WorkMeter& meter() const { return meter_; }
+  /// For long local steps. Returns at once unless some rank was interrupted, and then all throw Interrupted.
+  void check_interruption() const;
+
+  /// Counts a collective, and throws Interrupted if any rank was. It precedes each, direct calls of MPI too.
+  void begin_collective() const;
 
   /// Combines flat values place by place. `Combine` has no state, and is associative and commutative.
   template <class T, class Combine>
@@ -69,8 +86,7 @@ class Communicator {
   [[nodiscard]] T max(T value) const {
     return reduce(value, [](const T& a, const T& b) { return a < b ? b : a; });
   }
-  /// Also the place where an interruption is agreed on and thrown.
-  [[nodiscard]] bool any(bool flag) const;
+  [[nodiscard]] bool any(bool flag) const { return max(flag); }
   [[nodiscard]] bool all(bool flag) const { return !any(!flag); }
   void barrier() const;
 
@@ -90,21 +106,18 @@ class Communicator {
   /// Delivers records of any number. Messages pass only between ranks that have something to say.
   template <class T>
   [[nodiscard]] Mail<T> exchange(Mail<T> outgoing) const {
-    static_assert(std::is_trivially_copyable_v<T>);
     Mail<T> incoming;
-    std::vector<Parcel> parcels;
-    for (auto& [rank, records] : outgoing) {
-      if (records.empty()) continue;
-      if (rank == rank_)
-        incoming[rank] = std::move(records);
-      else
-        parcels.push_back({rank, records.data(), records.size()});
-    }
-    deliver(parcels, sizeof(T), [&](int rank, std::size_t count) -> void* {
-      auto& records = incoming[rank];
-      records.resize(records.size() + count);
-      return records.data() + (records.size() - count);
-    });
+    std::erase_if(outgoing, [](const auto& entry) { return entry.second.empty(); });
+    deliver(parcels_of(outgoing, incoming), sizeof(T), room_in(incoming));
+    return incoming;
+  }
+
+  /// The way back after an exchange, which needs no barrier. `answers` has an entry, perhaps empty, for each
+  /// rank that asked this one, and `asked` lists the ranks that this one asked.
+  template <class T>
+  [[nodiscard]] Mail<T> reply(Mail<T> answers, std::span<const int> asked) const {
+    Mail<T> incoming;
+    deliver_replies(parcels_of(answers, incoming), sizeof(T), asked, room_in(incoming));
     return incoming;
   }
 
@@ -116,21 +129,52 @@ class Communicator {
     const void* records;
     std::size_t count;
   };
-  /// What exchange() is made of. room(rank, count) says where a sender's next records go.
-  void deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
-               const std::function<void*(int, std::size_t)>& room) const;
+  /// Says where the next `count` records of a sender go.
+  using Room = std::function<void*(int rank, std::size_t count)>;
+  /// What exchange() is made of. No parcel is empty, or for this rank.
+  void deliver(std::span<const Parcel> parcels, std::size_t record_bytes, const Room& room) const;
 
  private:
+  /// Moves this rank's mail to itself into `incoming`.
+  template <class T>
+  std::vector<Parcel> parcels_of(Mail<T>& outgoing, Mail<T>& incoming) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    if (auto own = outgoing.extract(rank_)) incoming.insert(std::move(own));
+    std::vector<Parcel> parcels;
+    for (const auto& [rank, records] : outgoing) parcels.push_back({rank, records.data(), records.size()});
+    return parcels;
+  }
+  template <class T>
+  static Room room_in(Mail<T>& incoming) {
+    return [&incoming](int rank, std::size_t count) -> void* {
+      auto& records = incoming[rank];
+      records.resize(records.size() + count);
+      return records.data() + (records.size() - count);
+    };
+  }
+
+  void deliver_replies(std::span<const Parcel> parcels, std::size_t record_bytes, std::span<const int> asked,
+                       const Room& room) const;
+  [[nodiscard]] std::size_t longest_message(std::size_t record_bytes) const;
+  /// Returns the message's length in bytes.
+  std::size_t receive(const MPI_Status& probed, std::size_t record_bytes, const Room& room) const;
   void reduce_bytes(void* values, std::size_t count, std::size_t bytes, MPI_User_function* combine) const;
   void gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
                     std::size_t bytes) const;
+  [[nodiscard]] MPI_Datatype record_type(std::size_t bytes) const;
+  void agree_on_interruption(bool interrupted) const;
 
   MPI_Comm handle_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 0;
+  Tuning tuning_;
   std::function<bool()> interrupted_;
+  bool interruptible_ = false;  ///< on any rank
   mutable Load load_;
-  mutable int tag_ = 0;
+  mutable WorkMeter meter_;
+  mutable int exchange_tag_ = 0;
+  mutable std::map<std::size_t, MPI_Datatype> record_types_;
+  mutable std::map<MPI_User_function*, MPI_Op> operations_;
 };
 
 /// Throws std::runtime_error for a failed MPI call. The ranks cannot agree on such a failure.

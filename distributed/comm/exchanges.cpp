@@ -25,7 +25,7 @@ KeyedSketches reduce_sketches(const Communicator& comm, const Sketches& table,
     put(mail[postings[i].rank], postings[i].key);
     put_sketch(mail[postings[i].rank], table, postings[i].entry);
   };
-  stream<char>(comm, postings.size(), bulk_round(postings.size()), post, [&](const Mail<char>& mail) {
+  stream<char>(comm, postings.size(), bulk_round(comm, postings.size()), post, [&](const Mail<char>& mail) {
     for (const auto& [rank, bytes] : mail) {
       for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) {
         keys.push_back(take<std::int64_t>(rest));

@@ -6,7 +6,6 @@
 
 #include "core/base/buffer.hpp"
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 #include "distributed/comm/communicator.hpp"
 #include "netprune/sketches.hpp"
 
@@ -20,20 +19,39 @@ int home_of_key(const Communicator& comm, Integer key) {
 }
 
 /// For the rank's own data on its way out: few rounds keep messages large however many ranks there are.
-inline std::size_t bulk_round(std::size_t items) { return std::max(tuning().round_records, items / 8); }
+inline std::size_t bulk_round(const Communicator& comm, std::size_t items) {
+  return std::max(comm.tuning().round_records, items / 8);
+}
+
+/// Calls round(begin, end) on all ranks together, until each has gone through its `items`, `batch` at a time.
+template <class Round>
+void in_rounds(const Communicator& comm, std::size_t items, std::size_t batch, Round&& round) {
+  const std::size_t rounds = comm.max((items + batch - 1) / batch);
+  for (std::size_t i = 0; i < rounds; ++i)
+    round(std::min(items, i * batch), std::min(items, (i + 1) * batch));
+}
 
 /// Has post(item, mail) put each of `items` into the mail, `batch` at a time, and passes what arrives in each
 /// round to receive(mail), which is called on all ranks together.
 template <class Record, class Post, class Receive>
 void stream(const Communicator& comm, std::size_t items, std::size_t batch, Post&& post, Receive&& receive) {
-  for (std::size_t done = 0; comm.any(done < items);) {
+  in_rounds(comm, items, batch, [&](std::size_t begin, std::size_t end) {
     Mail<Record> mail;
-    for (const std::size_t end = std::min(items, done + batch); done < end; ++done) post(done, mail);
+    for (std::size_t item = begin; item < end; ++item) post(item, mail);
     receive(comm.exchange(std::move(mail)));
-  }
+  });
 }
 
-/// Sends each request to home(request). There, hear(request) sees all that came before answer(request)
+/// Not collective. The ranks that will get some of the mail, for Communicator::reply().
+template <class T>
+std::vector<int> addressees(const Mail<T>& mail) {
+  std::vector<int> ranks;
+  for (const auto& [rank, records] : mail)
+    if (!records.empty()) ranks.push_back(rank);
+  return ranks;
+}
+
+/// Sends each request to home(request). There, hear(mail) sees all that came before answer(request)
 /// replies to any. Returns the replies in the order of the requests.
 template <class Request, class Home, class Hear, class Answer>
 auto round_trip(const Communicator& comm, const std::vector<Request>& requests, Home&& home, Hear&& hear,
@@ -41,12 +59,13 @@ auto round_trip(const Communicator& comm, const std::vector<Request>& requests, 
   using Reply = std::invoke_result_t<Answer, const Request&>;
   Mail<Request> outgoing;
   for (const Request& request : requests) outgoing[home(request)].push_back(request);
+  const std::vector<int> asked = addressees(outgoing);
   const Mail<Request> incoming = comm.exchange(std::move(outgoing));
   hear(incoming);
   Mail<Reply> answers;
   for (const auto& [rank, theirs] : incoming)
     std::ranges::transform(theirs, std::back_inserter(answers[rank]), answer);
-  answers = comm.exchange(std::move(answers));
+  answers = comm.reply(std::move(answers), asked);
   std::vector<Reply> replies(requests.size());
   for (std::size_t i = requests.size(); i-- > 0;) {
     auto& queue = answers[home(requests[i])];
@@ -61,18 +80,6 @@ void for_each_record(const Mail<T>& mail, Visit&& visit) {
   for (const auto& [rank, records] : mail)
     for (const T& record : records) visit(record);
 }
-
-/// Counts foreign points towards Load::halo_points. Each is `width` of the mail's records.
-template <class T>
-void note_halo(const Communicator& comm, const Mail<T>& mail, std::size_t width) {
-  std::size_t records = 0;
-  for (const auto& [rank, theirs] : mail) records += rank == comm.rank() ? 0 : theirs.size();
-  comm.load().halo_points = std::max(comm.load().halo_points, static_cast<std::int64_t>(records / width));
-}
-
-/// A number that travels among the coordinates of a point.
-inline double as_word(std::int64_t number) { return std::bit_cast<double>(number); }
-inline std::int64_t from_word(double word) { return std::bit_cast<std::int64_t>(word); }
 
 /// Flat values and sketches in a stream of bytes.
 template <class T>

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "distributed/driver/decider.hpp"
-#include "distributed/finish/k_center/farthest_first.hpp"
 #include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
@@ -17,14 +16,14 @@ class Cover final : public Decider {
   Bounds decide(double radius, double slack) override;
   [[nodiscard]] double slack() const override { return 4; }
   bool is_zero() override { return k_ >= cloud_->size(); }
-  std::optional<Bounds> propose(std::uint64_t seed) override;
+  Proposal propose(std::uint64_t seed) override;
 
-  /// k centres with their certificate, given an upper bound on the optimum, which is not zero.
-  SeparatedCenters separated(double upper);
+  /// Hands over the thinned cloud, which the finish starts from.
+  Coarse take_coarse();
 
  private:
   const Coarse& coarse();
-  [[nodiscard]] SeparatedCenters net(const DistributedTree& cloud, double radius) const;
+  [[nodiscard]] std::int64_t net_size(const DistributedTree& cloud, double radius) const;
 
   std::shared_ptr<const DistributedTree> cloud_;
   std::int64_t k_;

@@ -1,6 +1,5 @@
 #include "distributed/deciders/linkage.hpp"
 
-#include "core/base/tuning.hpp"
 #include "core/families/groups.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
@@ -30,12 +29,12 @@ Linkage::Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> s
       quantile_(quantile),
       base_(cloud) {}
 
-std::optional<Bounds> Linkage::propose(std::uint64_t seed) {
-  if (is_zero()) return std::nullopt;
+Proposal Linkage::propose(std::uint64_t seed) {
+  if (is_zero()) return {};
   const Tree& tree = cloud_.tree();
   const Communicator& comm = cloud_.comm();
   const Tree sample =
-      tree.subset(sample_locations(comm, tree, tree.all(), cloud_.size(), tuning().sample_points, seed));
+      tree.subset(sample_locations(comm, tree, tree.all(), cloud_.size(), comm.tuning().sample_points, seed));
   std::vector<Observation> nearest;
   visit_nearest(cloud_, sample, sample.all(), {.skip_zero = true}, [&](Index, double distance2) {
     nearest.push_back({distance2, 1});
@@ -56,7 +55,7 @@ bool Linkage::test(double distance2) {
   if (graph_) return test_on_graph(distance2);
   const Communicator& comm = cloud_.comm();
   if (distance2 == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
-  const std::size_t budget = std::max<std::size_t>(tuning().least_edge_budget, cloud_.tree().size() / 3);
+  const std::size_t budget = std::max<std::size_t>(comm.tuning().least_edge_budget, cloud_.tree().size() / 3);
   if (auto edges = base_.bridges(distance2, budget, next_try_)) {
     Components trial = base_;
     trial.link(*edges);
@@ -92,7 +91,7 @@ void Linkage::narrow() {
     range = cloud_.comm().reduce(range, std::plus<>());
     note(just_below(range.least), false);
     note(range.most, true);
-    if (!solved()) at_most(middle_double(range.least, range.most));
+    if (!solved()) at_most(halfway(range.least, range.most));
     return;
   }
   // After an overflow this is a typical edge: where many are tied, as on a lattice, no bisection would do.

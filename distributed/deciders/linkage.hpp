@@ -17,8 +17,9 @@ class Linkage final : public Threshold {
   Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
           double quantile);
 
-  std::optional<Bounds> propose(std::uint64_t seed) override;
-  /// Collective, and the last use but for another such call at no smaller a squared distance.
+  Proposal propose(std::uint64_t seed) override;
+  /// Collective. Afterwards no test may be made: only this may be called again, at the same radius or a
+  /// larger.
   Components& components_at(double distance2);
 
  private:

@@ -1,7 +1,6 @@
 #include "distributed/deciders/neighbor_rank.hpp"
 
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
@@ -64,10 +63,10 @@ void KthNeighborDistance::keep(Selection selection, Weight weight) {
 }
 
 bool KthNeighborDistance::few_undecided() const {
-  return comm_.sum(count_of(undecided_)) <= 2 * tuning().sample_points;
+  return comm_.sum(count_of(undecided_)) <= 2 * comm_.tuning().sample_points;
 }
 
-std::optional<Bounds> KthNeighborDistance::propose(std::uint64_t seed) {
+Proposal KthNeighborDistance::propose(std::uint64_t seed) {
   Window guess;
   if (!solved() && !few_undecided()) {
     guess = window(seed);
@@ -78,10 +77,8 @@ std::optional<Bounds> KthNeighborDistance::propose(std::uint64_t seed) {
     else
       try_window(guess);
   }
-  if (solved() || (guess.low <= 0 && guess.high == infinity) || (!predicate_.tester_ && few_undecided())) {
-    guess.low = guess.high = optimum2();
-    disclose();
-  }
+  if (solved() || (guess.low <= 0 && guess.high == infinity) || (!predicate_.tester_ && few_undecided()))
+    return Solved{space().distance(optimum2())};
   const double high = space().distance(guess.high);
   const double low = guess.low > 0 ? space().distance(guess.low) : high / open_side_below;
   return Bounds{low, high < infinity ? high : low * open_side_above};
@@ -104,7 +101,8 @@ void KthNeighborDistance::narrow() {
 }
 
 KthNeighborDistance::Window KthNeighborDistance::window(std::uint64_t seed) const {
-  const Tree sample = sample_by_weight(queries_, undecided_, undecided_weight_, tuning().sample_points, seed);
+  const Tree sample =
+      sample_by_weight(queries_, undecided_, undecided_weight_, comm_.tuning().sample_points, seed);
   const Weight total = comm_.sum(sample.total_weight());
   if (total == 0) return {};
   std::vector<Observation> nearest;

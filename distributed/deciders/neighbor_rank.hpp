@@ -39,7 +39,7 @@ class KthNeighborDistance final : public Threshold {
   /// Collective. The rank counts the queries by weight, from 1.
   KthNeighborDistance(const Tree& queries, BallPredicate predicate, Weight k);
 
-  std::optional<Bounds> propose(std::uint64_t seed) override;
+  Proposal propose(std::uint64_t seed) override;
   /// Collective. The least row of a query whose radius is the optimum.
   Row witness();
 

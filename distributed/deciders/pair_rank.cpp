@@ -1,7 +1,6 @@
 #include "distributed/deciders/pair_rank.hpp"
 
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 #include "distributed/steps/coarsen.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
@@ -28,10 +27,12 @@ Count coincident_pairs(const DistributedTree& first, const DistributedTree& seco
 KthPairDistance::KthPairDistance(const DistributedTree& first, const DistributedTree& second, Count k)
     : first_(first), second_(second), k_(k), pairs_to_high_(Count{first.weight()} * second.weight()) {}
 
-bool KthPairDistance::few_pairs() const { return k_ <= Count{tuning().exact_pairs} * first_.size(); }
+bool KthPairDistance::few_pairs() const {
+  return k_ <= Count{first_.comm().tuning().exact_pairs} * first_.size();
+}
 
 Count KthPairDistance::listable_pairs() const {
-  return Count{tuning().exact_pairs / 8} * (first_.size() + second_.size());
+  return Count{first_.comm().tuning().exact_pairs / 8} * (first_.size() + second_.size());
 }
 
 bool KthPairDistance::reaches_k(double distance2) {
@@ -60,7 +61,7 @@ Bounds KthPairDistance::decide(double radius, double slack) {
   return reaches_k(space.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
 }
 
-std::optional<Bounds> KthPairDistance::propose(std::uint64_t seed) {
+Proposal KthPairDistance::propose(std::uint64_t seed) {
   const Communicator& comm = first_.comm();
   const auto sample = [&](const DistributedTree& cloud, int stream) {
     const Tree& tree = cloud.tree();
@@ -74,17 +75,13 @@ std::optional<Bounds> KthPairDistance::propose(std::uint64_t seed) {
       share * proposal_sample > 1 ? std::optional(sample(second_, 1)) : std::nullopt;
   const DistributedTree& target = drawn ? *drawn : second_;
   const auto wanted = static_cast<Count>(std::ceil(share * real(queries.weight()) * real(target.weight())));
-  if (wanted == 0 || target.size() == 0) return std::nullopt;
+  if (wanted == 0 || target.size() == 0) return {};
   const auto reached = [&](double distance2) {
     return count_pairs(target, queries.tree(), distance2, wanted) >= wanted;
   };
-  double low = 0;
-  double high = infinity;
-  while (high > 1.2 * low && next_up(low) < high) {
-    const double middle = middle_double(low, high);
-    (reached(middle) ? high : low) = middle;
-  }
-  if (low == 0 || high == infinity) return std::nullopt;
+  const auto [low, high] =
+      bisect(Bracket{0.0, infinity}, reached, [](auto ends) { return ends.holds <= 1.2 * ends.fails; });
+  if (low == 0 || high == infinity) return {};
   const Space& space = first_.space();
   return Bounds{space.distance(low) / (few_pairs() ? 1.5 : 1),
                 space.distance(high) * (few_pairs() ? 1.5 : 6)};
@@ -94,8 +91,9 @@ double KthPairDistance::exact(Bounds bounds) {
   const Space& space = first_.space();
   reaches_k(space.below(bounds.lower));
   reaches_k(space.within(bounds.upper));
-  while (next_up(low_) < high_ && pairs_to_high_ - pairs_to_low_ > listable_pairs())
-    reaches_k(middle_double(low_, high_));
+  bisect(
+      Bracket{low_, high_}, [&](double distance2) { return reaches_k(distance2); },
+      [&](auto) { return pairs_to_high_ - pairs_to_low_ <= listable_pairs(); });
   Count k = ordered(k_) - pairs_to_low_;
   while (next_up(low_) < high_) {
     Histogram histogram(low_, high_, window_bits);

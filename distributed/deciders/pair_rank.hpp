@@ -18,7 +18,7 @@ class KthPairDistance final : public Decider {
   Bounds decide(double radius, double slack) override;
   [[nodiscard]] double slack() const override { return few_pairs() ? 1 : 5; }
   bool is_zero() override { return coincident_pairs(first_, second_) >= k_; }
-  std::optional<Bounds> propose(std::uint64_t seed) override;
+  Proposal propose(std::uint64_t seed) override;
   double exact(Bounds bounds) override;
 
   /// Whether the pairs up to the rank are so few for each location that counting them is quick.

@@ -1,27 +1,15 @@
 #include "distributed/driver/decider.hpp"
 
-#include "core/base/histogram.hpp"
+#include "core/base/assertion.hpp"
 
 namespace netprune {
 
-double middle_double(double low, double high) {
-  return from_ordinal(ordinal(low) + (ordinal(high) - ordinal(low)) / 2);
-}
-
 double Decider::exact(Bounds bounds) {
-  while (bounds.lower < bounds.upper) {
-    const double radius = middle_double(bounds.lower, bounds.upper);
-    const Bounds verdict = decide(radius, 1);
-    if (verdict.upper <= radius)
-      bounds.upper = verdict.upper;
-    else
-      bounds.lower = std::max(verdict.lower, next_up(radius));
-  }
-  return bounds.upper;
+  const auto holds = [&](double radius) { return decide(radius, 1).upper <= radius; };
+  return bisect(Bracket{next_down(bounds.lower), bounds.upper}, holds).holds;
 }
 
 Bounds Threshold::decide(double radius, double /*slack*/) {
-  if (disclosed_) return {space_.distance(holds_), space_.distance(holds_)};
   return at_most(space_.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
 }
 
@@ -35,13 +23,14 @@ double Threshold::optimum2() {
   return holds_;
 }
 
-void Threshold::narrow() { at_most(fails_ < 0 ? 0 : middle_double(fails_, holds_)); }
+void Threshold::narrow() { at_most(fails_ < 0 ? 0 : halfway(fails_, holds_)); }
 
 void Threshold::note(double distance2, bool held) {
   if (held)
     holds_ = std::min(holds_, distance2);
   else
     fails_ = std::max(fails_, distance2);
+  NETPRUNE_ASSERT(fails_ < holds_ || holds_ == infinity);
 }
 
 void Threshold::note_optimum(double distance2) {

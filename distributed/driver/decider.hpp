@@ -1,11 +1,20 @@
 // What the driver and the refinement ask of a problem on one set of points. Every call is collective.
 #pragma once
 
-#include <optional>
+#include <variant>
 
+#include "core/base/bisect.hpp"
 #include "core/geometry/space.hpp"
 
 namespace netprune {
+
+/// The optimum itself, where a decider's sample has led all the way to it.
+struct Solved {
+  double value;
+};
+
+/// What a decider offers before a round: nothing, two radii that probably hold the optimum, or the optimum.
+using Proposal = std::variant<std::monostate, Bounds, Solved>;
 
 class Decider {
  public:
@@ -17,8 +26,7 @@ class Decider {
   /// The slack at which decide() is cheap. It is given less only if upper <= 148 lower holds already.
   [[nodiscard]] virtual double slack() const { return 1; }
   virtual bool is_zero() = 0;
-  /// Two radii that probably have the optimum between them.
-  virtual std::optional<Bounds> propose(std::uint64_t /*seed*/) { return std::nullopt; }
+  virtual Proposal propose(std::uint64_t /*seed*/) { return {}; }
   /// The optimum, which is above zero. By default it bisects down to neighbouring doubles.
   virtual double exact(Bounds bounds);
 };
@@ -49,18 +57,12 @@ class Threshold : public Decider {
   [[nodiscard]] bool solved() const { return holds_ == 0 || next_up(fails_) == holds_; }
   void note(double distance2, bool held);
   void note_optimum(double distance2);
-  /// From now on decide() gives the optimum itself. It is solved(), by means that do not depend on the ranks.
-  void disclose() { disclosed_ = true; }
 
  private:
   const Space& space_;
   double fails_ = -1;
   double holds_ = infinity;
-  bool disclosed_ = false;
 };
-
-/// Halfway between two non-negative doubles by their count, which is near their geometric mean.
-double middle_double(double low, double high);
 
 /// The largest squared distance that is less than this one: -1 below zero.
 inline double just_below(double distance2) { return distance2 > 0 ? next_down(distance2) : -1; }

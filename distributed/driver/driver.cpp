@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/base/assertion.hpp"
 #include "distributed/comm/broadcast.hpp"
 #include "distributed/driver/pivots.hpp"
 
@@ -32,59 +33,92 @@ Driver::Driver(const Workspace& workspace, const Objective& objective, const Wor
       original_size_(working.size()) {
   workspace.report("bracket", 0, working.size());
   // The proposal comes first, since it often settles the test for zero on its way.
-  const auto proposal =
-      workspace.options().pivot == Pivot::batch ? original.propose(round_seed()) : std::nullopt;
+  const Proposal proposal = propose(original, false);
   if (original.is_zero())
     bounds_ = {0, 0};
   else
     loop(objective, working, proposal);
 }
 
-void Driver::loop(const Objective& objective, WorkingSet working, std::optional<Bounds> proposal) {
+// The paper's figure in its section 3.2.
+void Driver::loop(const Objective& objective, WorkingSet working, Proposal proposal) {
   std::unique_ptr<Decider> reduced;
-  bool stalled = false;
-  for (;;) {
+  for (bool stalled = false;;) {
     Decider& decider = reduced ? *reduced : original_;
     const Radii radii = choose(working, decider, proposal, stalled);
-    const bool below = learn(decider.decide(next_down(radii.low), decider.slack()), drift_).upper < radii.low;
-    const bool above = !below && !within_factor(bracket_factor()) &&
-                       learn(decider.decide(radii.high, decider.slack()), drift_).upper > radii.high;
-    if (within_factor(bracket_factor()) || (!below && (!above || !objective.may_net))) {
-      double radius = radii.low;
-      while (!within_factor(bracket_factor()) && halve(radius)) continue;
-      return log(radius, Action::done, working.size());
-    }
+    const Side side = locate(decider, radii, proposal, objective.may_net);
+    const auto size_before = static_cast<double>(working.size());
     reduced.reset();
-    const WorkingSet before = working;
-    if (below) {
-      working = before.pruned(radii.low);
-      if (objective.after_prune) objective.after_prune(before, working);
-      log(radii.low, Action::prune, working.size());
-    } else {
-      const double radius = radii.net > 0 ? radii.net : std::max(drift_share * bounds_.lower - drift_, 0.0);
-      double move = 0;
-      working = before.netted(radius, round_seed(), move);
-      drift_ += move;
-      log(radius, Action::net, working.size());
+    switch (side) {
+      case Side::below:
+        working = prune(objective, working, radii.low);
+        break;
+      case Side::between:
+        return finish(radii.low, working.size());
+      case Side::above:
+        working = net(working, radii.net);
+        break;
     }
-    stalled = static_cast<double>(working.size()) > stalled_share * static_cast<double>(before.size());
+    stalled = static_cast<double>(working.size()) > stalled_share * size_before;
     reduced = objective.decider(working);
-    proposal = workspace_.options().pivot == Pivot::batch && !stalled ? reduced->propose(round_seed())
-                                                                      : std::nullopt;
+    proposal = propose(*reduced, stalled);
   }
 }
 
-Driver::Radii Driver::choose(const WorkingSet& working, const Decider& decider,
-                             std::optional<Bounds> proposal, bool stalled) const {
+Driver::Side Driver::locate(Decider& decider, const Radii& radii, const Proposal& proposal, bool may_net) {
+  if (const auto* solved = std::get_if<Solved>(&proposal)) {
+    learn({solved->value, solved->value}, drift_);
+    return Side::between;
+  }
+  const auto upper_at = [&](double radius) {
+    return learn(decider.decide(radius, decider.slack()), drift_).upper;
+  };
+  // A verdict may prove more than it was asked, and a bracket that is narrow enough ends the loop.
+  const bool below = upper_at(next_down(radii.low)) < radii.low;
+  if (within_factor(bracket_factor())) return Side::between;
+  if (below) return Side::below;
+  const bool above = upper_at(radii.high) > radii.high;
+  return above && may_net && !within_factor(bracket_factor()) ? Side::above : Side::between;
+}
+
+WorkingSet Driver::prune(const Objective& objective, const WorkingSet& working, double radius) {
+  WorkingSet pruned = working.pruned(radius);
+  if (objective.after_prune) objective.after_prune(working, pruned);
+  log(radius, Action::prune, pruned.size());
+  return pruned;
+}
+
+WorkingSet Driver::net(const WorkingSet& working, double radius) {
+  if (radius == 0) radius = std::max(drift_share * bounds_.lower - drift_, 0.0);
+  double move = 0;
+  WorkingSet netted = working.netted(radius, round_seed(), move);
+  NETPRUNE_ASSERT(move <= radius && netted.first().weight() == working.first().weight());
+  drift_ += move;
+  log(radius, Action::net, netted.size());
+  return netted;
+}
+
+void Driver::finish(double radius, std::int64_t points) {
+  while (!within_factor(bracket_factor()) && halve(radius)) continue;
+  log(radius, Action::done, points);
+}
+
+Proposal Driver::propose(Decider& decider, bool stalled) const {
+  return workspace_.options().pivot == Pivot::batch && !stalled ? decider.propose(round_seed()) : Proposal();
+}
+
+Driver::Radii Driver::choose(const WorkingSet& working, const Decider& decider, const Proposal& proposal,
+                             bool stalled) const {
+  if (const auto* solved = std::get_if<Solved>(&proposal)) return {solved->value, solved->value, 0};
   const Pivot pivot = workspace_.options().pivot;
   std::vector<double> radii;
-  if (proposal) {
-    radii = {proposal->lower, proposal->upper, 0};
+  if (const auto* proposed = std::get_if<Bounds>(&proposal)) {
+    radii = {proposed->lower, proposed->upper, 0};
   } else {
     const DistributedTree& all = working.all();
     if (all.size() < 2)
       throw Error(Status::failure, "the loop has one location left, but the value is not zero");
-    const std::int64_t sample = pivot == Pivot::batch    ? tuning().sample_points
+    const std::int64_t sample = pivot == Pivot::batch    ? workspace_.comm().tuning().sample_points
                                 : pivot == Pivot::median ? all.size()
                                                          : 1;
     const double radius = pivot == Pivot::midnn ? middle_nearest_distance(all, round_seed()).radius
@@ -103,13 +137,14 @@ Bounds Driver::learn(Bounds verdict, double drift) {
   };
   bounds_.lower = std::max(bounds_.lower, verdict.lower - margin(verdict.lower));
   bounds_.upper = std::min(bounds_.upper, verdict.upper + margin(verdict.upper));
+  NETPRUNE_ASSERT(bounds_.lower <= bounds_.upper);
   return verdict;
 }
 
 bool Driver::halve(double& radius) {
   const Bounds before = bounds_;
   const double slack = std::min(original_.slack(), std::cbrt(bounds_.upper / bounds_.lower));
-  radius = middle_double(bounds_.lower, bounds_.upper) * std::sqrt(slack);
+  radius = halfway(bounds_.lower, bounds_.upper) * std::sqrt(slack);
   learn(original_.decide(radius, slack), 0);
   return bounds_.lower > before.lower || bounds_.upper < before.upper;
 }

@@ -34,16 +34,26 @@ class Driver {
   [[nodiscard]] const std::vector<Round>& rounds() const { return rounds_; }
 
  private:
-  /// The value is probably between `low` and `high`. If it is above, the points are netted at `net`.
+  /// The value is probably between `low` and `high`. If it is above, the points are netted at `net`,
+  /// or for 0 as widely as the drift allows.
   struct Radii {
     double low;
     double high;
     double net;
   };
 
-  void loop(const Objective& objective, WorkingSet working, std::optional<Bounds> proposal);
-  [[nodiscard]] Radii choose(const WorkingSet& working, const Decider& decider,
-                             std::optional<Bounds> proposal, bool stalled) const;
+  /// Where the value of the working set lies, as seen from a round's two radii.
+  enum class Side { below, between, above };
+
+  void loop(const Objective& objective, WorkingSet working, Proposal proposal);
+  [[nodiscard]] Proposal propose(Decider& decider, bool stalled) const;
+  [[nodiscard]] Radii choose(const WorkingSet& working, const Decider& decider, const Proposal& proposal,
+                             bool stalled) const;
+  [[nodiscard]] Side locate(Decider& decider, const Radii& radii, const Proposal& proposal, bool may_net);
+  [[nodiscard]] WorkingSet prune(const Objective& objective, const WorkingSet& working, double radius);
+  [[nodiscard]] WorkingSet net(const WorkingSet& working, double radius);
+  void finish(double radius, std::int64_t points);
+
   /// Takes in a verdict on the current working set, and returns it.
   Bounds learn(Bounds verdict, double drift);
   /// One step of bisection. False if the decider can do no better.

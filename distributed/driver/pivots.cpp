@@ -1,9 +1,9 @@
 #include "distributed/driver/pivots.hpp"
 
 #include "core/base/hash.hpp"
-#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/driver/working_set.hpp"
 #include "distributed/groups/components.hpp"
+#include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
@@ -78,9 +78,15 @@ class MiddleSearch {
     const Tree drawn = sample_by_weight(net.tree(), net.tree().all(), net.weight(), few_, draw(seed_, 3));
     const Weight total = cloud_.comm().sum(drawn.total_weight());
     if (total == 0 || net.size() == 1) return any_nearest_distance();
-    KthNeighborDistance among_drawn(drawn, BallPredicate::nearest(net, true),
-                                    std::max<Weight>(1, total * 5 / 8));
-    return nearest_distance_at(1, cloud_, tree_, locations_named(tree_, among_drawn.witness()));
+    std::vector<double> nearest(drawn.size());
+    std::vector<Observation> seen;
+    visit_nearest(net, drawn, drawn.all(), {.skip_zero = true}, [&](Index i, double distance2) {
+      seen.push_back({nearest[i] = distance2, drawn.weight(i)});
+    });
+    const double middle = select_kth(cloud_.comm(), seen, std::max<Weight>(1, total * 5 / 8));
+    const Row row =
+        least_row(cloud_.comm(), drawn, drawn.where([&](Index i) { return nearest[i] == middle; }));
+    return nearest_distance_at(1, cloud_, tree_, locations_named(tree_, row));
   }
 
   /// smallComp, with exact neighbours in place of a scan of each component.

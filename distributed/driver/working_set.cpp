@@ -11,17 +11,16 @@ namespace {
 
 /// The centres that `set` is assigned to, with the weight that each gets from it.
 std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, const DistributedTree& all,
-                                                const Assignment& assignment) {
+                                                const Grouping& assignment) {
   struct Share {
     Index location;
     Weight weight;
   };
   std::vector<Weight> totals(assignment.centers.size(), 0);
-  for (Index i = 0; i < set.tree().size(); ++i) totals[assignment.center_of[i]] += set.tree().weight(i);
+  for (Index i = 0; i < set.tree().size(); ++i) totals[assignment.piece_of[i]] += set.tree().weight(i);
   Mail<Share> mail;
   for (std::size_t i = 0; i < totals.size(); ++i)
-    if (totals[i] > 0)
-      mail[assignment.centers[i].rank].push_back({assignment.centers[i].location, totals[i]});
+    if (totals[i] > 0) mail[assignment.owners[i].rank].push_back({assignment.owners[i].location, totals[i]});
   std::vector<Share> shares;
   for_each_record(set.comm().exchange(std::move(mail)), [&](const Share& share) { shares.push_back(share); });
   std::ranges::sort(shares, {}, &Share::location);
@@ -39,12 +38,12 @@ std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, cons
 
 /// Each centre gets its own location, so the table that comes back has an entry for each, in order.
 std::shared_ptr<const Sketches> gathered(const Communicator& comm, const Sketches& sketches,
-                                         const Assignment& assignment) {
+                                         const Grouping& assignment) {
   const auto shares =
-      merge_by_group(sketches, assignment.centers.size(), [&](Index i) { return assignment.center_of[i]; });
+      merge_by_group(sketches, assignment.centers.size(), [&](Index i) { return assignment.piece_of[i]; });
   std::vector<Posting> postings;
   for (Index i = 0; i < assignment.centers.size(); ++i)
-    postings.push_back({assignment.centers[i].location, assignment.centers[i].rank, i});
+    postings.push_back({assignment.owners[i].location, assignment.owners[i].rank, i});
   return reduce_sketches(comm, *shares, postings).table;
 }
 
@@ -59,7 +58,7 @@ const DistributedTree& WorkingSet::all() const {
       rows.insert(rows.end(), tree->rows(), tree->rows() + tree->size());
       for (Index i = 0; i < tree->size(); ++i) tree->append_point(i, points);
     }
-    both_ = std::make_shared<DistributedTree>(first_->comm(), make_tree(first_->space(), points, rows));
+    both_ = std::make_shared<DistributedTree>(first_->comm(), make_tree(first_->context(), points, rows));
   }
   return *both_;
 }
@@ -88,12 +87,12 @@ WorkingSet WorkingSet::netted(double radius, std::uint64_t seed, double& move) c
   const Space& space = first_->space();
   const double radius2 = space.below(radius);
   const Selection net = greedy_net(all(), radius2, seed);
-  const Assignment assignment = assign(*first_, all().tree(), net, radius2);
-  move = space.distance(assignment.widest);
+  const Grouping assignment = assign(*first_, all().tree(), net, radius2);
+  move = space.distance(widest_radius2(first_->comm(), assignment));
   WorkingSet next(gathered(*first_, all(), assignment), nullptr);
   if (second_) {
-    const Assignment of_second = assign(*second_, all().tree(), net, radius2);
-    move = std::max(move, space.distance(of_second.widest));
+    const Grouping of_second = assign(*second_, all().tree(), net, radius2);
+    move = std::max(move, space.distance(widest_radius2(first_->comm(), of_second)));
     next.second_ = gathered(*second_, all(), of_second);
   }
   if (family_ && family_->least)

@@ -50,7 +50,7 @@ std::vector<Components::BoxLabel> Components::box_labels() {
 void Components::visit_halos(double radius2, const HaloVisitor& visit) {
   const Communicator& comm = cloud_->comm();
   const Tree& tree = own_.tree();
-  const std::size_t dim = tree.dim();
+
   const std::vector<BoxLabel> labels = box_labels();
   std::vector<std::pair<int, Index>> routes;
   const auto route = [&](Packet& packet, Index first) {
@@ -68,29 +68,24 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
     });
   };
   if (cloud_->top_tree().has_foreign_boxes())
-    for_each_packet(tree, tree.all(), Tree(tree.space()), radius2, settles_nothing, route);
-  const auto post = [&](std::size_t i, Mail<double>& mail) {
-    const auto [rank, location] = routes[i];
-    auto& words = mail[rank];
-    tree.append_point(location, words);
-    words.insert(words.end(), {as_word(tree.row(location)), as_word(pieces_.key_of(location))});
+    for_each_packet(tree, tree.all(), Tree(tree.context()), radius2, settles_nothing, route);
+  struct Member {
+    Row row;
+    Key key;
   };
-  stream<double>(comm, routes.size(), tuning().round_records, post, [&](const Mail<double>& mail) {
-    note_halo(comm, mail, dim + 2);
-    std::vector<double> points;
+  in_rounds(comm, routes.size(), comm.tuning().round_records, [&](std::size_t begin, std::size_t end) {
+    PointMail<Member> mail(tree.dim());
+    for (const auto& [rank, location] : std::span(routes).subspan(begin, end - begin))
+      mail.add(rank, tree.block(location), {tree.row(location), pieces_.key_of(location)});
+    mail.exchange(comm);
     std::vector<Row> rows;
-    std::vector<Key> keys;
-    for (const auto& [rank, words] : mail) {
-      for (auto record = words.begin(); record != words.end(); record += dim + 2) {
-        points.insert(points.end(), record, record + dim);
-        rows.push_back(from_word(record[dim]));
-        keys.push_back(from_word(record[dim + 1]));
-      }
-    }
+    mail.for_each([&](int, const double*, const Member& member) { rows.push_back(member.row); });
     std::vector<Index> places;
-    const Tree foreign = make_tree(tree.space(), points, rows, {}, &places);
+    const Tree foreign = make_tree(tree.context(), mail.points(), rows, {}, &places);
     std::vector<Index> items(foreign.size());
-    for (std::size_t i = 0; i < places.size(); ++i) items[places[i]] = pieces_.item_with(keys[i]);
+    auto place = places.begin();
+    mail.for_each(
+        [&](int, const double*, const Member& member) { items[*place++] = pieces_.item_with(member.key); });
     Linked halo(foreign, pieces_.forest(), std::move(items));
     visit(halo);
   });
@@ -161,7 +156,7 @@ std::array<Row, 2> Components::least_bridge(double radius2) {
 Grouping Components::grouping() {
   const Tree& tree = cloud_->tree();
   UnionFind& forest = pieces_.forest();
-  Grouping grouping{.piece_of = Buffer<Index>(tree.size()), .centers = {}, .shared = {}};
+  Grouping grouping{.piece_of = Buffer<Index>(tree.size())};
   for (Index location = 0; location < tree.size(); ++location) {
     const Index root = forest.find(location);
     if (root == location) grouping.centers.push_back(no_row);
@@ -170,7 +165,7 @@ Grouping Components::grouping() {
     grouping.piece_of[location] = piece;
     grouping.centers[piece] = std::min(grouping.centers[piece], tree.row(location));
   }
-  grouping.shared.resize(grouping.centers.size());
+  grouping.whole.assign(grouping.centers.size(), true);
   std::vector<Index> shared;
   std::vector<std::array<std::int64_t, 2>> entries;
   for (const auto& [root, key] : pieces_.keys()) {
@@ -181,7 +176,7 @@ Grouping Components::grouping() {
   const std::vector<Row> least = least_by_key(cloud_->comm(), entries);
   for (std::size_t i = 0; i < shared.size(); ++i) {
     grouping.centers[shared[i]] = least[i];
-    grouping.shared[shared[i]] = true;
+    grouping.whole[shared[i]] = false;
   }
   return grouping;
 }

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "distributed/groups/distributed_union_find.hpp"
-#include "distributed/groups/grouping.hpp"
+#include "distributed/steps/grouping.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 

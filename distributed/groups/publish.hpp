@@ -1,8 +1,8 @@
 // From groups of locations to labels for the rows and a numbered list of centres.
 #pragma once
 
+#include "distributed/steps/grouping.hpp"
 #include "distributed/tree/placement.hpp"
-#include "distributed/groups/grouping.hpp"
 
 namespace netprune {
 

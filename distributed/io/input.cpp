@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "core/base/tuning.hpp"
 #include "distributed/io/address.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
@@ -32,8 +31,9 @@ hdf5::Plan agreed_plan(const Communicator& comm, const Address& address, const s
 Table read_hdf5(const Communicator& comm, const hdf5::Plan& plan, const ReadOptions& options) {
   Table table;
   ColorNames names;
-  comm.agree(
-      [&] { table = hdf5::read_rows(plan, even_share(comm, plan.rows()), options.drop_invalid, names); });
+  comm.agree([&] {
+    table = hdf5::read_rows(plan, even_share(comm, plan.rows()), options.drop_invalid, names, comm.tuning());
+  });
   if (plan.text_colors) names.unify(comm, table);
   return table;
 }
@@ -73,13 +73,13 @@ Screening screen_in_windows(const Communicator& comm, const hdf5::Plan& plan, co
   about = plan.about;
   Screening screening(about, options, true);
   const Range mine = even_share(comm, plan.rows());
-  const auto bytes = static_cast<std::int64_t>(std::min(survey_window_bytes, tuning().transfer_bytes));
+  const auto bytes = static_cast<std::int64_t>(std::min(survey_window_bytes, comm.tuning().transfer_bytes));
   const std::int64_t step = std::max<std::int64_t>(1, bytes / 8 / about.dim);
   comm.agree([&] {
     for (Row first = mine.first; first < mine.end(); first += step) {
       ColorNames names;
-      Table window =
-          hdf5::read_rows(plan, {first, std::min(step, mine.end() - first)}, options.drop_invalid, names);
+      Table window = hdf5::read_rows(plan, {first, std::min(step, mine.end() - first)}, options.drop_invalid,
+                                     names, comm.tuning());
       screening.screen(window, first);
     }
   });

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "core/tree/walks.hpp"
+#include "distributed/steps/grouping.hpp"
 #include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 
 struct Center {
   Row row;
-  int rank;        ///< its owner
-  Index location;  ///< in the owner's tree
+  Address owner;
 };
 
 /// The centres that lie within `radius2` of some location that a cloud has on this rank.
@@ -70,14 +70,8 @@ class CenterHalo {
   Tree tree_;  ///< its rows are places in centers_, which keeps their order for ties
 };
 
-/// Each of a cloud's locations with a nearest centre: the least row among ties.
-struct Assignment {
-  std::vector<Center> centers;  ///< those in use on this rank, and perhaps more
-  Buffer<Index> center_of;      ///< for each location, a place in `centers`
-  double widest = 0;            ///< the largest squared distance, over all ranks
-};
-
-/// Collective. Every location has a centre within `radius2`.
-Assignment assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2);
+/// Collective. Groups the locations by their nearest centre, the least row among ties. Each has one within
+/// `radius2`.
+Grouping assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2);
 
 }  // namespace netprune

@@ -1,7 +1,7 @@
 #include "distributed/steps/coarsen.hpp"
 
 #include "core/base/radix_sort.hpp"
-#include "distributed/comm/exchanges.hpp"
+#include "distributed/comm/point_mail.hpp"
 
 namespace netprune {
 namespace {
@@ -24,8 +24,11 @@ Representatives ascending(const Representatives& representatives) {
 void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Representatives& representatives) {
   const Tree& tree = cloud.tree();
   const std::size_t dim = tree.dim();
-  // Each claim is the cell's corner, then the row and the weight.
-  Mail<double> claims;
+  struct Claim {
+    Row row;
+    Weight weight;
+  };
+  PointMail<Claim> claims(dim);  // at the corners of their cells
   std::map<int, std::vector<Index>> claimants;
   std::vector<double> point(dim + vector_overhang);
   Packet probe{.points = {point.data(), 1}, .lanes = 1, .box = {point.data(), point.data()}};
@@ -35,31 +38,26 @@ void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Represe
     if (cloud.top_tree().reaching_other_ranks(probe) == 0) continue;
     for (std::size_t axis = 0; axis < dim; ++axis) point[axis] = grid.wall(axis, point[axis]);
     const int home = home_of_key(cloud.comm(), hash_of_point(dim, point.data()));
-    auto& words = claims[home];
-    words.insert(words.end(), point.begin(), point.begin() + dim);
-    words.insert(words.end(),
-                 {as_word(tree.row(representatives.locations[i])), as_word(representatives.weights[i])});
+    claims.add(home, {point.data(), 1}, {tree.row(representatives.locations[i]), representatives.weights[i]});
     claimants[home].push_back(i);
   }
-  claims = cloud.comm().exchange(std::move(claims));
-  std::vector<double> corners;
+  const std::vector<int> asked = claims.ranks();
+  claims.exchange(cloud.comm());
   std::vector<Row> rows;
   std::vector<Weight> weights;
-  for (const auto& [rank, words] : claims) {
-    for (auto claim = words.begin(); claim != words.end(); claim += dim + 2) {
-      corners.insert(corners.end(), claim, claim + dim);
-      rows.push_back(from_word(claim[dim]));
-      weights.push_back(from_word(claim[dim + 1]));
-    }
-  }
+  claims.for_each([&](int, const double*, const Claim& claim) {
+    rows.push_back(claim.row);
+    weights.push_back(claim.weight);
+  });
   std::vector<Index> places;
-  const Tree cells = make_tree(tree.space(), corners, rows, weights, &places);
+  const Tree cells = make_tree(tree.context(), claims.points(), rows, weights, &places);
   Mail<Weight> awards;
-  std::size_t claim = 0;
-  for (const auto& [rank, words] : claims)
-    for (const std::size_t end = claim + words.size() / (dim + 2); claim < end; ++claim)
-      awards[rank].push_back(cells.row(places[claim]) == rows[claim] ? cells.weight(places[claim]) : 0);
-  for (const auto& [home, awarded] : cloud.comm().exchange(std::move(awards)))
+  auto cell = places.begin();
+  claims.for_each([&](int rank, const double*, const Claim& claim) {
+    awards[rank].push_back(cells.row(*cell) == claim.row ? cells.weight(*cell) : 0);
+    ++cell;
+  });
+  for (const auto& [home, awarded] : cloud.comm().reply(std::move(awards), asked))
     for (std::size_t i = 0; i < awarded.size(); ++i) representatives.weights[claimants[home][i]] = awarded[i];
 }
 

@@ -19,7 +19,7 @@ class NetBuilder {
   [[nodiscard]] Selection net(Selection candidates, int zeros) const {
     Selection kept = tree_.none();
     zeros += prefix_bits;
-    if (zeros < 64 && cloud_.comm().sum(count_of(candidates)) > tuning().sample_points) {
+    if (zeros < 64 && cloud_.comm().sum(count_of(candidates)) > cloud_.comm().tuning().sample_points) {
       const Selection prefix =
           tree_.where(candidates, [&](Index i) { return draw(seed_, tree_.row(i)) >> (64 - zeros) == 0; });
       kept = net(prefix, zeros);

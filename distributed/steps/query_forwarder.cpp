@@ -1,7 +1,5 @@
 #include "distributed/steps/query_forwarder.hpp"
 
-#include "distributed/comm/exchanges.hpp"
-
 namespace netprune {
 
 Lanes QueryForwarder::hold(const Packet& packet, Index first) {
@@ -21,49 +19,49 @@ Lanes QueryForwarder::hold(const Packet& packet, Index first) {
 }
 
 void QueryForwarder::send(const Tree& target, const Serve& serve, const Hear& hear) {
-  const std::size_t dim = queries_.dim();
-  std::size_t heard = 0;
-  std::size_t posted = 0;
-  const auto post = [&](std::size_t i, Mail<double>& mail) {
-    const HeldQuery& held_query = held_[routes_[i].held_query];
-    auto& words = mail[routes_[i].rank];
-    queries_.append_point(held_query.location, words);
-    words.insert(words.end(), {held_query.distance2, as_word(held_query.value)});
-    posted = i + 1;
-  };
-  stream<double>(comm_, routes_.size(), tuning().round_records, post, [&](const Mail<double>& mail) {
-    note_halo(comm_, mail, dim + 2);
-    Mail<char> replies;
-    for (const auto& [rank, records] : mail) serve_all(target, records, serve, replies[rank]);
+  in_rounds(comm_, routes_.size(), comm_.tuning().round_records, [&](std::size_t begin, std::size_t end) {
+    const auto routes = std::span(routes_).subspan(begin, end - begin);
+    PointMail<Question> mail(queries_.dim());
+    for (const Route& route : routes) {
+      const HeldQuery& query = held_[route.held_query];
+      mail.add(route.rank, queries_.block(query.location), {query.distance2, query.value});
+    }
+    const std::vector<int> asked = mail.ranks();
+    mail.exchange(comm_);
+    Mail<char> replies = serve_all(target, mail, serve);
     if (!hear) return;
-    replies = comm_.exchange(std::move(replies));
+    replies = comm_.reply(std::move(replies), asked);
     std::map<int, std::string_view> unread;
     for (const auto& [rank, bytes] : replies) unread[rank] = {bytes.data(), bytes.size()};
-    for (; heard < posted; ++heard) hear(held_[routes_[heard].held_query], unread[routes_[heard].rank]);
+    for (const Route& route : routes) hear(held_[route.held_query], unread[route.rank]);
   });
 }
 
-void QueryForwarder::serve_all(const Tree& target, std::span<const double> records, const Serve& serve,
-                               std::vector<char>& replies) const {
+Mail<char> QueryForwarder::serve_all(const Tree& target, const PointMail<Question>& mail,
+                                     const Serve& serve) {
   const std::size_t dim = target.dim();
-  const std::size_t width = dim + 2;
   std::vector<double> points(dim * max_lanes);
   std::vector<double> box(2 * dim);
   Packet packet{.points = {points.data(), max_lanes}, .box = {box.data(), box.data() + dim}};
-  while (!records.empty()) {
-    const std::size_t count = std::min(max_lanes, records.size() / width);
-    for (std::size_t lane = 0; lane < count; ++lane) {
-      const double* record = &records[lane * width];
-      for (std::size_t axis = 0; axis < dim; ++axis) points[axis * max_lanes + lane] = record[axis];
-      packet.distance2[lane] = record[dim];
-      packet.value[lane] = from_word(record[dim + 1]);
-    }
+  Mail<char> replies;
+  std::size_t count = 0;
+  int asker = 0;
+  const auto serve_packet = [&] {
+    if (count == 0) return;
     target.kernels().bound(target.space(), packet.points, count, box.data(), box.data() + dim);
-    packet.lanes = first_lanes(count);
+    packet.lanes = first_lanes(std::exchange(count, 0));
     packet.restart(target);
-    serve(packet, replies);
-    records = records.subspan(count * width);
-  }
+    serve(packet, replies[asker]);
+  };
+  mail.for_each([&](int rank, const double* point, const Question& question) {
+    if (rank != asker || count == max_lanes) serve_packet();
+    asker = rank;
+    for (std::size_t axis = 0; axis < dim; ++axis) points[axis * max_lanes + count] = point[axis];
+    packet.distance2[count] = question.distance2;
+    packet.value[count++] = question.value;
+  });
+  serve_packet();
+  return replies;
 }
 
 }  // namespace netprune

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "distributed/comm/point_mail.hpp"
 #include "distributed/tree/top_tree.hpp"
 
 namespace netprune {
@@ -38,8 +39,12 @@ class QueryForwarder {
     Index held_query;
   };
 
-  void serve_all(const Tree& target, std::span<const double> records, const Serve& serve,
-                 std::vector<char>& replies) const;
+  struct Question {
+    double distance2;
+    std::int64_t value;
+  };
+
+  static Mail<char> serve_all(const Tree& target, const PointMail<Question>& mail, const Serve& serve);
 
   const Communicator& comm_;
   const TopTree& top_tree_;

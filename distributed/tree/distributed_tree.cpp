@@ -6,7 +6,7 @@
 namespace netprune {
 
 Replica::Replica(const Communicator& comm, const Tree& tree, std::span<const Index> locations)
-    : tree_(tree.space()) {
+    : tree_(tree.context()) {
   std::vector<double> points;
   std::vector<Row> rows;
   for (const Index location : locations) {
@@ -20,7 +20,7 @@ Replica::Replica(const Communicator& comm, const Tree& tree, std::span<const Ind
     sorted.insert(sorted.end(), &points[i * tree.dim()], &points[i * tree.dim()] + tree.dim());
     rows_.push_back(rows[i]);
   }
-  tree_ = make_tree(tree.space(), sorted, rows_, {}, &places_);
+  tree_ = make_tree(tree.context(), sorted, rows_, {}, &places_);
   comm.load().halo_points = std::max(comm.load().halo_points, std::ssize(rows) - std::ssize(locations));
 }
 

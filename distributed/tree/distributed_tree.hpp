@@ -22,6 +22,7 @@ class DistributedTree {
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Space& space() const { return tree_.space(); }
+  [[nodiscard]] const TreeContext& context() const { return tree_.context(); }
   /// This rank's share.
   [[nodiscard]] const Tree& tree() const { return tree_; }
   [[nodiscard]] const TopTree& top_tree() const { return top_tree_; }

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 
 namespace netprune {
 namespace {
@@ -17,7 +16,7 @@ constexpr int least_sampled_ranks = 32;
 std::vector<double> sample_rows(const Communicator& comm, std::size_t dim, std::span<const RowBatch> sets) {
   std::size_t rows = 0;
   for (const RowBatch& set : sets) rows += set.points.size() / dim;
-  const std::size_t wanted = tuning().splitter_samples * std::max(comm.size(), least_sampled_ranks);
+  const std::size_t wanted = comm.tuning().splitter_samples * std::max(comm.size(), least_sampled_ranks);
   const std::size_t stretch = std::max<std::size_t>(1, comm.sum(rows) / wanted);
   std::vector<double> sample;
   for (const RowBatch& set : sets) {
@@ -32,9 +31,9 @@ std::vector<double> sample_rows(const Communicator& comm, std::size_t dim, std::
 
 }  // namespace
 
-Partition::Partition(const Communicator& comm, const Space& space, std::span<const RowBatch> sets)
-    : dim_(space.dim()) {
-  const Tree sample = make_tree(space, sample_rows(comm, dim_, sets));
+Partition::Partition(const Communicator& comm, const TreeContext& context, std::span<const RowBatch> sets)
+    : dim_(context.space.dim()) {
+  const Tree sample = make_tree(context, sample_rows(comm, dim_, sets));
   Point point;
   for (Index location = 0; location < sample.size(); ++location) {
     if (sample.weight(location) < crowded_sightings) continue;

@@ -13,7 +13,7 @@ namespace netprune {
 class Partition {
  public:
   /// Collective. Equal points of all the sets get the same owner.
-  Partition(const Communicator& comm, const Space& space, std::span<const RowBatch> sets);
+  Partition(const Communicator& comm, const TreeContext& context, std::span<const RowBatch> sets);
 
   [[nodiscard]] int owner(const double* point) const {
     int at = root_;

@@ -5,6 +5,12 @@
 #include "core/tree/walks.hpp"
 
 namespace netprune {
+namespace {
+
+double as_word(std::int64_t number) { return std::bit_cast<double>(number); }
+std::int64_t from_word(double word) { return std::bit_cast<std::int64_t>(word); }
+
+}  // namespace
 
 /// Rows that their home owns are sorted where they lie. The others become some rank's guests.
 class Placement::Mover {
@@ -41,8 +47,9 @@ class Placement::Mover {
     return rows_.weights.empty() ? 1 : rows_.weights[row];
   }
 
-  // A crowd's first row goes as it is and its second stands in, so the owner knows a location's two least
-  // rows.
+  // Of this rank's rows at a crowded location, two are sent: the first as it is, and the second with the
+  // weight
+  // of all the others. The owner needs both, since a witness at distance 0 names the two least rows.
   void merge_crowds(Buffer<Alias>& aliases) {
     struct Crowd {
       Index rows = 0;
@@ -79,7 +86,8 @@ class Placement::Mover {
       pack(partition_.owner(point(row)), row, crowd_weight);
     reserve_guests();
     // Rounds stay within the cache on few ranks, and messages stay large on many.
-    const std::size_t batch = std::min(bulk_round(count_), tuning().round_records * comm_.size());
+    const std::size_t batch =
+        std::min(bulk_round(comm_, count_), comm_.tuning().round_records * comm_.size());
     std::vector<double> arrived;
     std::vector<std::pair<Index, int>> leaving;
     std::size_t row = partition_.all_belongs_to(comm_.rank()) ? count_ : 0;
@@ -145,13 +153,13 @@ class Placement::Mover {
   Buffer<Weight> weights_;
 };
 
-Placement::Placement(const Communicator& comm, const Space& space, const Partition& partition,
+Placement::Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
                      const RowBatch& rows, std::vector<Row> starts, const std::function<void()>& sorting)
     : comm_(comm), starts_(std::move(starts)) {
-  const Mover mover(comm, space.dim(), partition, rows, aliases_);
+  const Mover mover(comm, context.space.dim(), partition, rows, aliases_);
   sorting();
-  BuiltTree built{Tree(space), {}};
-  comm.agree([&] { built = build_tree(space, mover.staying(), mover.guests()); });
+  BuiltTree built{Tree(context), {}};
+  comm.agree([&] { built = build_tree(context, mover.staying(), mover.guests()); });
   repeats_ = std::move(built.repeats);
   cloud_ = std::make_shared<DistributedTree>(comm, std::move(built.tree));
   comm.load().points += cloud_->tree().size();
@@ -182,7 +190,8 @@ std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const
   auto of_locations = of_rows.blank();
   auto repeat = repeats_.begin();
   for (Index begin = 0; comm_.any(begin < tree.size());) {
-    const auto end = static_cast<Index>(std::min<std::size_t>(tree.size(), begin + bulk_round(tree.size())));
+    const auto end =
+        static_cast<Index>(std::min<std::size_t>(tree.size(), begin + bulk_round(comm_, tree.size())));
     // Visits the rows of the batch's locations in order, and calls done() after each location's last.
     const auto for_each_row = [&, first = repeat](auto&& visit, auto&& done) {
       repeat = first;

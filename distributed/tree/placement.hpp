@@ -13,8 +13,8 @@ class Placement {
  public:
   /// `starts` holds the first row of each rank, and the end. `sorting` is called between the move and the
   /// sort.
-  Placement(const Communicator& comm, const Space& space, const Partition& partition, const RowBatch& rows,
-            std::vector<Row> starts, const std::function<void()>& sorting);
+  Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
+            const RowBatch& rows, std::vector<Row> starts, const std::function<void()>& sorting);
 
   [[nodiscard]] const std::shared_ptr<const DistributedTree>& cloud() const { return cloud_; }
   [[nodiscard]] int home(Row row) const { return rank_holding(starts_, row); }
@@ -38,7 +38,7 @@ class Placement {
       else
         mail[home(row)].push_back({row, value_of(location)});
     };
-    stream<Note>(comm_, residents(), bulk_round(residents()), post, [&](const Mail<Note>& mail) {
+    stream<Note>(comm_, residents(), bulk_round(comm_, residents()), post, [&](const Mail<Note>& mail) {
       for_each_record(mail, [&](const Note& note) { values[note.row - first] = note.value; });
     });
     for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];

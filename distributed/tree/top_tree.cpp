@@ -25,7 +25,7 @@ std::vector<Index> covering_nodes(const Tree& tree) {
   add(0);
   while (!open.empty()) {
     const Index id = std::get<Index>(open.top());
-    const bool room = nodes.size() + open.size() < tuning().top_boxes;
+    const bool room = nodes.size() + open.size() < tree.context().tuning.top_boxes;
     open.pop();
     if (room) {
       add(id + 1);
@@ -41,31 +41,32 @@ std::vector<Index> covering_nodes(const Tree& tree) {
 }  // namespace
 
 TopTree::TopTree(const Communicator& comm, const Tree& tree)
-    : own_nodes_(covering_nodes(tree)), leaders_(tree.space()) {
+    : own_nodes_(covering_nodes(tree)), leaders_(tree.context()) {
   const std::size_t dim = tree.dim();
   std::vector<double> mine;
   for (const Index id : own_nodes_) {
     const Index leader = tree.node(id).leader;
     mine.insert(mine.end(), tree.box(id).low, tree.box(id).high + dim);
     tree.append_point(leader, mine);
-    mine.insert(mine.end(), {as_word(tree.row(leader)), as_word(comm.rank())});
+    mine.insert(mine.end(), {std::bit_cast<double>(std::int64_t{tree.row(leader)}),
+                             std::bit_cast<double>(std::int64_t{comm.rank()})});
   }
   const std::vector<double> records = comm.gather_all(mine);
   std::vector<double> points;
   std::vector<Row> rows;
   for (Index box = 0; box < records.size() / record_width(dim); ++box) {
     const double* leader = &records[box * record_width(dim) + 2 * dim];
-    const auto rank = static_cast<int>(from_word(leader[dim + 1]));
+    const auto rank = static_cast<int>(std::bit_cast<std::int64_t>(leader[dim + 1]));
     if (rank == comm.rank()) continue;
     foreign_.push_back({rank, box});
     points.insert(points.end(), leader, leader + dim);
-    rows.push_back(from_word(leader[dim]));
+    rows.push_back(std::bit_cast<std::int64_t>(leader[dim]));
   }
   if (foreign_.empty()) return;
   hulls_.resize((2 * foreign_.size() - 1) * 2 * dim);
   fill_hulls(0, 0, foreign_.size(), records);
   std::vector<Index> places;
-  leaders_ = make_tree(tree.space(), points, rows, {}, &places);
+  leaders_ = make_tree(tree.context(), points, rows, {}, &places);
   box_of_leader_.resize(leaders_.size());
   for (std::size_t i = 0; i < places.size(); ++i) box_of_leader_[places[i]] = foreign_[i].box;
 }

@@ -11,10 +11,11 @@ constexpr std::size_t comfortable_dim = 8;
 
 }  // namespace
 
-Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options)
-    : options_(std::move(options)), comm_(handle, options_.interrupted), sets_(std::move(sets)) {
+Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning)
+    : options_(std::move(options)), comm_(handle, tuning, options_.interrupted), sets_(std::move(sets)) {
+  comm_.meter().on_pulse([this] { pulse(); });
   std::vector<Admitted> admitted;
-  Row next_row = tuning().first_row;
+  Row next_row = comm_.tuning().first_row;
   for (const Points& set : sets_) {
     Admitted& facts = admitted.emplace_back(admit(comm_, set, options_.geometry));
     rows_in_use_ += facts.rows_in_use;
@@ -39,21 +40,33 @@ Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options)
                        .first_row = admitted[i].starts[comm_.rank()],
                        .weights = sets_[i].weights,
                        .skipped = sets_[i].dropped});
-  partition_.emplace(comm_, space, batches);
+  const TreeContext context{space, tuning, &comm_.meter()};
+  partition_.emplace(comm_, context, batches);
   for (std::size_t i = 0; i < sets_.size(); ++i) {
-    placements_.emplace_back(comm_, space, *partition_, batches[i], admitted[i].starts,
+    placements_.emplace_back(comm_, context, *partition_, batches[i], admitted[i].starts,
                              [&] { report("sort", 0, rows_in_use_); });
     copies[i] = Buffer<double>();
   }
 }
 
 Row Workspace::outer_row(Row row) const {
-  return row < first().end_row() ? row : row - first().end_row() + tuning().first_row;
+  return row < first().end_row() ? row : row - first().end_row() + comm_.tuning().first_row;
 }
 
 void Workspace::report(std::string_view phase, int round, std::int64_t points, Bounds bounds) const {
-  if (comm_.leads() && options_.on_progress) options_.on_progress({phase, round, points, bounds});
-  static_cast<void>(comm_.any(false));
+  comm_.check_interruption();
+  if (!comm_.leads() || !options_.on_progress) return;
+  last_report_ = {phase, round, points, bounds, comm_.meter().steps()};
+  last_report_time_ = std::chrono::steady_clock::now();
+  options_.on_progress(last_report_);
+}
+
+void Workspace::pulse() const {
+  const Progress last = last_report_;
+  if (!last.phase.empty() && std::chrono::steady_clock::now() - last_report_time_ >= std::chrono::seconds(1))
+    report(last.phase, last.round, last.points, last.bounds);
+  else
+    comm_.check_interruption();
 }
 
 void Workspace::warn(const std::string& message) const {

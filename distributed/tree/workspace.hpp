@@ -1,6 +1,7 @@
 // What an Analysis keeps between questions: the communicator, the options, and the sets in their sorted form.
 #pragma once
 
+#include <chrono>
 #include <deque>
 
 #include "distributed/tree/family.hpp"
@@ -12,7 +13,7 @@ namespace netprune {
 class Workspace {
  public:
   /// Collective. There are one or two sets, and the rows of the second are numbered on from the first's.
-  Workspace(MPI_Comm handle, std::vector<Points> sets, Options options);
+  Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning = {});
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Options& options() const { return options_; }
@@ -31,17 +32,22 @@ class Workspace {
   /// The number by which users know a row of either set.
   [[nodiscard]] Row outer_row(Row row) const;
 
-  /// Collective, since it is also where an interruption is noticed.
+  /// Not collective. Both are heard on rank 0.
   void report(std::string_view phase, int round, std::int64_t points, Bounds bounds = {}) const;
   void warn(const std::string& message) const;
 
  private:
+  /// Called during long local steps.
+  void pulse() const;
+
   Options options_;
   Communicator comm_;
   std::vector<Points> sets_;
   std::int64_t rows_in_use_ = 0;
   std::optional<Partition> partition_;
   std::deque<Placement> placements_;
+  mutable Progress last_report_;
+  mutable std::chrono::steady_clock::time_point last_report_time_;
 };
 
 }  // namespace netprune

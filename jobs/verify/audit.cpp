@@ -1,5 +1,7 @@
 #include "jobs/verify/audit.hpp"
 
+#include "distributed/comm/point_mail.hpp"
+
 namespace netprune::audit {
 
 double distance_between(const Space& space, const double* one, const double* other) {
@@ -14,7 +16,7 @@ Rows::Rows(const Workspace& workspace, const Placement& set)
       set_(set),
       points_(workspace.points_of(set)),
       starts_(comm_.offsets(std::ssize(points_))) {
-  for (Row& start : starts_) start += tuning().first_row;
+  for (Row& start : starts_) start += comm_.tuning().first_row;
 }
 
 double Rows::distance(std::size_t place, const double* given) const {
@@ -41,10 +43,6 @@ std::vector<double> Rows::coordinates(std::span<const Row> rows) const {
 }
 
 Selection Rows::locations(std::span<const Row> rows) const {
-  struct Address {
-    int rank;
-    Index location;
-  };
   const auto addresses = set_.to_rows(Address{}, [&](Index location) {
     return Address{comm_.rank(), location};
   });

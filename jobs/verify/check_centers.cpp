@@ -1,4 +1,5 @@
 // k-center, net, cluster and smallest-ball: solutions that are measured from their centres.
+#include "distributed/steps/centers.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"
@@ -110,7 +111,7 @@ void check_cluster(const Audit& audit) {
 
 void check_smallest_ball(const Audit& audit) {
   check_ball_mask(audit);
-  Grouping ball{{}, {0}, {true}};
+  Grouping ball{{}, {0}};
   for (const std::uint8_t mark : audit.result.mask) ball.piece_of.push_back(mark == 1 ? 0 : no_index);
   if (!audit.comm.any(row_groups_meeting(audit, ball).front()))
     reject("the rows in the ball fail the requirement");

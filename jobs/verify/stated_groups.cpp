@@ -12,7 +12,7 @@ StatedGroups::StatedGroups(const Audit& audit)
   check_sizes();
   grouping_.centers =
       fetch(audit.comm, starts_, labels_, [&](std::size_t i) { return audit.result.centers[i]; });
-  grouping_.shared.assign(labels_.size(), true);
+
   audit.checked("count, labels, centres, centre points and sizes fit each other and the input");
 }
 

@@ -1,7 +1,7 @@
 // The groups that a result states, as the ranks that read the rows see them.
 #pragma once
 
-#include "distributed/groups/grouping.hpp"
+#include "distributed/steps/grouping.hpp"
 #include "jobs/verify/audit.hpp"
 
 namespace netprune::audit {

@@ -68,8 +68,8 @@ void check_ranks_agree(const Audit& audit) {
   std::uint64_t digest = 0;
   const auto add = [&](std::int64_t word) { digest = draw(digest, static_cast<std::uint64_t>(word)); };
   for (const double x : {result.value, result.lower, result.upper, result.failure_probability})
-    add(from_word(x));
-  for (const double x : result.witness_center) add(from_word(x));
+    add(std::bit_cast<std::int64_t>(x));
+  for (const double x : result.witness_center) add(std::bit_cast<std::int64_t>(x));
   for (const Row row : result.witness_rows.value_or(std::array<Row, 2>{})) add(row);
   add(result.count.value_or(0));
   for (const bool present : {result.count.has_value(), result.witness_rows.has_value(), result.has_groups,
@@ -162,9 +162,9 @@ void check_result(const Audit& audit) {
 }  // namespace audit
 
 Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Geometry& geometry,
-               const Question& question, const Result& result) {
+               const Question& question, const Result& result, const Tuning& tuning) {
   const Workspace workspace(handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
-                            {.geometry = geometry});
+                            {.geometry = geometry}, tuning);
   const audit::Rows rows(workspace, workspace.first());
   Verdict verdict;
   try {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/tuning.hpp"
 #include "jobs/question.hpp"
 
 namespace netprune {
@@ -21,6 +22,7 @@ struct Verdict {
 /// labels and mask of its own rows. Centres with their points and sizes, and the certificate, may be split
 /// over the ranks in any way that keeps their order.
 [[nodiscard]] Verdict verify(MPI_Comm comm, const Points& first, const Points* second,
-                             const Geometry& geometry, const Question& question, const Result& result);
+                             const Geometry& geometry, const Question& question, const Result& result,
+                             const Tuning& tuning = {});
 
 }  // namespace netprune

@@ -95,11 +95,8 @@ inline int fuzz_reader(Reader reader, const char* name, const std::uint8_t* data
   const std::string_view bytes(reinterpret_cast<const char*>(data), size - 3);
   const ReadOptions options = options_from(data[size - 3] | data[size - 2] << 8 | data[size - 1] << 16);
   insist(!is_npy(bytes) || !is_ply(bytes));
-  const Source source(name, bytes);
-  tuning() = {};
-  const auto whole = outcome(reader, source, options);
-  tuning().transfer_bytes = 13;
-  insist(!whole || whole == outcome(reader, source, options));
+  const auto whole = outcome(reader, Source(name, bytes), options);
+  insist(!whole || whole == outcome(reader, Source(name, bytes, {.transfer_bytes = 13}), options));
   return 0;
 }
 

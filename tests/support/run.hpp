@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "core/base/hash.hpp"
+#include "distributed/tree/workspace.hpp"
 #include "tests/support/trial.hpp"
 
 namespace netprune::test {
@@ -107,6 +108,7 @@ struct Outcome {
   Result result;                 ///< with the whole arrays
   std::int64_t rows = 0;         ///< as Analysis::rows() had it
   std::int64_t collectives = 0;  ///< made by the job alone, on this rank
+  std::int64_t work = 0;         ///< likewise
   std::string faults;            ///< what ranks disagreed on, or held in the wrong place
 };
 
@@ -129,8 +131,8 @@ inline std::string describe(const Outcome& outcome) {
   return text + '\n';
 }
 
-inline std::string misplaced_arrays(const Result& result, const Share& share) {
-  const Row begin = tuning().first_row + static_cast<Row>(share.first_row());
+inline std::string misplaced_arrays(const Result& result, const Share& share, Row first_row) {
+  const Row begin = first_row + static_cast<Row>(share.first_row());
   const auto foreign = [&](Row row) { return row < begin || row >= begin + static_cast<Row>(share.size()); };
   if (result.labels.size() != (result.has_groups ? share.size() : 0)) return "has the wrong number of labels";
   if (result.mask.size() != (result.has_mask ? share.size() : 0)) return "has a mask of the wrong length";
@@ -140,14 +142,14 @@ inline std::string misplaced_arrays(const Result& result, const Share& share) {
 }
 
 /// Collective, and makes the same calls whatever the outcome holds.
-inline void join_ranks(Outcome& outcome, const Share& share, MPI_Comm comm) {
+inline void join_ranks(Outcome& outcome, const Share& share, Row first_row, MPI_Comm comm) {
   Result& result = outcome.result;
   const std::string mine =
       describe(outcome) + fmt::format("  groups={} certificate={} mask={} rows={}\n", result.has_groups,
                                       result.has_certificate, result.has_mask, outcome.rows);
   const std::string first = joined(my_rank(comm) == 0 ? mine : std::string(), comm);
-  const std::string fault =
-      mine == first ? misplaced_arrays(result, share) : "has\n" + mine + "but rank 0 has\n" + first;
+  const std::string fault = mine == first ? misplaced_arrays(result, share, first_row)
+                                          : "has\n" + mine + "but rank 0 has\n" + first;
   outcome.faults = joined(fault.empty() ? fault : fmt::format("rank {} {}\n", my_rank(comm), fault), comm);
   for (auto* array : {&result.centers, &result.sizes, &result.labels, &result.certificate})
     *array = joined(*array, comm);
@@ -155,7 +157,7 @@ inline void join_ranks(Outcome& outcome, const Share& share, MPI_Comm comm) {
   result.mask = joined(result.mask, comm);
 }
 
-/// A scene under analysis, with the tuning in force for as long as it lives. The trial must outlive it.
+/// A scene under analysis. The trial must outlive it.
 class Runner {
  public:
   explicit Runner(const Trial& trial, MPI_Comm comm = MPI_COMM_WORLD)
@@ -164,12 +166,9 @@ class Runner {
         first_(trial.scene.first, trial.conditions, comm),
         second_(trial.scene.target(), trial.conditions, comm, true),
         first_points_(first_.points()),
-        second_points_(second_.points()) {
-    tuning() = trial.conditions.tuning;
-  }
+        second_points_(second_.points()) {}
   Runner(const Runner&) = delete;
   Runner& operator=(const Runner&) = delete;
-  ~Runner() { tuning() = {}; }
 
   /// Collective. With NETPRUNE_TEST_TRACE set, it names each run beforehand, to place a crash or a hang.
   Outcome answer(const Question& question) {
@@ -177,9 +176,10 @@ class Runner {
     Outcome outcome;
     try {
       Analysis& analysis = opened();
-      const std::int64_t before = analysis.load().collectives;
+      const Load before = analysis.load();
       outcome.result = ask(analysis, question, first_points_);
-      outcome.collectives = analysis.load().collectives - before;
+      outcome.collectives = analysis.load().collectives - before.collectives;
+      outcome.work = analysis.load().work - before.work;
       outcome.rows = analysis.rows();
     } catch (const Error& error) {
       outcome.status = error.status();
@@ -188,7 +188,7 @@ class Runner {
       report(question, error.what());
       MPI_Abort(MPI_COMM_WORLD, 1);
     }
-    join_ranks(outcome, first_, comm_);
+    join_ranks(outcome, first_, trial_->conditions.tuning.first_row, comm_);
     return outcome;
   }
 
@@ -197,8 +197,9 @@ class Runner {
     if (analysis_) return *analysis_;
     Options options = trial_->conditions.options;
     options.geometry = trial_->scene.geometry;
-    return trial_->scene.second ? analysis_.emplace(comm_, first_points_, second_points_, options)
-                                : analysis_.emplace(comm_, first_points_, options);
+    const auto sets =
+        trial_->scene.second ? std::vector{first_points_, second_points_} : std::vector{first_points_};
+    return analysis_.emplace(std::make_unique<Workspace>(comm_, sets, options, trial_->conditions.tuning));
   }
   void report(const Question& question, const char* event) const {
     fmt::print(stderr, "rank {} of {}: {}\n{}", my_rank(comm_), rank_count(comm_), event,

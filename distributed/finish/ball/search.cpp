@@ -91,7 +91,7 @@ class BallSearch {
 
   /// Small batches dive quickly where a ball is easy to find, and large ones save rounds where it is not.
   [[nodiscard]] std::size_t room() const {
-    return std::min(steps_ * steps_ / 16 + 16, tuning().round_records / 8 + 1);
+    return std::min(steps_ * steps_ / 16 + 16, comm_.tuning().round_records / 8 + 1);
   }
 
   Batch take_batch() {
@@ -184,7 +184,7 @@ class BallSearch {
   [[nodiscard]] std::vector<bool> test(const std::vector<double>& centers,
                                        const std::vector<double>& extents) const {
     std::vector<Index> places;
-    const Tree queries = make_tree(space_, centers, {}, {}, &places);
+    const Tree queries = make_tree(tester_.target().context(), centers, {}, {}, &places);
     std::vector<bool> passed(extents.size());
     std::vector<std::size_t> waiting(extents.size());
     std::iota(waiting.begin(), waiting.end(), 0);

@@ -1,7 +1,7 @@
 // Clusters that each meet a requirement, around centres that are members. All calls are collective.
 #pragma once
 
-#include "distributed/groups/grouping.hpp"
+#include "distributed/steps/grouping.hpp"
 #include "distributed/steps/neighbors.hpp"
 
 namespace netprune {
@@ -11,29 +11,19 @@ namespace netprune {
 /// whose core radius is no larger.
 double clustering_lower_bound(const BallTester& tester, Bounds core);
 
-struct Clustering {
-  std::vector<Center> centers;  ///< for each piece of a cluster on this rank; a cluster may have several here
-  std::vector<double> widest;   ///< for each piece, the largest squared distance from a member to its centre
-  Buffer<Index> piece_of;       ///< for each location
-};
-
-/// Over all ranks, of the pieces that are not left out.
-double widest_radius2(const Communicator& comm, const Clustering& clustering,
-                      const std::vector<char>& left_out = {});
-
 /// A clustering within twice `core`, which no core radius exceeds. Where the points are dense enough it stays
 /// within `aim`, which is at most `core`.
-Clustering cluster_by_nets(const DistributedTree& cloud, const Family& family, double aim, double core,
-                           std::uint64_t seed);
+Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, double aim, double core,
+                         std::uint64_t seed);
 
 /// The tightest clustering by nets at a few aims above `lower`. On evenly dense points and with large
 /// clusters, hardly any cluster of a net at `lower` itself meets the requirement.
-Clustering cluster_by_wider_nets(const DistributedTree& cloud, const Family& family, double lower,
-                                 double core, std::uint64_t seed);
+Grouping cluster_by_wider_nets(const DistributedTree& cloud, const Family& family, double lower, double core,
+                               std::uint64_t seed);
 
 /// Shrinks the largest radius towards `floor`, by a search on patches of fixed size around the worst
 /// clusters. Returns the largest squared distance that is left.
-double improve_clustering(const DistributedTree& cloud, const Family& family, Clustering& clustering,
+double improve_clustering(const DistributedTree& cloud, const Family& family, Grouping& clustering,
                           double floor);
 
 }  // namespace netprune

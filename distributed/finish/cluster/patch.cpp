@@ -5,6 +5,7 @@
 #include "core/local_search/regroup.hpp"
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
+#include "distributed/steps/centers.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
@@ -49,13 +50,14 @@ void merge_pieces(Buffer<Extent>& extents) {
 
 class Patcher {
  public:
-  Patcher(const DistributedTree& cloud, const Family& family, Clustering& clustering)
+  Patcher(const DistributedTree& cloud, const Family& family, Grouping& clustering)
       : cloud_(cloud), comm_(cloud.comm()), tree_(cloud.tree()), family_(family), clustering_(clustering) {}
 
   /// For each piece, whether its cluster is in the patch.
   [[nodiscard]] std::vector<char> choose() const {
-    std::vector<char> chosen(clustering_.centers.size(), cloud_.size() <= tuning().patch_points ? 1 : 0);
-    if (cloud_.size() <= tuning().patch_points) return chosen;
+    std::vector<char> chosen(clustering_.centers.size(),
+                             cloud_.size() <= comm_.tuning().patch_points ? 1 : 0);
+    if (cloud_.size() <= comm_.tuning().patch_points) return chosen;
     std::vector<Index> sizes(chosen.size(), 0);
     for (const Index piece : clustering_.piece_of) ++sizes[piece];
     Buffer<Extent> clusters;
@@ -63,8 +65,8 @@ class Patcher {
     std::vector<Report> reports;
     for (std::size_t i = 0; i < sizes.size(); ++i) {
       if (sizes[i] == 0) continue;
-      const Center& center = clustering_.centers[i];
-      const Extent piece{.center = center.location, .widest = clustering_.widest[i], .locations = sizes[i]};
+      const Address& center = clustering_.owners[i];
+      const Extent piece{.center = center.location, .widest = clustering_.radii2[i], .locations = sizes[i]};
       if (center.rank == comm_.rank())
         clusters.push_back(piece);
       else
@@ -83,7 +85,7 @@ class Patcher {
         comm_, reports, [](const Report& report) { return static_cast<int>(report.owner); }, hear,
         [&](const Report& report) { return in_patch(report.extent.center); });
     for (std::size_t i = 0, answered = 0; i < sizes.size(); ++i) {
-      const Center& center = clustering_.centers[i];
+      const Address& center = clustering_.owners[i];
       if (sizes[i] > 0)
         chosen[i] = center.rank == comm_.rank() ? in_patch(center.location) : verdicts[answered++];
     }
@@ -99,8 +101,8 @@ class Patcher {
     for (Index location = 0; location < tree_.size(); ++location) {
       if (chosen[clustering_.piece_of[location]] == 0) continue;
       members.push_back(location);
-      addresses.push_back({tree_.row(location), comm_.rank(), location});
-      center_rows.push_back(clustering_.centers[clustering_.piece_of[location]].row);
+      addresses.push_back({tree_.row(location), {comm_.rank(), location}});
+      center_rows.push_back(clustering_.centers[clustering_.piece_of[location]]);
       put_sketch(bytes, *family_.sketches, location);
     }
     const Replica replica(comm_, tree_, members);
@@ -120,16 +122,16 @@ class Patcher {
     }
     if (!patch.empty()) regroup(patch, *sketches, center_of, floor, default_regroup_work);
     for (std::size_t piece = 0; piece < chosen.size(); ++piece)
-      clustering_.widest[piece] *= chosen[piece] != 0 ? 0 : 1;
+      clustering_.radii2[piece] *= chosen[piece] != 0 ? 0 : 1;
     for (const Index location : members) {
       const Index place = replica.place_of(tree_.row(location));
       Point member;
       Point center;
       patch.copy_point(place, member.data());
       patch.copy_point(center_of[place], center.data());
-      clustering_.piece_of[location] = static_cast<Index>(clustering_.centers.size());
-      clustering_.centers.push_back(address_of[center_of[place]]);
-      clustering_.widest.push_back(tree_.space().distance2(member.data(), center.data()));
+      const Center& chief = address_of[center_of[place]];
+      clustering_.add_member(location, clustering_.add_piece(chief.row, chief.owner),
+                             tree_.space().distance2(member.data(), center.data()));
     }
   }
 
@@ -171,7 +173,7 @@ class Patcher {
       seeds.tree().copy_point(seeds.place_of(worst[place].row), seed.data());
       centers.for_each_within(seed.data(), space.below(ring * rings), [&](Index i, double distance2) {
         Extent& cluster = clusters[i];
-        if (cluster.urgency < sizes.size() || cluster.locations > tuning().patch_points / 4) return;
+        if (cluster.urgency < sizes.size() || cluster.locations > comm_.tuning().patch_points / 4) return;
         cluster.urgency = static_cast<std::uint32_t>(
             place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring)));
         sizes[cluster.urgency] += cluster.locations;
@@ -179,19 +181,20 @@ class Patcher {
     }
     comm_.reduce_each(std::span(sizes), std::plus<>());
     std::partial_sum(sizes.begin(), sizes.end(), sizes.begin());
-    return static_cast<std::size_t>(std::ranges::upper_bound(sizes, tuning().patch_points) - sizes.begin());
+    return static_cast<std::size_t>(std::ranges::upper_bound(sizes, comm_.tuning().patch_points) -
+                                    sizes.begin());
   }
 
   const DistributedTree& cloud_;
   const Communicator& comm_;
   const Tree& tree_;
   const Family& family_;
-  Clustering& clustering_;
+  Grouping& clustering_;
 };
 
 }  // namespace
 
-double improve_clustering(const DistributedTree& cloud, const Family& family, Clustering& clustering,
+double improve_clustering(const DistributedTree& cloud, const Family& family, Grouping& clustering,
                           double floor) {
   const Space& space = cloud.space();
   Patcher patcher(cloud, family, clustering);

@@ -1,7 +1,6 @@
 #include "distributed/finish/k_center/farthest_first.hpp"
 
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/net.hpp"
 #include "distributed/steps/select.hpp"
@@ -30,11 +29,11 @@ class Grower {
         separated_(separated),
         wanted_(wanted),
         seed_(seed),
-        far_(cloud.space()) {}
+        far_(cloud.context()) {}
 
   bool run() {
     const double expected = std::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
-    const bool dense = cloud_.size() > tuning().coreset_points && cloud_.size() / 40 > wanted_;
+    const bool dense = cloud_.size() > comm_.tuning().coreset_points && cloud_.size() / 40 > wanted_;
     shortlist(dense ? 0.85 * expected * std::min(separated_.separation, separated_.cover) : 0);
     for (;;) {
       for (double fall = 0.7; open_count_ == 0; fall *= fall) shortlist(cutoff_ * fall);
@@ -57,7 +56,7 @@ class Grower {
     origins_.clear();
     gaps_.clear();
     const Tree& tree = cloud_.tree();
-    far_ = Tree(tree.space());
+    far_ = Tree(tree.context());
     origins_.reserve(tree.size());
     gaps_.reserve(tree.size());
     CenterHalo(cloud_, tree, separated_.centers, separated_.cover)
@@ -131,7 +130,8 @@ class Grower {
     const double ratio = std::clamp(std::pow(3 * share_so_far(), 0.5), earliest_level_ratio, level_ratio);
     // Half as many candidates as there is room for cannot be too many, and keep wide ranges of scales quick.
     const double floor = std::max(std::min(ceiling * ratio * ratio, floor_for(room / 2)), floor_for(most));
-    const double useful = floor_for(shortlist_margin * most + static_cast<double>(tuning().sample_points));
+    const double useful =
+        floor_for(shortlist_margin * most + static_cast<double>(comm_.tuning().sample_points));
     if (useful > floor_for(infinity))
       cutoff_ = std::max(cutoff_, next_down(std::min({useful, floor, ceiling})));
     return floor;
@@ -164,6 +164,27 @@ class Grower {
 bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
                          std::uint64_t seed) {
   return Grower(cloud, separated, wanted, seed).run();
+}
+
+SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed) {
+  const double radius2 =
+      cloud.space().within(2 * (covering_radius + cloud.space().rounding(covering_radius)));
+  SeparatedCenters net{.centers = greedy_net(cloud, radius2, seed), .separation = radius2, .cover = radius2};
+  net.count = cloud.comm().sum(count_of(net.centers));
+  return net;
+}
+
+SeparatedCenters separated_centers(const DistributedTree& cloud, Coarse coarse, std::int64_t k, double upper,
+                                   std::uint64_t seed) {
+  if (coarse.cloud.get() != &cloud) {
+    SeparatedCenters separated = net_beyond(*coarse.cloud, upper, seed);
+    grow_farthest_first(*coarse.cloud, separated, std::max(separated.count, k / 2), seed);
+    lift(std::exchange(coarse, {}), cloud, separated);
+    if (grow_farthest_first(cloud, separated, k, seed)) return separated;
+  }
+  SeparatedCenters separated = net_beyond(cloud, upper, seed);
+  grow_farthest_first(cloud, separated, k, seed);
+  return separated;
 }
 
 void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated) {

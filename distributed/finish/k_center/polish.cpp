@@ -55,12 +55,7 @@ Covering swap_centers(const DistributedTree& cloud, const Covering& start, int r
 /// the whole cloud.
 Covering recenter_and_fill(const DistributedTree& cloud, Coarse work, double distance2, std::int64_t count,
                            int rounds, std::uint64_t seed) {
-  const Space& space = cloud.space();
-  const double radius = space.distance(distance2);
-  // Points that are more than twice a cover's radius apart are no more than its centres.
-  const double wide = space.within(2 * (radius + space.rounding(radius)));
-  SeparatedCenters separated{.centers = greedy_net(*work.cloud, wide, seed), .cover = wide};
-  separated.count = cloud.comm().sum(count_of(separated.centers));
+  SeparatedCenters separated = net_beyond(*work.cloud, cloud.space().distance(distance2), seed);
   const auto fill = [&](const DistributedTree& set, double share) {
     separated.separation = separated.cover;
     grow_farthest_first(
@@ -84,7 +79,8 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
                                                 std::int64_t count) {
   const Space& space = cloud.space();
   const Tree& tree = cloud.tree();
-  if (count < tuning().lattice_centers || space.dim() > lattice_axes || space.sphere()) return std::nullopt;
+  if (count < cloud.comm().tuning().lattice_centers || space.dim() > lattice_axes || space.sphere())
+    return std::nullopt;
   const auto share = [&](std::int64_t own) {
     return static_cast<double>(cloud.comm().sum(own)) / static_cast<double>(count);
   };
@@ -118,7 +114,7 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
 Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
                         std::int64_t count, std::optional<int> rounds, std::uint64_t seed) {
   if (rounds == 0) return start;
-  if (cloud->size() <= tuning().swap_points)
+  if (cloud->size() <= cloud->comm().tuning().swap_points)
     return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
   // Clusters of one or two locations have no middle to move to.
   if (cloud->size() < 3 * count) return start;
@@ -129,9 +125,10 @@ Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Cov
       start = {std::move(separated->centers), separated->cover};
     if (!rounds && start.distance2 <= enough_from_lattice * enough_from_lattice * first_radius2) return start;
   }
-  const std::int64_t wanted = std::max(fewest_for_each_center * count,
-                                       std::clamp(most_for_each_center * count, 4 * tuning().coreset_points,
-                                                  cheap_coresets * tuning().coreset_points));
+  const std::int64_t wanted =
+      std::max(fewest_for_each_center * count,
+               std::clamp(most_for_each_center * count, 4 * cloud->comm().tuning().coreset_points,
+                          cheap_coresets * cloud->comm().tuning().coreset_points));
   if (!rounds && std::min(cloud->size(), wanted) > usual_visits / 2) return start;
   Coarse work = coarsen_to(cloud, wanted);
   const auto affordable =

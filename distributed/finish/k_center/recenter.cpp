@@ -9,7 +9,7 @@ namespace {
 /// The members of one cluster, wherever they are owned.
 class Members {
  public:
-  explicit Members(const Space& space) : space_(space) {}
+  Members(const Space& space, WorkMeter& meter) : space_(space), meter_(meter) {}
 
   void clear() {
     points_.clear();
@@ -32,6 +32,7 @@ class Members {
     Scored next = *std::ranges::find(candidates_, center, &Scored::row);
     Scored best;
     for (int tries = 0; tries < most_tries && next.row != no_row; ++tries) {
+      meter_.add(std::ssize(addresses_) / 16 + 1);
       const Scored critic = farthest_from(next.member);
       best = std::min(best, {critic.distance2, next.row, next.member});
       next = {};
@@ -71,6 +72,7 @@ class Members {
   }
 
   const Space& space_;
+  WorkMeter& meter_;
   std::vector<double> points_;
   std::vector<Center> addresses_;
   std::vector<Scored> candidates_;  ///< those whose bound is below the best try
@@ -86,45 +88,42 @@ double recenter(const DistributedTree& cloud, Selection& centers, double radius2
   // locations.
   Buffer<Index> first(tree.size(), no_index);
   Buffer<Index> next(tree.size());
-  Mail<double> mail;
+  struct Guest {
+    Center member;
+    Index center;
+  };
+  PointMail<Guest> mail(dim);
   const CenterHalo halo(cloud, tree, centers, radius2);
   halo.visit_assigned(tree, tree.all(), [&](Index member, double /*squared distance*/, Index place) {
     const Center& center = halo.centers()[place];
-    if (center.rank == comm.rank()) {
-      next[member] = std::exchange(first[center.location], member);
-      return;
-    }
-    auto& words = mail[center.rank];
-    tree.append_point(member, words);
-    words.insert(words.end(), {as_word(tree.row(member)), as_word(member), as_word(center.location)});
+    if (center.owner.rank == comm.rank())
+      next[member] = std::exchange(first[center.owner.location], member);
+    else
+      mail.add(center.owner.rank, tree.block(member),
+               {{tree.row(member), {comm.rank(), member}}, center.owner.location});
   });
-  mail = comm.exchange(std::move(mail));
-  note_halo(comm, mail, dim + 3);
-  std::vector<std::pair<int, const double*>> guests;
-  for (const auto& [rank, words] : mail) {
-    for (std::size_t at = 0; at < words.size(); at += dim + 3) {
-      next.push_back(std::exchange(first[from_word(words[at + dim + 2])], static_cast<Index>(next.size())));
-      guests.emplace_back(rank, &words[at]);
-    }
-  }
+  mail.exchange(comm);
+  std::vector<std::pair<Center, const double*>> guests;
+  mail.for_each([&](int, const double* point, const Guest& guest) {
+    next.push_back(std::exchange(first[guest.center], static_cast<Index>(next.size())));
+    guests.emplace_back(guest.member, point);
+  });
 
-  Members members(tree.space());
+  Members members(tree.space(), comm.meter());
   Mail<Index> chosen;
   double widest = 0;
   tree.for_each(centers, [&](Index center) {
     members.clear();
     for (Index i = first[center]; i != no_index; i = next[i]) {
       if (i < tree.size()) {
-        tree.copy_point(i, members.add({tree.row(i), comm.rank(), i}));
+        tree.copy_point(i, members.add({tree.row(i), {comm.rank(), i}}));
       } else {
-        const auto [rank, record] = guests[i - tree.size()];
-        std::copy_n(
-            record, dim,
-            members.add({from_word(record[dim]), rank, static_cast<Index>(from_word(record[dim + 1]))}));
+        const auto [member, point] = guests[i - tree.size()];
+        std::copy_n(point, dim, members.add(member));
       }
     }
     const auto [middle, distance2] = members.middle(tree.row(center));
-    chosen[middle.rank].push_back(middle.location);
+    chosen[middle.owner.rank].push_back(middle.owner.location);
     widest = std::max(widest, distance2);
   });
   Selector moved(tree);

@@ -86,13 +86,8 @@ std::int64_t unlikely_count(std::int64_t trials, double share, double probabilit
     return static_cast<double>(trials) * (part(seen, share) + part(1 - seen, 1 - share)) >=
            -std::log(probability);
   };
-  std::int64_t likely = std::llround(share * static_cast<double>(trials));
-  std::int64_t beyond = direction > 0 ? trials + 1 : -1;
-  while (std::abs(beyond - likely) > 1) {
-    const std::int64_t middle = (likely + beyond) / 2;
-    (unlikely(middle) ? beyond : likely) = middle;
-  }
-  return beyond;
+  const std::int64_t likely = std::llround(share * static_cast<double>(trials));
+  return bisect(Bracket<std::int64_t>{likely, direction > 0 ? trials + 1 : -1}, unlikely).holds;
 }
 
 class PairSampler {
@@ -112,7 +107,7 @@ class PairSampler {
   /// Draws pairs until there are that many, and returns all ranks' squared distances, clamped to the bracket.
   Histogram grow_to(std::int64_t size) {
     const Communicator& comm = workspace_.comm();
-    const auto batch = static_cast<std::int64_t>(tuning().round_records) * comm.size();
+    const auto batch = static_cast<std::int64_t>(comm.tuning().round_records) * comm.size();
     while (drawn_ < size) {
       const std::int64_t end = std::min(size, drawn_ + batch);
       add_pairs(drawn_ + comm.rank(), end, comm.size());
@@ -157,7 +152,7 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
   const double all_pairs =
       static_cast<double>(workspace.cloud().size()) * static_cast<double>(workspace.last().cloud()->size());
   const double most = std::min(static_cast<double>(last_sample), all_pairs / 8);
-  const double risk = tuning().failure_probability / chances_to_fail;
+  const double risk = workspace.comm().tuning().failure_probability / chances_to_fail;
   PairSampler sampler(workspace, bracket);
   for (std::int64_t size = first_sample; static_cast<double>(size) <= most; size *= 2) {
     const Histogram histogram = sampler.grow_to(size);

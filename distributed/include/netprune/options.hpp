@@ -30,6 +30,8 @@ struct Progress {
   int round = 0;
   std::int64_t points = 0;
   Bounds bounds;
+  std::int64_t work =
+      0;  ///< rank 0's Load::work. A long step repeats its report each second, with more of it.
 };
 
 struct Options {
@@ -41,7 +43,8 @@ struct Options {
   /// Called on rank 0. The library itself prints nothing.
   std::function<void(const Progress&)> on_progress{};
   std::function<void(std::string_view)> on_warning{};
-  /// Polled between steps. Once it is true on any rank, all throw an Error with Status::failure.
+  /// Polled every few milliseconds of work. Once it is true on any rank, all throw an Error with
+  /// Status::failure.
   std::function<bool()> interrupted{};
 };
 
@@ -52,6 +55,7 @@ struct Load {
   std::int64_t bytes_sent = 0;
   std::int64_t messages = 0;
   std::int64_t collectives = 0;
+  std::int64_t work = 0;  ///< steps, each about one query against one cell of the tree
 };
 
 }  // namespace netprune

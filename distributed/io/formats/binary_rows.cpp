@@ -16,7 +16,7 @@ const char* Window::bytes_at(std::int64_t offset, std::size_t count) {
            fmt::format("the file is cut short: it ends at byte {}, before its data do", source_.size()));
   if (offset < offset_ || end > offset_ + std::ssize(bytes_)) {
     bytes_.clear();
-    source_.append(offset, std::max(count, block_bytes()), bytes_);
+    source_.append(offset, std::max(count, source_.block_bytes()), bytes_);
     offset_ = offset;
   }
   return bytes_.data() + (offset - offset_);
@@ -54,7 +54,7 @@ void BinaryRows::add_all() {
   const auto stride = static_cast<std::size_t>(leftmost.stride);
   const auto row_bytes = static_cast<std::size_t>(rightmost.offset - leftmost.offset) + rightmost.type.size;
   while (added_ < count_) {
-    const std::size_t count = std::clamp<std::size_t>(block_bytes() / stride, 1, count_ - added_);
+    const std::size_t count = std::clamp<std::size_t>(window_.block_bytes() / stride, 1, count_ - added_);
     // Where a row's values lie together, one read serves all columns.
     if (row_bytes <= stride)
       window_.bytes_at(leftmost.offset + (first_ + static_cast<std::int64_t>(added_)) * leftmost.stride,

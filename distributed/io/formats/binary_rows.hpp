@@ -15,6 +15,7 @@ class Window {
   explicit Window(const Source& source) : source_(source) {}
   /// Valid until the next call. Refuses a file that ends before these bytes do.
   const char* bytes_at(std::int64_t offset, std::size_t count);
+  [[nodiscard]] std::size_t block_bytes() const { return source_.block_bytes(); }
 
  private:
   const Source& source_;

@@ -67,6 +67,7 @@ void share_plan(const Communicator& comm, Plan& plan);
 Region region_of(const std::vector<Use>& uses, Range rows);
 
 /// Local. Text colours are numbered by `names`, and still have to be unified.
-Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names);
+Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names,
+                const Tuning& tuning = {});
 
 }  // namespace netprune::io::hdf5

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/base/tuning.hpp"
 #include "distributed/io/hdf5/plan.hpp"
 #include "distributed/io/table/words.hpp"
 
@@ -123,8 +122,12 @@ class Block {
 /// Fills a Table that holds `rows` of the input.
 class TableFiller {
  public:
-  TableFiller(Table& table, Range rows, bool drop_invalid, ColorNames& names)
-      : table_(table), rows_(rows), drop_invalid_(drop_invalid), names_(names) {}
+  TableFiller(Table& table, Range rows, bool drop_invalid, ColorNames& names, const Tuning& tuning)
+      : table_(table),
+        rows_(rows),
+        drop_invalid_(drop_invalid),
+        names_(names),
+        transfer_bytes_(tuning.transfer_bytes) {}
 
   /// Reads `rows` of one dataset into the table's rows from `target` on.
   void read(const File& file, const std::vector<Use>& uses, Range rows, std::int64_t target) {
@@ -159,11 +162,11 @@ class TableFiller {
   }
 
   /// Whole chunks, so that none is decompressed twice.
-  static std::int64_t block_rows(const Dataset& dataset, const std::vector<Use>& uses) {
+  [[nodiscard]] std::int64_t block_rows(const Dataset& dataset, const std::vector<Use>& uses) const {
     auto row_bytes = static_cast<std::int64_t>(H5Tget_size(dataset.type));
     for (const std::int64_t side : region_of(uses, {0, 1}).count) row_bytes *= side;
     const auto budget = static_cast<std::int64_t>(
-        std::min(is_virtual(dataset) ? virtual_block_bytes : row_block_bytes, tuning().transfer_bytes));
+        std::min(is_virtual(dataset) ? virtual_block_bytes : row_block_bytes, transfer_bytes_));
     const std::int64_t chunk = chunk_shape(dataset)[uses.front().field.row_axis];
     return std::max<std::int64_t>(1, budget / std::max<std::int64_t>(row_bytes, sizeof(double)) / chunk) *
            chunk;
@@ -291,6 +294,7 @@ class TableFiller {
   Range rows_;
   bool drop_invalid_;
   ColorNames& names_;
+  std::size_t transfer_bytes_;
   std::string label_;
   Buffer<char> bytes_;
 };
@@ -324,10 +328,11 @@ Region region_of(const std::vector<Use>& uses, Range rows) {
   return region;
 }
 
-Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names) try {
+Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names,
+                const Tuning& tuning) try {
   Table table = plan.about;
   allocate_rows(plan, rows.count, table);
-  TableFiller filler(table, rows, drop_invalid, names);
+  TableFiller filler(table, rows, drop_invalid, names, tuning);
   std::int64_t start = 0;
   for (const Piece& piece : plan.pieces) {
     const std::int64_t first = std::max(rows.first, start);

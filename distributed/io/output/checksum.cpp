@@ -6,7 +6,6 @@
 #include <boost/endian/conversion.hpp>
 
 #include "core/base/hash.hpp"
-#include "core/base/tuning.hpp"
 #include "distributed/io/table/system.hpp"
 
 namespace netprune::io {
@@ -30,11 +29,12 @@ void read_exactly(int file, const std::string& path, std::int64_t offset, std::i
 
 /// Each word is scrambled with its position, and the results are added. A sum can be taken in any order, and
 /// since scramble() is a bijection, a change to one word always changes it.
-std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Range words) {
+std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Range words,
+                           const Tuning& tuning) {
   const Descriptor file(path, O_RDONLY);
   if (!file.valid()) throw Error(Status::bad_input, path + ": cannot be read: " + system_reason());
   std::vector<std::uint64_t> block(
-      std::max<std::size_t>(1, std::min(checksum_block_bytes, tuning().transfer_bytes) / word_bytes));
+      std::max<std::size_t>(1, std::min(checksum_block_bytes, tuning.transfer_bytes) / word_bytes));
   std::uint64_t sum = 0;
   for (std::int64_t first = words.first; first < words.end(); first += std::ssize(block)) {
     const std::int64_t count = std::min(std::ssize(block), words.end() - first);
@@ -72,7 +72,8 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
     for (std::size_t at = 0; at < files.size(); ++at) {
       const std::int64_t first = std::max(mine.first, starts[at]);
       const std::int64_t end = std::min(mine.end(), starts[at + 1]);
-      if (first < end) sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first});
+      if (first < end)
+        sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first}, comm.tuning());
     }
   });
   comm.reduce_each(std::span(sums), add);

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "core/base/tuning.hpp"
 #include "distributed/io/hdf5/handle.hpp"
 #include "distributed/io/table/system.hpp"
 
@@ -266,7 +265,7 @@ void OutputFile::write_values(const std::string& path, std::span<const T> mine, 
   const std::int64_t count = std::ssize(mine) / per_row;
   const auto starts = comm_.offsets(count);
   const Range rows{starts[comm_.rank()], count};
-  write_part(path, {hdf5::native_type<T>(), width, starts.back(), rows, tuning().transfer_bytes,
+  write_part(path, {hdf5::native_type<T>(), width, starts.back(), rows, comm_.tuning().transfer_bytes,
                     [&](Range block) { return mine.data() + (block.first - rows.first) * per_row; }});
 }
 
@@ -286,7 +285,7 @@ void OutputFile::write_computed(const std::string& path, std::int64_t rows, int 
                                 const std::function<void(std::int64_t, std::span<double>)>& fill) {
   std::vector<double> values;
   write_part(path, {H5T_NATIVE_DOUBLE, width, rows, even_share(comm_, rows),
-                    std::min(computed_block_bytes, tuning().transfer_bytes), [&](Range block) {
+                    std::min(computed_block_bytes, comm_.tuning().transfer_bytes), [&](Range block) {
                       values.resize(block.count * std::max(width, 1));
                       fill(block.first, values);
                       return values.data();

@@ -74,7 +74,7 @@ class OutputFile {
 /// Anything missing, or of the wrong kind, is an Error with Status::bad_input.
 class StoredFile {
  public:
-  explicit StoredFile(const std::string& path);
+  explicit StoredFile(const std::string& path, const Tuning& tuning = {});
   StoredFile(const StoredFile&) = delete;
   StoredFile& operator=(const StoredFile&) = delete;
   ~StoredFile();
@@ -96,6 +96,7 @@ class StoredFile {
 
  private:
   struct State;
+  std::size_t transfer_bytes_;
   std::unique_ptr<State> state_;
 };
 

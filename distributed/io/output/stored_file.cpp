@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/base/tuning.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/hdf5/storage.hpp"
 #include "distributed/io/output/output.hpp"
@@ -34,7 +33,8 @@ struct StoredFile::State {
   }
 };
 
-StoredFile::StoredFile(const std::string& path) : state_(new State{hdf5::File(path)}) {}
+StoredFile::StoredFile(const std::string& path, const Tuning& tuning)
+    : transfer_bytes_(tuning.transfer_bytes), state_(new State{hdf5::File(path)}) {}
 
 StoredFile::~StoredFile() = default;
 
@@ -92,7 +92,7 @@ std::vector<T> StoredFile::read(const std::string& dataset, std::int64_t first, 
   for (std::size_t axis = 1; axis < sides.size(); ++axis) per_row *= sides[axis];
   std::vector<T> values(count * per_row);
   const auto step =
-      std::max<std::int64_t>(1, static_cast<std::int64_t>(tuning().transfer_bytes / sizeof(T)) / per_row);
+      std::max<std::int64_t>(1, static_cast<std::int64_t>(transfer_bytes_ / sizeof(T)) / per_row);
   for (std::int64_t done = 0; done < count; done += step) {
     start[0] = first + done;
     sides[0] = std::min(step, count - done);

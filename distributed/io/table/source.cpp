@@ -9,7 +9,6 @@
 #include <cerrno>
 #include <cstring>
 
-#include "core/base/tuning.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -17,13 +16,17 @@ namespace netprune::io {
 // Delegating makes the destructor close the file if another rank fails.
 Source::Source(const Communicator& comm, const std::string& path) : Source() {
   name_ = path;
+  transfer_bytes_ = comm.tuning().transfer_bytes;
   comm.agree([&] { open(); });
   if (comm.min(size_) != comm.max(size_))
     refuse(name_, "the ranks see files of different sizes; wait until it is whole on a shared file system");
 }
 
-Source::Source(std::string name, std::string_view bytes)
-    : name_(std::move(name)), memory_(bytes), size_(static_cast<std::int64_t>(bytes.size())) {}
+Source::Source(std::string name, std::string_view bytes, const Tuning& tuning)
+    : name_(std::move(name)),
+      memory_(bytes),
+      size_(static_cast<std::int64_t>(bytes.size())),
+      transfer_bytes_(tuning.transfer_bytes) {}
 
 Source::~Source() {
   if (file_ >= 0) ::close(file_);
@@ -69,9 +72,9 @@ std::string Source::read(std::int64_t offset, std::size_t count) const {
   return bytes;
 }
 
-std::size_t block_bytes() {
+std::size_t Source::block_bytes() const {
   // At least a few characters of any encoding, and little enough to be parsed while in the cache.
-  return std::clamp<std::size_t>(tuning().transfer_bytes, 8, std::size_t{256} << 10);
+  return std::clamp<std::size_t>(transfer_bytes_, 8, std::size_t{256} << 10);
 }
 
 std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count) {

@@ -16,13 +16,15 @@ class Source {
   /// Opens a file. Collective.
   Source(const Communicator& comm, const std::string& path);
   /// Views `bytes`, which must outlive this.
-  Source(std::string name, std::string_view bytes);
+  Source(std::string name, std::string_view bytes, const Tuning& tuning = {});
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;
   ~Source();
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::int64_t size() const { return size_; }
+  /// How much a reader asks for at a time.
+  [[nodiscard]] std::size_t block_bytes() const;
   /// Whether the name ends in one of `extensions`, in any letter case.
   [[nodiscard]] bool is_named(std::initializer_list<std::string_view> extensions) const;
 
@@ -38,10 +40,8 @@ class Source {
   std::string_view memory_;
   int file_ = -1;
   std::int64_t size_ = 0;
+  std::size_t transfer_bytes_ = 0;
 };
-
-/// How much a reader asks for at a time.
-std::size_t block_bytes();
 
 /// Where the share of `rank` begins when `count` things are dealt out evenly. Rank comm.size() gives `count`.
 std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count);

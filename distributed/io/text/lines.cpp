@@ -44,7 +44,7 @@ bool Lines::read_more() {
   feed_ -= std::min(feed_, begin_);
   return_ -= std::min(return_, begin_);
   discarded_ += std::exchange(begin_, 0);
-  const std::size_t count = std::min(block_bytes(), static_cast<std::size_t>(end_ - offset_));
+  const std::size_t count = std::min(text_.source().block_bytes(), static_cast<std::size_t>(end_ - offset_));
   const std::int64_t reached = text_.append(offset_, count, buffer_);
   offset_ =
       reached > offset_ ? reached : end_;  // A share can end in half a character, inside an endless line.

@@ -84,6 +84,8 @@ class Analysis {
  public:
   Analysis(MPI_Comm comm, const Points& points, const Options& options = {});
   Analysis(MPI_Comm comm, const Points& first, const Points& second, const Options& options = {});
+  /// For netprune's own program and tests: Workspace is not installed.
+  explicit Analysis(std::unique_ptr<Workspace> workspace);
   Analysis(Analysis&&) noexcept;
   Analysis& operator=(Analysis&&) noexcept;
   ~Analysis();

@@ -23,7 +23,7 @@ std::vector<Space> search_spaces() {
 }
 
 /// Coordinates are in [0, 80), which suits each of the spaces.
-Tree scattered_tree(const Space& space, std::size_t size, std::uint64_t seed) {
+Tree scattered_tree(const Space& space, std::size_t size, std::uint64_t seed, const Tuning& tuning = {}) {
   std::vector<double> points(size * space.dim());
   for (std::size_t i = 0; i < size; ++i) {
     Point input;
@@ -31,13 +31,13 @@ Tree scattered_tree(const Space& space, std::size_t size, std::uint64_t seed) {
       input[axis] = 80 * unit_interval(draw(seed, i * max_dim + axis));
     space.embed(input.data(), &points[i * space.dim()]);
   }
-  return make_tree(space, points);
+  return make_tree({space, tuning}, points);
 }
 
 Tree integers_below(std::size_t size, const Geometry& geometry = {}) {
   std::vector<double> points(size);
   std::iota(points.begin(), points.end(), 0.0);
-  return make_tree(Space(1, geometry), points);
+  return make_tree({Space(1, geometry)}, points);
 }
 
 double location_distance(const Tree& tree, Index a, Index b) {
@@ -165,7 +165,7 @@ TEST(CenterSearch, SpacesCentresEvenlyAroundARing) {
 }
 
 TEST(CenterSearch, TakesEmptySetsAndSinglePoints) {
-  EXPECT_TRUE(search_centers(Tree(Space(2)), {}, modest_work, 0).empty());
+  EXPECT_TRUE(search_centers(Tree({Space(2)}), {}, modest_work, 0).empty());
   EXPECT_EQ(search_centers(integers_below(1), {0}, modest_work, 0), std::vector<Index>{0});
 }
 
@@ -220,12 +220,9 @@ TEST(Regroup, StopsAtTheFloor) {
 
 TEST(LocalSearches, DoNotDependOnTheSizeOfLeaves) {
   const auto results = [](std::size_t leaf_points) {
-    const std::size_t usual = std::exchange(tuning().leaf_points, leaf_points);
-    const Tree tree = scattered_tree(Space(2), 1000, 7);
-    auto found = std::pair(search_centers(tree, first_locations(30), modest_work, 1),
-                           regrouped(tree, *mixed_sketches("colors >= 4", tree.size()), 0, modest_work));
-    tuning().leaf_points = usual;
-    return found;
+    const Tree tree = scattered_tree(Space(2), 1000, 7, {.leaf_points = leaf_points});
+    return std::pair(search_centers(tree, first_locations(30), modest_work, 1),
+                     regrouped(tree, *mixed_sketches("colors >= 4", tree.size()), 0, modest_work));
   };
   EXPECT_EQ(results(3), results(64));
 }

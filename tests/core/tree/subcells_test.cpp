@@ -26,7 +26,7 @@ std::vector<SmallSum> expect_tight_sums(const Space& space, double side, double 
   const std::size_t dim = space.dim();
   std::vector<double> points(150 * dim);
   for (std::size_t i = 0; i < points.size(); ++i) points[i] = unit_interval(draw(dim, i));
-  const Tree tree = make_tree(space, points);
+  const Tree tree = make_tree({space}, points);
   const std::array low{0.0, 0.5, 0.25};
   const std::array high{next_down(0.75), next_down(1), next_down(0.375)};
   const Subcells parts(space, {low.data(), high.data()}, side);
@@ -72,7 +72,7 @@ TEST(Subcells, WeighWhatIsInReachAlikeOnEveryInstructionSet) {
 }
 
 TEST(Subcells, RoundWeightsUpToUnitsAndStopAtTheLargestSum) {
-  const Tree tree = make_tree(Space(1), std::vector{0.25, 0.5}, {}, std::vector<Weight>{60'001, 70'000});
+  const Tree tree = make_tree({Space(1)}, std::vector{0.25, 0.5}, {}, std::vector<Weight>{60'001, 70'000});
   const std::array ends{0.0, 1.0};
   const auto sum_in = [&](Weight unit) {
     std::vector<SmallSum> sums;

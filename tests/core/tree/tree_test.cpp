@@ -25,7 +25,7 @@ void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
     const std::vector point(&points[row * dim], &points[row * dim] + dim);
     ++expected.try_emplace(point, row, 0).first->second.second;
   }
-  const Tree tree = make_tree(Space(static_cast<int>(dim)), points);
+  const Tree tree = make_tree({Space(static_cast<int>(dim)), {.radix_cutoff = 100}}, points);
   ASSERT_EQ(tree.size(), expected.size());
   for (Index i = 0; i < tree.size(); ++i) {
     std::vector<double> point(dim);
@@ -43,8 +43,8 @@ void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
 }
 
 void expect_scalar_bits(const Space& space, std::uint64_t seed) {
-  const Tree leaf = make_tree(space, unit_cube(61, space.dim(), seed));
-  const Tree other = make_tree(space, unit_cube(2, space.dim(), seed + 1));
+  const Tree leaf = make_tree({space}, unit_cube(61, space.dim(), seed));
+  const Tree other = make_tree({space}, unit_cube(2, space.dim(), seed + 1));
   Point query;
   other.copy_point(0, query.data());
   std::array<double, max_lanes> distances2{};
@@ -67,7 +67,6 @@ void expect_scalar_bits(const Space& space, std::uint64_t seed) {
 }  // namespace
 
 TEST(Tree, MergesEqualPointsUnderTightBoxes) {
-  tuning().radix_cutoff = 100;
   for (const std::size_t dim : {1, 2, 3, 11}) {
     std::vector<double> points = unit_cube(3000, dim, dim);
     expect_tree_of(points, dim);
@@ -80,7 +79,6 @@ TEST(Tree, MergesEqualPointsUnderTightBoxes) {
       points[i] = std::ldexp(points[i] - 0.5, static_cast<int>(i / dim % 600) - 300);
     expect_tree_of(points, dim);
   }
-  tuning() = {};
 }
 
 TEST(Kernels, AgreeWithTheScalarCodeOnEveryInstructionSet) {

@@ -122,7 +122,6 @@ class FileTest : public testing::Test {
     folder.assign(letters.begin(), letters.end());
   }
   ~FileTest() override {
-    tuning() = Tuning{};
     on_leader([&] {
       nftw(
           folder.c_str(), [](const char* path, const struct stat*, int, FTW*) { return std::remove(path); },
@@ -182,7 +181,7 @@ class FileTest : public testing::Test {
     expect_error([&] { std::ignore = read(name); }, words);
   }
 
-  Communicator comm{MPI_COMM_WORLD};
+  mutable Communicator comm{MPI_COMM_WORLD};
   std::string folder;
   ReadOptions options;
 };

@@ -52,7 +52,7 @@ class FormatTest : public FileTest {
     SCOPED_TRACE(bytes.substr(0, 200));
     save(file, bytes);
     for (const std::size_t block : {std::size_t{9}, Tuning{}.transfer_bytes}) {
-      tuning().transfer_bytes = block;
+      comm.set_tuning({.transfer_bytes = block});
       try {
         const Table table = read(file);
         EXPECT_EQ(table.dim, dim);

@@ -27,7 +27,7 @@ TEST_F(Datasets, EveryNumericTypeInBlocksOfAnySize) {
       file.numbers("/packed", {23, 3}, values, type, packed);
     });
     for (const std::size_t bytes : {1, 100, 1 << 20}) {
-      tuning().transfer_bytes = bytes;
+      comm.set_tuning({.transfer_bytes = bytes});
       EXPECT_EQ(points("a.h5"), values);
       EXPECT_EQ(points("a.h5:/packed"), values);
     }
@@ -318,7 +318,7 @@ TEST_F(Datasets, InvalidRowsAreNamedOrDropped) {
   EXPECT_THAT(read("a.h5").notes, Contains(HasSubstr("dropped 2 of 5")));
   expect_refusal("a.h5:/void", {"no points are left"});
 
-  tuning().transfer_bytes = 32;
+  comm.set_tuning({.transfer_bytes = 32});
   const Survey found = survey(comm, at("a.h5"), options);
   EXPECT_EQ(found.rows, 5);
   EXPECT_EQ(found.dropped, 2);

@@ -36,9 +36,9 @@ TEST_F(Generate, TheFileIsTheSameAtAnyRankCount) {
   const Communicator alone(MPI_COMM_SELF);
   for (const Shape& shape : shapes()) {
     const Recipe recipe{std::string(shape.name), 101, 0, 5, 2};
-    tuning() = Tuning{};
+    comm.set_tuning({});
     on_leader([&] { generate(alone, recipe, at("alone.h5"), {.force = true}); });
-    tuning().transfer_bytes = 200;
+    comm.set_tuning({.transfer_bytes = 200});
     EXPECT_EQ(generate(comm, recipe, at("all.h5"), {.force = true}), shape.dim);
     EXPECT_TRUE(bytes_of("alone.h5") == bytes_of("all.h5")) << shape.name;
     EXPECT_EQ(points("all.h5").size(), 101 * shape.dim);

@@ -45,14 +45,14 @@ class Output : public FileTest {
 
 TEST_F(Output, ReadsBackAndIsTheSameHoweverWritten) {
   write_sample("a.h5", {});
-  tuning().transfer_bytes = 40;
+  comm.set_tuning({.transfer_bytes = 40});
   write_sample("split.h5", {});
   write_sample("in:turn.h5", {.serial_io = true});
   EXPECT_THAT(listing(), ElementsAre("a.h5", "in:turn.h5", "split.h5"));
   EXPECT_TRUE(bytes_of("a.h5") == bytes_of("split.h5"));
   EXPECT_TRUE(bytes_of("a.h5") == bytes_of("in:turn.h5"));
 
-  const StoredFile file(at("a.h5"));
+  const StoredFile file(at("a.h5"), comm.tuning());
   EXPECT_EQ(file.integer("/", "format_version"), 1);
   EXPECT_EQ(file.text("/", "result"), std::string(100'000, 'r'));
   EXPECT_EQ(file.texts("/", "files"), Texts(5000, "piece"));
@@ -150,7 +150,7 @@ TEST_F(Output, ChecksumsNoticeAnyChangeAndIgnoreTheRankCount) {
     files.push_back(at(std::to_string(files.size())));
   }
   const auto prints = fingerprints(comm, files);
-  tuning().transfer_bytes = 16;
+  comm.set_tuning({.transfer_bytes = 16});
   const Communicator alone(MPI_COMM_SELF);
   std::set<std::string> distinct;
   for (std::size_t file = 0; file < files.size(); ++file) {

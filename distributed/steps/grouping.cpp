@@ -1,14 +1,15 @@
-#include "distributed/groups/grouping.hpp"
+#include "distributed/steps/grouping.hpp"
 
 #include "core/families/groups.hpp"
 #include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
 
-Grouping grouping_of(Assignment assignment) {
-  Grouping grouping{std::move(assignment.center_of), {}, std::vector<bool>(assignment.centers.size(), true)};
-  for (const Center& center : assignment.centers) grouping.centers.push_back(center.row);
-  return grouping;
+double widest_radius2(const Communicator& comm, const Grouping& grouping, const std::vector<char>& left_out) {
+  double widest = 0;
+  for (std::size_t piece = 0; piece < grouping.radii2.size(); ++piece)
+    if (left_out.empty() || left_out[piece] == 0) widest = std::max(widest, grouping.radii2[piece]);
+  return comm.max(widest);
 }
 
 std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& grouping, const Family& family) {
@@ -20,7 +21,7 @@ std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& group
   std::vector<Posting> doubts;
   for (Index piece = 0; piece < meets.size(); ++piece) {
     meets[piece] = own.meets(piece);
-    if (!grouping.shared[piece]) continue;
+    if (!grouping.shared(piece)) continue;
     postings.push_back({grouping.centers[piece], home_of_key(comm, grouping.centers[piece]), piece});
     if (!meets[piece]) doubts.push_back(postings.back());
   }

@@ -1,0 +1,39 @@
+// A partition of a cloud's locations into groups, each named by the row of its centre.
+#pragma once
+
+#include "distributed/comm/point_mail.hpp"
+#include "distributed/tree/family.hpp"
+
+namespace netprune {
+
+/// A piece is a part of a group on one rank. It may be empty, and a group may have several on a rank.
+struct Grouping {
+  Buffer<Index> piece_of{};    ///< for each location; no_index if it is in no group
+  std::vector<Row> centers{};  ///< for each piece
+  // Each of these has an entry for each piece, or none if the step that made the groups does not know it.
+  std::vector<bool> whole{};      ///< its group has no other piece
+  std::vector<Address> owners{};  ///< of its centre
+  std::vector<double> radii2{};   ///< the largest squared distance from a member to its centre
+
+  [[nodiscard]] bool shared(std::size_t piece) const { return whole.empty() || !whole[piece]; }
+  /// Appends a piece around a centre, with no members yet.
+  Index add_piece(Row center, Address owner) {
+    centers.push_back(center);
+    owners.push_back(owner);
+    radii2.push_back(0);
+    return static_cast<Index>(centers.size() - 1);
+  }
+  void add_member(Index location, Index piece, double distance2) {
+    piece_of[location] = piece;
+    radii2[piece] = std::max(radii2[piece], distance2);
+  }
+};
+
+/// Collective. The largest of all ranks' radii2, but for the pieces that are left out.
+double widest_radius2(const Communicator& comm, const Grouping& grouping,
+                      const std::vector<char>& left_out = {});
+
+/// Collective. For each piece, whether its group meets the requirement.
+std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& grouping, const Family& family);
+
+}  // namespace netprune
