@@ -4,6 +4,7 @@
 build_packages=(
   g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-mpi-dev libboost-serialization-dev
   libhdf5-openmpi-dev libhwy-dev libfmt-dev libcli11-dev nlohmann-json3-dev libfast-float-dev
+  pkg-config zlib1g-dev libzstd-dev liblzf-dev libcfitsio-dev
 )
 test_packages=(
   libgtest-dev libgmock-dev libnanoflann-dev pybind11-dev python3-dev python3-venv
