@@ -15,6 +15,10 @@ Analysis::Analysis(Analysis&&) noexcept = default;
 Analysis& Analysis::operator=(Analysis&&) noexcept = default;
 Analysis::~Analysis() = default;
 
+void Analysis::set_group_options(bool catalog, bool largest_first) {
+  workspace_->set_group_options(catalog, largest_first);
+}
+
 std::int64_t Analysis::rows() const { return workspace_->rows_in_use(); }
 
 Load Analysis::load() const {

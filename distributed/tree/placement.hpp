@@ -11,6 +11,13 @@ namespace netprune {
 /// A row's home is the rank that was given it. Everything but the plain accessors is collective.
 class Placement {
  public:
+  /// A row at a crowded location stays at home, and a lesser row of that home travels with its weight. Both
+  /// count from first_own_row().
+  struct Alias {
+    Index row;
+    Index stand_in;
+  };
+
   /// `starts` holds the first row of each rank, and the end. `sorting` is called between the move and the
   /// sort.
   Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
@@ -21,6 +28,10 @@ class Placement {
   [[nodiscard]] Row first_own_row() const { return starts_[comm_.rank()]; }
   [[nodiscard]] std::size_t own_rows() const { return starts_[comm_.rank() + 1] - first_own_row(); }
   [[nodiscard]] Row end_row() const { return starts_.back(); }
+  /// The rows at this rank's locations that do not name them, by ascending location. No alias is among them.
+  [[nodiscard]] std::span<const Repeat> repeats() const { return repeats_; }
+  /// Among this rank's rows, by ascending row.
+  [[nodiscard]] std::span<const Alias> aliases() const { return aliases_; }
 
   /// For each of this rank's rows, value_of(its location), or `unused` if it was dropped.
   template <class T, class ValueOf>
@@ -52,11 +63,6 @@ class Placement {
   [[nodiscard]] Row twin(Row row) const;
 
  private:
-  /// A row at a crowded location stays at home, and another of that home's rows travels with its weight.
-  struct Alias {
-    Index row;
-    Index stand_in;
-  };
   class Mover;
 
   /// The rows that came to this rank or stayed on it, aliases apart.

@@ -17,6 +17,10 @@ class Workspace {
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Options& options() const { return options_; }
+  void set_group_options(bool catalog, bool largest_first) {
+    options_.catalog = catalog;
+    options_.largest_first = largest_first;
+  }
   [[nodiscard]] const Partition& partition() const { return *partition_; }
   [[nodiscard]] bool two_sets() const { return sets_.size() > 1; }
   [[nodiscard]] const Points& points() const { return sets_.front(); }

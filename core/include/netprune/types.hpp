@@ -48,6 +48,8 @@ struct Points {
   std::span<const std::uint8_t> dropped{};
   /// What messages call this set.
   std::string name = "the input";
+  /// Finite and not negative, for Options::catalog alone. Without them, a row's mass is its weight.
+  std::span<const double> masses{};
 
   [[nodiscard]] std::size_t size() const {
     return dim > 0 ? coordinates.size() / static_cast<std::size_t>(dim) : 0;

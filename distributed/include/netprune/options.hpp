@@ -46,6 +46,10 @@ struct Options {
   /// Polled every few milliseconds of work. Once it is true on any rank, all throw an Error with
   /// Status::failure.
   std::function<bool()> interrupted{};
+  /// Results with groups also hold each group's mass, centroid and radius.
+  bool catalog = false;
+  /// Groups are numbered by falling size, then by centre row, and ranks hold consecutive runs of them.
+  bool largest_first = false;
 };
 
 /// What one rank has held and sent.

@@ -53,6 +53,13 @@ struct Requirement {
   std::shared_ptr<const Sketches> sketches;
 };
 
+/// What Analysis::neighbors() tells of a row's m nearest points.
+enum class NeighborValues {
+  last,     ///< the distance to the m-th, and its row
+  average,  ///< the mean of the m distances, and the row of the m-th
+  all,      ///< all m distances and rows, nearest first
+};
+
 /// The numbers are the same on all ranks. The arrays are spread: joined in rank order they give the whole.
 struct Result {
   double value = 0;  ///< what the solution reaches; it and the optimum lie in [lower, upper]
@@ -73,6 +80,20 @@ struct Result {
   std::vector<Row> certificate;  ///< this rank's part of k + 1 rows that are 2 lower apart
   bool has_mask = false;
   std::vector<std::uint8_t> mask;  ///< for each of this rank's rows
+
+  bool has_neighbors = false;         ///< whether `distances` and `neighbors` are filled
+  std::int64_t neighbor_columns = 0;  ///< m with NeighborValues::all; 0 if a row has a single value
+  std::vector<double> distances{};    ///< for each of this rank's rows, row after row; NaN if it was dropped
+  std::vector<Row> neighbors{};       ///< the rows at those distances; -1 for a dropped row
+  /// Of the rows' distances, by weight: one entry from neighbors(), one for each direction from hausdorff().
+  std::vector<double> mean{};
+  std::vector<double> rms{};
+
+  bool has_catalog = false;      ///< whether the next three arrays are filled, in the order of `centers`
+  std::vector<double> masses{};  ///< of the groups
+  std::vector<double>
+      centroids{};              ///< their centres of mass, in the input's coordinates; NaN if there is none
+  std::vector<double> radii{};  ///< the largest distance from the centre to a member
 
   [[nodiscard]] bool exact() const { return lower == upper; }
 };
@@ -112,6 +133,9 @@ class Analysis {
 
   /// Runs a problem of the caller's own (netprune/problem.hpp) under the same driver and refinement.
   Result solve(const Problem& problem, double eps = 0);
+
+  /// Replaces Options::catalog and Options::largest_first for the questions that follow.
+  void set_group_options(bool catalog, bool largest_first);
 
   /// Rows in use, over all ranks and both sets. Not collective.
   [[nodiscard]] std::int64_t rows() const;
