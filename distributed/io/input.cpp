@@ -4,10 +4,9 @@
 
 #include <algorithm>
 
-#include "distributed/io/address.hpp"
-#include "distributed/io/formats/formats.hpp"
+#include "distributed/io/format_table.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
-#include "distributed/io/hdf5/plan.hpp"
+#include "distributed/io/hdf5/reader.hpp"
 #include "distributed/io/survey.hpp"
 #include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
@@ -17,50 +16,9 @@ namespace {
 
 constexpr std::size_t survey_window_bytes = std::size_t{64} << 20;
 
-hdf5::Plan agreed_plan(const Communicator& comm, const Address& address, const std::string& input,
-                       const ReadOptions& options) {
-  hdf5::Plan plan;
-  comm.agree([&] {
-    if (comm.leads()) plan = hdf5::make_plan(address.file, address.path, options);
-  });
-  hdf5::share_plan(comm, plan);
-  plan.about.name = input;
-  return plan;
-}
-
-Table read_hdf5(const Communicator& comm, const hdf5::Plan& plan, const ReadOptions& options) {
-  Table table;
-  ColorNames names;
-  comm.agree([&] {
-    table = hdf5::read_rows(plan, even_share(comm, plan.rows()), options.drop_invalid, names, comm.tuning());
-  });
-  if (plan.text_colors) names.unify(comm, table);
-  return table;
-}
-
-Table read_unscreened(const Communicator& comm, const Address& address, const std::string& input,
-                      const ReadOptions& options) {
-  switch (address.format) {
-    case Format::hdf5:
-      return read_hdf5(comm, agreed_plan(comm, address, input, options), options);
-    case Format::npy:
-      return read_npy(comm, address.file, options);
-    case Format::ply:
-      return read_ply(comm, address.file, options);
-    case Format::tsplib:
-      return read_tsplib(comm, address.file, options);
-    case Format::text:
-      break;
-  }
-  return read_text(comm, address.file, options);
-}
-
 Screening screen_whole(const Communicator& comm, Table& table, const ReadOptions& options, bool with_bounds) {
   if (table.dim < 1 || table.dim > max_dim)
     refuse(table.name, fmt::format("it has {} dimensions, and the limits are 1 and {}", table.dim, max_dim));
-  if (options.latlon && table.dim != 2)
-    refuse(table.name,
-           fmt::format("--latlon needs 2 columns, not {}; choose them with --columns", table.dim));
   Screening screening(table, options, with_bounds);
   const Row first_row = comm.offsets(std::ssize(table.coordinates) / table.dim)[comm.rank()];
   comm.agree([&] { screening.screen(table, first_row); });
@@ -109,48 +67,31 @@ std::vector<std::string> candidate_texts(const Communicator& comm, const Address
 }
 
 /// Whether `error` says only that nothing was chosen, and not that a choice or the file is wrong.
-bool asks_for_choice(const Error& error, const ReadOptions& options) {
-  const bool chose =
-      !options.columns.empty() || !options.weights.empty() || !options.colors.empty() || options.latlon;
-  return hdf5::asks_for_dataset(error) ||
-         (!chose && std::string_view(error.what()).find(". Its columns are ") != std::string_view::npos);
+bool asks_for_choice(const ChoiceError& error, const ReadOptions& options) {
+  const bool chose = !options.columns.empty() || !options.weights.empty() || !options.colors.empty() ||
+                     !options.masses.empty() || options.on_sphere();
+  return error.kind == ChoiceError::Kind::dataset || (error.kind == ChoiceError::Kind::columns && !chose);
 }
 
-void measure(const Communicator& comm, const Address& address, const std::string& input,
-             const ReadOptions& options, Survey& found) {
+void measure(const Communicator& comm, const Identified& input, const ReadOptions& options, Survey& found) {
   Table& about = found.about;
-  if (address.format != Format::hdf5) about = read_unscreened(comm, address, input, options);
+  if (!input.is_hdf5()) about = input.format->read(comm, input.address, options);
   const Screening screening =
-      address.format == Format::hdf5
-          ? screen_in_windows(comm, agreed_plan(comm, address, input, options), options, about)
+      input.is_hdf5()
+          ? screen_in_windows(comm, hdf5::agreed_plan(comm, input.address, options), options, about)
           : screen_whole(comm, about, options, true);
   found.rows = screening.rows();
   found.dropped = screening.dropped();
   found.lower = screening.lower();
   found.upper = screening.upper();
-  about.coordinates = Buffer<double>();
-  about.weights = Buffer<Weight>();
-  about.colors = Buffer<std::int64_t>();
-  about.dropped = Buffer<std::uint8_t>();
-  about.sums.clear();
+  about.clear_rows();
 }
 
 }  // namespace
 
-Points Table::points() const {
-  Points view{.coordinates = coordinates,
-              .dim = dim,
-              .weights = weights,
-              .colors = colors,
-              .color_names = color_names,
-              .dropped = dropped,
-              .name = name};
-  for (const auto& [column, values] : sums) view.sums[column] = values;
-  return view;
-}
-
 Table read_input(const Communicator& comm, const std::string& input, const ReadOptions& options) {
-  Table table = read_unscreened(comm, identify(comm, input), input, options);
+  const auto [address, format] = identify(comm, input, options);
+  Table table = format->read(comm, address, options);
   const Screening screening = screen_whole(comm, table, options, false);
   if (screening.rows() == 0) refuse(input, "it is empty, so there are no points");
   if (screening.rows() == screening.dropped())
@@ -160,19 +101,19 @@ Table read_input(const Communicator& comm, const std::string& input, const ReadO
 }
 
 Survey survey(const Communicator& comm, const std::string& input, const ReadOptions& options) {
-  const Address address = identify(comm, input);
+  const Identified identified = identify(comm, input, options);
   Survey found;
   try {
-    measure(comm, address, input, options, found);
-  } catch (const Error& error) {
+    measure(comm, identified, options, found);
+  } catch (const ChoiceError& error) {
     if (!asks_for_choice(error, options)) throw;
     found.chosen = false;
     found.about.name = input;
-    found.about.format = format_name(address.format);
-    found.about.files = {address.file};
+    found.about.format = identified.format->name;
+    found.about.files = {identified.address.file};
     found.about.notes = {error.what()};
   }
-  if (address.format == Format::hdf5) found.about.available = candidate_texts(comm, address, options);
+  if (identified.is_hdf5()) found.about.available = candidate_texts(comm, identified.address, options);
   return found;
 }
 

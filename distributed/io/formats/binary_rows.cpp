@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -72,6 +73,7 @@ void BinaryRows::add(std::size_t count) {
   for (std::size_t axis = 0; axis < dim; ++axis)
     add_reals(selection_.coordinates[axis], count, &table_.coordinates[added_ * dim + axis], dim);
   for (const auto& [name, column] : selection_.sums) add_reals(column, count, &table_.sums[name][added_], 1);
+  if (selection_.masses) add_reals(*selection_.masses, count, &table_.masses[added_], 1);
   if (selection_.weights) add_labels(*selection_.weights, count, table_.weights);
   if (selection_.colors) add_labels(*selection_.colors, count, table_.colors);
   added_ += count;
@@ -110,6 +112,7 @@ bool BinaryRows::is_doomed(std::size_t row) const {
   const double* point = &table_.coordinates[row * table_.dim];
   return (!table_.dropped.empty() && table_.dropped[row] != 0) ||
          !std::all_of(point, point + table_.dim, [](double x) { return std::isfinite(x); }) ||
+         is_no_place(point, options_) || (selection_.masses && !std::isfinite(table_.masses[row])) ||
          std::any_of(table_.sums.begin(), table_.sums.end(),
                      [&](const auto& sum) { return !std::isfinite(sum.second[row]); });
 }

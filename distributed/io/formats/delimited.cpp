@@ -6,6 +6,7 @@
 
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/molecule.hpp"
+#include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/layout.hpp"
 #include "distributed/io/text/records.hpp"
@@ -75,7 +76,7 @@ Oddities read_records(const Text& text, const Layout& layout, bool drop_invalid,
     if (records.is_plain())
       rows.add(fields, records.line(), quick.point());
     else if (fields.size() < width && drop_invalid)
-      rows.add_dropped();
+      rows.add_dropped(fields);
     else if (fields.size() < width || std::any_of(fields.begin() + width, fields.end(), is_filled))
       refuse_fields(text, layout, records);
     else
@@ -113,11 +114,12 @@ void report_oddities(const Communicator& comm, const Text& text, const Oddities&
 Table read_delimited(const Communicator& comm, const Text& text, const ReadOptions& options) {
   Table table = start_table(text.source(), "text", options);
   Layout layout;
-  comm.agree([&] { layout = find_layout(text, options); });
+  agree(comm, [&] { layout = find_layout(text, options); });
   const LineShare share = share_lines(comm, text);
   const std::int64_t start = first_record_line(comm, text, share, layout.separator, layout.first_line);
   TextRows rows(text, layout.schema, layout.selection, options, layout.style,
                 share.most_rows(layout.selection.coordinates.size()), table);
+  table.separator = layout.separator;
   table.notes.push_back(layout.summary);
   Oddities odd;
   comm.agree([&] {

@@ -10,7 +10,7 @@
 
 namespace netprune::io {
 
-/// How many of a file's first bytes the three tests below want to see, if it has as many.
+/// How many of a file's first bytes a test of its signature wants to see, if it has as many.
 inline constexpr std::size_t signature_bytes = 4096;
 
 bool is_ply(std::string_view first_bytes);
@@ -22,19 +22,5 @@ Table read_npy(const Communicator& comm, const Source& source, const ReadOptions
 Table read_tsplib(const Communicator& comm, const Source& source, const ReadOptions& options);
 /// CSV, TSV and XYZ. Text has no signature, so this is the last resort: it refuses binary files by name.
 Table read_text(const Communicator& comm, const Source& source, const ReadOptions& options);
-
-// The same, from a file.
-inline Table read_ply(const Communicator& comm, const std::string& path, const ReadOptions& options) {
-  return read_ply(comm, Source(comm, path), options);
-}
-inline Table read_npy(const Communicator& comm, const std::string& path, const ReadOptions& options) {
-  return read_npy(comm, Source(comm, path), options);
-}
-inline Table read_tsplib(const Communicator& comm, const std::string& path, const ReadOptions& options) {
-  return read_tsplib(comm, Source(comm, path), options);
-}
-inline Table read_text(const Communicator& comm, const std::string& path, const ReadOptions& options) {
-  return read_text(comm, Source(comm, path), options);
-}
 
 }  // namespace netprune::io

@@ -8,6 +8,7 @@
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
+#include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
@@ -15,7 +16,6 @@ namespace {
 
 constexpr std::size_t most_searched_objects = 20'000;
 constexpr std::size_t most_listed_candidates = 20;
-constexpr std::string_view several_candidates = "several datasets could be the points";
 
 /// The dataset that a convention puts in `group`, or nothing.
 std::string conventional_points(const File& file, const std::string& group) {
@@ -166,7 +166,8 @@ std::string locate_in(const File& file, const std::string& path, bool typed, con
   }
   if (candidates.empty())
     refuse(file.label(path), offer(file, path == "/" ? candidates : candidates_in(file, "/", options)));
-  refuse(file.name(), fmt::format("{}: {}", several_candidates, offer(file, candidates)));
+  refuse_choice(ChoiceError::Kind::dataset, file.name(),
+                "several datasets could be the points: " + offer(file, candidates));
 }
 
 }  // namespace
@@ -189,10 +190,6 @@ std::string locate_points(const File& file, const std::string& path, const ReadO
   }
   refuse(file.name(), fmt::format("there is no dataset or group {}; {}", full,
                                   offer(file, candidates_in(file, "/", options))));
-}
-
-bool asks_for_dataset(const Error& error) {
-  return std::string_view(error.what()).find(several_candidates) != std::string_view::npos;
 }
 
 }  // namespace netprune::io::hdf5

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "distributed/io/hdf5/file.hpp"
-#include "distributed/io/input.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io::hdf5 {
 
@@ -22,8 +22,5 @@ std::vector<Candidate> candidates_in(const File& file, const std::string& group,
 /// The dataset, or the group of 1-D datasets, that `path` stands for, which may be empty. It may lie in
 /// another piece of a snapshot. Throws an Error that lists the candidates unless there is just one.
 std::string locate_points(const File& file, const std::string& path, const ReadOptions& options);
-
-/// Whether `error` came from locate_points() and says only that the user has to pick among the candidates.
-bool asks_for_dataset(const Error& error);
 
 }  // namespace netprune::io::hdf5

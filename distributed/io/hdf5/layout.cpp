@@ -7,6 +7,7 @@
 
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
+#include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
@@ -161,11 +162,13 @@ Field companion_field(const File& file, const std::string& positions, const std:
 
 [[noreturn]] void refuse_companion(const File& file, const std::string& home, const std::string& name,
                                    const Layout& layout) {
-  refuse(layout.schema.source,
-         fmt::format(
-             "there is no dataset {}; name one of those in {} ({}), give a full path, or give the index of "
-             "one of the {} columns",
-             shown(name), home, listed(file.children(home)), layout.own_columns));
+  refuse_choice(
+      ChoiceError::Kind::missing, layout.schema.source,
+      fmt::format(
+          "there is no dataset {}; name one of those in {} ({}), give a full path, or give the index of "
+          "one of the {} columns",
+          shown(name), home, listed(file.children(home)), layout.own_columns),
+      name);
 }
 
 /// Some writers spell an attribute's numbers as text.

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "distributed/io/hdf5/storage.hpp"
-#include "distributed/io/input.hpp"
 #include "distributed/io/table/color_names.hpp"
 #include "distributed/io/table/system.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io::hdf5 {
 

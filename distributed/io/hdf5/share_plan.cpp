@@ -21,7 +21,7 @@ void serialize(Archive& archive, Plan& plan, unsigned /*version*/) {
   Table& about = plan.about;
   archive& plan.pieces& plan.reads& plan.text_colors;
   archive& about.name& about.dim& about.format& about.columns& about.available& about.box;
-  archive& about.files& about.notes;
+  archive& about.files& about.notes& about.units& about.mass_column;
 }
 
 void share_plan(const Communicator& comm, Plan& plan) {

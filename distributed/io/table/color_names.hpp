@@ -6,7 +6,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "distributed/io/input.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
 

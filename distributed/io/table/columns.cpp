@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <initializer_list>
 
+#include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -13,8 +15,78 @@ namespace {
 using Positions = std::vector<std::size_t>;
 using Spellings = std::initializer_list<std::string_view>;
 
-const Spellings latitude_names{"latitude", "lat", "decimallatitude"};
-const Spellings longitude_names{"longitude", "lon", "long", "lng", "decimallongitude"};
+using Test = bool (*)(const Column&);
+
+// "X [nm]" and "x (m)" are both x.
+std::string bare_name(const Column& column) {
+  std::string_view name = trimmed(column.name);
+  if (name.ends_with(']') || name.ends_with(')')) name = trimmed(name.substr(0, name.find_first_of("[(")));
+  return lowered(name);
+}
+
+bool is_among(std::string_view name, Spellings spellings) {
+  return std::find(spellings.begin(), spellings.end(), name) != spellings.end();
+}
+
+bool is_called(const Column& column, Spellings spellings) { return is_among(bare_name(column), spellings); }
+
+// One of `stems`, and then perhaps one of `endings`, with or without underscores.
+bool is_angle(const Column& column, Spellings stems, Spellings endings) {
+  std::string name = bare_name(column);
+  std::erase_if(name, [](char c) { return c == '_' || c == ' '; });
+  return std::any_of(stems.begin(), stems.end(), [&](std::string_view stem) {
+    return name == stem || (name.starts_with(stem) && is_among(name.substr(stem.size()), endings));
+  });
+}
+
+const Spellings globe_endings{"deg", "degrees", "dd"};
+const Spellings sky_endings{"deg", "j2000", "icrs"};
+
+/// The two coordinates of a point on a sphere.
+struct Angles {
+  std::string_view option;
+  std::array<std::string_view, 2> names;
+  std::array<Test, 2> tests;
+};
+
+constexpr Angles globe_angles{
+    "--latlon",
+    {"latitude", "longitude"},
+    {[](const Column& column) {
+       return is_angle(column, {"latitude", "lat", "decimallatitude"}, globe_endings);
+     },
+     [](const Column& column) {
+       return is_angle(column, {"longitude", "lon", "long", "lng", "decimallongitude"}, globe_endings);
+     }}};
+constexpr Angles sky_angles{"--sky",
+                            {"right ascension", "declination"},
+                            {[](const Column& column) {
+                               return is_angle(column, {"ra", "rightascension"}, sky_endings);
+                             },
+                             [](const Column& column) {
+                               return is_angle(column, {"dec", "de", "declination"}, sky_endings);
+                             }}};
+
+const Angles* angles_of(const ReadOptions& options) {
+  return options.sky ? &sky_angles : options.latlon ? &globe_angles : nullptr;
+}
+
+std::string how_to_name(const Angles& angles) {
+  return fmt::format("name {} and {}, in that order, with --columns", angles.names[0], angles.names[1]);
+}
+
+bool has_angles(const std::vector<Column>& columns, const Angles& angles) {
+  return std::ranges::any_of(columns, angles.tests[0]) && std::ranges::any_of(columns, angles.tests[1]);
+}
+
+std::string unit_of(const Column& column) {
+  const std::string_view name = trimmed(column.name);
+  const std::size_t open = name.find_first_of("[(");
+  if (!column.unit.empty() || open == std::string_view::npos || !(name.ends_with(']') || name.ends_with(')')))
+    return column.unit;
+  const std::string_view inside = trimmed(name.substr(open + 1, name.size() - open - 2));
+  return parse_whole(inside) ? "" : std::string(inside);  // "pos[0]" is an element of an array.
+}
 
 std::vector<std::string> labels_of(const Schema& schema, const Positions& columns) {
   std::vector<std::string> labels;
@@ -22,8 +94,7 @@ std::vector<std::string> labels_of(const Schema& schema, const Positions& column
   return labels;
 }
 
-template <class Test>
-Positions columns_where(const Schema& schema, const Test& test) {
+Positions columns_where(const Schema& schema, const auto& test) {
   Positions found;
   for (std::size_t column = 0; column < schema.columns.size(); ++column)
     if (test(column)) found.push_back(column);
@@ -34,16 +105,11 @@ std::vector<std::string> all_labels(const Schema& schema) {
   return labels_of(schema, columns_where(schema, [](std::size_t) { return true; }));
 }
 
-[[noreturn]] void refuse_listing(const Schema& schema, std::string_view reason, std::string_view way_out) {
-  refuse(schema.source,
-         fmt::format("{}. Its columns are {}; {}", reason, listed(all_labels(schema)), way_out));
-}
-
-// "X [nm]" and "x (m)" are both x.
-bool is_called(const Column& column, Spellings spellings) {
-  std::string_view name = trimmed(column.name);
-  if (name.ends_with(']') || name.ends_with(')')) name = trimmed(name.substr(0, name.find_first_of("[(")));
-  return std::find(spellings.begin(), spellings.end(), lowered(name)) != spellings.end();
+[[noreturn]] void refuse_listing(const Schema& schema, std::string_view reason, std::string_view way_out,
+                                 const std::string& missing = "") {
+  refuse_choice(missing.empty() ? ChoiceError::Kind::columns : ChoiceError::Kind::missing, schema.source,
+                fmt::format("{}. Its columns are {}; {}", reason, listed(all_labels(schema)), way_out),
+                missing);
 }
 
 std::optional<std::size_t> at_most_one(const Schema& schema, const Positions& found, std::string_view name) {
@@ -72,7 +138,7 @@ std::size_t find_column(const Schema& schema, const std::string& wanted, std::st
     return static_cast<std::size_t>(*index);
   if (const auto with_unit = column_called(schema, {lower})) return *with_unit;
   refuse_listing(schema, fmt::format("there is no column {} for {}", shown(wanted), option),
-                 "give one of those, or an index from 0");
+                 "give one of those, or an index from 0", wanted);
 }
 
 std::size_t find_numbers(const Schema& schema, const std::string& wanted, std::string_view option) {
@@ -83,10 +149,22 @@ std::size_t find_numbers(const Schema& schema, const std::string& wanted, std::s
   return column;
 }
 
-Positions latitude_and_longitude(const Schema& schema) {
-  const auto latitude = column_called(schema, latitude_names);
-  const auto longitude = column_called(schema, longitude_names);
-  return latitude && longitude ? Positions{*latitude, *longitude} : Positions{};
+Positions named_angles(const Schema& schema, const Angles& angles) {
+  Positions found;
+  for (std::size_t angle = 0; angle < 2; ++angle) {
+    const auto called = [&](std::size_t column) { return angles.tests[angle](schema.columns[column]); };
+    if (const auto column = at_most_one(schema, columns_where(schema, called), angles.names[angle]))
+      found.push_back(*column);
+  }
+  return found.size() == 2 ? found : Positions{};
+}
+
+// One name is enough to show which angle is which.
+void order_angles(const Schema& schema, const Angles& angles, Positions& pair) {
+  const auto is = [&](std::size_t place, std::size_t angle) {
+    return angles.tests[angle](schema.columns[pair[place]]);
+  };
+  if ((is(0, 1) || is(1, 0)) && !is(0, 0) && !is(1, 1)) std::swap(pair[0], pair[1]);
 }
 
 Positions named_axes(const Schema& schema) {
@@ -98,7 +176,7 @@ Positions named_axes(const Schema& schema) {
 }
 
 bool has_other_role(const Selection& selection, std::size_t column) {
-  return selection.weights == column || selection.colors == column ||
+  return selection.weights == column || selection.colors == column || selection.masses == column ||
          std::any_of(selection.sums.begin(), selection.sums.end(),
                      [&](const auto& sum) { return sum.second == column; });
 }
@@ -109,16 +187,18 @@ bool is_row_index(const Column& column) {
                                                      "unnamed: 0", "rownames"}));
 }
 
-Positions remaining_columns(const Schema& schema, const Selection& selection, bool latlon) {
-  const std::string_view way_out = latlon ? "name latitude and longitude, in that order, with --columns"
-                                   : latitude_and_longitude(schema).empty()
-                                       ? "name the coordinates with --columns"
-                                       : "add --latlon, or name the coordinates with --columns";
+Positions remaining_columns(const Schema& schema, const Selection& selection, const Angles* angles) {
+  std::string way_out = "name the coordinates with --columns";
+  for (const Angles& named : {sky_angles, globe_angles})
+    if (has_angles(schema.columns, named))
+      way_out = fmt::format("add {}, or name the coordinates with --columns", named.option);
+  if (angles != nullptr) way_out = how_to_name(*angles);
   Positions rest = columns_where(schema, [&](std::size_t column) {
     return !schema.columns[column].vacant && !has_other_role(selection, column);
   });
-  const std::string_view missing =
-      latlon ? "no columns are called latitude and longitude" : "no columns are called x and y";
+  const std::string missing =
+      angles != nullptr ? fmt::format("no columns are called {} and {}", angles->names[0], angles->names[1])
+                        : "no columns are called x and y";
   for (const std::size_t column : rest) {
     const Column& about = schema.columns[column];
     const std::string label = shown(column_label(schema, column));
@@ -128,13 +208,14 @@ Positions remaining_columns(const Schema& schema, const Selection& selection, bo
       refuse_listing(schema, fmt::format("{}, and column {} looks like a row index", missing, label),
                      way_out);
     // Names such as x and y do not tell which is the latitude; numbers, as pandas writes them, are no names.
-    if (latlon && !about.name.empty() && !parse_whole(about.name)) refuse_listing(schema, missing, way_out);
+    if (angles != nullptr && !about.name.empty() && !parse_whole(about.name))
+      refuse_listing(schema, missing, way_out);
   }
   return rest;
 }
 
-Positions default_coordinates(const Schema& schema, const Selection& selection, bool latlon) {
-  Positions named = latlon ? latitude_and_longitude(schema) : named_axes(schema);
+Positions default_coordinates(const Schema& schema, const Selection& selection, const Angles* angles) {
+  Positions named = angles != nullptr ? named_angles(schema, *angles) : named_axes(schema);
   const auto is_text = [&](std::size_t column) {
     return !schema.columns[column].numeric && !schema.columns[column].mixed;
   };
@@ -143,40 +224,42 @@ Positions default_coordinates(const Schema& schema, const Selection& selection, 
                    "name the coordinates with --columns");
   if (!named.empty()) return named;
   if (!schema.implied.empty()) return schema.implied;
-  return remaining_columns(schema, selection, latlon);
+  return remaining_columns(schema, selection, angles);
 }
 
-std::string doubt_about(const Schema& schema, const Positions& coordinates, bool latlon) {
-  const auto is_taken = [&](Spellings spellings) {
-    return std::any_of(coordinates.begin(), coordinates.end(),
-                       [&](std::size_t column) { return is_called(schema.columns[column], spellings); });
-  };
-  if (!latlon && is_taken(latitude_names) && is_taken(longitude_names))
+std::string doubt_about(const Schema& schema, const Positions& coordinates, const Angles* angles) {
+  std::vector<Column> taken;
+  for (const std::size_t column : coordinates) taken.push_back(schema.columns[column]);
+  if (angles == nullptr && has_angles(taken, globe_angles))
     return "latitude and longitude are taken as a plane; --latlon gives distances on the globe";
+  if (angles == nullptr && has_angles(taken, sky_angles))
+    return "right ascension and declination are taken as a plane; --sky gives angles on the sky";
   const Column& first = schema.columns[coordinates[0]];
   if (first.row_index && first.name.empty())
     return "the first coordinate counts up like a row index; if it is one, choose others with --columns";
   return "";
 }
 
-void check_dimension(const Schema& schema, std::size_t dim, bool latlon) {
+void check_dimension(const Schema& schema, std::size_t dim, const Angles* angles) {
   if (dim == 0) refuse(schema.source, "no column is left for the coordinates; name them with --columns");
   if (dim > static_cast<std::size_t>(max_dim))
     refuse(schema.source, fmt::format("{} columns are more than the limit of {} dimensions; choose some with "
                                       "--columns, or add --transpose if a matrix has a point in each column",
                                       dim, max_dim));
-  if (latlon && dim != 2)
-    refuse_listing(schema, fmt::format("--latlon needs 2 columns, not {}", dim),
-                   "name latitude and longitude, in that order, with --columns");
+  if (angles != nullptr && dim != 2)
+    refuse_listing(schema, fmt::format("{} needs 2 columns, not {}", angles->option, dim),
+                   how_to_name(*angles));
 }
 
 }  // namespace
 
 Selection choose_columns(const Schema& schema, const ReadOptions& options) {
   Selection selection;
+  const Angles* angles = angles_of(options);
   if (!options.weights.empty()) selection.weights = find_numbers(schema, options.weights, "--weights");
   if (!options.colors.empty()) selection.colors = find_column(schema, options.colors, "--colors");
   for (const std::string& name : options.sums) selection.sums[name] = find_numbers(schema, name, "sum()");
+  if (!options.masses.empty()) selection.masses = find_numbers(schema, options.masses, "--masses");
   Positions& coordinates = selection.coordinates;
   for (const std::string& name : options.columns) {
     const std::size_t column = find_numbers(schema, name, "--columns");
@@ -184,9 +267,10 @@ Selection choose_columns(const Schema& schema, const ReadOptions& options) {
       refuse(schema.source, fmt::format("--columns names column {} twice", shown(name)));
     coordinates.push_back(column);
   }
-  if (options.columns.empty()) coordinates = default_coordinates(schema, selection, options.latlon);
-  check_dimension(schema, coordinates.size(), options.latlon);
-  if (options.columns.empty()) selection.doubt = doubt_about(schema, coordinates, options.latlon);
+  if (options.columns.empty()) coordinates = default_coordinates(schema, selection, angles);
+  check_dimension(schema, coordinates.size(), angles);
+  if (angles != nullptr) order_angles(schema, *angles, coordinates);
+  if (options.columns.empty()) selection.doubt = doubt_about(schema, coordinates, angles);
   return selection;
 }
 
@@ -200,8 +284,17 @@ bool names_coordinates(const std::vector<std::string>& names, const ReadOptions&
            (has({lowered(wanted)}) || std::count(names.begin(), names.end(), wanted) > 0);
   };
   const auto& wanted = options.columns;
-  return (has({"x"}) && has({"y"})) || (has(latitude_names) && has(longitude_names)) ||
+  std::vector<Column> columns;
+  for (const std::string& name : names) columns.push_back({name});
+  return (has({"x"}) && has({"y"})) || has_angles(columns, globe_angles) || has_angles(columns, sky_angles) ||
          (!wanted.empty() && std::all_of(wanted.begin(), wanted.end(), has_name));
+}
+
+std::string meaning_of(const std::string& name) {
+  for (const Angles& angles : {globe_angles, sky_angles})
+    for (std::size_t angle = 0; angle < 2; ++angle)
+      if (angles.tests[angle]({name})) return std::string(angles.names[angle]);
+  return bare_name({name});
 }
 
 bool names_positions(const std::string& name) {
@@ -216,12 +309,17 @@ std::string column_label(const Schema& schema, std::size_t column) {
 void describe_columns(const Schema& schema, const Selection& selection, Table& table) {
   table.dim = static_cast<int>(selection.coordinates.size());
   table.columns = labels_of(schema, selection.coordinates);
+  table.units.clear();
+  for (const std::size_t column : selection.coordinates)
+    table.units.push_back(unit_of(schema.columns[column]));
+  if (selection.masses) table.mass_column = column_label(schema, *selection.masses);
   table.available = all_labels(schema);
   for (const auto& sum : selection.sums) table.sums.try_emplace(sum.first);
   std::string note = fmt::format("{}: coordinates from column{} {}", schema.source, table.dim == 1 ? "" : "s",
                                  listed(table.columns));
   if (selection.weights) note += "; weights from " + column_label(schema, *selection.weights);
   if (selection.colors) note += "; colours from " + column_label(schema, *selection.colors);
+  if (selection.masses) note += "; masses from " + table.mass_column;
   table.notes.push_back(note);
   if (!selection.doubt.empty())
     table.notes.push_back(fmt::format("warning: {}: {}", schema.source, selection.doubt));
@@ -231,6 +329,7 @@ void resize_rows(const Selection& selection, std::size_t rows, Table& table) {
   table.coordinates.resize(rows * table.dim);
   if (selection.weights) table.weights.resize(rows);
   if (selection.colors) table.colors.resize(rows);
+  if (selection.masses) table.masses.resize(rows);
   for (auto& sum : table.sums) sum.second.resize(rows);
   if (!table.dropped.empty()) table.dropped.resize(rows, 0);
 }
@@ -241,6 +340,7 @@ void drop_row(std::size_t row, Table& table) {
   std::fill_n(&table.coordinates[row * table.dim], table.dim, 0.0);
   if (!table.weights.empty()) table.weights[row] = 1;
   if (!table.colors.empty()) table.colors[row] = 0;
+  if (!table.masses.empty()) table.masses[row] = 0;
   for (auto& sum : table.sums) sum.second[row] = 0;
 }
 

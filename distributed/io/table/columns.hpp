@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "distributed/io/table/color_names.hpp"
-#include "distributed/io/input.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
 
@@ -16,6 +16,7 @@ struct Column {
   bool row_index = false;  ///< its values number the rows; names such as "id" are recognised without this
   bool vacant = false;     ///< it has neither a name nor values
   bool mixed = false;  ///< it has some numbers, so it may be chosen, and its other rows dropped or refused
+  std::string unit{};  ///< if the format states one; else a name such as "x [m]" gives it
 };
 
 struct Schema {
@@ -31,18 +32,22 @@ struct Selection {
   std::optional<std::size_t> weights;
   std::optional<std::size_t> colors;
   std::map<std::string, std::size_t> sums;
+  std::optional<std::size_t> masses{};
   std::string doubt{};  ///< why the default coordinates may not be the ones meant
 };
 
 /// Follows the options, where a column goes by its name, else by its name in any letter case, else by its
-/// 0-based index. Without `options.columns` the coordinates are x, y[, z] (with `latlon`: latitude and
-/// longitude), else the implied ones, else all that have no other role, if they are numbers and none is a
-/// row index. Local; throws an Error that lists the columns.
+/// 0-based index. Without `options.columns` the coordinates are x, y[, z] (on the sphere: its two angles),
+/// else the implied ones, else all that have no other role, if they are numbers and none is a row index.
+/// Named angles come in their usual order, however they were given. Local; throws a ChoiceError.
 Selection choose_columns(const Schema& schema, const ReadOptions& options);
 
 /// Whether these names, as a header, would give the coordinates away: they hold x and y, or latitude and
 /// longitude, or every name that the options ask for.
 bool names_coordinates(const std::vector<std::string>& names, const ReadOptions& options);
+
+/// A name in lower case and without its unit. The spellings of an angle, such as lat and Latitude, give one.
+std::string meaning_of(const std::string& name);
 
 /// Whether a field of several numbers is called pos, xyz or the like.
 bool names_positions(const std::string& name);
@@ -50,7 +55,8 @@ bool names_positions(const std::string& name);
 /// A column's name, or its index if it has none.
 std::string column_label(const Schema& schema, std::size_t column);
 
-/// Sets `dim`, `columns` and `available`, makes an empty column for each sum, and notes what was taken.
+/// Sets `dim`, `columns`, `units`, `mass_column` and `available`, makes an empty column for each sum, and
+/// notes what was taken.
 void describe_columns(const Schema& schema, const Selection& selection, Table& table);
 
 /// Gives each selected column of a described table that many rows. New values are uninitialised.

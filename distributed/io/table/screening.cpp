@@ -5,20 +5,38 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/table/alignment.hpp"
 #include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
 
+/// Ocean grids run past 360 degrees. Far beyond that, a value is a mark for missing data.
+constexpr double widest_longitude = 720;
+
 /// Decides the common case in one quick pass.
 bool is_plainly_valid(const Table& table) {
-  return table.dropped.empty() && table.sums.empty() &&
+  return table.dropped.empty() && table.sums.empty() && table.masses.empty() &&
          std::ranges::all_of(table.coordinates, [](double x) { return std::isfinite(x); }) &&
          std::ranges::all_of(table.weights, [](Weight weight) { return weight > 0; });
 }
 
 }  // namespace
+
+bool is_no_place(const double* point, const ReadOptions& options) {
+  return options.on_sphere() && (std::abs(point[options.sky ? 1 : 0]) > 90 ||
+                                 std::abs(point[options.sky ? 0 : 1]) > widest_longitude);
+}
+
+std::string_view beyond_pole(const ReadOptions& options) {
+  return options.sky ? "is not from -90 to 90; give right ascension and then declination, in "
+                       "degrees, with "
+                       "--columns, or skip such rows with --drop-invalid"
+                     : "is not from -90 to 90; give latitude and then longitude, in degrees, with "
+                       "--columns, or "
+                       "skip such rows with --drop-invalid";
+}
 
 Screening::Screening(const Table& about, const ReadOptions& options, bool with_bounds)
     : options_(options),
@@ -43,12 +61,18 @@ bool Screening::is_valid(const Table& table, std::size_t at, Row row) const {
           point[axis]);
   for (const auto& [name, values] : table.sums)
     if (!std::isfinite(values[at])) return reject(name, values[at]);
+  if (!table.masses.empty() && !std::isfinite(table.masses[at]))
+    return reject(table.mass_column, table.masses[at]);
+  if (options_.on_sphere()) {
+    if (options_.drop_invalid && is_no_place(point, options_)) return false;
+    if (const double height = point[options_.sky ? 1 : 0]; std::abs(height) > 90)
+      refuse_row(fmt::format("the {} {} {}", options_.sky ? "declination" : "latitude", height,
+                             beyond_pole(options_)));
+  }
 
   // The rest are not gaps in the data but signs of a wrong column, so they are never skipped.
-  if (options_.latlon && std::abs(point[0]) > 90)
-    refuse_row(fmt::format(
-        "the latitude {} is not from -90 to 90; give latitude and then longitude, in degrees, with --columns",
-        point[0]));
+  if (!table.masses.empty() && table.masses[at] < 0)
+    refuse_row(fmt::format("the mass {} is negative; choose another column with --masses", table.masses[at]));
   if (!table.weights.empty() && table.weights[at] <= 0)
     refuse_row(fmt::format("the weight {} is not a positive integer; remove the row, or leave out --weights",
                            table.weights[at]));
@@ -62,7 +86,7 @@ void Screening::screen(Table& table, Row first_row) {
   const auto dim = static_cast<std::size_t>(table.dim);
   const std::size_t count = table.coordinates.size() / dim;
   rows_ += static_cast<std::int64_t>(count);
-  const bool valid = !options_.latlon && is_plainly_valid(table);
+  const bool valid = !options_.on_sphere() && is_plainly_valid(table);
   if (valid && lower_.empty()) return;
   for (std::size_t at = 0; at < count; ++at) {
     const bool marked = !table.dropped.empty() && table.dropped[at] != 0;
@@ -71,6 +95,8 @@ void Screening::screen(Table& table, Row first_row) {
       ++dropped_;
       continue;
     }
+    if (is_no_place(&table.coordinates[at * dim], options_) && wild_longitudes_++ == 0)
+      first_wild_ = {first_row + static_cast<Row>(at), table.coordinates[at * dim + (options_.sky ? 0 : 1)]};
     for (std::size_t axis = 0; axis < lower_.size(); ++axis) {
       const double x = table.coordinates[at * dim + axis] + 0.0;  // Else the order decides between 0 and -0.
       lower_[axis] = std::min(lower_[axis], x);
@@ -86,10 +112,26 @@ void Screening::conclude(const Communicator& comm, Table& about) {
   comm.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
   if (dropped_ == rows_) lower_ = upper_ = {};
   if (dropped_ > 0)
-    about.notes.push_back(
-        fmt::format("{}: dropped {} of {} rows, {}", about.name, dropped_, rows_,
-                    options_.drop_invalid ? "for a missing or non-finite value" : "which hold no particle"));
+    about.notes.push_back(fmt::format(
+        "{}: dropped {} of {} rows, {}", about.name, dropped_, rows_,
+        options_.drop_invalid ? (options_.on_sphere() ? "for a missing, non-finite or impossible value"
+                                                      : "for a missing or non-finite value")
+                              : "which hold no particle"));
+  check_units(about);
   if (options_.want_box) warn_if_outside_box(about);
+  if (options_.on_sphere()) warn_of_wild_longitudes(comm, about);
+}
+
+void Screening::warn_of_wild_longitudes(const Communicator& comm, Table& about) const {
+  const std::int64_t count = comm.sum(wild_longitudes_);
+  if (count == 0) return;
+  const Wild first =
+      comm.reduce(first_wild_, [](const Wild& a, const Wild& b) { return a.row < b.row ? a : b; });
+  about.notes.push_back(
+      fmt::format("warning: {}: {} row{} a {} beyond {} degrees, from row {} with {}; if that marks missing "
+                  "data, add --drop-invalid",
+                  about.name, count, count == 1 ? " has" : "s have",
+                  options_.sky ? "right ascension" : "longitude", widest_longitude, first.row, first.angle));
 }
 
 // A box may start at 0 or be centred on it, and particles drift a little past its faces.

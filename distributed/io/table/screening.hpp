@@ -4,9 +4,15 @@
 #include <cstdint>
 #include <vector>
 
-#include "distributed/io/input.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
+
+/// Whether a point on the sphere has an angle so large that --drop-invalid takes it for a mark of missing
+/// data.
+bool is_no_place(const double* point, const ReadOptions& options);
+/// What to say of a latitude or declination beyond 90 degrees, after its value.
+std::string_view beyond_pole(const ReadOptions& options);
 
 /// What is known of the rows that have been screened.
 class Screening {
@@ -26,12 +32,20 @@ class Screening {
   [[nodiscard]] const std::vector<double>& upper() const { return upper_; }
 
  private:
+  struct Wild {
+    Row row = std::numeric_limits<Row>::max();
+    double angle = 0;
+  };
+
   [[nodiscard]] bool is_valid(const Table& table, std::size_t at, Row row) const;
   void warn_if_outside_box(Table& about) const;
+  void warn_of_wild_longitudes(const Communicator& comm, Table& about) const;
 
   const ReadOptions& options_;
   std::int64_t rows_ = 0;
   std::int64_t dropped_ = 0;
+  std::int64_t wild_longitudes_ = 0;
+  Wild first_wild_;
   std::vector<double> lower_;
   std::vector<double> upper_;
 };

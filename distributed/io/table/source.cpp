@@ -22,6 +22,12 @@ Source::Source(const Communicator& comm, const std::string& path) : Source() {
     refuse(name_, "the ranks see files of different sizes; wait until it is whole on a shared file system");
 }
 
+Source::Source(const std::string& path, const Tuning& tuning) : Source() {
+  name_ = path;
+  transfer_bytes_ = tuning.transfer_bytes;
+  open();
+}
+
 Source::Source(std::string name, std::string_view bytes, const Tuning& tuning)
     : name_(std::move(name)),
       memory_(bytes),
@@ -36,7 +42,7 @@ void Source::open() {
   file_ = ::open(name_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);  // A pipe would wait for a writer.
   struct stat about {};
   if (file_ < 0 || ::fstat(file_, &about) != 0)
-    refuse(name_, fmt::format("cannot be opened: {}", std::strerror(errno)));
+    refuse(name_, fmt::format("cannot be read: {}", std::strerror(errno)));
   if (!S_ISREG(about.st_mode)) refuse(name_, "is no regular file; save the points to a file, and name that");
   size_ = about.st_size;
 }

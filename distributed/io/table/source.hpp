@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "distributed/io/input.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
 
@@ -15,6 +15,8 @@ class Source {
  public:
   /// Opens a file. Collective.
   Source(const Communicator& comm, const std::string& path);
+  /// Opens a file on this rank alone.
+  Source(const std::string& path, const Tuning& tuning);
   /// Views `bytes`, which must outlive this.
   Source(std::string name, std::string_view bytes, const Tuning& tuning = {});
   Source(const Source&) = delete;
@@ -23,6 +25,8 @@ class Source {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::int64_t size() const { return size_; }
+  /// Empty unless this views bytes in memory.
+  [[nodiscard]] std::string_view memory() const { return memory_; }
   /// How much a reader asks for at a time.
   [[nodiscard]] std::size_t block_bytes() const;
   /// Whether the name ends in one of `extensions`, in any letter case.

@@ -197,16 +197,19 @@ std::int64_t Text::line_start(std::int64_t offset) const {
 }
 
 std::string Text::decoded(std::string_view piece) const {
-  if (is_ascii(piece)) return std::string(trimmed(piece));
-  if (is_wide()) return normalised(piece);
+  return is_ascii(piece) ? std::string(trimmed(piece)) : normalised(utf8(piece));
+}
+
+std::string Text::utf8(std::string_view piece) const {
+  if (is_wide()) return std::string(piece);
   std::string name;
-  if (converter_->append(piece, name).empty()) return normalised(name);
+  if (converter_->append(piece, name).empty()) return name;
   if (!fallback_) fallback_.emplace("CP1252");
   name.clear();
   // The five bytes that Windows-1252 leaves out stand for the control characters of the same number.
   for (; !(piece = fallback_->append(piece, name)).empty(); piece.remove_prefix(1))
     name += {'\xC2', piece[0]};
-  return normalised(name);
+  return name;
 }
 
 void require_known_format(const Source& source) {

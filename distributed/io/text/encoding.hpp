@@ -47,7 +47,9 @@ class Text {
   /// The first start of a line at or after `offset`. It gives up inside a line that is past the limit.
   [[nodiscard]] std::int64_t line_start(std::int64_t offset) const;
 
-  /// A piece of appended text as normalised UTF-8.
+  /// A piece of appended text as UTF-8.
+  [[nodiscard]] std::string utf8(std::string_view piece) const;
+  /// The same, normalised.
   [[nodiscard]] std::string decoded(std::string_view piece) const;
   /// Whether decoded() has had to assume Windows-1252.
   [[nodiscard]] bool has_guessed() const { return fallback_.has_value(); }

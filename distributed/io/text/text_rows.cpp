@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/lines.hpp"
 
@@ -22,6 +23,7 @@ TextRows::TextRows(const Text& text, const Schema& schema, const Selection& sele
                    const ReadOptions& options, NumberStyle style, std::int64_t expected, Table& table)
     : text_(text), schema_(schema), selection_(selection), options_(options), style_(style), table_(table) {
   describe_columns(schema, selection, table);
+  table.decimal = style.decimal;
   resize_rows(selection, static_cast<std::size_t>(expected), table);
 }
 
@@ -29,15 +31,26 @@ void TextRows::add(std::span<const std::string_view> fields, std::int64_t line, 
   fields_ = fields;
   line_ = line;
   make_room();
-  if (add_values(point))
-    ++rows_;
-  else
-    add_dropped();
+  if (options_.keep_fields) keep(fields);
+  if (!add_values(point)) drop_row(rows_, table_);
+  ++rows_;
 }
 
-void TextRows::add_dropped() {
+void TextRows::add_dropped(std::span<const std::string_view> fields) {
   make_room();
+  if (options_.keep_fields) keep(fields);
   drop_row(rows_++, table_);
+}
+
+void TextRows::keep(std::span<const std::string_view> fields) {
+  for (std::size_t column = 0; column < schema_.columns.size(); ++column) {
+    std::string_view field = column < fields.size() ? fields[column] : "";
+    std::string converted;
+    if (!is_ascii(field) || field.find('"') != std::string_view::npos)
+      field = converted = without_doubled_quotes(text_.utf8(field));
+    for (const char c : field) table_.fields.push_back(c == '\0' ? ' ' : c);
+    table_.fields.push_back('\0');
+  }
 }
 
 void TextRows::make_room() {
@@ -61,9 +74,15 @@ bool TextRows::add_values(const double* parsed) {
     else if (!read_real(selection_.coordinates[axis], point[axis]))
       return false;
   }
-  if (options_.latlon && std::abs(point[0]) > 90)
-    refuse_value(selection_.coordinates[0],
-                 "is no latitude from -90 to 90; --columns takes the latitude first");
+  if (options_.on_sphere() && is_no_place(point, options_)) {
+    if (options_.drop_invalid) return false;
+    const int height = options_.sky ? 1 : 0;
+    if (std::abs(point[height]) > 90) refuse_value(selection_.coordinates[height], beyond_pole(options_));
+  }
+  if (selection_.masses) {
+    if (!read_real(*selection_.masses, table_.masses[rows_])) return false;
+    if (table_.masses[rows_] < 0) refuse_value(*selection_.masses, "is negative, and so is no mass");
+  }
   for (const auto& [name, column] : selection_.sums) {
     double& value = table_.sums[name][rows_];
     if (!read_real(column, value)) return false;

@@ -25,13 +25,14 @@ class TextRows {
   /// `point` holds the coordinates if they have been parsed already.
   void add(std::span<const std::string_view> fields, std::int64_t line, const double* point = nullptr);
   /// Appends a row that takes no part.
-  void add_dropped();
+  void add_dropped(std::span<const std::string_view> fields);
   [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(rows_); }
 
   /// Collective.
   void finish(const Communicator& comm);
 
  private:
+  void keep(std::span<const std::string_view> fields);
   bool add_values(const double* parsed);
   bool add_weight(std::size_t column);
   bool add_color(std::size_t column);

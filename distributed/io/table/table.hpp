@@ -1,0 +1,77 @@
+// What every reader is asked, and what it returns.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/base/buffer.hpp"
+#include "distributed/comm/communicator.hpp"
+
+namespace netprune::io {
+
+/// An input, `file` or `file:part`, taken apart.
+struct Address {
+  std::string name;  ///< as the user typed it
+  std::string file;
+  std::string part;  ///< a path in an HDF5 file, or the name of a table; may be empty
+};
+
+struct ReadOptions {
+  std::vector<std::string> columns{};  ///< names or 0-based indices; empty for the format's default
+  std::string weights{};
+  std::string colors{};
+  std::vector<std::string> sums{};  ///< the columns that a requirement adds up
+  std::int64_t frame = 0;
+  bool transpose = false;
+  bool latlon = false;
+  bool drop_invalid = false;
+  bool want_box = false;  ///< --periodic auto: it is an error if the file has no usable box
+
+  // What settles an ambiguous text file. Empty or unset means: find out.
+  std::string encoding{};
+  std::string separator{};
+  std::string decimal{};
+  std::optional<bool> header{};
+  std::optional<std::int64_t> skip_lines{};
+
+  bool sky = false;          ///< right ascension, then declination
+  std::string masses{};      ///< a column of non-negative reals
+  bool want_masses = false;  ///< without `masses`, a snapshot's own are taken, if it has any
+  bool keep_fields = false;  ///< a text input fills Table::fields
+
+  [[nodiscard]] bool on_sphere() const { return latlon || sky; }
+};
+
+/// One rank's rows. They follow those of the rank before, in file order.
+struct Table {
+  std::string name;  ///< the input as the user typed it
+  int dim = 0;
+  Buffer<double> coordinates;
+  Buffer<Weight> weights;
+  Buffer<std::int64_t> colors;
+  std::map<std::string, Buffer<double>> sums;
+  Buffer<double> masses;
+  Buffer<std::uint8_t> dropped;  ///< empty if this rank drops none
+  /// For each row, dropped ones too, a field for each of `available`: in UTF-8, unquoted, and ended by '\0'.
+  Buffer<char> fields;
+
+  // The same on all ranks.
+  std::vector<std::string> color_names;  ///< sorted; empty for integer colours
+  std::string format;
+  std::vector<std::string> columns;    ///< the names of the coordinates taken
+  std::vector<std::string> units;      ///< for each of those; empty where the file states none
+  std::string mass_column;             ///< empty if there are no masses
+  char decimal = '.';                  ///< the mark of the numbers among `fields`
+  char separator = ' ';                ///< what stood between them; a space for runs of blanks
+  std::vector<std::string> available;  ///< all columns; in a Survey, an HDF5 file's candidate datasets
+  std::vector<double> box;         ///< a length for each axis, 0 for an open one; empty if the file has none
+  std::vector<std::string> files;  ///< every file that was read
+  std::vector<std::string> notes;  ///< sentences for the user: columns taken, rows dropped, warnings
+
+  [[nodiscard]] Points points() const;
+  /// Frees the rows, and keeps what is the same on all ranks.
+  void clear_rows();
+};
+
+}  // namespace netprune::io
