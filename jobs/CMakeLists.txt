@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp verify/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp common/*.cpp spec/*.cpp verify/*.cpp)
 add_library(netprune_jobs STATIC ${sources})
 target_include_directories(netprune_jobs PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_definitions(netprune_jobs PRIVATE NETPRUNE_VERSION="${PROJECT_VERSION}")

@@ -4,7 +4,7 @@
 // and the optimum is from half of that to twice that.
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 

@@ -1,6 +1,6 @@
 // mst-edge, connect-any and connect-all: the least radius at which the components satisfy a condition.
 #include "distributed/deciders/linkage.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 namespace {

@@ -3,7 +3,7 @@
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 

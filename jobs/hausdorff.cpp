@@ -1,5 +1,5 @@
 // hausdorff: a quantile of the distances from each set to the other, and the larger of the two.
-#include "jobs/neighbor_distances.hpp"
+#include "jobs/common/neighbor_question.hpp"
 
 namespace netprune {
 namespace {

@@ -5,7 +5,7 @@
 #include "distributed/finish/k_center/farthest_first.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "distributed/deciders/pair_rank.hpp"
 #include "distributed/finish/pairs/sampling.hpp"
-#include "jobs/neighbor_distances.hpp"
+#include "jobs/common/neighbor_question.hpp"
 
 namespace netprune {
 namespace {

@@ -1,7 +1,7 @@
 // A caller's own Problem, under the same driver as the jobs.
 #include "distributed/groups/components.hpp"
 #include "distributed/steps/neighbors.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 #include "netprune/problem.hpp"
 
 namespace netprune {

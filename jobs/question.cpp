@@ -1,4 +1,4 @@
-#include "jobs/question.hpp"
+#include "jobs/spec/question.hpp"
 
 namespace netprune {
 

@@ -6,7 +6,7 @@
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/ball/search.hpp"
 #include "distributed/steps/select.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 namespace {

@@ -1,6 +1,6 @@
 // components, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
 #include "distributed/groups/components.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"
 

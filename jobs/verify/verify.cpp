@@ -1,7 +1,7 @@
 // The form that each job's result must have, which is checked before any of its claims.
 #include "jobs/verify/verify.hpp"
 
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 #include "jobs/verify/checks.hpp"
 
 namespace netprune {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/tuning.hpp"
-#include "jobs/question.hpp"
+#include "jobs/spec/question.hpp"
 
 namespace netprune {
 

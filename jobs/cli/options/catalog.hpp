@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/question.hpp"
+#include "jobs/spec/question.hpp"
 
 namespace netprune::cli {
 

@@ -1,5 +1,5 @@
 // Results made by hand on a line: sound ones that no job would return, and wrong ones whose parts all agree.
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 #include "tests/jobs/verify/recheck.hpp"
 
 namespace netprune::test {

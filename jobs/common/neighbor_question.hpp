@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/deciders/neighbor_rank.hpp"
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 namespace netprune {
 

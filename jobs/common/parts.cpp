@@ -1,4 +1,4 @@
-#include "jobs/parts.hpp"
+#include "jobs/common/parts.hpp"
 
 #include <fmt/format.h>
 

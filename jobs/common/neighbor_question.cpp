@@ -1,5 +1,5 @@
 // nn-distance, farthest-nn and closest-pair: ranks among the distances to near neighbours.
-#include "jobs/neighbor_distances.hpp"
+#include "jobs/common/neighbor_question.hpp"
 
 #include <fmt/format.h>
 
