@@ -1,12 +1,30 @@
 // cluster: clusters that each meet a requirement, around member centres, with the largest radius small.
+// Section 4.6, Theorem 4.6.2.
 //
 // A point's core radius is the least at which its ball meets the requirement. The loop brackets the largest,
-// and the optimum is from half of that to twice that.
+// and the optimum is from half of that to twice that: the decider asks whether every point's ball passes. A
+// pruned location is a cluster by itself, so there is no context. Guarantee: upper <= (4 + eps) lower.
+#include <fmt/format.h>
+
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
 #include "jobs/common/parts.hpp"
+#include "jobs/registry.hpp"
+#include "jobs/verify/checks.hpp"
 
 namespace netprune {
+namespace {
+
+Guarantee guarantee_of_cluster(const Question& question) {
+  return {.factor = 4 + question.eps, .minimizes = true};
+}
+
+Sentences tell_cluster(const Outcome& outcome) {
+  return {fmt::format("{} of radius at most {} {} {}.", counted(outcome.count(), "cluster"), outcome.value,
+                      outcome.count() == 1 ? "meets" : "each meet", outcome.question.require)};
+}
+
+}  // namespace
 
 Result Analysis::cluster(const Requirement& require, double eps) {
   check_eps(eps, false);
@@ -14,7 +32,6 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   const WorkingSet working = original_set_with(workspace, "cluster", require);
   const DistributedTree& cloud = working.first();
 
-  // A dropped location is a cluster by itself, and the rank is the last of those that are left.
   const auto decider = [](const WorkingSet& points) {
     const DistributedTree& set = points.first();
     return std::make_unique<KthNeighborDistance>(
@@ -28,6 +45,7 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   const Bounds core = driver.bounds();
   if (core.upper == 0) {
     add_nearest_centers(result, workspace, cloud.tree().all(), 0);
+    warn_of_single_points(workspace, result, "each meets the requirement by itself");
     return result;
   }
   result.lower = clustering_lower_bound(BallTester(cloud, working.family()), core);
@@ -49,6 +67,21 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   result.lower = std::min(result.lower, result.value);
   add_groups(result, workspace, clustering);
   return result;
+}
+
+JobSpec cluster_job() {
+  return {
+      .name = "cluster",
+      .usage = "--require F",
+      .summary = "clusters of small radius that each meet a requirement",
+      .example = "homes.csv --latlon --require 'count >= 10' --output clusters.h5",
+      .options = {require_option(), eps_option("0.1", "upper <= (4 + E) lower")},
+      .returns = {.groups = Groups::around_centers},
+      .guarantee = guarantee_of_cluster,
+      .tell = tell_cluster,
+      .call = [](Analysis& analysis, const Question& q) { return analysis.cluster(q.require, q.eps); },
+      .check = audit::check_cluster,
+  };
 }
 
 }  // namespace netprune

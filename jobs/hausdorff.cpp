@@ -1,5 +1,13 @@
-// hausdorff: a quantile of the distances from each set to the other, and the larger of the two.
+// hausdorff: a quantile of the distances from each set to the other, and the larger of the two. Section
+// 4.3.1, Theorem 4.3.7, which has the last rank; the others follow as in Theorem 4.3.1.
+//
+// Each direction has the decider and the context of nn-distance, and a radius is large enough when it is so
+// for both. Guarantee: upper <= (1 + eps) lower, exact at eps 0.
+#include <fmt/format.h>
+
 #include "jobs/common/neighbor_question.hpp"
+#include "jobs/registry.hpp"
+#include "jobs/verify/checks.hpp"
 
 namespace netprune {
 namespace {
@@ -45,12 +53,21 @@ class Largest final : public Decider {
   std::array<std::optional<Bounds>, 2> solved_;
 };
 
+Sentences tell_hausdorff(const Outcome& outcome) {
+  const Question& question = outcome.question;
+  return {outcome.measured(fmt::format("Hausdorff distance{}{}",
+                                       question.directed ? " from the first set to the second" : "",
+                                       question.rank_words.empty() ? "" : " at the " + question.rank_words))};
+}
+
 }  // namespace
 
 Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps) {
   check_eps(eps);
   const WorkingSet working = original_sets(*workspace_);
   if (!working.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
+  if (constexpr Count many = Count{1} << 100; quantile.among(many, "distances") == many)
+    warn_of_idle_weights(*workspace_, "hausdorff", "they count only in a quantile below 1");
   const auto rank_in = [&](const DistributedTree& set) {
     return static_cast<Weight>(quantile.among(set.weight(), "distances to the other set"));
   };
@@ -73,6 +90,25 @@ Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps) {
     result.witness_rows = directions[direction].witness(*workspace_, *original->parts[direction]);
   }
   return result;
+}
+
+JobSpec hausdorff_job() {
+  return {
+      .name = "hausdorff",
+      .sets = Sets::two,
+      .summary = "how far a point of either set can be from the other set",
+      .example = "model.ply scan.ply --quantile 0.95",
+      .options = {flag_option("directed", "from A to B alone", &Question::directed),
+                  {"quantile", "Q[,Q...]", "each direction's own quantile; 0.95 is HD95", "",
+                   RankField::quantile},
+                  eps_option("0")},
+      .returns = {.witness = Witness::pair},
+      .guarantee = measured_within_eps,
+      .tell = tell_hausdorff,
+      .call = [](Analysis& analysis,
+                 const Question& q) { return analysis.hausdorff(q.directed, q.rank, q.eps); },
+      .check = audit::check_hausdorff,
+  };
 }
 
 }  // namespace netprune

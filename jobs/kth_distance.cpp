@@ -1,9 +1,16 @@
-// kth-distance: one rank among all pair distances, within a set or between two.
+// kth-distance: one rank among all pair distances, within a set or between two. Section 4.2, Lemma 4.2.2 and
+// Corollary 4.2.3.
+//
+// The decider counts the pairs within the radius. A pruned location's pairs are at 0 or above the optimum,
+// and those at 0 lower the rank. Guarantee: upper <= (1 + eps) lower, exact at eps 0. Unless it must be
+// certain, a sample of pairs may narrow the loop's bracket, and the result states the chance that it erred.
 #include <fmt/format.h>
 
 #include "distributed/deciders/pair_rank.hpp"
 #include "distributed/finish/pairs/sampling.hpp"
 #include "jobs/common/neighbor_question.hpp"
+#include "jobs/registry.hpp"
+#include "jobs/verify/checks.hpp"
 
 namespace netprune {
 namespace {
@@ -33,6 +40,15 @@ std::array<Row, 2> witness_of_zero(const Workspace& workspace) {
   return closest.witness(workspace, *closest.decider(original_sets(workspace)));
 }
 
+Guarantee guarantee_of_kth_distance(const Question& question) {
+  return {.factor = 1 + question.eps, .may_sample = question.eps > 0 && !question.certain};
+}
+
+Sentences tell_kth_distance(const Outcome& outcome) {
+  return {outcome.measured(
+      fmt::format("{} of all pair distances{}", outcome.question.rank_words, outcome.between_sets()))};
+}
+
 }  // namespace
 
 Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
@@ -49,7 +65,6 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<KthPairDistance>(points.first(), points.last(), rank_left);
   };
-  // A dropped location's pairs are at distance 0, or above the optimum.
   const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
     rank_left -= coincident_pairs(before.first(), before.last());
     rank_left += coincident_pairs(after.first(), after.last());
@@ -80,6 +95,25 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
     result.witness_rows = {first, workspace.outer_row(second)};
   }
   return result;
+}
+
+JobSpec kth_distance_job() {
+  return {
+      .name = "kth-distance",
+      .sets = Sets::one_or_two,
+      .usage = "RANK",
+      .summary = "a rank among all pair distances, in one set or between two",
+      .example = "points.npy --quantile 0.02",
+      .options = rank_options_and(
+          {flag_option("certain", "never settle the interval by sampling", &Question::certain),
+           eps_option("0.01")}),
+      .returns = {.witness = Witness::pair},
+      .guarantee = guarantee_of_kth_distance,
+      .tell = tell_kth_distance,
+      .call = [](Analysis& analysis,
+                 const Question& q) { return analysis.kth_distance(q.rank, q.eps, q.certain); },
+      .check = audit::check_kth_distance,
+  };
 }
 
 }  // namespace netprune

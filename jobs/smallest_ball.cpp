@@ -1,12 +1,17 @@
-// smallest-ball: the least ball, centred anywhere, whose points meet a requirement.
+// smallest-ball: the least ball, centred anywhere, whose points meet a requirement. Section 4.5.2, Theorem
+// 4.5.5.
 //
-// The loop brackets the least such ball that is centred on a point, which is from once to twice as large.
+// The loop brackets the least such ball that is centred on a point, which is from once to twice as large: the
+// decider looks for a point whose ball passes. A pruned location fails by itself, or the optimum would be 0,
+// so there is no context. A search over cells then places the centre. Guarantee: upper <= (1 + eps) lower.
 #include <fmt/format.h>
 
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/ball/search.hpp"
 #include "distributed/steps/select.hpp"
 #include "jobs/common/parts.hpp"
+#include "jobs/registry.hpp"
+#include "jobs/verify/checks.hpp"
 
 namespace netprune {
 namespace {
@@ -84,6 +89,10 @@ std::vector<double> center_as_given(const Workspace& workspace, const Ball& ball
   return workspace.comm().gather_all(center);
 }
 
+Sentences tell_smallest_ball(const Outcome& outcome) {
+  return {fmt::format("A ball of radius {} meets {}.", outcome.value, outcome.question.require)};
+}
+
 }  // namespace
 
 Result Analysis::smallest_ball(const Requirement& require, double eps) {
@@ -97,7 +106,6 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
         "the search for a ball's centre grows exponentially with the dimension, here {}; --eps 1 is quick",
         cloud.space().dim()));
 
-  // A dropped location fails the requirement, or the optimum would be 0. So there is no context to update.
   const auto decider = [](const WorkingSet& points) {
     return std::make_unique<KthNeighborDistance>(points.first().tree(), predicate_of(points), 1);
   };
@@ -120,6 +128,21 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
                                [&](Index location, double) { inside.add(location); });
   add_mask(result, workspace, inside.take());
   return result;
+}
+
+JobSpec smallest_ball_job() {
+  return {
+      .name = "smallest-ball",
+      .usage = "--require F",
+      .summary = "the smallest ball whose points meet a requirement",
+      .example = "trees.csv --colors species --require 'colors >= all'",
+      .options = {require_option(), eps_option("0.1", "upper <= (1 + E) lower")},
+      .returns = {.mask = "in the ball", .witness = Witness::center},
+      .guarantee = least_within_eps,
+      .tell = tell_smallest_ball,
+      .call = [](Analysis& analysis, const Question& q) { return analysis.smallest_ball(q.require, q.eps); },
+      .check = audit::check_smallest_ball,
+  };
 }
 
 }  // namespace netprune

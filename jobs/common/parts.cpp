@@ -10,7 +10,7 @@
 namespace netprune {
 namespace {
 
-Family family_of(const Workspace& workspace, const Requirement& require) {
+Family family_of(const Workspace& workspace, std::string_view job, const Requirement& require) {
   if (require.sketches) {
     workspace.comm().agree([&] {
       if (require.sketches->size() != workspace.points().size())
@@ -20,6 +20,8 @@ Family family_of(const Workspace& workspace, const Requirement& require) {
     return {std::nullopt, workspace.first().to_locations(*require.sketches)};
   }
   const Formula formula(require.text);
+  if (formula.find(Formula::Quantity::count) == nullptr && formula.find(Formula::Quantity::color) == nullptr)
+    warn_of_idle_weights(workspace, job, "in a requirement, only count and color(...) add them up");
   if (const auto least = formula.least_count()) return weight_at_least(*least, workspace.cloud().tree());
   return {std::nullopt,
           workspace.first().to_locations(*sketch_rows(workspace.comm(), workspace.points(), formula))};
@@ -45,7 +47,7 @@ WorkingSet original_set(const Workspace& workspace, std::string_view job) {
 
 WorkingSet original_set_with(const Workspace& workspace, std::string_view job, const Requirement& require) {
   const WorkingSet working = original_set(workspace, job);
-  Family family = family_of(workspace, require);
+  Family family = family_of(workspace, job, require);
   if (!whole_set_meets(working.first(), family))
     throw Error(Status::no_answer,
                 fmt::format("even all of {}, with count {}, fails the requirement{}; ask for less",
@@ -58,6 +60,24 @@ void check_radius(double radius, bool may_be_zero) {
   if (!std::isfinite(radius) || radius < 0 || (radius == 0 && !may_be_zero))
     throw Error(Status::bad_input, fmt::format("the radius must be finite and {}, not {}",
                                                may_be_zero ? "0 or more" : "above 0", radius));
+}
+
+void warn_of_idle_weights(const Workspace& workspace, std::string_view job, std::string_view reason) {
+  const Weight second = workspace.two_sets() ? workspace.last().cloud()->weight() : 0;
+  if (Count{workspace.cloud().weight()} + second > workspace.rows_in_use())
+    workspace.warn(fmt::format("the weights cannot change the answer of {}: {}", job, reason));
+}
+
+void warn_of_single_points(const Workspace& workspace, const Result& result, std::string_view advice) {
+  const std::int64_t locations = workspace.cloud().size();
+  if (locations > 1 && result.count == locations)
+    workspace.warn(fmt::format("every group is a single point{}; {}",
+                               locations < workspace.rows_in_use() ? ", with its repeats" : "", advice));
+}
+
+std::string covering_sentence(const Outcome& outcome) {
+  return fmt::format("{} {} every point within {}.", counted(outcome.count(), "centre"),
+                     outcome.count() == 1 ? "covers" : "cover", outcome.value);
 }
 
 Result exactly(double value) {

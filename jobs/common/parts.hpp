@@ -3,7 +3,7 @@
 
 #include "distributed/driver/driver.hpp"
 #include "distributed/steps/grouping.hpp"
-#include "netprune/netprune.hpp"
+#include "jobs/spec/job_spec.hpp"
 
 namespace netprune {
 
@@ -16,6 +16,14 @@ WorkingSet original_set_with(const Workspace& workspace, std::string_view job, c
 
 /// Throws unless the radius is finite and positive, or 0 where that is allowed.
 void check_radius(double radius, bool may_be_zero);
+
+/// Warns, if there are weights above 1, that they cannot change the job's answer. Not collective.
+void warn_of_idle_weights(const Workspace& workspace, std::string_view job, std::string_view reason);
+/// Warns if there are as many groups as locations. Not collective.
+void warn_of_single_points(const Workspace& workspace, const Result& result, std::string_view advice);
+
+/// "3 centres cover every point within 0.5."
+std::string covering_sentence(const Outcome& outcome);
 
 /// The value is the upper bound.
 Result result_of(const Driver& driver);

@@ -1,14 +1,14 @@
-// netprune._engine: each job as one call that distributes the points, computes and lets go of them again.
-#include <functional>
-
+// netprune._engine: any job as one call that distributes the points, computes and lets go of them again.
 #include "jobs/python/interpreter.hpp"
 #include "jobs/python/mpi_call.hpp"
 #include "jobs/python/values.hpp"
+#include "jobs/registry.hpp"
 
 namespace netprune::python {
 namespace {
 
-py::dict run(py::handle request, const std::function<Result(Analysis&)>& job) {
+py::dict run(py::handle request, std::string_view job, const py::dict& arguments) {
+  const Question question = question_from(job_named(job), arguments);
   std::vector<PinnedPoints> sets;
   for (const py::handle share : request.attr("shares")) sets.emplace_back(share);
   const auto handle = request.attr("comm").cast<std::optional<MPI_Fint>>();
@@ -24,36 +24,12 @@ py::dict run(py::handle request, const std::function<Result(Analysis&)>& job) {
     const MpiCall call(handle);
     Analysis analysis = sets.size() == 1 ? Analysis(call.comm(), sets[0].points(), options)
                                          : Analysis(call.comm(), sets[0].points(), sets[1].points(), options);
-    result = job(analysis);
+    result = ask(analysis, question);
   } catch (const Error&) {
     if (!interpreter.raised()) throw;
   }
   if (interpreter.raised()) throw py::error_already_set();
-  return to_fields(std::move(result));
-}
-
-template <class... Arguments>
-void define_job(py::module_& module, const char* name, Result (Analysis::*job)(Arguments...)) {
-  module.def(name, [job](py::handle request, Arguments... arguments) {
-    return run(request, [&](Analysis& analysis) { return (analysis.*job)(arguments...); });
-  });
-}
-
-void define_jobs(py::module_& module) {
-  define_job(module, "k_center", &Analysis::k_center);
-  define_job(module, "net", &Analysis::net);
-  define_job(module, "isolated", &Analysis::isolated);
-  define_job(module, "components", &Analysis::components);
-  define_job(module, "closest_pair", &Analysis::closest_pair);
-  define_job(module, "nn_distance", &Analysis::nn_distance);
-  define_job(module, "farthest_nn", &Analysis::farthest_nn);
-  define_job(module, "hausdorff", &Analysis::hausdorff);
-  define_job(module, "kth_distance", &Analysis::kth_distance);
-  define_job(module, "mst_edge", &Analysis::mst_edge);
-  define_job(module, "smallest_ball", &Analysis::smallest_ball);
-  define_job(module, "connect_any", &Analysis::connect_any);
-  define_job(module, "connect_all", &Analysis::connect_all);
-  define_job(module, "cluster", &Analysis::cluster);
+  return to_fields(std::move(result), sets[0].points().dim);
 }
 
 Count from_halves(std::int64_t high, std::uint64_t low) { return Count{high} << 64 | low; }
@@ -75,7 +51,6 @@ void define_arguments(py::module_& module) {
       .def_static("largest",
                   [](std::int64_t high, std::uint64_t low) { return Rank::largest(from_halves(high, low)); })
       .def_static("quantile", [](std::string_view decimal) { return Rank::quantile(decimal); });
-  py::class_<Requirement>(module, "Requirement").def(py::init<std::string>());
 }
 
 void raise_in_python(std::exception_ptr thrown) {
@@ -106,7 +81,10 @@ PYBIND11_MODULE(_engine, module) {
   py::register_local_exception_translator(raise_in_python);
   define_memory(module);
   define_arguments(module);
-  define_jobs(module);
+  module.def("run", run);
+  py::list jobs;
+  for (const JobSpec& job : all_jobs()) jobs.append(job.name);
+  module.attr("jobs") = jobs;
 }
 
 }  // namespace netprune::python

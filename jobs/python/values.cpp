@@ -1,5 +1,7 @@
 #include "jobs/python/values.hpp"
 
+#include "jobs/spec/arrays.hpp"
+
 namespace netprune::python {
 namespace {
 
@@ -10,12 +12,31 @@ struct Memory {
 };
 
 template <class T>
-py::object lend(bool present, std::vector<T>& values) {
-  if (!present) return py::none();
+constexpr const char* numpy_type = std::is_same_v<T, double> ? "float64"
+                                   : sizeof(T) == 1          ? "bool"
+                                                             : "int64";
+
+/// The memory, with the type and the width of the array that it holds.
+template <class T>
+py::object lend(std::vector<T>& values, int width) {
   auto owner = std::make_shared<std::vector<T>>(std::move(values));
   owner->reserve(1);  // A buffer must have an address even when it is empty.
-  return py::cast(Memory{owner, std::as_writable_bytes(std::span(*owner))});
+  return py::make_tuple(Memory{owner, std::as_writable_bytes(std::span(*owner))}, numpy_type<T>, width);
 }
+
+/// Stores a Python value in the field of an option.
+struct FieldSetter {
+  Question& question;
+  py::handle value;
+
+  template <class T>
+  void operator()(T Question::*member) const {
+    question.*member = value.cast<T>();
+  }
+  void operator()(WholeField field) const { (*this)(field.member); }
+  void operator()(RankField /*field*/) const { (*this)(&Question::rank); }
+  void operator()(std::monostate /*none*/) const {}
+};
 
 }  // namespace
 
@@ -52,13 +73,23 @@ Options options_from(py::handle request) {
   return options;
 }
 
+Question question_from(const JobSpec& job, const py::dict& arguments) {
+  Question question{.job = &job};
+  for (const OptionSpec& option : job.options) {
+    const char* name = std::holds_alternative<RankField>(option.field) ? "rank" : option.name.c_str();
+    const py::object value = arguments.attr("get")(name);
+    if (!value.is_none()) std::visit(FieldSetter{question, value}, option.field);
+  }
+  return question;
+}
+
 void define_memory(py::module_& module) {
   py::class_<Memory>(module, "Memory", py::buffer_protocol()).def_buffer([](const Memory& memory) {
     return py::buffer_info(reinterpret_cast<std::uint8_t*>(memory.bytes.data()), std::ssize(memory.bytes));
   });
 }
 
-py::dict to_fields(Result result) {
+py::dict to_fields(Result result, int dim) {
   py::list rounds;
   for (const Round& round : result.rounds)
     rounds.append(py::make_tuple(round.radius, round.action, round.points, round.lower, round.upper));
@@ -72,12 +103,11 @@ py::dict to_fields(Result result) {
   fields["witness_rows"] = result.witness_rows;
   fields["witness_center"] = result.witness_center;
   fields["rounds"] = rounds;
-  fields["centers"] = lend(result.has_groups, result.centers);
-  fields["center_points"] = lend(result.has_groups, result.center_points);
-  fields["sizes"] = lend(result.has_groups, result.sizes);
-  fields["labels"] = lend(result.has_groups, result.labels);
-  fields["certificate"] = lend(result.has_certificate, result.certificate);
-  fields["mask"] = lend(result.has_mask, result.mask);
+  py::dict arrays;
+  for_each_array(result, dim, [&](const ArraySpec& array, bool present, auto& values) {
+    arrays[array.name] = present ? lend(values, array.width) : py::object(py::none());
+  });
+  fields["arrays"] = arrays;
   return fields;
 }
 

@@ -5,7 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "netprune/netprune.hpp"
+#include "jobs/spec/job_spec.hpp"
 
 namespace netprune::python {
 
@@ -28,10 +28,13 @@ class PinnedPoints {
 /// Everything but the callbacks, from a netprune._call.Request.
 Options options_from(py::handle request);
 
+/// `arguments` has checked values under the names of the job's options, or a Rank under "rank".
+Question question_from(const JobSpec& job, const py::dict& arguments);
+
 /// Registers the type that lends a result's arrays to NumPy.
 void define_memory(py::module_& module);
 
 /// The fields that netprune._result.result_from() reads.
-py::dict to_fields(Result result);
+py::dict to_fields(Result result, int dim);
 
 }  // namespace netprune::python

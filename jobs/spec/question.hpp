@@ -9,30 +9,16 @@
 
 namespace netprune {
 
-enum class Job {
-  k_center,
-  net,
-  isolated,
-  components,
-  closest_pair,
-  nn_distance,
-  farthest_nn,
-  hausdorff,
-  kth_distance,
-  mst_edge,
-  smallest_ball,
-  connect_any,
-  connect_all,
-  cluster,
-};
+struct JobSpec;
 
-/// Each job looks only at the members that its method of Analysis takes.
+/// Each job looks only at the members that its options name.
 struct Question {
-  Job job = Job::k_center;
+  const JobSpec* job = nullptr;
   std::int64_t k = 1;  ///< the number of centres
   std::optional<int> polish{};
   double radius = 0;
   Rank rank = Rank::largest(1);  ///< also the quantile of hausdorff
+  std::string rank_words{};      ///< as in "3rd largest"; empty if no rank was given
   Weight m = 1;
   bool nonzero = false;
   bool directed = false;
@@ -40,8 +26,5 @@ struct Question {
   std::string require{};
   double eps = 0;
 };
-
-/// Collective.
-Result ask(Analysis& analysis, const Question& question);
 
 }  // namespace netprune

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/tuning.hpp"
-#include "jobs/spec/question.hpp"
+#include "jobs/spec/job_spec.hpp"
 
 namespace netprune {
 

@@ -38,7 +38,14 @@ def test_the_page_of_each_job(netprune, points, others, browse):
     answers = {job: netprune.answer(f"{line} --report {job}.html") for job, line in QUESTIONS.items()}
     for (job, answer), page in zip(answers.items(), browse([f"{job}.html" for job in answers]), strict=True):
         assert page["title"].startswith(f"{job} of a.csv")
-        assert repr(answer["value"]) in page["text"], job
+        headline = page["text"].split("\n\n")[2]
+        shown = [float(number) for number in re.findall(r"\d+\.\d+", headline)[-1:]]
+        assert shown == [pytest.approx(answer["value"], rel=1e-5)], job
+        assert shown == [float(f"{shown[0]:.6g}")], job
+        if job in {"k-center", "net", "smallest-ball", "connect-any", "connect-all", "cluster"}:
+            assert shown[0] >= answer["value"], job
+        for lower in re.findall(r"Less than (\S+) is", page["text"]):
+            assert answer["lower"] * (1 - 1e-5) <= float(lower) <= answer["lower"], job
         assert f"netprune {QUESTIONS[job]} --report" in page["text"]
         assert "distribute" in page["text"] and "Peak memory" in page["text"]
         assert page["rounds"] == min(len(answer["rounds"]), 41), job

@@ -13,6 +13,7 @@
 #include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/process.hpp"
 #include "jobs/cli/runtime/wording.hpp"
+#include "jobs/spec/arrays.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -76,8 +77,9 @@ RankLoad greatest_load(const Communicator& comm, const RankLoad& own) {
 
 /// Frees what grows with the input, so that a list of values needs no more memory than one.
 void drop_arrays(Result& result) {
-  const auto release = [](auto&... arrays) { ((arrays = std::decay_t<decltype(arrays)>()), ...); };
-  release(result.centers, result.center_points, result.sizes, result.labels, result.certificate, result.mask);
+  for_each_array(result, 0, [](const ArraySpec& /*array*/, bool /*present*/, auto& values) {
+    values = std::decay_t<decltype(values)>();
+  });
 }
 
 std::vector<std::string> json_lines(const RunConfig& config, const std::vector<Answer>& answers) {

@@ -111,7 +111,7 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
     Verdict verdict = verify(comm.handle(), first, second, config.options.geometry, asked.question, result);
     check_figures(comm, inputs, stored.answers()[place], verdict);
     text += arguments.has("json") ? verdict_json(config, result, verdict)
-                                  : verdict_text(finding(config, asked, result), verdict);
+                                  : verdict_text(account_of(config, asked.question, result).finding, verdict);
     faults.insert(faults.end(), verdict.faults.begin(), verdict.faults.end());
   }
   console.print(text);

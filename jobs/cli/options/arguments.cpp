@@ -48,7 +48,8 @@ std::string program_help() {
   for (const bool jobs : {true, false}) {
     text += jobs ? "\nJobs:\n" : "\nTools:\n";
     for (const CommandSpec& command : catalog())
-      if (command.job.has_value() == jobs) text += fmt::format("  {:<15}{}\n", command.name, command.summary);
+      if ((command.job != nullptr) == jobs)
+        text += fmt::format("  {:<15}{}\n", command.name, command.summary);
   }
   return text +
          "\nExample:\n"
@@ -193,7 +194,9 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   try {
     parser.parse(std::vector<std::string>(words.rbegin(), words.rend() - 1));  // CLI11 reads from the back.
   } catch (const CLI::ParseError& error) {
-    if (std::string_view(error.what()).ends_with("missing")) refuse(words.back() + " needs a value");
+    const OptionSpec* last =
+        words.back().starts_with("--") ? arguments.command->option(words.back().substr(2)) : nullptr;
+    if (last != nullptr && !last->value.empty()) refuse(words.back() + " needs a value");
     refuse(fmt::format("{}; see `netprune {} --help`", error.what(), words.front()));
   }
   for (const OptionGroup& group : arguments.command->groups)

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "jobs/registry.hpp"
+
 namespace netprune::cli {
 namespace {
-
-using OptionSpecs = std::vector<OptionSpec>;
 
 const OptionSpec json_flag{"json", "", "print one JSON object a line, and nothing else"};
 const OptionSpec force_flag{"force", "", "replace existing output, though never an input"};
@@ -59,113 +59,21 @@ OptionGroup output_options() {
           false};
 }
 
-OptionSpec eps_option(const char* fallback, const char* help = "upper <= (1 + E) lower; 0 is exact") {
-  return {"eps", "E", help, fallback};
-}
-
-OptionSpec radius_option(const char* help) { return {"radius", "R[,R...]", help}; }
-
-OptionSpec require_option() {
-  return {"require", "F",
-          "a monotone requirement, made of\n"
-          "  count >= 10   colors >= 3   colors >= all\n"
-          "  color(\"base\") >= 1   2*sum(water) + sum(gas) >= 5\n"
-          "  A and B   A or B   (A)   atleast(2, A, B, C)"};
-}
-
-OptionSpecs with_rank(const OptionSpecs& others) {
-  OptionSpecs options{{"k", "K[,K...]", "RANK: the K-th smallest"},
-                      {"largest", "K[,K...]", "RANK: the K-th largest"},
-                      {"quantile", "Q[,Q...]", "RANK: max(1, ceil(Q M)) among M values"}};
-  options.insert(options.end(), others.begin(), others.end());
-  return options;
-}
-
-enum class Sets { one, one_or_two, two };
-
-CommandSpec job_spec(Job job, const char* name, Sets sets, const std::string& usage, const char* summary,
-                     const char* example, const OptionSpecs& own) {
-  const std::string operands = sets == Sets::one ? "IN" : sets == Sets::two ? "A B" : "IN [IN2]";
-  return {name,
-          job,
-          usage.empty() ? operands : operands + " " + usage,
-          sets == Sets::two ? 2U : 1U,
-          sets == Sets::one ? 1U : 2U,
-          summary,
-          example,
-          {{"Question", own},
+CommandSpec job_command(const JobSpec& job) {
+  const std::string operands = job.sets == Sets::one ? "IN" : job.sets == Sets::two ? "A B" : "IN [IN2]";
+  return {job.name,
+          &job,
+          job.usage.empty() ? operands : operands + " " + job.usage,
+          job.sets == Sets::two ? 2U : 1U,
+          job.sets == Sets::one ? 1U : 2U,
+          job.summary,
+          job.example,
+          {{"Question", job.options},
            output_options(),
            space_options(),
            input_options(),
            text_options(),
            search_options()}};
-}
-
-std::vector<CommandSpec> covering_jobs() {
-  return {
-      job_spec(Job::k_center, "k-center", Sets::one, "--k K",
-               "K rows that cover all points within twice the least possible radius",
-               "snapshot.hdf5:/PartType1 --k 500 --output centers.h5",
-               {{"k", "K[,K...]", "the number of centres"},
-                {"polish", "N", "rounds spent on shrinking the radius; 0 is quickest"}}),
-      job_spec(Job::net, "net", Sets::one, "--radius R",
-               "rows at least R apart, with every point within less than R of one",
-               "scan.ply --radius 0.005 --output thinned.h5", {radius_option("the spacing")}),
-      job_spec(Job::isolated, "isolated", Sets::one, "--radius R",
-               "the rows whose nearest neighbour is at least R away",
-               "scan.ply --radius 0.05 --output noise.h5",
-               {radius_option("the least distance to any other point")}),
-      job_spec(Job::components, "components", Sets::one, "--radius R",
-               "friends-of-friends groups, joining points at most R apart",
-               "snapshot.hdf5:/PartType1 --periodic auto --radius 0.2 --output groups.h5",
-               {radius_option("the linking length")}),
-  };
-}
-
-std::vector<CommandSpec> distance_jobs() {
-  return {
-      job_spec(Job::closest_pair, "closest-pair", Sets::one_or_two, "",
-               "the least distance in one set, or between two", "sites.csv --latlon --nonzero",
-               {{"nonzero", "", "the least distance above zero"}, eps_option("0")}),
-      job_spec(Job::nn_distance, "nn-distance", Sets::one_or_two, "RANK",
-               "a rank among the distances from each point to its M-th nearest",
-               "scan.ply --quantile 0.05,0.5,0.95",
-               with_rank({{"m", "M", "which neighbour; in IN2 if there is one", "1"}, eps_option("0")})),
-      job_spec(Job::farthest_nn, "farthest-nn", Sets::one, "", "the largest nearest-neighbour distance",
-               "airports.csv --latlon", {eps_option("0")}),
-      job_spec(Job::hausdorff, "hausdorff", Sets::two, "",
-               "how far a point of either set can be from the other set",
-               "model.ply scan.ply --quantile 0.95",
-               {{"directed", "", "from A to B alone"},
-                {"quantile", "Q[,Q...]", "each direction's own quantile; 0.95 is HD95"},
-                eps_option("0")}),
-      job_spec(Job::kth_distance, "kth-distance", Sets::one_or_two, "RANK",
-               "a rank among all pair distances, in one set or between two", "points.npy --quantile 0.02",
-               with_rank({{"certain", "", "never settle the interval by sampling"}, eps_option("0.01")})),
-      job_spec(Job::mst_edge, "mst-edge", Sets::one, "RANK",
-               "a rank among the edges of the minimum spanning tree",
-               "points.h5 --largest 10 --output linkage.h5", with_rank({eps_option("0")})),
-  };
-}
-
-std::vector<CommandSpec> requirement_jobs() {
-  return {
-      job_spec(Job::smallest_ball, "smallest-ball", Sets::one, "--require F",
-               "the smallest ball whose points meet a requirement",
-               "trees.csv --colors species --require 'colors >= all'",
-               {require_option(), eps_option("0.1", "upper <= (1 + E) lower")}),
-      job_spec(Job::connect_any, "connect-any", Sets::one, "--require F",
-               "the least linking length at which some group meets a requirement",
-               "points.h5 --require 'count >= 50000'", {require_option(), eps_option("0")}),
-      job_spec(Job::connect_all, "connect-all", Sets::one, "--require F",
-               "the least linking length at which every group meets a requirement",
-               "sensors.csv --colors kind --require 'color(\"base\") >= 1'",
-               {require_option(), eps_option("0")}),
-      job_spec(Job::cluster, "cluster", Sets::one, "--require F",
-               "clusters of small radius that each meet a requirement",
-               "homes.csv --latlon --require 'count >= 10' --output clusters.h5",
-               {require_option(), eps_option("0.1", "upper <= (4 + E) lower")}),
-  };
 }
 
 std::vector<CommandSpec> tool_commands() {
@@ -212,17 +120,18 @@ std::vector<CommandSpec> tool_commands() {
 
 }  // namespace
 
-bool CommandSpec::takes(const std::string& option) const {
-  return std::ranges::any_of(groups, [&](const OptionGroup& group) {
-    return std::ranges::find(group.options, option, &OptionSpec::name) != group.options.end();
-  });
+const OptionSpec* CommandSpec::option(const std::string& wanted) const {
+  for (const OptionGroup& group : groups)
+    for (const OptionSpec& spec : group.options)
+      if (spec.name == wanted) return &spec;
+  return nullptr;
 }
 
 const std::vector<CommandSpec>& catalog() {
   static const auto commands = [] {
     std::vector<CommandSpec> all;
-    for (const auto& part : {covering_jobs(), distance_jobs(), requirement_jobs(), tool_commands()})
-      all.insert(all.end(), part.begin(), part.end());
+    std::ranges::transform(all_jobs(), std::back_inserter(all), job_command);
+    std::ranges::move(tool_commands(), std::back_inserter(all));
     return all;
   }();
   return commands;

@@ -1,20 +1,12 @@
 // The program's commands and options, as tables from which parsing, help and suggestions are made.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "jobs/spec/question.hpp"
+#include "jobs/spec/job_spec.hpp"
 
 namespace netprune::cli {
-
-struct OptionSpec {
-  std::string name;   ///< without its dashes
-  std::string value;  ///< what help calls the value; empty for a flag
-  std::string help;
-  std::string fallback{};  ///< the value if none is given
-};
 
 struct OptionGroup {
   std::string title;
@@ -24,15 +16,17 @@ struct OptionGroup {
 
 struct CommandSpec {
   std::string name;
-  std::optional<Job> job;  ///< none for the tools: info, generate and verify
-  std::string usage;       ///< what follows the name
+  const JobSpec* job = nullptr;  ///< null for the tools: info, generate and verify
+  std::string usage;             ///< what follows the name
   std::size_t least_operands = 1;
   std::size_t most_operands = 1;
   std::string summary;
   std::string example;
   std::vector<OptionGroup> groups;  ///< the command's own options come first
 
-  [[nodiscard]] bool takes(const std::string& option) const;
+  /// Null if the command has no option of that name.
+  [[nodiscard]] const OptionSpec* option(const std::string& wanted) const;
+  [[nodiscard]] bool takes(const std::string& wanted) const { return option(wanted) != nullptr; }
 };
 
 [[nodiscard]] const std::vector<CommandSpec>& catalog();

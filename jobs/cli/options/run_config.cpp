@@ -13,76 +13,12 @@
 namespace netprune::cli {
 namespace {
 
-/// More centres than any input has rows, with room to count a certificate.
-constexpr Count plenty_of_centers = Count{1} << 62;
-
 Pivot parse_pivot(const std::string& text) {
   const std::vector<std::string> names{"batch", "random", "midnn", "median"};
   constexpr std::array pivots{Pivot::batch, Pivot::random, Pivot::midnn, Pivot::median};
   const auto found = std::ranges::find(names, text);
   if (found == names.end()) refuse(fmt::format("--pivot must be one of {}, not '{}'", joined(names), text));
   return pivots[static_cast<std::size_t>(found - names.begin())];
-}
-
-/// The one option of the job that takes a list; empty if none is given and none is needed.
-std::string listed_option(const Arguments& arguments) {
-  const CommandSpec& command = *arguments.command;
-  if (command.takes("radius")) return "radius";
-  if (command.job == Job::k_center) return "k";
-  arguments.exclude("k", "largest");
-  arguments.exclude("k", "quantile");
-  arguments.exclude("largest", "quantile");
-  for (const char* option : {"k", "largest", "quantile"})
-    if (arguments.has(option)) return option;
-  if (command.takes("largest"))
-    refuse(fmt::format("{} needs a rank: --k K, --largest K or --quantile Q", command.name));
-  return "";
-}
-
-void set_rank(const Arguments& arguments, Asked& asked) {
-  if (arguments.has("quantile")) {
-    const std::string text = arguments.text("quantile");
-    asked.question.rank = Rank::quantile(text);
-    asked.position = text + " quantile";
-    return;
-  }
-  for (const std::string option : {"k", "largest"}) {
-    if (!arguments.has(option)) continue;
-    const Count k = parse_whole(option, arguments.text(option), 1, greatest_count);
-    asked.question.k = static_cast<std::int64_t>(std::min(k, plenty_of_centers));
-    asked.question.rank = option == "k" ? Rank::smallest(k) : Rank::largest(k);
-    asked.position = (k == 1 ? "" : ordinal(k) + " ") + (option == "k" ? "smallest" : "largest");
-  }
-}
-
-/// `arguments` hold a single value for each option.
-Asked plan_question(Job job, const Arguments& arguments) {
-  Asked asked;
-  Question& question = asked.question;
-  question.job = job;
-  set_rank(arguments, asked);
-  if (arguments.has("radius")) question.radius = parse_amount("radius", arguments.text("radius"));
-  if (arguments.has("polish")) question.polish = parse_integer("polish", arguments.text("polish"), 0);
-  if (arguments.has("m")) question.m = parse_integer<Weight>("m", arguments.text("m"), 1);
-  if (arguments.has("eps")) question.eps = parse_amount("eps", arguments.text("eps"));
-  if (arguments.command->takes("require")) question.require = arguments.needed("require");
-  question.nonzero = arguments.has("nonzero");
-  question.directed = arguments.has("directed");
-  question.certain = arguments.has("certain");
-  for (const OptionSpec& option : arguments.command->groups.front().options)
-    if (arguments.has(option.name)) asked.parameters.emplace_back(option.name, arguments.text(option.name));
-  return asked;
-}
-
-std::vector<Asked> plan_questions(Job job, Arguments arguments) {
-  const std::string option = listed_option(arguments);
-  if (option.empty()) return {plan_question(job, arguments)};
-  std::vector<Asked> asked;
-  for (const std::string& value : parse_list(option, arguments.needed(option))) {
-    arguments.options[option] = value;
-    asked.push_back(plan_question(job, arguments));
-  }
-  return asked;
 }
 
 /// A reader knows nothing of the requirement, so a summed column that it misses gets its position here.
@@ -148,7 +84,7 @@ Geometry plan_geometry(const Arguments& arguments) {
 
 RunConfig plan_run(const Arguments& arguments) {
   const CommandSpec& command = *arguments.command;
-  if (!command.job) refuse(command.name + " is not a job");
+  if (command.job == nullptr) refuse(command.name + " is not a job");
   RunConfig config{
       command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
   config.options.geometry = plan_geometry(arguments);

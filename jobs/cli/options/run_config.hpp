@@ -2,21 +2,13 @@
 #pragma once
 
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "distributed/io/input.hpp"
-#include "jobs/cli/options/arguments.hpp"
+#include "jobs/cli/options/questions.hpp"
 #include "jobs/cli/runtime/console.hpp"
 
 namespace netprune::cli {
-
-/// One value of a list, with the words to tell it from the others.
-struct Asked {
-  Question question;
-  std::vector<std::pair<std::string, std::string>> parameters;  ///< the job's own options; flags have no text
-  std::string position;                                         ///< its rank, as in "3rd largest"
-};
 
 struct RunConfig {
   std::string job;

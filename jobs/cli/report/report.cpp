@@ -37,8 +37,8 @@ std::string paragraph(const std::string& text, const char* kind = "") {
 
 }  // namespace
 
-std::string Report::pictures(Job job, const Result& result) const {
-  const Scene scene = set_scene(comm_, inputs_, overviews_.front().chart, job, result);
+std::string Report::pictures(const Returns& returns, const Result& result) const {
+  const Scene scene = set_scene(comm_, inputs_, overviews_.front().chart, returns, result);
   int count = 0;
   const auto figure = [&](const View& view, const std::string& caption) {
     return figure_html(view, scene, density_image(comm_, inputs_, view, scene.hue_of),
@@ -56,11 +56,11 @@ void Report::add(const Asked& asked, const Answer& answer) {
   if (overviews_.empty()) overviews_ = overviews(comm_, inputs_, config_.options.geometry);
   const Result& result = answer.result;
   const std::string picture =
-      sections_.size() < most_pictured_answers ? pictures(asked.question.job, result) : "";
+      sections_.size() < most_pictured_answers ? pictures(asked.question.job->returns, result) : "";
+  const Account account = account_of(config_, asked.question, result, Digits::few);
   sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}</section>\n",
-                                  escaped(finding(config_, asked, result)),
-                                  paragraph(guarantee(config_, asked, result)),
-                                  paragraph(evidence(config_, asked, result)), picture, rounds_html(answer)));
+                                  escaped(account.finding), paragraph(account.guarantee),
+                                  paragraph(account.evidence), picture, rounds_html(answer)));
 }
 
 void Report::write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,

@@ -21,7 +21,7 @@ class Report {
              const RankLoad& own_load) const;
 
  private:
-  [[nodiscard]] std::string pictures(Job job, const Result& result) const;
+  [[nodiscard]] std::string pictures(const Returns& returns, const Result& result) const;
 
   const Communicator& comm_;
   const RunConfig& config_;

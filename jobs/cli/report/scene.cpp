@@ -76,18 +76,15 @@ void show_largest_groups(Scene& scene, const Communicator& comm, const Result& r
     scene.legend += fmt::format(" The largest has {}.", counted(groups.front().size, "point"));
 }
 
-void show_mask(Scene& scene, const Communicator& comm, const Points& set, const Chart& chart, Job job,
-               const Result& result) {
+void show_mask(Scene& scene, const Communicator& comm, const Points& set, const Chart& chart,
+               const Returns& returns, const Result& result) {
   scene.hue_of = [&result](std::size_t /*set*/, std::size_t row) {
     return result.mask[row] != 0 ? accent_hue : grey_hue;
   };
   const std::int64_t count = comm.sum<std::int64_t>(std::ranges::count(result.mask, 1));
-  const char* where = job == Job::isolated        ? "isolated"
-                      : job == Job::smallest_ball ? "in the ball"
-                                                  : "in the group";
   scene.legend =
-      legend_key(accent_hue, counted(count, "row") + " " + where) + legend_key(grey_hue, "the rest");
-  if (job == Job::smallest_ball || count > most_circles) return;
+      legend_key(accent_hue, counted(count, "row") + " " + returns.mask) + legend_key(grey_hue, "the rest");
+  if (returns.witness == Witness::center || count > most_circles) return;
   each_row(set, [&](std::size_t row, const double* coordinates) {
     if (result.mask[row] != 0) scene.ringed.push_back(chart.place(coordinates));
   });
@@ -105,17 +102,17 @@ Place place_of_row(const Communicator& comm, const Points& set, const Chart& cha
 
 }  // namespace
 
-Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart, Job job,
+Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart, const Returns& returns,
                 const Result& result) {
   const Points& first = inputs.sets.front();
   Scene scene;
   scene.radius = result.value;
-  if (job == Job::k_center || job == Job::net || job == Job::cluster)
+  if (returns.groups == Groups::around_centers)
     show_centers(scene, comm, chart, first.dim, result);
   else if (result.has_groups)
     show_largest_groups(scene, comm, result);
   else if (result.has_mask)
-    show_mask(scene, comm, first, chart, job, result);
+    show_mask(scene, comm, first, chart, returns, result);
   else
     show_sets(scene, inputs);
 

@@ -21,7 +21,7 @@ struct Scene {
 };
 
 /// Collective.
-[[nodiscard]] Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart, Job job,
-                              const Result& result);
+[[nodiscard]] Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& chart,
+                              const Returns& returns, const Result& result);
 
 }  // namespace netprune::cli

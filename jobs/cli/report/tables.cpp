@@ -49,8 +49,8 @@ class BracketScale {
   double high_ = -infinity;
 };
 
-std::string short_number(double number) {
-  return number == infinity ? "&infin;" : fmt::format("{:.6g}", number);
+std::string short_number(double number, Rounding rounding) {
+  return number == infinity ? "&infin;" : fmt::format("{}", rounded(number, rounding));
 }
 
 std::string rank_columns(const std::string& title, const std::vector<std::int64_t>& values, bool bytes) {
@@ -95,14 +95,14 @@ std::string rounds_html(const Answer& answer) {
     }
     const Round& round = rounds[place];
     const std::string action = action_name(round.action);
-    html +=
-        fmt::format(R"(<tr><td>{}</td><td class="word">{}</td><td>{}</td><td>{}</td>{}<td>{}</td>{})"
-                    R"(<td class="word">{}</td></tr>)"
-                    "\n",
-                    place + 1, action, short_number(round.radius), grouped(round.points),
-                    bar_cell(action, 0, static_cast<double>(round.points) / most), short_number(round.lower),
-                    bar_cell(action, scale.share(round.lower), scale.share(round.upper), reached),
-                    short_number(round.upper));
+    html += fmt::format(R"(<tr><td>{}</td><td class="word">{}</td><td>{}</td><td>{}</td>{}<td>{}</td>{})"
+                        R"(<td class="word">{}</td></tr>)"
+                        "\n",
+                        place + 1, action, short_number(round.radius, Rounding::nearest),
+                        grouped(round.points), bar_cell(action, 0, static_cast<double>(round.points) / most),
+                        short_number(round.lower, Rounding::down),
+                        bar_cell(action, scale.share(round.lower), scale.share(round.upper), reached),
+                        short_number(round.upper, Rounding::up));
   }
   return html +
          R"(</table></div><p class="aside">A net merges points that are close together, and a prune removes those that )"

@@ -13,12 +13,13 @@ namespace {
 
 constexpr std::array<std::string_view, 4> action_names{"net", "prune", "done", "refine"};
 
-Json parameter_json(const std::string& name, const std::string& text) {
-  if (text.empty()) return true;
-  if (name == "require") return text;
-  if (name == "radius" || name == "eps" || name == "quantile") return std::strtod(text.c_str(), nullptr);
+template <class Value>
+Json parameter_json(const Value& value) {
+  return value;
+}
+
+Json parameter_json(Count number) {
   // Few readers of JSON keep the digits of a wider integer.
-  const Count number = parse_whole(name, text, 0, greatest_count);
   if (number > std::numeric_limits<std::int64_t>::max()) return fmt::format("{}", number);
   return static_cast<std::int64_t>(number);
 }
@@ -76,7 +77,8 @@ std::string action_name(Action action) { return std::string(action_names[static_
 
 std::string answer_json(const RunConfig& config, const Asked& asked, const Answer& answer) {
   Json json{{"job", config.job}, {"parameters", Json::object()}};
-  for (const auto& [name, text] : asked.parameters) json["parameters"][name] = parameter_json(name, text);
+  for (const auto& [name, parameter] : asked.parameters)
+    json["parameters"][name] = std::visit([](const auto& value) { return parameter_json(value); }, parameter);
   json["points"] = answer.points;
   json["dim"] = answer.dim;
   json["ranks"] = answer.ranks;

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
+#include "jobs/spec/arrays.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -56,15 +58,15 @@ Slice even_slice(const Communicator& comm, const io::StoredFile& file, const std
 }
 
 template <class T>
-std::vector<T> read_slice(const io::StoredFile& file, const std::string& dataset, Slice slice,
-                          int width = 0) {
+void read_slice(const io::StoredFile& file, const std::string& dataset, Slice slice, int width,
+                std::vector<T>& values) {
   std::vector<std::int64_t> shape{slice.total};
   if (width > 0) shape.push_back(width);
   if (file.shape(dataset) != shape)
     throw Error(Status::failure,
                 fmt::format("the result is wrong: {} should have {} of {}", dataset,
                             counted(slice.total, "row"), counted(std::max(width, 1), "number")));
-  return file.read<T>(dataset, slice.first, slice.end - slice.first);
+  values = file.read<T>(dataset, slice.first, slice.end - slice.first);
 }
 
 }  // namespace
@@ -93,15 +95,9 @@ ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments,
 void ResultWriter::write_arrays(std::size_t place, const Answer& answer) {
   if (values_ > 1) file_.create_group(answer_group(place, values_));
   const std::string prefix = answer_prefix(place, values_);
-  const Result& result = answer.result;
-  if (result.has_groups) {
-    file_.write(prefix + "centers", result.centers);
-    file_.write(prefix + "center_points", result.center_points, answer.dim);
-    file_.write(prefix + "sizes", result.sizes);
-    file_.write(prefix + "labels", result.labels);
-  }
-  if (result.has_certificate) file_.write(prefix + "certificate", result.certificate);
-  if (result.has_mask) file_.write(prefix + "mask", result.mask);
+  for_each_array(answer.result, answer.dim, [&](const ArraySpec& array, bool present, const auto& values) {
+    if (present) file_.write(prefix + array.name, values, array.width);
+  });
 }
 
 void ResultWriter::commit(const std::vector<std::string>& answers) {
@@ -127,22 +123,17 @@ Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
   const std::string prefix = answer_prefix(place, answers_.size());
   const io::StoredFile& file = *file_;
   Result result = answers_[place].result;
-  comm_.agree([&] {
-    result.has_groups = file.contains(prefix + "centers");
-    if (result.has_groups) {
-      const Slice share = even_slice(comm_, file, prefix + "centers");
-      result.centers = read_slice<Row>(file, prefix + "centers", share);
-      result.center_points = read_slice<double>(file, prefix + "center_points", share, answers_[place].dim);
-      result.sizes = read_slice<Weight>(file, prefix + "sizes", share);
-      result.labels = read_slice<std::int64_t>(file, prefix + "labels", own);
-    }
-    const std::string certificate = prefix + "certificate";
-    result.has_certificate = file.contains(certificate);
-    if (result.has_certificate)
-      result.certificate = read_slice<Row>(file, certificate, even_slice(comm_, file, certificate));
-    result.has_mask = file.contains(prefix + "mask");
-    if (result.has_mask) result.mask = read_slice<std::uint8_t>(file, prefix + "mask", own);
-  });
+  const bool* settled = nullptr;
+  const auto read = [&](const ArraySpec& array, bool& present, auto& values) {
+    const std::string dataset = prefix + array.name;
+    // The first of the arrays that belong together tells whether the others must be there.
+    if (std::exchange(settled, &present) != &present) present = file.contains(dataset);
+    if (!present) return;
+    const std::string model = array.items == Items::groups ? prefix + "centers" : dataset;
+    read_slice(file, dataset, array.items == Items::rows ? own : even_slice(comm_, file, model), array.width,
+               values);
+  };
+  comm_.agree([&] { for_each_array(result, answers_[place].dim, read); });
   return result;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "jobs/cli/runtime/wording.hpp"
@@ -9,108 +10,71 @@
 namespace netprune::cli {
 namespace {
 
-std::string distance_text(const RunConfig& config, double distance) {
-  const Geometry& geometry = config.options.geometry;
-  const bool on_earth = geometry.latlon && geometry.sphere_radius == Geometry{}.sphere_radius;
-  return fmt::format("{}{}", distance, on_earth ? " km" : "");
-}
+/// Writes distances with their unit.
+struct DistanceWriter {
+  const Geometry& geometry;
+  Digits digits;
 
-/// What the value is, for the jobs that only measure a distance.
-std::string measured_quantity(const RunConfig& config, const Asked& asked) {
-  const Question& question = asked.question;
-  const bool two = config.inputs.size() == 2;
-  const std::string& position = asked.position;
-  const std::string among = two ? " between the two sets" : "";
-  switch (question.job) {
-    case Job::closest_pair:
-      return fmt::format("least distance{}{}", question.nonzero ? " above zero" : "", among);
-    case Job::nn_distance:
-      return fmt::format("{} of the distances from a point to its {}nearest {}", position,
-                         question.m == 1 ? "" : ordinal(question.m) + " ",
-                         two ? "point of the second set" : "neighbour");
-    case Job::farthest_nn:
-      return "largest distance from a point to its nearest neighbour";
-    case Job::hausdorff:
-      return fmt::format("Hausdorff distance{}{}",
-                         question.directed ? " from the first set to the second" : "",
-                         position.empty() ? "" : " at the " + position);
-    case Job::kth_distance:
-      return fmt::format("{} of all pair distances{}", position, among);
-    default:
-      return fmt::format("{} of the minimum spanning tree's edges", position);
+  std::string operator()(double distance, Rounding rounding) const {
+    const bool on_earth = geometry.latlon && geometry.sphere_radius == Geometry{}.sphere_radius;
+    return fmt::format("{}{}", digits == Digits::all ? distance : rounded(distance, rounding),
+                       on_earth ? " km" : "");
   }
-}
+};
 
-}  // namespace
-
-std::string finding(const RunConfig& config, const Asked& asked, const Result& result) {
-  const std::string value = distance_text(config, result.value);
-  const std::string& require = asked.question.require;
-  const std::int64_t count = result.count.value_or(0);
-  switch (asked.question.job) {
-    case Job::k_center:
-    case Job::net:
-      return fmt::format("{} {} every point within {}.", counted(count, "centre"),
-                         count == 1 ? "covers" : "cover", value);
-    case Job::isolated:
-      return fmt::format("{} {} no other point closer than {}.", counted(count, "row"),
-                         count == 1 ? "has" : "have", value);
-    case Job::components:
-      return fmt::format("Joining points at most {} apart gives {}.", value, counted(count, "group"));
-    case Job::smallest_ball:
-      return fmt::format("A ball of radius {} meets {}.", value, require);
-    case Job::connect_any:
-      return fmt::format("At a linking length of {}, some group meets {}.", value, require);
-    case Job::connect_all:
-      return fmt::format("At a linking length of {}, every group meets {}.", value, require);
-    case Job::cluster:
-      return fmt::format("{} of radius at most {} {} {}.", counted(count, "cluster"), value,
-                         count == 1 ? "meets" : "each meet", require);
-    default:
-      return fmt::format("The {} is {}{}.", measured_quantity(config, asked), result.exact() ? "" : "about ",
-                         value);
-  }
-}
-
-std::string guarantee(const RunConfig& config, const Asked& asked, const Result& result) {
-  const Job job = asked.question.job;
-  if (job == Job::net)
-    return fmt::format("Any two centres are at least {} apart.",
-                       distance_text(config, asked.question.radius));
+std::string interval_sentence(const Result& result, bool minimizes, const DistanceWriter& distance) {
   const std::string risk =
       result.failure_probability > 0
           ? fmt::format(", unless sampling failed, which has a probability of at most {}",
                         result.failure_probability)
           : "";
-  const bool minimises = job == Job::k_center || !asked.question.require.empty();
-  if (result.exact()) return fmt::format("This is {}{}.", minimises ? "the least possible" : "exact", risk);
-  const std::string lower = distance_text(config, result.lower);
-  if (!minimises || result.lower == 0)
-    return fmt::format("The true value is from {} to {}{}.", lower, distance_text(config, result.upper),
+  const bool cut_short =
+      distance.digits == Digits::few && rounded(result.value, Rounding::nearest) != result.value;
+  if (result.exact())
+    return fmt::format("This is {}{}{}.", minimizes ? "the least possible" : "exact",
+                       cut_short ? ", to the digits shown" : "", risk);
+  const std::string lower = distance(result.lower, Rounding::down);
+  if (!minimizes || result.lower == 0)
+    return fmt::format("The true value is from {} to {}{}.", lower, distance(result.upper, Rounding::up),
                        risk);
   return fmt::format("Less than {} is impossible, so this is at most {:.3f} times the best.", lower,
                      std::ceil(result.value / result.lower * 1000) / 1000);
 }
 
-std::string evidence(const RunConfig& config, const Asked& asked, const Result& result) {
-  std::vector<std::string> sentences;
-  if (!result.witness_center.empty())
-    sentences.push_back(fmt::format("Its centre is at ({}).", joined(result.witness_center)));
-  if (result.witness_rows) {
-    const auto [first, second] = *result.witness_rows;
-    if (config.inputs.size() == 2)
-      sentences.push_back(fmt::format("Row {} of {} and row {} of {} are that far apart.", first,
-                                      config.inputs[0], second, config.inputs[1]));
-    else if (first == second)
-      sentences.push_back(fmt::format("Row {} stands for several points at one place.", first));
-    else
-      sentences.push_back(fmt::format("Rows {} and {} are that far apart.", first, second));
+std::string witness_sentence(const RunConfig& config, const Result& result, Digits digits) {
+  if (std::vector<double> center = result.witness_center; !center.empty()) {
+    // A small ball far from the origin needs more digits to be placed.
+    if (digits == Digits::few && result.value > 0)
+      for (double& x : center)
+        x = rounded(
+            x, Rounding::nearest,
+            few_digits + static_cast<int>(std::log10(std::clamp(std::abs(x) / result.value, 1.0, 1e11))));
+    return fmt::format("Its centre is at ({}).", joined(center));
   }
-  const Job job = asked.question.job;
-  if (result.count && (job == Job::mst_edge || job == Job::connect_all))
-    sentences.push_back(
-        fmt::format("Joining points up to that length gives {}.", counted(*result.count, "group")));
-  return joined(sentences, " ");
+  if (!result.witness_rows) return "";
+  const auto [first, second] = *result.witness_rows;
+  if (config.inputs.size() == 2)
+    return fmt::format("Row {} of {} and row {} of {} are that far apart.", first, config.inputs[0], second,
+                       config.inputs[1]);
+  if (first == second) return fmt::format("Row {} stands for several points at one place.", first);
+  return fmt::format("Rows {} and {} are that far apart.", first, second);
+}
+
+}  // namespace
+
+Account account_of(const RunConfig& config, const Question& question, const Result& result, Digits digits) {
+  const JobSpec& job = *question.job;
+  const Guarantee guarantee = job.guarantee(question);
+  const DistanceWriter distance{config.options.geometry, digits};
+  // What a solution reaches is an upper bound.
+  const bool bound = guarantee.minimizes || job.returns.groups == Groups::around_centers;
+  const Sentences told = job.tell({question, result, config.inputs.size() == 2,
+                                   distance(result.value, bound ? Rounding::up : Rounding::nearest),
+                                   distance(question.radius, Rounding::down)});
+  const std::string witness = witness_sentence(config, result, digits);
+  return {told.finding,
+          told.guarantee.empty() ? interval_sentence(result, guarantee.minimizes, distance) : told.guarantee,
+          witness + (witness.empty() || told.remark.empty() ? "" : " ") + told.remark};
 }
 
 std::string setting(const RunConfig& config, const Answer& answer) {
@@ -126,10 +90,9 @@ std::string summary(const RunConfig& config, const std::vector<Answer>& answers)
   std::string text;
   Seconds total;
   for (std::size_t place = 0; place < answers.size(); ++place) {
-    const Asked& asked = config.asked[place];
-    const Result& result = answers[place].result;
-    text += finding(config, asked, result) + "\n";
-    for (const std::string& line : {guarantee(config, asked, result), evidence(config, asked, result)})
+    const Account account = account_of(config, config.asked[place].question, answers[place].result);
+    text += account.finding + "\n";
+    for (const std::string& line : {account.guarantee, account.evidence})
       if (!line.empty()) text += "  " + line + "\n";
     total.read += answers[place].seconds.read;
     total.compute += answers[place].seconds.compute;

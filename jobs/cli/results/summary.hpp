@@ -1,5 +1,4 @@
-// An answer in plain sentences, for the terminal and the report. Distances keep all their digits, so that one
-// that is typed back as --radius selects the same pairs.
+// An answer in plain sentences, for the terminal and the report.
 #pragma once
 
 #include <string>
@@ -9,12 +8,17 @@
 
 namespace netprune::cli {
 
-/// What was found.
-[[nodiscard]] std::string finding(const RunConfig& config, const Asked& asked, const Result& result);
-/// What is proved about it.
-[[nodiscard]] std::string guarantee(const RunConfig& config, const Asked& asked, const Result& result);
-/// The witness or the groups; empty if there is nothing to add.
-[[nodiscard]] std::string evidence(const RunConfig& config, const Asked& asked, const Result& result);
+/// With all its digits, a distance that is typed back as --radius selects the same pairs.
+enum class Digits { all, few };
+
+struct Account {
+  std::string finding;
+  std::string guarantee;
+  std::string evidence;  ///< the witness or the groups; empty if there is nothing to add
+};
+
+[[nodiscard]] Account account_of(const RunConfig& config, const Question& question, const Result& result,
+                                 Digits digits = Digits::all);
 /// "1,000 points in 3-D on 2 ranks"
 [[nodiscard]] std::string setting(const RunConfig& config, const Answer& answer);
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cmath>
+#include <cstdlib>
 
 namespace netprune::cli {
 namespace {
@@ -27,21 +29,17 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 }  // namespace
 
-std::string grouped(Count number) {
-  std::string text = fmt::format("{}", number);
-  const std::size_t sign = number < 0 ? 1 : 0;
-  for (std::size_t place = text.size(); place > 3 + sign; place -= 3) text.insert(place - 3, ",");
-  return text;
-}
-
-std::string counted(Count number, const std::string& noun) {
-  return fmt::format("{} {}{}", grouped(number), noun, number == 1 ? "" : "s");
-}
-
-std::string ordinal(Count number) {
-  constexpr std::array endings{"th", "st", "nd", "rd"};
-  const auto last = static_cast<std::size_t>(number % 10);
-  return grouped(number) + endings[last > 3 || number % 100 / 10 == 1 ? 0 : last];
+double rounded(double number, Rounding rounding, int digits) {
+  const auto nearest = [&](double x) {
+    return std::strtod(fmt::format("{:.{}g}", x, digits).c_str(), nullptr);
+  };
+  const double near = nearest(number);
+  const bool wrong_side =
+      rounding == Rounding::up ? near < number : rounding == Rounding::down && near > number;
+  if (!wrong_side) return near;
+  const double last_place = std::pow(10.0, std::floor(std::log10(std::abs(number))) + 1 - digits);
+  const double beyond = nearest(near < number ? near + last_place : near - last_place);
+  return (beyond < number) == (near < number) ? number : beyond;
 }
 
 std::string byte_size(double bytes) {

@@ -6,16 +6,15 @@
 #include <string>
 #include <vector>
 
-#include "netprune/types.hpp"
+#include "jobs/spec/words.hpp"
 
 namespace netprune::cli {
 
-/// "1,234,567"
-[[nodiscard]] std::string grouped(Count number);
-/// "1 rank", "1,024 ranks"
-[[nodiscard]] std::string counted(Count number, const std::string& noun);
-/// "2nd", "1,011th"
-[[nodiscard]] std::string ordinal(Count number);
+enum class Rounding { nearest, down, up };
+inline constexpr int few_digits = 6;
+/// The nearest number of so many significant digits, or the nearest on one side.
+[[nodiscard]] double rounded(double number, Rounding rounding, int digits = few_digits);
+
 /// "1.5 GiB"
 [[nodiscard]] std::string byte_size(double bytes);
 [[nodiscard]] std::string joined(const std::vector<std::string>& items, const std::string& between = ", ");

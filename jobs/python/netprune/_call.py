@@ -1,17 +1,15 @@
 """What all jobs share: their common keywords, and the way from those to the engine and back."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, TypedDict, TypeVarTuple
+from typing import Any, Literal, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
 from . import _engine, _scalars
 from ._inputs import Layout, Share, make_share
 from ._result import Result, result_from
-
-Arguments = TypeVarTuple("Arguments")
 
 
 class Communicator(Protocol):
@@ -68,13 +66,9 @@ class Request:
 
 
 def run(
-    job: Callable[[Request, *Arguments], dict[str, Any]],
-    arguments: tuple[*Arguments],
-    points: ArrayLike,
-    other: ArrayLike | None,
-    options: Options,
+    job: str, arguments: dict[str, Any], points: ArrayLike, other: ArrayLike | None, options: Options
 ) -> Result:
-    """Collective over options["comm"], and so are its errors."""
+    """`arguments` go by the names of the program's options. Collective over options["comm"], errors too."""
     for name in options:
         if name not in Options.__annotations__:
             raise TypeError(f"unknown keyword {name!r}; all jobs take {', '.join(Options.__annotations__)}")
@@ -95,7 +89,7 @@ def run(
         pivot=_scalars.pivot(options.get("pivot", "batch")),
         solutions=bool(options.get("solutions", True)),
     )
-    return result_from(job(request, *arguments), request.shares[0].dim)
+    return result_from(_engine.run(request, job, arguments))
 
 
 def _handle(comm: Communicator) -> int:

@@ -4,7 +4,6 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from . import _engine
 from ._call import Options, run
 from ._result import Result
 from ._scalars import Quantile, rank, real, requirement, whole
@@ -17,8 +16,8 @@ def k_center(points: ArrayLike, k: int, *, polish: int | None = None, **options:
     number of rounds spent on shrinking it. Gives `centers`, `center_points`, `sizes`, `labels` and
     `certificate`.
     """
-    arguments = whole("k", k), None if polish is None else whole("polish", polish, bits=31)
-    return run(_engine.k_center, arguments, points, None, options)
+    arguments = {"k": whole("k", k), "polish": None if polish is None else whole("polish", polish, bits=31)}
+    return run("k-center", arguments, points, None, options)
 
 
 def net(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
@@ -26,12 +25,14 @@ def net(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
 
     `value` is the covering radius reached. Gives `count`, `centers`, `center_points`, `sizes` and `labels`.
     """
-    return run(_engine.net, (real("radius", radius),), points, None, options)
+    arguments = {"radius": real("radius", radius)}
+    return run("net", arguments, points, None, options)
 
 
 def isolated(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
     """Finds the rows whose nearest neighbour is at least `radius` away. Gives `count` and `mask`."""
-    return run(_engine.isolated, (real("radius", radius),), points, None, options)
+    arguments = {"radius": real("radius", radius)}
+    return run("isolated", arguments, points, None, options)
 
 
 def components(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
@@ -39,7 +40,8 @@ def components(points: ArrayLike, radius: float, **options: Unpack[Options]) -> 
 
     Gives `count`, `labels`, `sizes`, and each group's first row in `centers` and `center_points`.
     """
-    return run(_engine.components, (real("radius", radius),), points, None, options)
+    arguments = {"radius": real("radius", radius)}
+    return run("components", arguments, points, None, options)
 
 
 def closest_pair(
@@ -54,7 +56,8 @@ def closest_pair(
 
     upper <= (1 + eps) lower. At eps 0, `witness` names the pair.
     """
-    return run(_engine.closest_pair, (bool(nonzero), real("eps", eps)), points, other, options)
+    arguments = {"nonzero": bool(nonzero), "eps": real("eps", eps)}
+    return run("closest-pair", arguments, points, other, options)
 
 
 def nn_distance(
@@ -73,8 +76,8 @@ def nn_distance(
     Give one of `k` for the k-th smallest, `largest` for that place from the top, or `quantile`.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = rank(k, largest, quantile), whole("m", m), real("eps", eps)
-    return run(_engine.nn_distance, arguments, points, other, options)
+    arguments = {"rank": rank(k, largest, quantile), "m": whole("m", m), "eps": real("eps", eps)}
+    return run("nn-distance", arguments, points, other, options)
 
 
 def farthest_nn(points: ArrayLike, *, eps: float = 0, **options: Unpack[Options]) -> Result:
@@ -82,7 +85,8 @@ def farthest_nn(points: ArrayLike, *, eps: float = 0, **options: Unpack[Options]
 
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    return run(_engine.farthest_nn, (real("eps", eps),), points, None, options)
+    arguments = {"eps": real("eps", eps)}
+    return run("farthest-nn", arguments, points, None, options)
 
 
 def hausdorff(
@@ -99,8 +103,12 @@ def hausdorff(
     `quantile=0.95` gives HD95: the larger of the two directions' own quantiles.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = bool(directed), rank(None, 1 if quantile is None else None, quantile), real("eps", eps)
-    return run(_engine.hausdorff, arguments, points, other, options)
+    arguments = {
+        "directed": bool(directed),
+        "rank": None if quantile is None else rank(None, None, quantile),
+        "eps": real("eps", eps),
+    }
+    return run("hausdorff", arguments, points, other, options)
 
 
 def kth_distance(
@@ -120,8 +128,8 @@ def kth_distance(
     upper <= (1 + eps) lower. Unless `certain` or eps is 0, the interval may come from a sample, with a
     `failure_probability` of at most 1e-12. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = rank(k, largest, quantile), real("eps", eps), bool(certain)
-    return run(_engine.kth_distance, arguments, points, other, options)
+    arguments = {"rank": rank(k, largest, quantile), "eps": real("eps", eps), "certain": bool(certain)}
+    return run("kth-distance", arguments, points, other, options)
 
 
 def mst_edge(
@@ -138,7 +146,8 @@ def mst_edge(
     Give one of `k` for the k-th shortest, `largest` for that place from the top, or `quantile`.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    return run(_engine.mst_edge, (rank(k, largest, quantile), real("eps", eps)), points, None, options)
+    arguments = {"rank": rank(k, largest, quantile), "eps": real("eps", eps)}
+    return run("mst-edge", arguments, points, None, options)
 
 
 def smallest_ball(points: ArrayLike, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
@@ -146,7 +155,8 @@ def smallest_ball(points: ArrayLike, require: str, *, eps: float = 0.1, **option
 
     upper <= (1 + eps) lower. `witness` has the ball's centre and `mask` its rows.
     """
-    return run(_engine.smallest_ball, (requirement(require), real("eps", eps)), points, None, options)
+    arguments = {"require": requirement(require), "eps": real("eps", eps)}
+    return run("smallest-ball", arguments, points, None, options)
 
 
 def connect_any(points: ArrayLike, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
@@ -154,7 +164,8 @@ def connect_any(points: ArrayLike, require: str, *, eps: float = 0, **options: U
 
     upper <= (1 + eps) lower. `mask` has that component's rows.
     """
-    return run(_engine.connect_any, (requirement(require), real("eps", eps)), points, None, options)
+    arguments = {"require": requirement(require), "eps": real("eps", eps)}
+    return run("connect-any", arguments, points, None, options)
 
 
 def connect_all(points: ArrayLike, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
@@ -162,7 +173,8 @@ def connect_all(points: ArrayLike, require: str, *, eps: float = 0, **options: U
 
     upper <= (1 + eps) lower. Gives the components, as `components` does.
     """
-    return run(_engine.connect_all, (requirement(require), real("eps", eps)), points, None, options)
+    arguments = {"require": requirement(require), "eps": real("eps", eps)}
+    return run("connect-all", arguments, points, None, options)
 
 
 def cluster(points: ArrayLike, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
@@ -170,4 +182,5 @@ def cluster(points: ArrayLike, require: str, *, eps: float = 0.1, **options: Unp
 
     upper <= (4 + eps) lower. Gives `count`, `centers`, `center_points`, `sizes` and `labels`.
     """
-    return run(_engine.cluster, (requirement(require), real("eps", eps)), points, None, options)
+    arguments = {"require": requirement(require), "eps": real("eps", eps)}
+    return run("cluster", arguments, points, None, options)

@@ -70,11 +70,12 @@ class Result:
         return self.lower == self.upper
 
 
-def result_from(fields: dict[str, Any], dim: int) -> Result:
+def result_from(fields: dict[str, Any]) -> Result:
     """Wraps the engine's memory in arrays, without a copy."""
 
-    def array(name: str, dtype: DTypeLike, *row_shape: int) -> NDArray[Any] | None:
-        return None if fields[name] is None else np.frombuffer(fields[name], dtype).reshape(-1, *row_shape)
+    def array(memory: Any, dtype: DTypeLike, width: int) -> NDArray[Any]:
+        values = np.frombuffer(memory, dtype)
+        return values.reshape(-1, width) if width else values
 
     witness: Witness | None = None
     if fields["witness_rows"]:
@@ -89,10 +90,5 @@ def result_from(fields: dict[str, Any], dim: int) -> Result:
         count=fields["count"],
         witness=witness,
         rounds=[Round(radius, action.name, *rest) for radius, action, *rest in fields["rounds"]],
-        centers=array("centers", np.int64),
-        center_points=array("center_points", np.float64, dim),
-        sizes=array("sizes", np.int64),
-        labels=array("labels", np.int64),
-        certificate=array("certificate", np.int64),
-        mask=array("mask", np.bool_),
+        **{name: lent and array(*lent) for name, lent in fields["arrays"].items()},
     )

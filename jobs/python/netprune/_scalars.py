@@ -49,10 +49,10 @@ def rank(k: int | None, largest: int | None, quantile: Quantile | None) -> _engi
     return _engine.Rank.quantile(str(quantile))
 
 
-def requirement(text: Any) -> _engine.Requirement:
+def requirement(text: Any) -> str:
     if not isinstance(text, str):
         raise ValueError(f"require must be text such as 'count >= 10', not {text!r}")
-    return _engine.Requirement(text)
+    return text
 
 
 def pivot(name: Any) -> _engine.Pivot:

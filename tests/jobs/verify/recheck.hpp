@@ -3,17 +3,16 @@
 
 #include <gmock/gmock.h>
 
+#include "jobs/registry.hpp"
 #include "jobs/verify/verify.hpp"
 #include "tests/support/run.hpp"
 
 namespace netprune::test {
 
 inline netprune::Question library_question(const Question& question) {
-  using enum netprune::Job;
-  constexpr std::array jobs{net,           isolated,    components,  k_center,     closest_pair,
-                            nn_distance,   farthest_nn, hausdorff,   kth_distance, mst_edge,
-                            smallest_ball, connect_any, connect_all, cluster};
-  return {.job = jobs.at(static_cast<std::size_t>(question.job)),
+  std::string name = name_of(question.job);
+  std::ranges::replace(name, '_', '-');
+  return {.job = &job_named(name),
           .k = question.k,
           .radius = question.radius,
           .rank = question.position.rank(),

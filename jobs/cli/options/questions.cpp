@@ -1,0 +1,92 @@
+#include "jobs/cli/options/questions.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "jobs/cli/options/values.hpp"
+
+namespace netprune::cli {
+namespace {
+
+/// Parses an option's text by the type of its field, and stores the value there.
+struct FieldParser {
+  Question& question;
+  const std::string& name;
+  const std::string& text;
+
+  Parameter operator()(std::monostate /*none*/) const { return text; }
+  Parameter operator()(bool Question::*member) const { return question.*member = true; }
+  Parameter operator()(double Question::*member) const { return question.*member = parse_amount(name, text); }
+  Parameter operator()(std::string Question::*member) const { return question.*member = text; }
+  Parameter operator()(std::optional<int> Question::*member) const {
+    return Count{(question.*member).emplace(parse_integer(name, text, 0))};
+  }
+  Parameter operator()(WholeField field) const {
+    if (field.plenty == 0) return Count{question.*field.member = parse_integer<std::int64_t>(name, text, 1)};
+    const Count number = parse_whole(name, text, 1, greatest_count);
+    question.*field.member = static_cast<std::int64_t>(std::min<Count>(number, field.plenty));
+    return number;
+  }
+  Parameter operator()(RankField field) const {
+    if (field == RankField::quantile) {
+      question.rank = Rank::quantile(text);
+      question.rank_words = text + " quantile";
+      return std::strtod(text.c_str(), nullptr);
+    }
+    const Count k = parse_whole(name, text, 1, greatest_count);
+    const bool smallest = field == RankField::smallest;
+    question.rank = smallest ? Rank::smallest(k) : Rank::largest(k);
+    question.rank_words = (k == 1 ? "" : nth(k) + " ") + (smallest ? "smallest" : "largest");
+    return k;
+  }
+};
+
+/// Refuses all but exactly one of the options that can meet the need.
+void check_need(const JobSpec& job, const Arguments& arguments, const std::string& need) {
+  OptionSpecs choices;
+  for (const OptionSpec& option : job.options) {
+    if (option.need != need) continue;
+    for (const OptionSpec& earlier : choices) arguments.exclude(earlier.name, option.name);
+    choices.push_back(option);
+  }
+  if (choices.size() == 1) static_cast<void>(arguments.needed(choices.front().name));
+  std::string ways;
+  for (const OptionSpec& option : choices) {
+    if (arguments.has(option.name)) return;
+    const char* before = ways.empty() ? "" : &option == &choices.back() ? " or " : ", ";
+    ways += fmt::format("{}--{} {}", before, option.name, option.value.substr(0, option.value.find('[')));
+  }
+  refuse(fmt::format("{} needs {}: {}", job.name, need, ways));
+}
+
+/// `arguments` hold a single value for each option.
+Asked plan_question(const JobSpec& job, const Arguments& arguments) {
+  Asked asked{{.job = &job}, {}};
+  for (const OptionSpec& option : job.options) {
+    if (!arguments.has(option.name)) continue;
+    const FieldParser parser{asked.question, option.name, arguments.options.at(option.name)};
+    asked.parameters.emplace_back(option.name, std::visit(parser, option.field));
+  }
+  return asked;
+}
+
+}  // namespace
+
+std::vector<Asked> plan_questions(const JobSpec& job, Arguments arguments) {
+  for (const OptionSpec& option : job.options)
+    if (!option.need.empty()) check_need(job, arguments, option.need);
+  const auto listed = std::ranges::find_if(job.options, [&](const OptionSpec& option) {
+    return option.takes_list() && arguments.has(option.name);
+  });
+  if (listed == job.options.end()) return {plan_question(job, arguments)};
+  std::vector<Asked> asked;
+  for (const std::string& value : parse_list(listed->name, arguments.text(listed->name))) {
+    arguments.options[listed->name] = value;
+    asked.push_back(plan_question(job, arguments));
+  }
+  return asked;
+}
+
+}  // namespace netprune::cli

@@ -1,0 +1,24 @@
+// From the text of a job's own options to its questions.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "jobs/cli/options/arguments.hpp"
+
+namespace netprune::cli {
+
+/// An option's value, in the type that JSON states it in.
+using Parameter = std::variant<bool, Count, double, std::string>;
+
+struct Asked {
+  Question question;
+  std::vector<std::pair<std::string, Parameter>> parameters;  ///< the options that it was made from
+};
+
+/// One question for each value of a list. Throws Error for bad usage.
+[[nodiscard]] std::vector<Asked> plan_questions(const JobSpec& job, Arguments arguments);
+
+}  // namespace netprune::cli

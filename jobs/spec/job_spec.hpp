@@ -1,0 +1,85 @@
+// All that the program, verify and the Python module know of a job.
+#pragma once
+
+#include "jobs/spec/option.hpp"
+#include "jobs/spec/words.hpp"
+
+namespace netprune {
+
+namespace audit {
+struct Audit;
+}
+
+enum class Sets { one, one_or_two, two };
+enum class Groups { none, around_centers, linked };
+enum class Witness { none, pair, center };
+
+/// The parts of a Result that a job fills. Groups come with their count.
+struct Returns {
+  Groups groups = Groups::none;
+  bool certificate = false;         ///< unless the value is 0
+  std::string mask{};               ///< what the marked rows are, as in "in the ball"; empty for no mask
+  bool count = false;               ///< of the marked rows
+  Witness witness = Witness::none;  ///< a pair only at eps 0
+
+  [[nodiscard]] bool solution() const { return groups != Groups::none || !mask.empty(); }
+};
+
+/// What holds for every result of a question.
+struct Guarantee {
+  double factor = 1;               ///< upper <= factor lower
+  bool minimizes = false;          ///< the value is what a solution costs, not a distance that was measured
+  bool may_sample = false;         ///< the interval may have a failure probability
+  std::optional<double> radius{};  ///< the value, where the question sets it
+};
+
+inline Guarantee measured_within_eps(const Question& question) { return {.factor = 1 + question.eps}; }
+inline Guarantee least_within_eps(const Question& question) {
+  return {.factor = 1 + question.eps, .minimizes = true};
+}
+
+/// What a job's sentences are made of. The distances are text already, with their unit.
+struct Outcome {
+  const Question& question;
+  const Result& result;
+  bool two_sets = false;
+  std::string value;
+  std::string radius;  ///< the question's
+
+  [[nodiscard]] std::int64_t count() const { return result.count.value_or(0); }
+  [[nodiscard]] const char* between_sets() const { return two_sets ? " between the two sets" : ""; }
+  /// "The `quantity` is 0.5."
+  [[nodiscard]] std::string measured(const std::string& quantity) const {
+    return "The " + quantity + (result.exact() ? " is " : " is about ") + value + ".";
+  }
+};
+
+/// What is said of a result, beyond its interval and its witness.
+struct Sentences {
+  std::string finding;
+  std::string guarantee{};  ///< in place of the sentence on the interval
+  std::string remark{};
+};
+
+struct JobSpec {
+  std::string name;
+  Sets sets = Sets::one;
+  std::string usage{};  ///< the options that are needed, as the usage line shows them
+  std::string summary;
+  std::string example;  ///< what follows the name on a command line
+  OptionSpecs options;
+  Returns returns;
+  /// Throws Error for a question that cannot be put.
+  Guarantee (*guarantee)(const Question&);
+  Sentences (*tell)(const Outcome&);
+  /// These two are collective. The check is given only results that fit `returns` and `guarantee`.
+  Result (*call)(Analysis&, const Question&);
+  void (*check)(const audit::Audit&);
+};
+
+/// Collective.
+inline Result ask(Analysis& analysis, const Question& question) {
+  return question.job->call(analysis, question);
+}
+
+}  // namespace netprune
