@@ -26,12 +26,14 @@ find_package(Boost 1.74 REQUIRED COMPONENTS mpi serialization)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
-# How all of the project's own code is compiled. A fused multiply-add would change distances' last bits.
+include(cmake/StrictArithmetic.cmake)
+
+# How all of the project's own code is compiled.
 add_library(netprune_settings INTERFACE)
 target_compile_features(netprune_settings INTERFACE cxx_std_20)
 target_include_directories(netprune_settings INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_options(netprune_settings INTERFACE
-  -ffp-contract=off -fno-math-errno
+  ${netprune_strict_options} -fno-math-errno
   -fno-semantic-interposition  # Position-independent code could otherwise inline no function with external linkage.
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion $<$<BOOL:${NETPRUNE_WARNINGS_AS_ERRORS}>:-Werror>)
 
