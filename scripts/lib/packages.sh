@@ -58,7 +58,8 @@ require_commands() {
 
 name_libraries() {
   echo "netprune needs a C++20 compiler, CMake 3.25, MPI, Boost.MPI, Boost.Serialization, HDF5, Highway, fmt,"
-  echo "CLI11, nlohmann-json and fast_float; its tests also GoogleTest, nanoflann and pybind11."
+  echo "CLI11, nlohmann-json, fast_float and iconv; its tests also GoogleTest, nanoflann and pybind11."
+  echo "Without root, environment.yml brings the build all it needs from conda-forge."
 }
 
 provide_for_build() {
@@ -76,6 +77,27 @@ provide_for_tests() {
   else
     require_commands "${build_commands[@]}" "${test_commands[@]}"
   fi
+}
+
+# run_in_conda PREFIX COMMAND... returns if the environment at PREFIX is active. Otherwise it brings that
+# environment in line with environment.yml, and ends this script by running the command there.
+run_in_conda() {
+  local prefix
+  prefix=$(realpath -m "$1")
+  [[ ${CONDA_PREFIX:-} != "$prefix" ]] || return 0
+  local create run
+  if command -v micromamba >/dev/null; then
+    create=(micromamba create --yes) run=(micromamba run)
+  elif command -v conda >/dev/null; then
+    create=(conda env update) run=(conda run --no-capture-output)
+  else
+    fail "This needs micromamba or conda, and neither is in PATH. Both can be installed without root."
+  fi
+  if ! cmp -s environment.yml "$prefix/environment.yml"; then
+    "${create[@]}" --prefix "$prefix" --file environment.yml || fail "The environment could not be made in $prefix."
+    cp environment.yml "$prefix"
+  fi
+  exec "${run[@]}" --prefix "$prefix" "${@:2}"
 }
 
 # Configures a preset. CMake's own message names the first library that it cannot find.

@@ -47,7 +47,7 @@ class Program:
 
     def command(self, line, ranks=1, wrapper=""):
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-        script = f'RANK=${{OMPI_COMM_WORLD_RANK:-0}}\n{wrapper}\nexec "$@"'
+        script = f'RANK=${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}\n{wrapper}\nexec "$@"'
         return [*launcher, *(["bash", "-c", script, "-"] if wrapper else []), self.path, *shlex.split(line)]
 
     def __call__(self, line, ranks=1, wrapper="", status=0):

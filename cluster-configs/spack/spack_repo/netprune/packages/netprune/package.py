@@ -16,6 +16,8 @@ class Netprune(CMakePackage):
 
     variant("program", default=True, description="Build the netprune program besides the library")
     variant("parallel_io", default=True, when="+program", description="Write results through MPI-IO")
+    variant("compression", default=True, when="+program", description="Read gzip, zstd and LZF")
+    variant("fits", default=True, when="+program", description="Read FITS tables")
 
     depends_on("c", type="build")
     depends_on("cxx", type="build")
@@ -29,11 +31,24 @@ class Netprune(CMakePackage):
     depends_on("cli11@2.1:", when="+program")
     depends_on("fast-float", when="+program")
     depends_on("nlohmann-json@3.11:", when="+program")
+    depends_on("iconv", when="+program")
+    depends_on("pkgconfig", type="build", when="+program")
+    depends_on("zlib-api", when="+compression")
+    depends_on("zstd", when="+compression")
+    depends_on("liblzf", when="+compression")
+    depends_on("cfitsio", when="+fits")
 
     def cmake_args(self) -> list[str]:
         return [
             self.define_from_variant("NETPRUNE_BUILD_PROGRAM", "program"),
             self.define("NETPRUNE_SERIAL_HDF5", self.spec.satisfies("~parallel_io")),
+            *(
+                self.define(f"NETPRUNE_WITH_{library}", self.spec.satisfies("+compression"))
+                for library in ("ZLIB", "ZSTD", "LZF")
+            ),
+            self.define("NETPRUNE_WITH_CFITSIO", self.spec.satisfies("+fits")),
+            # The recipe brings no laz-perf, and a copy on the host must not slip in.
+            self.define("NETPRUNE_WITH_LAZPERF", False),
         ]
 
     def test_k_center(self) -> None:
