@@ -18,7 +18,7 @@ inline boost::mpi::communicator attached(const Communicator& comm) {
 template <class T>
 void broadcast(const Communicator& comm, T& value, int root = 0) {
   comm.begin_collective();
-  boost::mpi::broadcast(attached(comm), value, root);
+  if (comm.size() > 1) boost::mpi::broadcast(attached(comm), value, root);
 }
 
 }  // namespace netprune

@@ -36,14 +36,17 @@ int rank_holding(const std::vector<std::int64_t>& offsets, std::int64_t position
 
 Communicator::Communicator(MPI_Comm handle, const Tuning& tuning, std::function<bool()> interrupted)
     : tuning_(tuning), interrupted_(std::move(interrupted)) {
-  check_mpi(MPI_Comm_dup(handle, &handle_));
-  check_mpi(MPI_Comm_set_errhandler(handle_, MPI_ERRORS_RETURN));
-  check_mpi(MPI_Comm_rank(handle_, &rank_));
-  check_mpi(MPI_Comm_size(handle_, &size_));
+  if (handle != MPI_COMM_SELF) {
+    check_mpi(MPI_Comm_dup(handle, &handle_));
+    check_mpi(MPI_Comm_set_errhandler(handle_, MPI_ERRORS_RETURN));
+    check_mpi(MPI_Comm_rank(handle_, &rank_));
+    check_mpi(MPI_Comm_size(handle_, &size_));
+  }
   interruptible_ = any(interrupted_ != nullptr);
 }
 
 Communicator::~Communicator() {
+  if (handle_ == MPI_COMM_SELF) return;
   int finalised = 0;
   MPI_Finalized(&finalised);
   if (finalised != 0) return;
@@ -80,18 +83,19 @@ void Communicator::agree_on_interruption(bool interrupted) const {
   if (senders == 0) return;
   for (int left = senders - (interrupted ? 1 : 0); left > 0; --left)
     check_mpi(MPI_Recv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, interruption_tag, handle_, MPI_STATUS_IGNORE));
-  check_mpi(MPI_Waitall(mpi_count(notices.size()), notices.data(), MPI_STATUSES_IGNORE));
+  if (size_ > 1) check_mpi(MPI_Waitall(mpi_count(notices.size()), notices.data(), MPI_STATUSES_IGNORE));
   throw Interrupted();
 }
 
 void Communicator::barrier() const {
   begin_collective();
-  check_mpi(MPI_Barrier(handle_));
+  if (size_ > 1) check_mpi(MPI_Barrier(handle_));
 }
 
 std::vector<std::int64_t> Communicator::offsets(std::int64_t count) const {
   std::vector<std::int64_t> totals(static_cast<std::size_t>(size_) + 1, 0);
   begin_collective();
+  if (size_ == 1) return {0, count};
   check_mpi(MPI_Allgather(&count, 1, MPI_INT64_T, totals.data() + 1, 1, MPI_INT64_T, handle_));
   std::partial_sum(totals.begin(), totals.end(), totals.begin());
   return totals;
@@ -128,6 +132,7 @@ void Communicator::reduce_bytes(void* values, std::size_t count, std::size_t byt
                                 MPI_User_function* combine) const {
   if (count == 0) return;
   begin_collective();
+  if (size_ == 1) return;
   const auto [operation, fresh] = operations_.try_emplace(combine, MPI_OP_NULL);
   if (fresh) check_mpi(MPI_Op_create(combine, 1, &operation->second));
   check_mpi(
@@ -138,6 +143,10 @@ void Communicator::gather_bytes(const void* mine, void* joined, const std::vecto
                                 std::size_t bytes) const {
   if (starts.back() == 0) return;
   begin_collective();
+  if (size_ == 1) {
+    std::memcpy(joined, mine, starts.back() * bytes);
+    return;
+  }
   std::vector<int> counts;
   std::vector<int> places;
   for (std::size_t rank = 0; rank + 1 < starts.size(); ++rank) {
@@ -169,6 +178,7 @@ std::size_t Communicator::receive(const MPI_Status& probed, std::size_t record_b
 void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_bytes,
                            const Room& room) const {
   begin_collective();
+  if (size_ == 1) return;
   exchange_tag_ ^= 1;  // A quick rank can be one exchange ahead, but never two.
   const std::size_t piece = longest_message(record_bytes);
   std::vector<MPI_Request> sends;
@@ -201,6 +211,7 @@ void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_b
 void Communicator::deliver_replies(std::span<const Parcel> parcels, std::size_t record_bytes,
                                    std::span<const int> asked, const Room& room) const {
   if (interruptible_) begin_collective();  // A rank that was interrupted while it answered sends nothing.
+  if (size_ == 1) return;
   const std::size_t piece = longest_message(record_bytes);
   std::vector<MPI_Request> sends;
   for (const Parcel& parcel : parcels) {

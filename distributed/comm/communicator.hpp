@@ -28,6 +28,7 @@ struct Interrupted : Error {
 };
 
 /// Owns a duplicate of an MPI communicator. Everything but the accessors in the first block is collective.
+/// On MPI_COMM_SELF it makes no MPI call, so MPI need not be running.
 class Communicator {
  public:
   /// `interrupted` is polled before each collective, and by check_interruption().
@@ -164,9 +165,9 @@ class Communicator {
   [[nodiscard]] MPI_Datatype record_type(std::size_t bytes) const;
   void agree_on_interruption(bool interrupted) const;
 
-  MPI_Comm handle_ = MPI_COMM_NULL;
+  MPI_Comm handle_ = MPI_COMM_SELF;
   int rank_ = 0;
-  int size_ = 0;
+  int size_ = 1;
   Tuning tuning_;
   std::function<bool()> interrupted_;
   bool interruptible_ = false;  ///< on any rank

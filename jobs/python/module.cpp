@@ -1,6 +1,5 @@
 // netprune._engine: any job as one call that distributes the points, computes and lets go of them again.
 #include "jobs/python/interpreter.hpp"
-#include "jobs/python/mpi_call.hpp"
 #include "jobs/python/values.hpp"
 #include "jobs/registry.hpp"
 
@@ -17,13 +16,13 @@ py::dict run(py::handle request, std::string_view job, const py::dict& arguments
   options.interrupted = [&] { return interpreter.interrupted(); };
   options.on_warning = [&](std::string_view message) { interpreter.warn(message); };
 
-  start_mpi();
+  // On MPI_COMM_SELF the engine makes no MPI call, so a launcher's job is left alone.
+  MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
   Result result;
   try {
     const Interpreter::Unlocked unlocked(interpreter);
-    const MpiCall call(handle);
-    Analysis analysis = sets.size() == 1 ? Analysis(call.comm(), sets[0].points(), options)
-                                         : Analysis(call.comm(), sets[0].points(), sets[1].points(), options);
+    Analysis analysis = sets.size() == 1 ? Analysis(comm, sets[0].points(), options)
+                                         : Analysis(comm, sets[0].points(), sets[1].points(), options);
     result = ask(analysis, question);
   } catch (const Error&) {
     if (!interpreter.raised()) throw;

@@ -46,7 +46,7 @@ def python(execute, tmp_path):
     return python
 
 
-def test_importing_starts_nothing_and_loads_no_hdf5(python):
+def test_a_lone_call_starts_no_mpi_and_loads_no_hdf5(python):
     script = """
         import mpi4py, netprune
         mpi4py.rc.initialize = False
@@ -54,35 +54,29 @@ def test_importing_starts_nothing_and_loads_no_hdf5(python):
         print(MPI.Is_initialized(), netprune.closest_pair([0, 2]).value, MPI.Is_initialized())
         print("hdf5" in open("/proc/self/maps").read())
     """
-    assert python(script) == ["False", "False 2.0 True"]
+    assert python(script) == ["False", "False 2.0 False"]
 
 
-def test_a_lone_process_needs_no_settings_and_leaves_none(python, monkeypatch):
-    for name in [name for name in os.environ if name.startswith(("OMPI_MCA_", "HWLOC_"))]:
-        monkeypatch.delenv(name)
+def test_workers_of_a_launched_process_work_alone(python):
     script = """
-        import netprune, os, subprocess
-        def environment():
-            return sorted(subprocess.check_output("env").splitlines())
-        before = environment()
-        print(netprune.closest_pair([0, 2]).value, environment() == before)
-        try:
-            os.waitpid(-1, os.WNOHANG)
-        except ChildProcessError:
-            print("no daemon")
+        import multiprocessing, netprune
+        def gap(length):
+            return netprune.closest_pair([0, length]).value
+        if __name__ == "__main__":
+            for method in ["fork", "spawn"]:
+                with multiprocessing.get_context(method).Pool(2) as pool:
+                    print(pool.map(gap, [1, 2, 3]))
     """
-    assert python(script) == ["2.0 True", "no daemon"]
+    assert python(script, ranks=1) == ["[1.0, 2.0, 3.0]"] * 2
 
 
-def test_lone_processes_share_no_temporary_folder(python, tmp_path):
-    """A plain file stands in for that folder, so any use of it fails."""
-    script = "import netprune; print(netprune.closest_pair([0, 2]).value)"
-    assert python(script, env={"TMPDIR": tmp_path / "script.py"}) == ["2.0"]
-
-
-def test_a_slurm_step_without_pmi_is_a_lone_process(python):
-    step = {"SLURM_NODELIST": "localhost", "SLURM_JOBID": 1, "SLURM_STEP_ID": 0, "SLURM_STEPID": 0}
-    assert python("import netprune; print(netprune.closest_pair([0, 2]).value)", env=step) == ["2.0"]
+def test_one_rank_of_a_launched_job_may_call_alone(python):
+    script = """
+        import netprune, os
+        if os.environ["OMPI_COMM_WORLD_RANK"] == "0":
+            print(netprune.closest_pair([0, 2]).value)
+    """
+    assert python(script, ranks=2) == ["2.0"]
 
 
 def test_threads_and_forked_workers(python):
@@ -188,14 +182,15 @@ def test_one_ranks_bad_input_is_raised_on_all(python):
     assert python(script, ranks=3) == ["1.0"]
 
 
-def test_a_call_after_mpi_has_ended_is_an_error(python):
+def test_only_a_lone_call_works_after_mpi_has_ended(python):
     script = """
         import netprune
         from mpi4py import MPI
         MPI.Finalize()
+        print(netprune.closest_pair([0, 2]).value)
         try:
-            netprune.closest_pair([0, 2])
+            netprune.closest_pair([0, 2], comm=MPI.COMM_WORLD)
         except RuntimeError as error:
             print("finalised" in str(error))
     """
-    assert python(script) == ["True"]
+    assert python(script) == ["2.0", "True"]

@@ -97,6 +97,8 @@ def _handle(comm: Communicator) -> int:
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi is None or not isinstance(comm, mpi.Intracomm) or comm == mpi.COMM_NULL:
         raise ValueError(f"comm must be an mpi4py intracommunicator that this rank belongs to, not {comm!r}")
+    if mpi.Is_finalized() or not mpi.Is_initialized():
+        raise RuntimeError("comm cannot be used before MPI is initialised, or after it has been finalised")
     theirs = mpi.Get_library_version().rstrip("\0")
     if theirs != _engine.mpi_library:
         raise RuntimeError(f"mpi4py uses {theirs}, but netprune was built with {_engine.mpi_library}")
