@@ -16,9 +16,10 @@
 namespace netprune::cli {
 namespace {
 
-constexpr double silent_seconds = 2;      // A shorter run shows no progress.
-constexpr double line_seconds = 1;        // A log gets at most one line in this time,
-constexpr double heartbeat_seconds = 60;  // and at least one in this.
+constexpr double silent_seconds = 2;  // A shorter run shows no progress.
+constexpr double line_seconds = 1;    // A log gets at most one line in this time.
+// Within one step, a log's lines are a quarter of the run's time apart, but no more than this.
+constexpr double heartbeat_seconds = 60;
 
 // The number of rounds is not known ahead, so the bar measures the way through the phases.
 constexpr std::array<std::string_view, 8> stages{"read",   "distribute", "sort",  "bracket",
@@ -59,10 +60,16 @@ void Console::progress(const Progress& progress) {
   charge_phase();
   phase_ = progress.phase;
   const std::lock_guard lock(mutex_);
-  status_ = status_text(progress);
+  const std::string step = status_text(progress);
+  // The engine repeats a long step's report, and only its work grows.
+  if (step != step_) work_before_ = progress.work;
+  step_ = step;
+  status_ = step;
+  if (progress.work > work_before_)
+    status_ += fmt::format(", {} done", counted(progress.work - work_before_, "step"));
   const auto stage = static_cast<std::size_t>(std::ranges::find(stages, progress.phase) - stages.begin());
   if (stage < stages.size()) stage_ = stage;
-  if (verbosity_ == Verbosity::verbose && status_ != shown_) show();
+  if (verbosity_ == Verbosity::verbose && step_ != shown_) show();
 }
 
 std::vector<PhaseTime> Console::phase_times() {
@@ -101,12 +108,14 @@ void Console::keep_showing() {
   while (!stopping_.wait_for(lock, std::chrono::milliseconds(200), [this] { return stopped_; })) {
     const double now = run_.seconds();
     if (now < silent_seconds || status_.empty()) continue;
-    if (terminal_ || now - shown_at_ >= (status_ == shown_ ? heartbeat_seconds : line_seconds)) show();
+    const double pause =
+        step_ == shown_ ? std::clamp(now / 4, line_seconds, heartbeat_seconds) : line_seconds;
+    if (terminal_ || now - shown_at_ >= pause) show();
   }
 }
 
 void Console::show() {
-  shown_ = status_;
+  shown_ = step_;
   shown_at_ = run_.seconds();
   if (!terminal_) {
     to_stderr(fmt::format("netprune: {:.1f} s: {}\n", shown_at_, status_));

@@ -74,8 +74,10 @@ class Console {
 
   std::mutex mutex_;  ///< guards stderr and the members below
   std::condition_variable stopping_;
-  std::string status_;
-  std::string shown_;
+  std::string step_;              ///< the last report in words
+  std::int64_t work_before_ = 0;  ///< when the step began
+  std::string status_;            ///< the step, and the work done in it
+  std::string shown_;             ///< the step that was shown last
   double shown_at_ = 0;
   std::size_t stage_ = 0;
   bool bar_drawn_ = false;

@@ -19,6 +19,7 @@
 #include <string>
 #include <string_view>
 #include <thread>
+#include <vector>
 
 #include "distributed/io/output/pending_file.hpp"
 #include "netprune/types.hpp"
@@ -33,11 +34,26 @@ using namespace std::chrono_literals;
 int world_rank = 0;
 int world_size = 1;
 
-/// The rank that a launcher has announced, or null.
+/// The rank that a launcher has announced, or null for a lone process.
 const char* announced_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
+  for (const char* name :
+       {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "PALS_RANKID", "ALPS_APP_PE"})
     if (const char* rank = std::getenv(name)) return rank;
-  return std::getenv("SLURM_STEP_ID") != nullptr ? std::getenv("SLURM_PROCID") : nullptr;
+  // An MPI library that is linked with Slurm's own PMI needs none of those. But a step of one task, or one
+  // that serves a terminal, has nobody to join.
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  const bool has_peers =
+      tasks != nullptr && std::string_view(tasks) != "1" && std::getenv("SLURM_PTY_PORT") == nullptr;
+  return has_peers ? std::getenv("SLURM_PROCID") : nullptr;
+}
+
+/// In a Slurm step without PMI, Open MPI would look for peers and abort.
+void hide_slurm() {
+  std::vector<std::string> names;
+  for (char** entry = environ; *entry != nullptr; ++entry)
+    if (const std::string_view text = *entry; text.starts_with("SLURM_"))
+      names.emplace_back(text.substr(0, text.find('=')));
+  for (const std::string& name : names) unsetenv(name.c_str());
 }
 
 /// A lone process needs no daemon, network or display, and Open MPI's search for them takes most of its
@@ -106,7 +122,11 @@ bool first_to_fail() {
   if (!first_to_fail()) std::this_thread::sleep_for(5s);  // The first one's abort ends this wait.
   io::remove_pending_files();
   std::fprintf(stderr, "netprune: error: rank %d of %d: %s\n", world_rank, world_size, reason);
-  if (world_size > 1) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+  if (world_size > 1) {
+    std::this_thread::sleep_for(
+        200ms);  // A launcher that learns of the abort may drop what it has not passed on.
+    MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+  }
   std::_Exit(static_cast<int>(status));
 }
 
@@ -155,7 +175,10 @@ std::int64_t peak_resident_bytes() {
 }
 
 int run_under_mpi(const std::function<void()>& program) {
-  if (announced_rank() == nullptr) skip_network_search();
+  if (announced_rank() == nullptr) {
+    hide_slurm();
+    skip_network_search();
+  }
   return_large_blocks();
   int provided = 0;  // The thread that shows progress makes no MPI call.
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
