@@ -1,9 +1,11 @@
 #include "core/geometry/space.hpp"
-#include "core/base/bisect.hpp"
 
 #include <fmt/format.h>
 
 #include <numbers>
+
+#include "core/base/bisect.hpp"
+#include "core/base/portable_math.hpp"
 
 namespace netprune {
 namespace {
@@ -13,24 +15,6 @@ constexpr double degree = std::numbers::pi / 180;
 // Between these magnitudes the square of any difference, and a sum of 64 such, is a normal double.
 constexpr int least_exponent = -456;
 constexpr int greatest_exponent = 500;
-
-/// Exact at multiples of 90 degrees, so that a place has one image under all its names.
-std::pair<double, double> sine_and_cosine(double degrees) {
-  int quarters = 0;
-  const double rest = std::remquo(degrees, 90, &quarters);
-  const double sine = std::sin(rest * degree);
-  const double cosine = std::cos(rest * degree);
-  switch (quarters & 3) {
-    case 0:
-      return {sine, cosine};
-    case 1:
-      return {cosine, -sine};
-    case 3:
-      return {-cosine, sine};
-    default:
-      return {-sine, -cosine};
-  }
-}
 
 double wrap(double x, double period) {
   if (period == infinity || (x >= 0 && x < period)) return x;
@@ -48,12 +32,15 @@ Space::Space(int input_dim, const Geometry& geometry, double scale)
     refuse(fmt::format("points have {} coordinates, and netprune takes 1 to {}", input_dim, max_dim));
   period_.fill(infinity);
   const auto& lengths = geometry.periodic;
+  if (geometry.sky && !geometry.latlon) refuse("Geometry::sky needs latlon; Geometry::of_sky() sets both");
   if (geometry.latlon) {
-    if (!lengths.empty()) refuse("latlon and periodic exclude each other");
-    if (input_dim != 2) refuse(fmt::format("latlon needs 2 coordinates, but points have {}", input_dim));
+    const char* name = geometry.sky ? "sky" : "latlon";
+    if (!lengths.empty()) refuse(fmt::format("{} and periodic exclude each other", name));
+    if (input_dim != 2) refuse(fmt::format("{} needs 2 coordinates, but points have {}", name, input_dim));
     if (!(geometry.sphere_radius >= 1e-100 && geometry.sphere_radius <= 1e100))
       refuse(fmt::format("the sphere's radius must be from 1e-100 to 1e100, not {}", geometry.sphere_radius));
     dim_ = 3;
+    sky_ = geometry.sky;
     sphere_radius_ = geometry.sphere_radius;
   }
   if (lengths.size() > 1 && lengths.size() != dim_)
@@ -74,8 +61,9 @@ void Space::embed(const double* input, double* point) const {
     for (std::size_t axis = 0; axis < dim_; ++axis) point[axis] = wrap(input[axis] * scale_, period_[axis]);
     return;
   }
-  const auto [north, ring] = sine_and_cosine(input[0]);
-  const auto [sine, cosine] = sine_and_cosine(input[1]);
+  // Exact at multiples of 90 degrees, so that a place has one image under all its names.
+  const auto [north, ring] = portable::sin_cos_degrees(input[latitude_axis()]);
+  const auto [sine, cosine] = portable::sin_cos_degrees(input[1 - latitude_axis()]);
   const auto flushed = [](double x) { return std::abs(x) < 1e-100 ? 0 : x; };  // Its square would vanish.
   point[0] = flushed(ring * cosine);
   point[1] = flushed(ring * sine);
@@ -84,8 +72,10 @@ void Space::embed(const double* input, double* point) const {
 
 void Space::restore(const double* point, double* input) const {
   if (sphere()) {
-    input[0] = std::atan2(point[2], std::hypot(point[0], point[1])) / degree;
-    input[1] = std::atan2(point[1], point[0]) / degree;
+    input[latitude_axis()] =
+        portable::atan2(point[2], std::sqrt(point[0] * point[0] + point[1] * point[1])) / degree;
+    const double longitude = portable::atan2(point[1], point[0]) / degree;
+    input[1 - latitude_axis()] = sky_ ? wrap(longitude, 360) : longitude;
     return;
   }
   for (std::size_t axis = 0; axis < dim_; ++axis) input[axis] = point[axis] / scale_;
@@ -103,13 +93,13 @@ void Space::project(double* point) const {
 
 double Space::distance(double distance2) const {
   if (!sphere() || distance2 == infinity) return std::sqrt(distance2) / scale_;
-  return 2 * sphere_radius_ * std::asin(std::min(1.0, std::sqrt(distance2) / 2));
+  return 2 * sphere_radius_ * portable::asin(std::min(1.0, std::sqrt(distance2) / 2));
 }
 
 double Space::about_distance2(double radius) const {
   if (!sphere()) return radius * scale_ * (radius * scale_);
   if (radius >= std::numbers::pi * sphere_radius_) return 8;  // Beyond any chord, however it was rounded.
-  const double chord = 2 * std::sin(radius / sphere_radius_ / 2);
+  const double chord = 2 * portable::sin(radius / sphere_radius_ / 2);
   return chord * chord;
 }
 

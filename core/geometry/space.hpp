@@ -34,6 +34,8 @@ class Space {
   [[nodiscard]] std::size_t input_dim() const { return sphere() ? 2 : dim_; }
   [[nodiscard]] bool periodic() const { return periodic_; }
   [[nodiscard]] bool sphere() const { return sphere_radius_ > 0; }
+  /// On the sphere, which of the two input coordinates is the latitude or declination.
+  [[nodiscard]] std::size_t latitude_axis() const { return sky_ ? 1 : 0; }
   [[nodiscard]] double scale() const { return scale_; }
   /// Embedded; infinite for an open axis.
   [[nodiscard]] double period(std::size_t axis) const { return period_[axis]; }
@@ -96,6 +98,7 @@ class Space {
   std::size_t dim_;
   double scale_;
   double sphere_radius_ = 0;
+  bool sky_ = false;
   bool periodic_ = false;
   Point period_{};
 };

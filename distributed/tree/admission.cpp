@@ -43,10 +43,12 @@ Magnitudes check_rows(const Points& points, const Geometry& geometry, Row first_
       seen.greatest = std::max(seen.greatest, std::abs(x));
       if (x != 0) seen.least = std::min(seen.least, std::abs(x));
     }
-    if (const double latitude = points.coordinates[row * dim]; geometry.latlon && std::abs(latitude) > 90)
-      refuse_points(points,
-                    fmt::format("row {} has latitude {}, outside -90 to 90; latitude comes first, in degrees",
-                                number, latitude));
+    if (!geometry.latlon) continue;
+    if (const double latitude = points.coordinates[row * dim + (geometry.sky ? 1 : 0)];
+        std::abs(latitude) > 90)
+      refuse_points(points, fmt::format("row {0} has {1} {2}, outside -90 to 90; {1} comes {3}, in degrees",
+                                        number, geometry.sky ? "declination" : "latitude", latitude,
+                                        geometry.sky ? "second" : "first"));
   }
   return seen;
 }

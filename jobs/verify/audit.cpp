@@ -58,9 +58,9 @@ void check_optimum(const Audit& audit, std::string_view condition, const std::fu
   const Space& space = audit.workspace.space();
   const double lower = audit.result.lower;
   const double upper = audit.result.upper;
-  if (lower > 0 && holds(space.below(lower)))
+  if (lower > audit.leeway && holds(space.below(lower - audit.leeway)))
     reject("lower is too large: already below the distance {}, {}", lower, condition);
-  if (!holds(space.within(upper)))
+  if (!holds(space.within(upper + audit.leeway)))
     reject("upper is too small: at the distance {} it is not true that {}", upper, condition);
   audit.checked("{} at the distance {}, and at none below {}", condition, upper,
                 lower == upper ? "it" : fmt::format("{}", lower));
@@ -79,19 +79,22 @@ void check_witness(const Audit& audit) {
   const std::vector<double> one = audit.rows.coordinates(pair.first(1));
   const std::vector<double> other = partners.coordinates(pair.last(1));
   const double distance = distance_between(workspace.space(), one.data(), other.data());
-  if (distance != audit.result.value)
+  if (audit.differ(distance, audit.result.value))
     reject("the witness rows {} and {} are {} apart, not {}", pair[0], pair[1], distance, audit.result.value);
   audit.checked("the witness rows {} and {} are {} apart", pair[0], pair[1], distance);
 }
 
-void check_mask(const Audit& audit, const Selection& selection, std::string_view meaning) {
+void check_mask(const Audit& audit, const Selection& selection, std::string_view meaning,
+                const Selection* doubtful) {
   const Tree& tree = audit.workspace.cloud().tree();
   std::vector<std::uint8_t> marks(tree.size(), 0);
   tree.for_each(selection, [&](Index location) { marks[location] = 1; });
+  constexpr std::uint8_t either = 2;
+  if (doubtful != nullptr) tree.for_each(*doubtful, [&](Index location) { marks[location] = either; });
   const auto mask =
       audit.workspace.first().to_rows<std::uint8_t>(0, [&](Index location) { return marks[location]; });
   audit.rows.check_each([&](std::size_t place) {
-    if (audit.result.mask[place] != mask[place])
+    if (audit.result.mask[place] > 1 || (mask[place] != either && audit.result.mask[place] != mask[place]))
       reject("the mask has {} for row {}, which is {}{}", audit.result.mask[place], audit.rows.row(place),
              mask[place] == 0 ? "not " : "", meaning);
   });

@@ -85,6 +85,10 @@ struct Audit {
   const Question& question;
   const Result& result;
   Verdict& verdict;
+  /// How far a distance may be from the one that the result's maker saw. 0 but for Trigonometry::of_system.
+  double leeway = 0;
+
+  [[nodiscard]] bool differ(double one, double other) const { return !(std::abs(one - other) <= leeway); }
 
   template <class... Values>
   void checked(fmt::format_string<Values...> claim, Values&&... values) const {
@@ -101,6 +105,8 @@ void check_optimum(const Audit& audit, std::string_view condition, const std::fu
 void check_witness(const Audit& audit);
 
 /// The mask marks just the rows whose locations are selected. `meaning` says what those are.
-void check_mask(const Audit& audit, const Selection& selection, std::string_view meaning);
+/// Those that are in `doubtful` may be marked or not.
+void check_mask(const Audit& audit, const Selection& selection, std::string_view meaning,
+                const Selection* doubtful = nullptr);
 
 }  // namespace netprune::audit

@@ -13,10 +13,11 @@ Selection check_apart(const Audit& audit, std::span<const Row> rows, double dist
   Selection locations = audit.rows.locations(rows);
   const auto chosen = cloud.subset(cloud.tree().list(locations));
   if (chosen->size() != audit.comm.sum(std::ssize(rows))) reject("two {} are at the same location", name);
-  if (distance == 0) return locations;
+  if (distance <= audit.leeway) return locations;
   const Tree& tree = chosen->tree();
   Selection crowded = tree.all();
-  subtract(crowded, with_none_within(*chosen, tree, tree.all(), cloud.space().below(distance), true));
+  subtract(crowded,
+           with_none_within(*chosen, tree, tree.all(), cloud.space().below(distance - audit.leeway), true));
   if (const Row row = least_row(audit.comm, tree, crowded); row != no_row)
     reject("two {} are less than {} apart, one of them at row {}", name, distance, row);
   audit.checked("the {} {} are at least {} apart", chosen->size(), name, distance);
@@ -32,13 +33,13 @@ void check_cover(const Audit& audit, double separation) {
   const DistributedTree& cloud = audit.workspace.cloud();
   const Tree& tree = cloud.tree();
   std::vector<double> distances2(tree.size(), infinity);
-  CenterHalo(cloud, tree, centers, cloud.space().within(audit.result.value))
+  CenterHalo(cloud, tree, centers, cloud.space().within(audit.result.value + audit.leeway))
       .visit_assigned(tree, tree.all(),
                       [&](Index location, double distance2, Index) { distances2[location] = distance2; });
   const std::vector<double> nearest =
       audit.workspace.first().to_rows(0.0, [&](Index i) { return cloud.space().distance(distances2[i]); });
   audit.rows.check_each([&](std::size_t place) {
-    if (stated[place] != nearest[place])
+    if (audit.differ(stated[place], nearest[place]))
       reject("row {} is {} from the centre of its label, but {} from the nearest", audit.rows.row(place),
              stated[place], nearest[place]);
   });
@@ -111,11 +112,7 @@ void check_cluster(const Audit& audit) {
 
 void check_smallest_ball(const Audit& audit) {
   check_ball_mask(audit);
-  Grouping ball{{}, {0}};
-  for (const std::uint8_t mark : audit.result.mask) ball.piece_of.push_back(mark == 1 ? 0 : no_index);
-  if (!audit.comm.any(row_groups_meeting(audit, ball).front()))
-    reject("the rows in the ball fail the requirement");
-  audit.checked("the rows in the ball meet the requirement");
+  check_marked_rows_meet(audit, "the ball");
   leave_lower_unchecked(audit);
 }
 

@@ -36,8 +36,41 @@ Grouping check_connecting_radius(const Audit& audit, std::string_view condition,
   return components;
 }
 
+/// With leeway, links at about `value` may have been made or not. `components` has them all. center_of(place)
+/// is the least row of a row's group, or no_row if it is in none. Each group must hold the links that are
+/// certain, and need no others than those in doubt.
+void check_groups_within_leeway(const Audit& audit, const Grouping& components,
+                                const std::function<Row(std::size_t)>& center_of) {
+  const Rows& rows = audit.rows;
+  const double certain = audit.workspace.space().within(std::max(audit.result.value - audit.leeway, 0.0));
+  const std::vector<Row> narrow = leaders_of_rows(audit, components_within(audit, certain));
+  const std::vector<Row> wide = leaders_of_rows(audit, components);
+  std::vector<Row> leaders;
+  std::vector<Row> centers;
+  for (std::size_t place = 0; place < rows.size(); ++place) {
+    const bool grouped = rows.used(place) && center_of(place) != no_row;
+    leaders.push_back(rows.used(place) ? narrow[place] : rows.row(place));
+    centers.push_back(grouped ? center_of(place) : rows.row(place));
+  }
+  const auto centers_of_leaders = rows.values(leaders, center_of);
+  const auto wide_of_centers = rows.values(centers, [&](std::size_t place) { return wide[place]; });
+  rows.check_each([&](std::size_t place) {
+    if (!rows.used(place)) return;
+    if (centers_of_leaders[place] != center_of(place))
+      reject("rows {} and {} are connected, but not in one group", leaders[place], rows.row(place));
+    if (wide_of_centers[place] != wide[place] || centers[place] > rows.row(place))
+      reject("row {} has the centre {}, which is not the least row of its component", rows.row(place),
+             centers[place]);
+  });
+  audit.checked("the groups are components at {}, up to rounding", audit.result.value);
+}
+
 void check_groups_are(const Audit& audit, const Grouping& components) {
   const StatedGroups groups(audit);
+  if (audit.leeway > 0)
+    return check_groups_within_leeway(audit, components, [&](std::size_t place) {
+      return audit.rows.used(place) ? groups.center(place) : no_row;
+    });
   const std::vector<Row> leaders = leaders_of_rows(audit, components);
   audit.rows.check_each([&](std::size_t place) {
     if (audit.rows.used(place) && groups.center(place) != leaders[place])
@@ -51,9 +84,9 @@ void check_groups_are(const Audit& audit, const Grouping& components) {
 /// A pair is an edge of some minimum spanning tree unless shorter edges connect it.
 void check_tree_edge(const Audit& audit) {
   const Result& result = audit.result;
-  if (!result.witness_rows || result.value == 0) return;
-  const std::vector<Row> leaders =
-      leaders_of_rows(audit, components_within(audit, audit.workspace.space().below(result.value)));
+  if (!result.witness_rows || result.value <= audit.leeway) return;
+  const std::vector<Row> leaders = leaders_of_rows(
+      audit, components_within(audit, audit.workspace.space().below(result.value - audit.leeway)));
   const auto ends =
       audit.rows.values(*result.witness_rows, [&](std::size_t place) { return leaders[place]; });
   if (ends[0] == ends[1]) reject("the witness is no edge of the tree: shorter edges connect its rows");
@@ -63,7 +96,8 @@ void check_tree_edge(const Audit& audit) {
 }  // namespace
 
 void check_components(const Audit& audit) {
-  check_groups_are(audit, components_within(audit, audit.workspace.space().within(audit.question.radius)));
+  check_groups_are(
+      audit, components_within(audit, audit.workspace.space().within(audit.question.radius + audit.leeway)));
 }
 
 void check_mst_edge(const Audit& audit) {
@@ -92,6 +126,15 @@ void check_connect_any(const Audit& audit) {
   const auto marked = std::ranges::find(mask, 1);
   const Row leader = audit.comm.min(marked == mask.end() ? no_row : audit.rows.row(marked - mask.begin()));
   if (leader == no_row) reject("the mask marks no row");
+  if (audit.leeway > 0) {
+    audit.rows.check_each([&](std::size_t place) {
+      if (mask[place] > (audit.rows.used(place) ? 1 : 0))
+        reject("the mask has {} for row {}", mask[place], audit.rows.row(place));
+    });
+    check_groups_within_leeway(audit, components,
+                               [&](std::size_t place) { return mask[place] == 1 ? leader : no_row; });
+    return check_marked_rows_meet(audit, "the component");
+  }
   const Tree& tree = working.first().tree();
   const Selection members =
       tree.where([&](Index i) { return components.centers[components.piece_of[i]] == leader; });

@@ -32,10 +32,18 @@ void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
 
 void check_isolated(const Audit& audit) {
   const DistributedTree& cloud = audit.workspace.cloud();
+  const auto crowded_below = [&](double distance) {
+    return with_neighbors(cloud, cloud, 1, cloud.space().below(std::max(distance, next_up(0))));
+  };
   Selection isolated = cloud.tree().all();
-  subtract(isolated, with_neighbors(cloud, cloud, 1, cloud.space().below(audit.question.radius)));
-  check_mask(audit, isolated, "isolated");
-  const std::int64_t count = audit.comm.sum(count_of(isolated));
+  subtract(isolated, crowded_below(audit.question.radius - audit.leeway));
+  Selection doubtful = cloud.tree().none();
+  if (audit.leeway > 0) {
+    doubtful = crowded_below(audit.question.radius + audit.leeway);
+    subtract(doubtful, crowded_below(audit.question.radius - audit.leeway));
+  }
+  check_mask(audit, isolated, "isolated", &doubtful);
+  const std::int64_t count = audit.comm.sum(std::ranges::count(audit.result.mask, 1));
   if (audit.result.count != count)
     reject("count is {}, but {} rows are isolated", audit.result.count.value_or(0), count);
   audit.checked("count is the number of isolated rows");

@@ -108,7 +108,7 @@ std::vector<double> StatedGroups::check_largest_radius() const {
     largest = std::max(largest, distances[place]);
   }
   largest = audit_.comm.max(largest);
-  if (largest != audit_.result.value)
+  if (audit_.differ(largest, audit_.result.value))
     reject("the largest distance from a row to its centre is {}, but value is {}", largest,
            audit_.result.value);
   audit_.checked("the largest distance from a row to its centre is {}", largest);
@@ -119,6 +119,14 @@ std::vector<bool> row_groups_meeting(const Audit& audit, const Grouping& of_rows
   const Formula formula(audit.question.require);
   return groups_meeting(audit.comm, of_rows,
                         {std::nullopt, sketch_rows(audit.comm, audit.workspace.points(), formula)});
+}
+
+void check_marked_rows_meet(const Audit& audit, std::string_view name) {
+  Grouping marked{{}, {0}};
+  for (const std::uint8_t mark : audit.result.mask) marked.piece_of.push_back(mark == 1 ? 0 : no_index);
+  if (!audit.comm.any(row_groups_meeting(audit, marked).front()))
+    reject("the rows in {} fail the requirement", name);
+  audit.checked("the rows in {} meet the requirement", name);
 }
 
 }  // namespace netprune::audit

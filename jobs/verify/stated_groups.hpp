@@ -35,4 +35,7 @@ class StatedGroups {
 /// For each piece of a grouping of rows, whether its group meets the question's requirement.
 std::vector<bool> row_groups_meeting(const Audit& audit, const Grouping& of_rows);
 
+/// The rows that the mask marks, which are in use, meet the requirement together. `name` says what they form.
+void check_marked_rows_meet(const Audit& audit, std::string_view name);
+
 }  // namespace netprune::audit

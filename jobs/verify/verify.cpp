@@ -76,9 +76,9 @@ void check_numbers(const Audit& audit, const Returns& returns, const Guarantee& 
     reject("failure_probability is {}, but at most {} is allowed", result.failure_probability, allowed);
   for (const double x : result.witness_center)
     if (!std::isfinite(x)) reject("the witness has the coordinate {}", x);
-  if (returns.witness == Witness::center && audit.workspace.space().sphere() &&
-      std::abs(result.witness_center.front()) > 90)
-    reject("the witness has the latitude {}", result.witness_center.front());
+  if (const Space& space = audit.workspace.space(); returns.witness == Witness::center && space.sphere())
+    if (const double latitude = result.witness_center[space.latitude_axis()]; std::abs(latitude) > 90)
+      reject("the witness has the latitude {}", latitude);
 }
 
 void check_promise(const Audit& audit, double factor) {
@@ -111,13 +111,23 @@ void check_result(const Audit& audit) {
 }  // namespace audit
 
 Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Geometry& geometry,
-               const Question& question, const Result& result, const Tuning& tuning) {
+               const Question& question, const Result& result, const Tuning& tuning, Trigonometry made_with) {
   const Workspace workspace(handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
                             {.geometry = geometry}, tuning);
   const audit::Rows rows(workspace, workspace.first());
   Verdict verdict;
+  double leeway = 0;
+  if (made_with == Trigonometry::of_system && geometry.latlon) {
+    // The checks look no farther than twice the value, or than a net's radius, and no arc is four radii long.
+    const double reach = std::min(std::max(2 * result.value, question.radius), 4 * geometry.sphere_radius);
+    leeway = 2 * workspace.space().rounding(reach);
+    verdict.unchecked.push_back(
+        fmt::format("differences in distance below {:.1e}, since an older version made the result with its "
+                    "machine's sine",
+                    leeway));
+  }
   try {
-    audit::check_result({workspace, workspace.comm(), rows, question, result, verdict});
+    audit::check_result({workspace, workspace.comm(), rows, question, result, verdict, leeway});
   } catch (const Error& error) {
     // That the question has no answer is a fault of the result, but that it cannot be put is not.
     if (error.status() == Status::bad_input) throw;

@@ -18,11 +18,15 @@ struct Verdict {
   std::vector<std::string> faults;
 };
 
+/// What put a result's points on the sphere. Older versions used the system's functions, whose last bits
+/// depend on the machine, so their distances can be checked only up to rounding.
+enum class Trigonometry { portable, of_system };
+
 /// Collective. `second` is null if there is one input. Nothing in `result` is trusted. Each rank holds the
 /// labels and mask of its own rows. Centres with their points and sizes, and the certificate, may be split
 /// over the ranks in any way that keeps their order.
 [[nodiscard]] Verdict verify(MPI_Comm comm, const Points& first, const Points* second,
                              const Geometry& geometry, const Question& question, const Result& result,
-                             const Tuning& tuning = {});
+                             const Tuning& tuning = {}, Trigonometry made_with = Trigonometry::portable);
 
 }  // namespace netprune

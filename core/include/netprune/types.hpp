@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <map>
+#include <numbers>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -63,6 +64,11 @@ struct Geometry {
   /// The two coordinates are latitude and longitude in degrees, and distances are great-circle arcs.
   bool latlon = false;
   double sphere_radius = 6371.0088;
+  /// With `latlon`: the coordinates are right ascension and declination, so the longitude comes first.
+  bool sky = false;
+
+  /// Right ascension and declination, with distances in degrees.
+  static Geometry of_sky() { return {{}, true, 180 / std::numbers::pi, true}; }
 };
 
 /// A closed interval that is known to hold an optimum.

@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "core/base/hash.hpp"
+#include "core/base/portable_math.hpp"
 
 namespace netprune::io {
 namespace {
@@ -25,18 +26,18 @@ class Draws {
   void uniform(Point point) {
     for (double& x : point) x = uniform();
   }
-  double angle() { return 2 * std::numbers::pi * uniform(); }
+  portable::SineCosine angle() { return portable::sin_cos_degrees(360 * uniform()); }
   /// By the method of Box and Muller.
   double normal() {
-    const double radius = std::sqrt(-2 * std::log(1 - uniform()));
-    return radius * std::cos(angle());
+    const double radius = std::sqrt(-2 * portable::log(1 - uniform()));
+    return radius * angle().cosine;
   }
   /// Uniform on the sphere, whose heights are uniform.
   Vector3 direction() {
     const double height = 2 * uniform() - 1;
     const double radius = std::sqrt(1 - height * height);
-    const double turn = angle();
-    return {radius * std::cos(turn), radius * std::sin(turn), height};
+    const auto [sine, cosine] = angle();
+    return {radius * cosine, radius * sine, height};
   }
 
  private:
@@ -49,14 +50,15 @@ class Sites {
  public:
   struct Site {
     Vector3 center;
-    double share;  ///< 1 for the largest
+    double width;  ///< 1 for the largest, and such that all are equally dense
   };
 
-  Sites(Draws scene, int count, double exponent) {
+  Sites(Draws scene, int count, double exponent, int dim) {
     for (int rank = 1; rank <= count; ++rank) {
-      Site& site = sites_.emplace_back(Site{{}, std::pow(rank, -exponent)});
+      const double share = portable::pow(rank, -exponent);
+      Site& site = sites_.emplace_back(Site{{}, portable::root(share, dim)});
       scene.uniform(site.center);
-      totals_.push_back(site.share + (totals_.empty() ? 0 : totals_.back()));
+      totals_.push_back(share + (totals_.empty() ? 0 : totals_.back()));
     }
   }
   [[nodiscard]] const Site& pick(Draws& draws) const {
@@ -80,12 +82,12 @@ Sampler uniform_shape(Stage /*stage*/) {
 }
 
 Sampler halos_shape(Stage stage) {
-  return [halos = Sites(stage.scene, 2000, 0.9)](Row, Draws& draws, Point point) {
+  return [halos = Sites(stage.scene, 2000, 0.9, 3)](Row, Draws& draws, Point point) {
     if (draws.uniform() < 0.3) return draws.uniform(point);
     const auto& halo = halos.pick(draws);
     // Inverts the mass that a Plummer sphere holds within a radius, leaving out its thin outskirts.
-    const double root = std::cbrt(0.995 * draws.uniform());
-    const double radius = 0.004 * std::cbrt(halo.share) * root / std::sqrt(1 - root * root);
+    const double root = portable::pow(0.995 * draws.uniform(), 1.0 / 3);
+    const double radius = 0.004 * halo.width * root / std::sqrt(1 - root * root);
     const Vector3 direction = draws.direction();
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double x = halo.center[axis] + radius * direction[axis];
@@ -103,23 +105,23 @@ Sampler scan_shape(Stage stage) {
     const Vector3 way = draws.direction();
     double radius = 50 + 1e-3 * draws.normal();
     for (const Vector3& wave : waves)
-      radius += 2 * std::sin(wave[0] * way[0] + wave[1] * way[1] + wave[2] * way[2]);
+      radius += 2 * portable::sin(wave[0] * way[0] + wave[1] * way[1] + wave[2] * way[2]);
     for (std::size_t axis = 0; axis < 3; ++axis) point[axis] = map_offset[axis] + radius * way[axis];
   };
 }
 
 Sampler towns_shape(Stage stage) {
-  return [towns = Sites(stage.scene, 5000, 1)](Row, Draws& draws, Point point) {
+  return [towns = Sites(stage.scene, 5000, 1, 2)](Row, Draws& draws, Point point) {
     const auto& town = towns.pick(draws);
     for (std::size_t axis = 0; axis < 2; ++axis)
-      point[axis] = std::round(1e6 * town.center[axis] + 5000 * std::sqrt(town.share) * draws.normal());
+      point[axis] = std::round(1e6 * town.center[axis] + 5000 * town.width * draws.normal());
   };
 }
 
 Sampler lattice_shape(Stage stage) {
   const auto rows = static_cast<double>(stage.rows);
-  auto side = static_cast<std::int64_t>(std::pow(rows, 1.0 / stage.dim));
-  while (std::pow(static_cast<double>(side), stage.dim) < rows) ++side;
+  auto side = static_cast<std::int64_t>(portable::root(rows, stage.dim));
+  while (portable::pow(static_cast<double>(side), stage.dim) < rows) ++side;
   return [side](Row row, Draws&, Point point) {
     for (double& x : point) {
       x = static_cast<double>(row % side);
@@ -151,7 +153,7 @@ Sampler repeats_shape(Stage stage) {
 
 Sampler scales_shape(Stage /*stage*/) {
   return [](Row, Draws& draws, Point point) {
-    const double magnitude = std::pow(10.0, 120 * draws.uniform() - 60);
+    const double magnitude = portable::pow(10.0, 120 * draws.uniform() - 60);
     for (double& x : point) x = magnitude * draws.uniform();
   };
 }
@@ -164,7 +166,7 @@ Sampler far_shape(Stage /*stage*/) {
 
 Sampler globe_shape(Stage /*stage*/) {
   return [](Row, Draws& draws, Point point) {
-    point[0] = std::clamp(std::asin(2 * draws.uniform() - 1) * 180 / std::numbers::pi, -90.0, 90.0);
+    point[0] = std::clamp(portable::asin(2 * draws.uniform() - 1) * 180 / std::numbers::pi, -90.0, 90.0);
     point[1] = 360 * draws.uniform() - 180;
   };
 }

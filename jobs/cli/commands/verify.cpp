@@ -108,7 +108,9 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
   for (std::size_t place = 0; place < config.asked.size(); ++place) {
     const Asked& asked = config.asked[place];
     const Result result = stored.whole_result(place, first.size());
-    Verdict verdict = verify(comm.handle(), first, second, config.options.geometry, asked.question, result);
+    Verdict verdict =
+        verify(comm.handle(), first, second, config.options.geometry, asked.question, result, {},
+               stored.origin().portable_math ? Trigonometry::portable : Trigonometry::of_system);
     check_figures(comm, inputs, stored.answers()[place], verdict);
     text += arguments.has("json") ? verdict_json(config, result, verdict)
                                   : verdict_text(account_of(config, asked.question, result).finding, verdict);

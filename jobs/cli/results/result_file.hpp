@@ -17,6 +17,7 @@ struct Origin {
   std::string directory;  ///< where relative paths start
   std::vector<std::string> files;
   std::vector<io::Fingerprint> fingerprints;
+  bool portable_math = false;  ///< older versions used the sine of their machine
 };
 
 class ResultWriter {
