@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 
 #include "distributed/deciders/cover.hpp"
-#include "distributed/finish/k_center/farthest_first.hpp"
+#include "distributed/steps/farthest_first.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
 #include "jobs/common/parts.hpp"

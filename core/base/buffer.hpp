@@ -14,8 +14,12 @@ namespace netprune {
 using Index = std::uint32_t;
 inline constexpr Index no_index = std::numeric_limits<Index>::max();
 
+void prefer_huge_pages(void* memory, std::size_t bytes);
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes);
+/// Gives the system the whole huge pages between two addresses, which stay valid but lose their content.
+/// Returns the end of the last such page, or `begin` if there is none.
+const void* discard_pages(const void* begin, const void* end);
 
 template <class T>
 struct PageAllocator {
@@ -37,5 +41,15 @@ struct PageAllocator {
 /// A vector on huge pages, whose resize() leaves new numbers uninitialised.
 template <class T>
 using Buffer = std::vector<T, PageAllocator<T>>;
+
+/// A plain vector, as results hold them, but on huge pages where the system has some.
+template <class T>
+std::vector<T> filled_vector(std::size_t count, const T& value) {
+  std::vector<T> values;
+  values.reserve(count);
+  prefer_huge_pages(values.data(), count * sizeof(T));
+  values.assign(count, value);
+  return values;
+}
 
 }  // namespace netprune

@@ -1,45 +1,51 @@
 #include "core/base/radix_sort.hpp"
 
-#include <hwy/contrib/sort/vqsort.h>
-
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
-#include <vector>
+
+#include "core/base/fixed_size.hpp"
 
 namespace netprune {
 namespace {
 
-constexpr int digit_bits = 8;
-constexpr std::size_t digits = std::size_t{1} << digit_bits;
+constexpr std::size_t widest_digit = 11;
+constexpr std::size_t most_digits = 6;
+constexpr std::size_t few_keys = 48;
 
-/// Sorts the keys at `from`, and leaves them at `from` if `stay`, and else at `to`.
-void sort_bucket(std::uint64_t* from, std::uint64_t* to, std::size_t count, bool stay, std::size_t cutoff) {
-  std::uint64_t differing = 0;
-  if (count > cutoff)
-    for (std::size_t i = 0; i < count; ++i) differing |= from[i] ^ from[0];
-  if (differing == 0) {
-    static thread_local const hwy::Sorter quicksort;
-    quicksort(from, count, hwy::SortAscending());
-    if (!stay) std::copy_n(from, count, to);
-    return;
+/// Least significant digit first. One pass counts all the digits.
+template <class Digits>
+void sort_by_digits(std::span<std::uint64_t> keys, std::uint64_t* spare, std::size_t low_bit, Digits digits,
+                    std::size_t digit_bits) {
+  const std::uint64_t mask = (std::uint64_t{1} << digit_bits) - 1;
+  std::array<std::array<Index, 1 << widest_digit>, most_digits> places;
+  for (std::size_t digit = 0; digit < digits; ++digit) std::fill_n(places[digit].begin(), mask + 1, 0);
+  for (const std::uint64_t key : keys)
+    for (std::size_t digit = 0; digit < digits; ++digit)
+      ++places[digit][key >> low_bit >> (digit * digit_bits) & mask];
+  std::uint64_t* from = keys.data();
+  for (std::size_t digit = 0; digit < digits; ++digit) {
+    Index* next = places[digit].data();
+    std::exclusive_scan(next, next + mask + 1, next, Index{0});
+    const std::size_t shift = low_bit + digit * digit_bits;
+    for (const std::uint64_t key : std::span(from, keys.size())) spare[next[key >> shift & mask]++] = key;
+    std::swap(from, spare);
   }
-  const int shift = std::max(0, static_cast<int>(std::bit_width(differing)) - digit_bits);
-  std::vector<std::size_t> ends(digits, 0);
-  for (std::size_t i = 0; i < count; ++i) ++ends[(from[i] >> shift) % digits];
-  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), std::size_t{0});
-  for (std::size_t i = 0; i < count; ++i) to[ends[(from[i] >> shift) % digits]++] = from[i];
-  std::size_t begin = 0;
-  for (const std::size_t end : ends) {
-    if (end > begin) sort_bucket(to + begin, from + begin, end - begin, !stay, cutoff);
-    begin = end;
-  }
+  if (from != keys.data()) std::copy_n(from, keys.size(), keys.data());
 }
 
 }  // namespace
 
-void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, const Tuning& tuning) {
-  sort_bucket(keys.data(), spare, keys.size(), true, tuning.radix_cutoff);
+void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, int low_bit) {
+  if (keys.size() <= few_keys) return std::sort(keys.begin(), keys.end());
+  std::uint64_t differing = 0;
+  for (const std::uint64_t key : keys) differing |= key ^ keys.front();
+  const auto bits = static_cast<std::size_t>(std::bit_width(differing >> low_bit));
+  if (bits == 0) return;
+  with_fixed_size<2, 3>((bits + widest_digit - 1) / widest_digit, [&](auto digits) {
+    sort_by_digits(keys, spare, low_bit, digits, (bits + digits - 1) / digits);
+  });
 }
 
 std::vector<Index> ascending_order(std::span<const std::int64_t> values) {
@@ -53,7 +59,7 @@ std::vector<Index> ascending_order(std::span<const std::int64_t> values) {
   Buffer<std::uint64_t> keys(values.size());
   for (std::size_t i = 0; i < keys.size(); ++i)
     keys[i] = static_cast<std::uint64_t>(values[i]) << position_bits | i;
-  radix_sort(keys, Buffer<std::uint64_t>(keys.size()).data());
+  radix_sort(keys, Buffer<std::uint64_t>(keys.size()).data(), position_bits);
   const std::uint64_t position = (std::uint64_t{1} << position_bits) - 1;
   std::ranges::transform(keys, order.begin(),
                          [&](std::uint64_t key) { return static_cast<Index>(key & position); });

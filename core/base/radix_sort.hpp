@@ -6,13 +6,12 @@
 #include <vector>
 
 #include "core/base/buffer.hpp"
-#include "core/base/tuning.hpp"
 
 namespace netprune {
 
-/// Sorts `keys` by radix from the top, and finishes each bucket with Highway's vectorised quicksort once it
-/// fits the cache. `spare` has room for as many keys.
-void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, const Tuning& tuning = {});
+/// Sorts keys by their bits from `low_bit` up. Ties keep their order if the lower bits ascend, as an index
+/// does. `spare` has room for as many keys.
+void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, int low_bit);
 
 /// The positions of the values, from the least value to the greatest. None is negative.
 std::vector<Index> ascending_order(std::span<const std::int64_t> values);

@@ -10,12 +10,14 @@ namespace netprune {
 struct Tuning {
   // These change how work is cut up, and never a result.
   std::size_t leaf_points = 64;                       ///< at most 64, the width of a lane mask
-  std::size_t radix_cutoff = 1 << 18;                 ///< shorter runs of keys go to a comparison sort
+  std::size_t bucket_points = 1 << 13;                ///< sorted inside the cache
+  std::size_t block_records = 128;                    ///< by which a bucket grows
+  std::size_t direct_ranks = 256;                     ///< among more, rows reach their owners in two hops
   std::size_t message_bytes = std::size_t{1} << 30;   ///< longest single MPI message
   std::size_t transfer_bytes = std::size_t{1} << 30;  ///< longest single read or write of a file
   std::size_t round_records = 1 << 16;                ///< records that a rank sends in one round
-  std::size_t splitter_samples = 1024;                ///< for each rank
-  std::size_t top_boxes = 48;                         ///< replicated for each rank
+  std::size_t splitter_samples = 4096;                ///< for each rank
+  std::size_t top_boxes = 48;                         ///< replicated for each of a few ranks
   std::size_t least_edge_budget = 1 << 16;            ///< candidate edges that any rank may keep
 
   // These may change the rounds and an approximate answer, never its validity.

@@ -58,7 +58,7 @@ CurveKeys::CurveKeys(std::size_t dim, Box box, int key_bits) {
     straddles = straddles || box.high[axis_[i]] - base_[i] >= width;
   }
   if (straddles) width *= 2;
-  const int bits = std::min(key_bits / static_cast<int>(axes_), static_cast<int>(2 * table_bits));
+  const int bits = std::min(key_bits / static_cast<int>(axes_), static_cast<int>(table_bits));
   cells_per_unit_ = std::ldexp(1 / width, bits);
   last_cell_ = (std::int64_t{1} << bits) - 1;
   spread_ = spread_table(axes_);

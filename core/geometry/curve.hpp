@@ -36,7 +36,7 @@ inline std::uint64_t shell_key(std::size_t dim, const double* point) {
   return signs << 11 | shell_of(dim, point);
 }
 
-/// Positions on the curve within one box, to a given number of bits.
+/// Positions on the curve within one box, to a given number of bits, and at most 11 for an axis.
 class CurveKeys {
  public:
   /// In more dimensions a key would have too few bits an axis, so it takes the widest axes alone.
@@ -47,15 +47,13 @@ class CurveKeys {
 
   [[nodiscard]] std::size_t axes() const { return axes_; }
 
-  /// `fixed_axes` is axes(), or 0 where that is known only at run time.
-  template <std::size_t fixed_axes>
-  [[nodiscard]] std::uint64_t key(const double* point) const {
-    const std::size_t axes = fixed_axes != 0 ? fixed_axes : axes_;
+  /// `axes` is axes(), perhaps as a constant.
+  template <class Axes>
+  [[nodiscard]] std::uint64_t key(const double* point, Axes axes) const {
     std::uint64_t key = 0;
     for (std::size_t i = 0; i < axes; ++i) {
-      const auto cell = static_cast<std::uint64_t>(
-          std::min(static_cast<std::int64_t>((point[axis_[i]] - base_[i]) * cells_per_unit_), last_cell_));
-      key = key << 1 | spread_[cell % table_size] | spread_[cell / table_size] << (table_bits * axes % 64);
+      const auto cell = static_cast<std::int64_t>((point[axis_[i]] - base_[i]) * cells_per_unit_);
+      key = 2 * key + spread_[std::min(cell, last_cell_)];
     }
     return key;
   }

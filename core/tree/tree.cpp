@@ -1,6 +1,7 @@
 #include "core/tree/tree.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "core/base/assertion.hpp"
@@ -47,16 +48,25 @@ Tree Tree::subset(std::span<const Index> locations, std::span<const Weight> weig
   part.weights_.assign(weights.begin(), weights.end());
   if (weights.empty() && weighted())
     for (const Index location : locations) part.weights_.push_back(weights_[location]);
+  part.truncate(part.size());
   part.adopt_nodes(*this, 0, locations, 0, part.size());
   return part;
 }
 
-void Tree::allocate(std::size_t locations) {
+void Tree::truncate(Index locations) {
+  for (std::size_t a = 0; a < dim(); ++a) std::fill_n(mutable_axis(a) + locations, vector_overhang, 0);
+  rows_.resize(locations);
+  if (weighted()) weights_.resize(locations);
+}
+
+void Tree::allocate(std::size_t locations, std::size_t kept) {
   // An odd number of cache lines keeps the axes from competing for the same cache sets.
-  stride_ = ((locations + vector_overhang) / 8 + 1) / 2 * 16 + 8;
-  coordinates_.resize(stride_ * dim());
-  for (std::size_t a = 0; a < dim(); ++a)
-    std::fill(mutable_axis(a) + locations, mutable_axis(a) + stride_, 0);
+  const std::size_t stride = ((locations + vector_overhang) / 8 + 1) / 2 * 16 + 8;
+  Buffer<double> coordinates(stride * dim());
+  for (std::size_t a = 0; a < dim() && kept > 0; ++a)
+    std::memcpy(&coordinates[a * stride], axis(a), kept * sizeof(double));
+  coordinates_ = std::move(coordinates);
+  stride_ = stride;
   rows_.resize(locations);
   // Room that is never touched costs nothing, and growing would copy.
   nodes_.reserve(locations / 12 + 1);

@@ -130,8 +130,12 @@ class Tree {
 
  private:
   friend class TreeBuilder;
+  friend class BucketStore;
 
-  void allocate(std::size_t locations);
+  /// Room for that many locations, of which the first `kept` keep their coordinates.
+  void allocate(std::size_t locations, std::size_t kept = 0);
+  /// Ends the filling of the arrays.
+  void truncate(Index locations);
   double* mutable_axis(std::size_t axis) { return coordinates_.data() + axis * stride_; }
   void adopt_nodes(const Tree& whole, Index id, std::span<const Index> locations, Index begin, Index end);
   Index open_node(Index begin);

@@ -94,9 +94,7 @@ void Communicator::barrier() const {
 
 std::vector<std::int64_t> Communicator::offsets(std::int64_t count) const {
   std::vector<std::int64_t> totals(static_cast<std::size_t>(size_) + 1, 0);
-  begin_collective();
-  if (size_ == 1) return {0, count};
-  check_mpi(MPI_Allgather(&count, 1, MPI_INT64_T, totals.data() + 1, 1, MPI_INT64_T, handle_));
+  gather_equal_bytes(&count, totals.data() + 1, sizeof(count));
   std::partial_sum(totals.begin(), totals.end(), totals.begin());
   return totals;
 }
@@ -137,6 +135,16 @@ void Communicator::reduce_bytes(void* values, std::size_t count, std::size_t byt
   if (fresh) check_mpi(MPI_Op_create(combine, 1, &operation->second));
   check_mpi(
       MPI_Allreduce(MPI_IN_PLACE, values, mpi_count(count), record_type(bytes), operation->second, handle_));
+}
+
+void Communicator::gather_equal_bytes(const void* mine, void* joined, std::size_t bytes) const {
+  begin_collective();
+  if (size_ == 1) {
+    std::copy_n(static_cast<const char*>(mine), bytes, static_cast<char*>(joined));
+    return;
+  }
+  load_.bytes_sent += static_cast<std::int64_t>(bytes) * (size_ - 1);
+  check_mpi(MPI_Allgather(mine, mpi_count(bytes), MPI_BYTE, joined, mpi_count(bytes), MPI_BYTE, handle_));
 }
 
 void Communicator::gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,

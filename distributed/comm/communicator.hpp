@@ -104,6 +104,15 @@ class Communicator {
     return joined;
   }
 
+  /// The same, where all ranks have equally many.
+  template <class T>
+  [[nodiscard]] std::vector<T> gather_equal(const std::vector<T>& mine) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::vector<T> joined(mine.size() * static_cast<std::size_t>(size_));
+    gather_equal_bytes(mine.data(), joined.data(), mine.size() * sizeof(T));
+    return joined;
+  }
+
   /// Delivers records of any number. Messages pass only between ranks that have something to say.
   template <class T>
   [[nodiscard]] Mail<T> exchange(Mail<T> outgoing) const {
@@ -162,6 +171,7 @@ class Communicator {
   void reduce_bytes(void* values, std::size_t count, std::size_t bytes, MPI_User_function* combine) const;
   void gather_bytes(const void* mine, void* joined, const std::vector<std::int64_t>& starts,
                     std::size_t bytes) const;
+  void gather_equal_bytes(const void* mine, void* joined, std::size_t bytes) const;
   [[nodiscard]] MPI_Datatype record_type(std::size_t bytes) const;
   void agree_on_interruption(bool interrupted) const;
 

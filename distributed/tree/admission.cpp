@@ -66,41 +66,56 @@ Count check_weights(const Points& points, Row first_row, std::int64_t rows_in_us
   return total;
 }
 
-bool inside_box(const Space& space, std::span<const double> coordinates) {
-  bool inside = true;
-  for (std::size_t at = 0; at < coordinates.size(); at += space.dim())
-    for (std::size_t axis = 0; axis < space.dim(); ++axis)
-      inside &= space.period(axis) == infinity ||
-                (coordinates[at + axis] >= 0 && coordinates[at + axis] < space.period(axis));
-  return inside;
-}
+/// One rank's findings, or all ranks' together.
+struct Findings {
+  Count weight = 0;
+  std::int64_t rows_in_use = 0;
+  Magnitudes seen{};
+  bool weighted = false;
+
+  Findings operator+(const Findings& other) const {
+    return {weight + other.weight,
+            rows_in_use + other.rows_in_use,
+            {std::min(seen.least, other.seen.least), std::max(seen.greatest, other.seen.greatest)},
+            weighted || other.weighted};
+  }
+};
 
 }  // namespace
 
-Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry) {
-  if (const int least = comm.min(points.dim), most = comm.max(points.dim); least != most)
-    refuse_points(points,
-                  fmt::format("points have {} coordinates on one rank and {} on another", least, most));
-  Admitted admitted{.starts = comm.offsets(static_cast<std::int64_t>(points.size()))};
-  const Row first_row = admitted.starts[comm.rank()];
-  Magnitudes seen;
-  Count weight = 0;
+Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry, Row first_row) {
+  const std::vector<std::int64_t> shapes =
+      comm.gather_equal(std::vector<std::int64_t>{points.dim, std::ssize(points)});
+  Admitted admitted{.points = &points, .starts = {first_row}};
+  for (std::size_t at = 0; at < shapes.size(); at += 2) {
+    if (const auto [least, most] = std::minmax(shapes[at], shapes[0]); least != most)
+      refuse_points(points,
+                    fmt::format("points have {} coordinates on one rank and {} on another", least, most));
+    if (shapes[at + 1] >= no_index)
+      refuse_points(points, fmt::format("one rank was given {} rows, and the limit is {}; use more ranks",
+                                        shapes[at + 1], no_index - 1));
+    admitted.starts.push_back(admitted.starts.back() + shapes[at + 1]);
+  }
+  admitted.first_row = admitted.starts[comm.rank()];
+  Findings found{.weighted = !points.weights.empty()};
   comm.agree([&] {
     const Space space(points.dim, geometry);
     check_lengths(points);
-    admitted.rows_in_use =
-        points.dropped.empty() ? std::ssize(points) : std::ranges::count(points.dropped, 0);
+    found.rows_in_use = points.dropped.empty() ? std::ssize(points) : std::ranges::count(points.dropped, 0);
     const bool plain = points.dropped.empty() && !geometry.latlon;
-    if (plain) seen = magnitudes_of(points.coordinates);
-    if (!plain || seen.greatest == infinity) seen = check_rows(points, geometry, first_row);
-    weight = check_weights(points, first_row, admitted.rows_in_use);
+    if (plain) found.seen = magnitudes_of(points.coordinates);
+    if (!plain || found.seen.greatest == infinity)
+      found.seen = check_rows(points, geometry, admitted.first_row - first_row);
+    found.weight = check_weights(points, admitted.first_row - first_row, found.rows_in_use);
   });
-  admitted.rows_in_use = comm.sum(admitted.rows_in_use);
-  if (admitted.rows_in_use == 0) refuse_points(points, "the set is empty: it has no rows to use");
-  if (comm.sum(weight) > std::numeric_limits<Weight>::max())
+  found = comm.sum(found);
+  if (found.rows_in_use == 0) refuse_points(points, "the set is empty: it has no rows to use");
+  if (found.weight > std::numeric_limits<Weight>::max())
     refuse_points(points, "the weights add up to 2^63 or more; divide them by a common factor");
-  admitted.least_magnitude = comm.min(seen.least);
-  admitted.greatest_magnitude = comm.max(seen.greatest);
+  admitted.rows_in_use = found.rows_in_use;
+  admitted.weighted = found.weighted;
+  admitted.least_magnitude = found.seen.least;
+  admitted.greatest_magnitude = found.seen.greatest;
   return admitted;
 }
 
@@ -112,20 +127,6 @@ Space space_for(int dim, const Geometry& geometry, std::span<const Admitted> set
   for (const double length : geometry.periodic)
     if (length > 0) all = {std::min(all.least, length), std::max(all.greatest, length)};
   return Space(dim, geometry, safe_scale(all.least, all.greatest));
-}
-
-std::span<const double> embedded(const Space& space, const Points& points, Buffer<double>& storage) {
-  if (!space.sphere() && space.scale() == 1 && (!space.periodic() || inside_box(space, points.coordinates)))
-    return points.coordinates;
-  storage.resize(points.size() * space.dim());
-  for (std::size_t row = 0; row < points.size(); ++row) {
-    double* point = &storage[row * space.dim()];
-    if (in_use(points, row))
-      space.embed(&points.coordinates[row * space.input_dim()], point);
-    else
-      std::fill_n(point, space.dim(), 0);
-  }
-  return storage;
 }
 
 }  // namespace netprune

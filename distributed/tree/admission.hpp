@@ -1,4 +1,4 @@
-// Checking the points that a caller passes, and embedding them in their space.
+// Checking the points that a caller passes, and choosing their space.
 #pragma once
 
 #include "core/base/buffer.hpp"
@@ -7,21 +7,31 @@
 
 namespace netprune {
 
-/// What the checks found out about one set, over all ranks.
+/// A set that has passed the checks, and what they found out about it over all ranks.
 struct Admitted {
-  std::vector<Row> starts;  ///< the first row of each rank, from 0, and the end
+  const Points* points;
+  std::vector<Row> starts;  ///< the first row of each rank, and the end
+  Row first_row = 0;        ///< of this rank
   std::int64_t rows_in_use = 0;
+  bool weighted = false;
   double least_magnitude = infinity;  ///< of the coordinates that are not 0
   double greatest_magnitude = 0;
+
+  /// These count this rank's rows from 0.
+  [[nodiscard]] bool in_use(std::size_t row) const {
+    return points->dropped.empty() || points->dropped[row] == 0;
+  }
+  [[nodiscard]] const double* given(std::size_t row) const { return &points->coordinates[row * points->dim]; }
+  [[nodiscard]] Weight weight(std::size_t row) const {
+    return points->weights.empty() ? 1 : points->weights[row];
+  }
 };
 
-/// Collective. All ranks throw the same Error for points that no job can take.
-Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry);
+/// Collective. All ranks throw the same Error for points that no job can take. The rows are numbered from
+/// `first_row`, though not in messages.
+Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry, Row first_row);
 
 /// The space for sets that have been admitted, scaled so that no squared distance overflows or vanishes.
 Space space_for(int dim, const Geometry& geometry, std::span<const Admitted> sets);
-
-/// The embedded coordinates: the points' own where they need no change, and else a copy in `storage`.
-std::span<const double> embedded(const Space& space, const Points& points, Buffer<double>& storage);
 
 }  // namespace netprune

@@ -13,12 +13,7 @@ class DistributedTree {
  public:
   /// Collective. No location is on two ranks.
   DistributedTree(const Communicator& comm, Tree tree)
-      : comm_(comm), tree_(std::move(tree)), top_tree_(comm, tree_) {
-    std::array<std::int64_t, 2> totals{tree_.size(), tree_.total_weight()};
-    comm.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
-    size_ = totals[0];
-    weight_ = totals[1];
-  }
+      : comm_(comm), tree_(std::move(tree)), top_tree_(comm, tree_) {}
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] const Space& space() const { return tree_.space(); }
@@ -27,8 +22,8 @@ class DistributedTree {
   [[nodiscard]] const Tree& tree() const { return tree_; }
   [[nodiscard]] const TopTree& top_tree() const { return top_tree_; }
   /// Over all ranks.
-  [[nodiscard]] std::int64_t size() const { return size_; }
-  [[nodiscard]] Weight weight() const { return weight_; }
+  [[nodiscard]] std::int64_t size() const { return top_tree_.locations(); }
+  [[nodiscard]] Weight weight() const { return top_tree_.weight(); }
 
   /// Collective. See Tree::subset.
   [[nodiscard]] std::shared_ptr<const DistributedTree> subset(std::span<const Index> locations,
@@ -40,8 +35,6 @@ class DistributedTree {
   const Communicator& comm_;
   Tree tree_;
   TopTree top_tree_;
-  std::int64_t size_;
-  Weight weight_;
 };
 
 /// A bounded number of locations, copied to every rank. Their order does not depend on the ranks.

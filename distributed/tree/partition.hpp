@@ -1,11 +1,11 @@
-// Which rank owns which range of the curve.
+// Which rank owns which range of the curve, and the buckets in which this rank sorts its range.
 #pragma once
 
 #include <unordered_map>
 
 #include "core/geometry/curve.hpp"
-#include "core/tree/builder.hpp"
-#include "distributed/comm/communicator.hpp"
+#include "core/tree/router.hpp"
+#include "distributed/tree/admission.hpp"
 
 namespace netprune {
 
@@ -13,34 +13,35 @@ namespace netprune {
 class Partition {
  public:
   /// Collective. Equal points of all the sets get the same owner.
-  Partition(const Communicator& comm, const TreeContext& context, std::span<const RowBatch> sets);
+  Partition(const Communicator& comm, const TreeContext& context, std::span<const Admitted> sets);
 
-  [[nodiscard]] int owner(const double* point) const {
-    int at = root_;
-    while (at >= 0)
-      at = borders_[at].sides[point[borders_[at].wall.axis] < borders_[at].wall.position ? 0 : 1];
-    return ~at;
-  }
+  /// Its parts are ranks.
+  [[nodiscard]] const Router& owners() const { return owners_; }
+  [[nodiscard]] int owner(const double* point) const { return static_cast<int>(owners_.part_of(point)); }
 
-  [[nodiscard]] bool all_belongs_to(int rank) const { return root_ == ~rank; }
+  /// For the points that this rank owns.
+  [[nodiscard]] const Router& buckets() const { return buckets_; }
+  [[nodiscard]] Index bucket_count() const { return bucket_count_; }
+  /// About how many rows of all the sets this rank will get.
+  [[nodiscard]] std::size_t expected_rows() const { return expected_rows_; }
 
   /// Locations that hold so many rows that they would swamp their owner if all the rows came to it.
   [[nodiscard]] std::size_t crowded_locations() const { return crowded_points_.size() / dim_; }
+  [[nodiscard]] const double* crowded_point(std::size_t crowd) const {
+    return &crowded_points_[crowd * dim_];
+  }
   /// Which of those the point is, or no_index.
   [[nodiscard]] Index crowded_location(const double* point) const;
 
  private:
-  /// A side is another border, or the complement of a rank.
-  struct Border {
-    Wall wall;
-    std::array<int, 2> sides;
-  };
-
-  int divide(const Tree& sample, std::span<Index> order, std::size_t begin, std::size_t end, int ranks);
+  void choose_owners(const Communicator& comm, const Tree& drawn);
+  void note_crowds(const Communicator& comm, const Tree& sample, Weight crowded_sightings);
 
   std::size_t dim_;
-  std::vector<Border> borders_;
-  int root_ = ~0;
+  Router owners_;
+  Router buckets_;
+  Index bucket_count_ = 0;
+  std::size_t expected_rows_ = 0;
   std::vector<double> crowded_points_;
   std::unordered_map<std::uint64_t, Index> crowded_by_hash_;
 };

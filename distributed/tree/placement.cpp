@@ -1,168 +1,147 @@
 #include "distributed/tree/placement.hpp"
 
-#include <fmt/format.h>
-
+#include "core/base/fixed_size.hpp"
+#include "core/tree/bucket_store.hpp"
 #include "core/tree/walks.hpp"
 
 namespace netprune {
 namespace {
 
-double as_word(std::int64_t number) { return std::bit_cast<double>(number); }
-std::int64_t from_word(double word) { return std::bit_cast<std::int64_t>(word); }
-
-}  // namespace
-
-/// Rows that their home owns are sorted where they lie. The others become some rank's guests.
-class Placement::Mover {
+/// Turns a rank's rows into the records of a BucketStore.
+///
+/// Of its rows at a crowded location two are sent: the first as it is, and the second with the weight of all
+/// the others. The owner needs both, since a witness at distance 0 names the two least rows.
+class RowPacker {
  public:
-  Mover(const Communicator& comm, std::size_t dim, const Partition& partition, const RowBatch& rows,
-        Buffer<Alias>& aliases)
-      : comm_(comm), dim_(dim), partition_(partition), rows_(rows), count_(rows.points.size() / dim) {
-    comm.agree([&] {
-      if (count_ >= no_index)
-        throw Error(Status::bad_input,
-                    fmt::format("one rank was given {} rows, and the limit is {}; use more ranks", count_,
-                                no_index - 1));
-    });
-    if (!rows.skipped.empty() || partition.crowded_locations() > 0 || !partition.all_belongs_to(comm.rank()))
-      absent_.assign(count_, 0);
-    std::ranges::copy(rows.skipped, absent_.begin());
-    if (partition.crowded_locations() > 0) merge_crowds(aliases);
-    weighted_ = comm.any(!rows.weights.empty() || !stand_in_weights_.empty());
-    move();
+  RowPacker(const Space& space, const Partition& partition, const Admitted& set,
+            Buffer<Placement::Alias>& aliases)
+      : space_(space),
+        partition_(partition),
+        set_(set),
+        aliases_(aliases),
+        crowds_(partition.crowded_locations()) {
+    if (!crowds_.empty()) aliases.reserve(set.points->size());
   }
 
-  [[nodiscard]] RowBatch staying() const {
-    RowBatch batch = rows_;
-    batch.skipped = absent_;
-    return batch;
-  }
-  [[nodiscard]] RowBatch guests() const {
-    return {.points = points_, .rows = guest_rows_, .weights = weights_};
+  [[nodiscard]] bool weighted() const { return set_.weighted || !crowds_.empty(); }
+  /// The rows, and then one item for each crowd.
+  [[nodiscard]] std::size_t items() const { return set_.points->size() + crowds_.size(); }
+
+  double* pack(std::size_t begin, std::size_t end, double* out) {
+    const std::size_t rows = set_.points->size();
+    if (!weighted() && set_.points->dropped.empty() && unchanged_by_embedding(begin, end))
+      return copy_rows(begin, end, out);
+    for (; begin < std::min(end, rows); ++begin) {
+      if (!set_.in_use(begin)) continue;
+      space_.embed(set_.given(begin), out);
+      if (crowds_.empty() || !joins_crowd(static_cast<Index>(begin), out))
+        out = end_record(out, begin, set_.weight(begin));
+    }
+    for (; begin < end; ++begin) {
+      const Crowd& crowd = crowds_[begin - rows];
+      if (crowd.rows < 2) continue;
+      std::copy_n(partition_.crowded_point(begin - rows), space_.dim(), out);
+      out = end_record(out, crowd.stand_in, crowd.weight);
+    }
+    return out;
   }
 
  private:
-  [[nodiscard]] const double* point(std::size_t row) const { return rows_.points.data() + row * dim_; }
-  [[nodiscard]] Weight weight(std::size_t row) const {
-    return rows_.weights.empty() ? 1 : rows_.weights[row];
-  }
+  struct Crowd {
+    Index rows = 0;
+    Index stand_in = 0;
+    Weight weight = 0;
+  };
 
-  // Of this rank's rows at a crowded location, two are sent: the first as it is, and the second with the
-  // weight
-  // of all the others. The owner needs both, since a witness at distance 0 names the two least rows.
-  void merge_crowds(Buffer<Alias>& aliases) {
-    struct Crowd {
-      Index rows = 0;
-      Index stand_in = 0;
-      Weight weight = 0;
-    };
-    std::vector<Crowd> crowds(partition_.crowded_locations());
-    aliases.reserve(count_);
-    for (Index row = 0; row < count_; ++row) {
-      const Index location = absent_[row] != 0 ? no_index : partition_.crowded_location(point(row));
-      if (location == no_index || ++crowds[location].rows == 1) continue;
-      Crowd& crowd = crowds[location];
-      if (crowd.rows == 2)
-        crowd.stand_in = row;
-      else
-        aliases.push_back({row, crowd.stand_in});
-      crowd.weight += weight(row);
-      absent_[row] = 1;
+  [[nodiscard]] bool unchanged_by_embedding(std::size_t begin, std::size_t end) const {
+    bool unchanged = !space_.sphere() && space_.scale() == 1;
+    for (std::size_t axis = 0; unchanged && axis < space_.dim(); ++axis) {
+      const double period = space_.period(axis);
+      for (std::size_t row = begin; period < infinity && row < end; ++row)
+        unchanged &= set_.given(row)[axis] >= 0 && set_.given(row)[axis] < period;
     }
-    for (const Crowd& crowd : crowds)
-      if (crowd.rows > 1) stand_in_weights_.emplace_back(crowd.stand_in, crowd.weight);
+    return unchanged;
   }
 
-  void move() {
-    const std::size_t width = dim_ + (weighted_ ? 2 : 1);
-    std::vector<std::vector<double>> outgoing(comm_.size());
-    const auto pack = [&](int owner, std::size_t row, Weight row_weight) {
-      auto& words = outgoing[owner];
-      for (std::size_t axis = 0; axis < dim_; ++axis) words.push_back(point(row)[axis]);
-      words.push_back(as_word(rows_.first_row + static_cast<Row>(row)));
-      if (weighted_) words.push_back(as_word(row_weight));
-    };
-    for (const auto& [row, crowd_weight] : stand_in_weights_)
-      pack(partition_.owner(point(row)), row, crowd_weight);
-    reserve_guests();
-    // Rounds stay within the cache on few ranks, and messages stay large on many.
-    const std::size_t batch =
-        std::min(bulk_round(comm_, count_), comm_.tuning().round_records * comm_.size());
-    std::vector<double> arrived;
-    std::vector<std::pair<Index, int>> leaving;
-    std::size_t row = partition_.all_belongs_to(comm_.rank()) ? count_ : 0;
-    do {
-      const std::size_t end = std::min(count_, row + batch);
-      leaving.resize(end - row + 1);
-      std::size_t leavers = 0;
-      for (; row < end;
-           ++row) {  // Whether a row leaves cannot be predicted, so this loop does not branch on it.
-        const int owner = partition_.owner(point(row));
-        leaving[leavers] = {static_cast<Index>(row), owner};
-        leavers +=
-            static_cast<std::size_t>(owner != comm_.rank()) & static_cast<std::size_t>(absent_[row] == 0);
+  double* copy_rows(std::size_t begin, std::size_t end, double* out) const {
+    with_fixed_size<2, 3>(space_.dim(), [&](auto dim) {
+      const double* given = set_.given(begin);
+      for (Row row = set_.first_row + static_cast<Row>(begin); begin < end;
+           ++begin, ++row, given += dim, out += dim + 1) {
+        std::memcpy(out, given, dim * sizeof(double));
+        out[dim] = std::bit_cast<double>(row);
       }
-      for (const auto& [leaver, owner] : std::span(leaving).first(leavers)) {
-        pack(owner, leaver, weight(leaver));
-        absent_[leaver] = 1;
-      }
-      send(outgoing, width, arrived);
-    } while (comm_.any(row < count_));
-  }
-
-  /// Pages that are never touched cost nothing, and growing would hold two copies.
-  void reserve_guests() {
-    const std::size_t expected = comm_.sum(count_) / comm_.size() * 3 / 2;
-    points_.reserve(expected * dim_);
-    guest_rows_.reserve(expected);
-    weights_.reserve(weighted_ ? expected : 0);
-  }
-
-  void send(std::vector<std::vector<double>>& outgoing, std::size_t width, std::vector<double>& arrived) {
-    std::vector<Communicator::Parcel> parcels;
-    for (int rank = 0; rank < comm_.size(); ++rank)
-      if (rank != comm_.rank() && !outgoing[rank].empty())
-        parcels.push_back({rank, outgoing[rank].data(), outgoing[rank].size() / width});
-    arrived = outgoing[comm_.rank()];
-    comm_.deliver(parcels, width * sizeof(double), [&](int /*rank*/, std::size_t records) -> void* {
-      arrived.resize(arrived.size() + records * width);
-      return &arrived[arrived.size() - records * width];
     });
-    for (auto& words : outgoing) words.clear();
-    std::size_t guest = guest_rows_.size();
-    guest_rows_.resize(guest + arrived.size() / width);
-    points_.resize(guest_rows_.size() * dim_);
-    weights_.resize(weighted_ ? guest_rows_.size() : 0);
-    for (const double* record = arrived.data(); guest < guest_rows_.size(); ++guest, record += width) {
-      for (std::size_t axis = 0; axis < dim_; ++axis) points_[guest * dim_ + axis] = record[axis];
-      guest_rows_[guest] = from_word(record[dim_]);
-      if (weighted_) weights_[guest] = from_word(record[dim_ + 1]);
-    }
+    return out;
   }
 
-  const Communicator& comm_;
-  std::size_t dim_;
+  double* end_record(double* record, std::size_t row, Weight weight) const {
+    record += space_.dim();
+    *record++ = std::bit_cast<double>(set_.first_row + static_cast<Row>(row));
+    if (weighted()) *record++ = std::bit_cast<double>(weight);
+    return record;
+  }
+
+  bool joins_crowd(Index row, const double* point) {
+    const Index location = partition_.crowded_location(point);
+    if (location == no_index || ++crowds_[location].rows == 1) return false;
+    Crowd& crowd = crowds_[location];
+    if (crowd.rows == 2)
+      crowd.stand_in = row;
+    else
+      aliases_.push_back({row, crowd.stand_in});
+    crowd.weight += set_.weight(row);
+    return true;
+  }
+
+  const Space& space_;
   const Partition& partition_;
-  const RowBatch& rows_;
-  std::size_t count_;
-  bool weighted_ = false;
-  Buffer<std::uint8_t> absent_;  ///< the rows that are not sorted in place
-  std::vector<std::pair<Index, Weight>> stand_in_weights_;
-  Buffer<double> points_;
-  Buffer<Row> guest_rows_;
-  Buffer<Weight> weights_;
+  const Admitted& set_;
+  Buffer<Placement::Alias>& aliases_;
+  std::vector<Crowd> crowds_;
 };
 
+}  // namespace
+
 Placement::Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
-                     const RowBatch& rows, std::vector<Row> starts, const std::function<void()>& sorting)
-    : comm_(comm), starts_(std::move(starts)) {
-  const Mover mover(comm, context.space.dim(), partition, rows, aliases_);
+                     const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting)
+    : comm_(comm), starts_(set.starts) {
+  RowPacker packer(context.space, partition, set, aliases_);
+  // Room that is never touched costs nothing.
+  const std::size_t room =
+      std::min<std::size_t>(set.rows_in_use, partition.expected_rows() * 5 / 4 + comm.tuning().round_records);
+  BucketStore store(context, partition.buckets(), partition.bucket_count(), packer.weighted(), room);
+  const auto locate = [&](const double* records, std::size_t count, Index* owners) {
+    partition.owners().route(records, store.width(), count, owners);
+  };
+  const void* kept = set.points->coordinates.data();
+  Shuffle(comm, store.width(), locate, [&](std::span<const double> records) {
+    store.add(records);
+  }).run(packer.items(), [&](std::size_t begin, std::size_t end, double* out) {
+    if (given == GivenCoordinates::discard && begin < set.points->size())
+      kept = discard_pages(kept, set.given(begin));
+    return packer.pack(begin, end, out);
+  });
   sorting();
   BuiltTree built{Tree(context), {}};
-  comm.agree([&] { built = build_tree(context, mover.staying(), mover.guests()); });
+  comm.agree([&] { built = std::move(store).build(); });
   repeats_ = std::move(built.repeats);
   cloud_ = std::make_shared<DistributedTree>(comm, std::move(built.tree));
   comm.load().points += cloud_->tree().size();
+}
+
+Shuffle Placement::send_home(std::size_t width, Shuffle::Receive receive) const {
+  const double ranks_per_row = comm_.size() / static_cast<double>(end_row() - starts_.front());
+  const auto locate = [this, width, ranks_per_row](const double* records, std::size_t count, Index* homes) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto row = std::bit_cast<Row>(records[i * width]);
+      // Rows are mostly dealt out evenly.
+      const int guess = std::min(
+          comm_.size() - 1, static_cast<int>(static_cast<double>(row - starts_.front()) * ranks_per_row));
+      homes[i] = starts_[guess] <= row && row < starts_[guess + 1] ? guess : home(row);
+    }
+  };
+  return {comm_, width, locate, std::move(receive)};
 }
 
 std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const {

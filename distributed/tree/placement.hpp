@@ -3,10 +3,14 @@
 
 #include "core/tree/builder.hpp"
 #include "distributed/comm/exchanges.hpp"
+#include "distributed/comm/shuffle.hpp"
 #include "distributed/tree/distributed_tree.hpp"
 #include "distributed/tree/partition.hpp"
 
 namespace netprune {
+
+/// The program owns its rows, and may have their pages given back to the system as they are sorted.
+enum class GivenCoordinates { keep, discard };
 
 /// A row's home is the rank that was given it. Everything but the plain accessors is collective.
 class Placement {
@@ -18,10 +22,9 @@ class Placement {
     Index stand_in;
   };
 
-  /// `starts` holds the first row of each rank, and the end. `sorting` is called between the move and the
-  /// sort.
+  /// `sorting` is called between the move and the sort.
   Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
-            const RowBatch& rows, std::vector<Row> starts, const std::function<void()>& sorting);
+            const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting);
 
   [[nodiscard]] const std::shared_ptr<const DistributedTree>& cloud() const { return cloud_; }
   [[nodiscard]] int home(Row row) const { return rank_holding(starts_, row); }
@@ -36,25 +39,31 @@ class Placement {
   /// For each of this rank's rows, value_of(its location), or `unused` if it was dropped.
   template <class T, class ValueOf>
   [[nodiscard]] std::vector<T> to_rows(T unused, ValueOf&& value_of) const {
-    struct Note {
-      Row row;
-      T value;
+    static_assert(std::is_trivially_copyable_v<T>);
+    constexpr std::size_t width = 1 + (sizeof(T) + 7) / 8;
+    std::vector<T> values = filled_vector(own_rows(), unused);
+    const auto receive = [&, first = first_own_row()](std::span<const double> notes) {
+      const auto place = [&](std::size_t at) { return &values[std::bit_cast<Row>(notes[at]) - first]; };
+      for (std::size_t at = 0; at < notes.size(); at += width) {
+        __builtin_prefetch(place(std::min(at + 32 * width, notes.size() - width)), 1);
+        std::memcpy(static_cast<void*>(place(at)), &notes[at + 1], sizeof(T));
+      }
     };
-    std::vector<T> values(own_rows(), unused);
-    const Row first = first_own_row();
-    const auto post = [&](std::size_t i, Mail<Note>& mail) {
-      const auto [row, location] = resident(i);
-      if (static_cast<std::size_t>(row - first) < values.size())
-        values[row - first] = value_of(location);
-      else
-        mail[home(row)].push_back({row, value_of(location)});
-    };
-    stream<Note>(comm_, residents(), bulk_round(comm_, residents()), post, [&](const Mail<Note>& mail) {
-      for_each_record(mail, [&](const Note& note) { values[note.row - first] = note.value; });
+    send_home(width, receive).run(residents(), [&](std::size_t begin, std::size_t end, double* out) {
+      for (; begin < end; ++begin, out += width) {
+        const auto [row, location] = resident(begin);
+        const T value = value_of(location);
+        out[0] = std::bit_cast<double>(row);
+        std::memcpy(out + 1, &value, sizeof(T));
+      }
+      return out;
     });
     for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];
     return values;
   }
+
+  /// Not collective. For records whose first word holds the bits of a row.
+  [[nodiscard]] Shuffle send_home(std::size_t width, Shuffle::Receive receive) const;
 
   /// From one sketch for each of this rank's rows to one for each of its locations.
   [[nodiscard]] std::unique_ptr<Sketches> to_locations(const Sketches& of_rows) const;
@@ -63,8 +72,6 @@ class Placement {
   [[nodiscard]] Row twin(Row row) const;
 
  private:
-  class Mover;
-
   /// The rows that came to this rank or stayed on it, aliases apart.
   [[nodiscard]] std::size_t residents() const { return cloud_->tree().size() + repeats_.size(); }
   [[nodiscard]] Repeat resident(std::size_t i) const {

@@ -7,12 +7,15 @@
 namespace netprune {
 namespace {
 
-/// A box travels as its two corners, its leader, the leader's row, and its rank.
-std::size_t record_width(std::size_t dim) { return 3 * dim + 2; }
+/// A rank's range is a dozen cells or so. Few ranks can afford to tell more.
+std::size_t boxes_for_each_rank(const Communicator& comm) {
+  const std::size_t most = comm.tuning().top_boxes;
+  return std::clamp<std::size_t>(16 * most / comm.size(), most / 4 + 1, most);
+}
 
 /// The cells at the two ends of a rank's range are shared with its neighbours, and their boxes overlap
 /// theirs. So those are split first, and then the widest.
-std::vector<Index> covering_nodes(const Tree& tree) {
+std::vector<Index> covering_nodes(const Tree& tree, std::size_t most) {
   std::vector<Index> nodes;
   if (tree.empty()) return nodes;
   std::priority_queue<std::tuple<bool, double, Index>> open;
@@ -25,7 +28,7 @@ std::vector<Index> covering_nodes(const Tree& tree) {
   add(0);
   while (!open.empty()) {
     const Index id = std::get<Index>(open.top());
-    const bool room = nodes.size() + open.size() < tree.context().tuning.top_boxes;
+    const bool room = nodes.size() + open.size() < most;
     open.pop();
     if (room) {
       add(id + 1);
@@ -38,37 +41,64 @@ std::vector<Index> covering_nodes(const Tree& tree) {
   return nodes;
 }
 
+/// Widens `hull` to hold `box`.
+void enclose(std::size_t dim, const double* box, double* hull) {
+  for (std::size_t axis = 0; axis < dim; ++axis) {
+    hull[axis] = std::min(hull[axis], box[axis]);
+    hull[dim + axis] = std::max(hull[dim + axis], box[dim + axis]);
+  }
+}
+
 }  // namespace
 
+// Each rank tells its numbers of locations, weight and boxes, and then for each box the two corners, its
+// leader and the leader's row.
 TopTree::TopTree(const Communicator& comm, const Tree& tree)
-    : own_nodes_(covering_nodes(tree)), leaders_(tree.context()) {
+    : own_nodes_(covering_nodes(tree, boxes_for_each_rank(comm))), leaders_(tree.context()) {
   const std::size_t dim = tree.dim();
-  std::vector<double> mine;
+  const auto word = [](std::int64_t number) { return std::bit_cast<double>(number); };
+  const auto number = [](double bits) { return std::bit_cast<std::int64_t>(bits); };
+  std::vector<double> mine{word(tree.size()), word(tree.total_weight()), word(std::ssize(own_nodes_))};
   for (const Index id : own_nodes_) {
-    const Index leader = tree.node(id).leader;
     mine.insert(mine.end(), tree.box(id).low, tree.box(id).high + dim);
-    tree.append_point(leader, mine);
-    mine.insert(mine.end(), {std::bit_cast<double>(std::int64_t{tree.row(leader)}),
-                             std::bit_cast<double>(std::int64_t{comm.rank()})});
+    tree.append_point(tree.node(id).leader, mine);
+    mine.push_back(word(tree.row(tree.node(id).leader)));
   }
-  const std::vector<double> records = comm.gather_all(mine);
-  std::vector<double> points;
-  std::vector<Row> rows;
-  for (Index box = 0; box < records.size() / record_width(dim); ++box) {
-    const double* leader = &records[box * record_width(dim) + 2 * dim];
-    const auto rank = static_cast<int>(std::bit_cast<std::int64_t>(leader[dim + 1]));
-    if (rank == comm.rank()) continue;
-    foreign_.push_back({rank, box});
-    points.insert(points.end(), leader, leader + dim);
-    rows.push_back(std::bit_cast<std::int64_t>(leader[dim]));
+  mine.resize(3 + boxes_for_each_rank(comm) * (3 * dim + 1));
+  const std::vector<double> records = comm.gather_equal(mine);
+
+  bounding_box_.resize(dim, infinity);
+  bounding_box_.resize(2 * dim, -infinity);
+  std::vector<const double*> boxes;
+  Index box = 0;
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    const double* told = &records[rank * mine.size()];
+    if (rank == comm.rank()) locations_before_ = locations_;
+    locations_ += number(told[0]);
+    weight_ += number(told[1]);
+    for (std::int64_t i = 0; i < number(told[2]); ++i, ++box) {
+      const double* record = told + 3 + i * (3 * dim + 1);
+      enclose(dim, record, bounding_box_.data());
+      if (rank == comm.rank()) continue;
+      foreign_.push_back({rank, box});
+      boxes.push_back(record);
+      leader_points_.insert(leader_points_.end(), record + 2 * dim, record + 3 * dim);
+      leader_rows_.push_back(number(record[3 * dim]));
+    }
   }
   if (foreign_.empty()) return;
   hulls_.resize((2 * foreign_.size() - 1) * 2 * dim);
-  fill_hulls(0, 0, foreign_.size(), records);
-  std::vector<Index> places;
-  leaders_ = make_tree(tree.context(), points, rows, {}, &places);
-  box_of_leader_.resize(leaders_.size());
-  for (std::size_t i = 0; i < places.size(); ++i) box_of_leader_[places[i]] = foreign_[i].box;
+  fill_hulls(0, 0, foreign_.size(), boxes);
+}
+
+const Tree& TopTree::leaders() const {
+  if (leaders_.empty() && has_foreign_boxes()) {
+    std::vector<Index> places;
+    leaders_ = make_tree(leaders_.context(), leader_points_, leader_rows_, {}, &places);
+    box_of_leader_.resize(leaders_.size());
+    for (std::size_t i = 0; i < places.size(); ++i) box_of_leader_[places[i]] = foreign_[i].box;
+  }
+  return leaders_;
 }
 
 std::vector<int> TopTree::ranks_near(Box box, double radius2) const {
@@ -81,23 +111,19 @@ std::vector<int> TopTree::ranks_near(Box box, double radius2) const {
 }
 
 void TopTree::fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
-                         const std::vector<double>& records) {
+                         const std::vector<const double*>& boxes) {
   const std::size_t dim = leaders_.dim();
   double* box = &hulls_[2 * dim * hull];
   if (end - begin == 1) {
-    std::copy_n(&records[foreign_[begin].box * record_width(dim)], 2 * dim, box);
+    std::copy_n(boxes[begin], 2 * dim, box);
     return;
   }
   const std::size_t middle = (begin + end) / 2;
   const std::size_t second = hull + 2 * (middle - begin);
-  fill_hulls(hull + 1, begin, middle, records);
-  fill_hulls(second, middle, end, records);
-  const double* left = box + 2 * dim;
-  const double* right = &hulls_[2 * dim * second];
-  for (std::size_t axis = 0; axis < dim; ++axis) {
-    box[axis] = std::min(left[axis], right[axis]);
-    box[dim + axis] = std::max(left[dim + axis], right[dim + axis]);
-  }
+  fill_hulls(hull + 1, begin, middle, boxes);
+  fill_hulls(second, middle, end, boxes);
+  std::copy_n(box + 2 * dim, 2 * dim, box);
+  enclose(dim, &hulls_[2 * dim * second], box);
 }
 
 }  // namespace netprune

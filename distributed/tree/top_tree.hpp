@@ -11,10 +11,19 @@ class TopTree {
   /// Collective.
   TopTree(const Communicator& comm, const Tree& tree);
 
+  /// Over all ranks.
+  [[nodiscard]] std::int64_t locations() const { return locations_; }
+  [[nodiscard]] Weight weight() const { return weight_; }
+  /// The locations of the ranks before this one.
+  [[nodiscard]] std::int64_t locations_before() const { return locations_before_; }
+  /// Of all ranks' locations: the lower corner, followed by the upper.
+  [[nodiscard]] const std::vector<double>& bounding_box() const { return bounding_box_; }
+
   /// The nodes whose boxes this rank published. Boxes are numbered through all ranks, in order.
   [[nodiscard]] const std::vector<Index>& own_nodes() const { return own_nodes_; }
-  /// One location from each foreign box.
-  [[nodiscard]] const Tree& leaders() const { return leaders_; }
+  /// One location from each foreign box. They are sorted on the first call, since most clouds never need
+  /// them.
+  [[nodiscard]] const Tree& leaders() const;
   [[nodiscard]] Index box_of_leader(Index leader) const { return box_of_leader_[leader]; }
   [[nodiscard]] bool has_foreign_boxes() const { return !foreign_.empty(); }
 
@@ -80,13 +89,20 @@ class TopTree {
     search(around, radius2, hull + 2 * (middle - begin), middle, end, visit);
   }
 
-  void fill_hulls(std::size_t hull, std::size_t begin, std::size_t end, const std::vector<double>& records);
+  void fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
+                  const std::vector<const double*>& boxes);
 
+  std::int64_t locations_ = 0;
+  std::int64_t locations_before_ = 0;
+  Weight weight_ = 0;
+  std::vector<double> bounding_box_;
   std::vector<Index> own_nodes_;
   std::vector<Foreign> foreign_;
   std::vector<double> hulls_;
-  Tree leaders_;
-  std::vector<Index> box_of_leader_;
+  std::vector<double> leader_points_;  ///< in the order of foreign_
+  std::vector<Row> leader_rows_;
+  mutable Tree leaders_;
+  mutable std::vector<Index> box_of_leader_;
 };
 
 }  // namespace netprune

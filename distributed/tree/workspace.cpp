@@ -11,16 +11,19 @@ constexpr std::size_t comfortable_dim = 8;
 
 }  // namespace
 
-Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning)
-    : options_(std::move(options)), comm_(handle, tuning, options_.interrupted), sets_(std::move(sets)) {
+Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning,
+                     GivenCoordinates given)
+    : options_(std::move(options)),
+      comm_(handle, tuning, options_.interrupted),
+      sets_(std::move(sets)),
+      given_(given) {
   comm_.meter().on_pulse([this] { pulse(); });
   std::vector<Admitted> admitted;
   Row next_row = comm_.tuning().first_row;
   for (const Points& set : sets_) {
-    Admitted& facts = admitted.emplace_back(admit(comm_, set, options_.geometry));
-    rows_in_use_ += facts.rows_in_use;
-    for (Row& start : facts.starts) start += next_row;
-    next_row = facts.starts.back();
+    admitted.push_back(admit(comm_, set, options_.geometry, next_row));
+    rows_in_use_ += admitted.back().rows_in_use;
+    next_row = admitted.back().starts.back();
   }
   if (sets_.back().dim != points().dim)
     throw Error(Status::bad_input,
@@ -33,20 +36,11 @@ Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options,
                     "quadratic time",
                     space.dim(), comfortable_dim));
   report("distribute", 0, rows_in_use_);
-  std::vector<Buffer<double>> copies(sets_.size());
-  std::vector<RowBatch> batches;
-  for (std::size_t i = 0; i < sets_.size(); ++i)
-    batches.push_back({.points = embedded(space, sets_[i], copies[i]),
-                       .first_row = admitted[i].starts[comm_.rank()],
-                       .weights = sets_[i].weights,
-                       .skipped = sets_[i].dropped});
   const TreeContext context{space, tuning, &comm_.meter()};
-  partition_.emplace(comm_, context, batches);
-  for (std::size_t i = 0; i < sets_.size(); ++i) {
-    placements_.emplace_back(comm_, context, *partition_, batches[i], admitted[i].starts,
+  partition_.emplace(comm_, context, admitted);
+  for (const Admitted& set : admitted)
+    placements_.emplace_back(comm_, context, *partition_, set, given_,
                              [&] { report("sort", 0, rows_in_use_); });
-    copies[i] = Buffer<double>();
-  }
 }
 
 Row Workspace::outer_row(Row row) const {

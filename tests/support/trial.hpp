@@ -31,7 +31,9 @@ inline constexpr std::array all_pivots{Pivot::random, Pivot::batch, Pivot::midnn
 /// Lowers the thresholds that cut up work, which must never change a result.
 inline void cut_finely(Tuning& values, std::uint64_t seed) {
   values.leaf_points = 2 + seed % 3;
-  values.radix_cutoff = 8;
+  values.bucket_points = 8;
+  values.block_records = 2;
+  values.direct_ranks = seed % 2 == 0 ? 2 : 256;
   values.message_bytes = 64;
   values.round_records = 7;
   values.splitter_samples = 4;
@@ -55,7 +57,9 @@ inline std::string describe(const Tuning& values) {
     if (values.*member != Tuning{}.*member) text += fmt::format(" {}={}", name, values.*member);
   };
   show("leaf_points", &Tuning::leaf_points);
-  show("radix_cutoff", &Tuning::radix_cutoff);
+  show("bucket_points", &Tuning::bucket_points);
+  show("block_records", &Tuning::block_records);
+  show("direct_ranks", &Tuning::direct_ranks);
   show("message_bytes", &Tuning::message_bytes);
   show("round_records", &Tuning::round_records);
   show("splitter_samples", &Tuning::splitter_samples);

@@ -2,7 +2,7 @@
 
 #include "core/local_search/center_search.hpp"
 #include "distributed/comm/exchanges.hpp"
-#include "distributed/finish/k_center/farthest_first.hpp"
+#include "distributed/steps/farthest_first.hpp"
 #include "distributed/finish/k_center/lattice.hpp"
 #include "distributed/finish/k_center/recenter.hpp"
 #include "distributed/steps/centers.hpp"

@@ -25,7 +25,7 @@ void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
     const std::vector point(&points[row * dim], &points[row * dim] + dim);
     ++expected.try_emplace(point, row, 0).first->second.second;
   }
-  const Tree tree = make_tree({Space(static_cast<int>(dim)), {.radix_cutoff = 100}}, points);
+  const Tree tree = make_tree({Space(static_cast<int>(dim))}, points);
   ASSERT_EQ(tree.size(), expected.size());
   for (Index i = 0; i < tree.size(); ++i) {
     std::vector<double> point(dim);

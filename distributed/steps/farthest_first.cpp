@@ -1,4 +1,4 @@
-#include "distributed/finish/k_center/farthest_first.hpp"
+#include "distributed/steps/farthest_first.hpp"
 
 #include "core/base/hash.hpp"
 #include "distributed/steps/centers.hpp"

@@ -1,0 +1,48 @@
+// Bulk data on its way from all ranks to all ranks: flat records of 8-byte words, in rounds.
+#pragma once
+
+#include "core/base/buffer.hpp"
+#include "distributed/comm/communicator.hpp"
+
+namespace netprune {
+
+/// Among many ranks a round would be a tiny message to each. Then the ranks form a square, and a record goes
+/// first to its rank's row and then to the rank, which makes twice the root of their number in messages.
+class Shuffle {
+ public:
+  /// Fills in the rank to which each of some records belongs.
+  using Locate = std::function<void(const double* records, std::size_t count, Index* ranks)>;
+  /// Takes records that belong to this rank. It makes no collective call.
+  using Receive = std::function<void(std::span<const double> records)>;
+
+  Shuffle(const Communicator& comm, std::size_t width, Locate locate, Receive receive);
+
+  /// Collective. Has pack(begin, end, out) write at most one record for each of those `items`, and return the
+  /// end of what it wrote. A few are packed at a time, in ascending order.
+  using Pack = std::function<double*(std::size_t begin, std::size_t end, double* out)>;
+  void run(std::size_t items, const Pack& pack);
+
+ private:
+  struct Outbox {
+    int rank;
+    Buffer<double> words{};
+    std::size_t used = 0;
+  };
+  /// One step of the way: an outbox for each rank that it leads to.
+  struct Hop {
+    std::vector<Outbox> outboxes;
+    std::vector<Index> outbox_of;  ///< for each final rank
+  };
+
+  void post(std::size_t hop, std::span<const double> records);
+  void flush(std::size_t hop);
+
+  const Communicator& comm_;
+  std::size_t width_;
+  Locate locate_;
+  Receive receive_;
+  std::vector<Hop> hops_;
+  Buffer<double> arrived_;
+};
+
+}  // namespace netprune
