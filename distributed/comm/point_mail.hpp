@@ -36,8 +36,15 @@ class PointMail {
   void exchange(const Communicator& comm) {
     words_ = comm.exchange(std::move(words_));
     std::size_t foreign = 0;
-    for (const auto& [rank, words] : words_) foreign += rank == comm.rank() ? 0 : words.size() / width_;
-    comm.load().halo_points = std::max(comm.load().halo_points, static_cast<std::int64_t>(foreign));
+    for (const auto& [rank, words] : words_) foreign += rank == comm.rank() ? 0 : words.size();
+    note_halo(comm, foreign);
+  }
+
+  /// Collective. Every rank gets what all have posted to rank 0. Only for a bounded number of points.
+  void replicate(const Communicator& comm) {
+    const std::size_t own = words_[0].size();
+    words_[0] = comm.gather_all(words_[0]);
+    note_halo(comm, words_[0].size() - own);
   }
 
   /// Calls visit(rank, point, tag) by ascending rank, and in the order of posting. The points stay in place.
@@ -60,6 +67,10 @@ class PointMail {
   }
 
  private:
+  void note_halo(const Communicator& comm, std::size_t words) const {
+    comm.load().halo_points = std::max(comm.load().halo_points, static_cast<std::int64_t>(words / width_));
+  }
+
   std::size_t dim_;
   std::size_t width_;
   Mail<double> words_;

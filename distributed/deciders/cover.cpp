@@ -1,48 +1,85 @@
 #include "distributed/deciders/cover.hpp"
 
+#include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
 
 namespace netprune {
 namespace {
 
 constexpr std::int64_t cells_for_each_center = 5;
+/// In more dimensions, a grid's cells are too wide to stand for their points.
+constexpr std::size_t thinned_dimensions = 6;
+constexpr int proposal_rounds = 96;
 
 }  // namespace
 
-const Coarse& Cover::coarse() {
-  if (!coarse_)
-    coarse_ =
-        coarsen_to(cloud_, std::max(cloud_->comm().tuning().coreset_points, cells_for_each_center * k_));
-  return *coarse_;
+Cover::Cover(std::shared_ptr<const DistributedTree> cloud, const DistributedTree* fixed, std::int64_t k,
+             std::uint64_t seed)
+    : cloud_(std::move(cloud)),
+      k_(k),
+      seed_(seed),
+      has_fixed_(fixed != nullptr),
+      open_locations_(cloud_->size()) {
+  if (!has_fixed_) return;
+  const Tree& tree = cloud_->tree();
+  fixed_gaps_.assign(tree.size(), infinity);
+  visit_nearest(*fixed, tree, tree.all(), {},
+                [&](Index location, double gap) { fixed_gaps_[location] = gap; });
+  open_locations_ = cloud_->comm().sum(count_of(beyond_fixed(0)));
 }
 
-Coarse Cover::take_coarse() {
-  coarse();
-  return *std::exchange(coarse_, std::nullopt);
+Selection Cover::beyond_fixed(double radius2) const {
+  const Tree& tree = cloud_->tree();
+  return has_fixed_ ? tree.where([&](Index i) { return fixed_gaps_[i] > radius2; }) : tree.all();
 }
 
-std::int64_t Cover::net_size(const DistributedTree& cloud, double radius) const {
-  return cloud.comm().sum(count_of(greedy_net(cloud, cloud.space().within(radius), seed_)));
+double Cover::half_of(double apart) const {
+  return std::max(0.0, apart / 2 - cloud_->space().rounding(apart));
 }
 
 Bounds Cover::decide(double radius, double /*slack*/) {
-  const Space& space = cloud_->space();
-  const auto too_many_at = [&](double apart) {
-    return Bounds{std::max(0.0, apart / 2 - space.rounding(apart)), infinity};
-  };
-  const bool thinned = coarse().cloud != cloud_;
-  const double error = thinned ? space.distance(coarse().error) + space.rounding(radius) : 0;
-  if (error <= 0.45 * radius)
-    return net_size(*coarse().cloud, radius - error) <= k_ ? Bounds{0, radius} : too_many_at(radius - error);
-  if (net_size(*coarse().cloud, 0.55 * radius) > k_) return too_many_at(0.55 * radius);
-  return net_size(*cloud_, radius) <= k_ ? Bounds{0, radius} : too_many_at(radius);
+  if (found_) {
+    const double reached = cloud_->space().distance(found_->cover);
+    return {half_of(reached), reached};
+  }
+  const double radius2 = cloud_->space().within(radius);
+  const Selection net = greedy_net(*cloud_, cloud_->tree(), beyond_fixed(radius2), radius2, seed_, k_);
+  return cloud_->comm().sum(count_of(net)) <= k_ ? Bounds{0, radius} : Bounds{half_of(radius), infinity};
 }
 
 Proposal Cover::propose(std::uint64_t /*seed*/) {
-  if (is_zero() || coarse().cloud == cloud_) return {};
-  const double cell = cloud_->space().distance(coarse().error);
-  const double cells_across = std::sqrt(static_cast<double>(coarse().size) / static_cast<double>(k_));
-  return Bounds{cell * cells_across / 20, cell * cells_across * 1.8};
+  if (!is_zero()) found_ = try_farthest_first();
+  return found_ ? Proposal(decide(0, 1)) : Proposal();
+}
+
+// The first half of the centres is found on a thinned cloud. That fails if they then lie closer together than
+// the last gap on the whole cloud, and a single centre is the start that cannot fail.
+std::optional<SeparatedCenters> Cover::try_farthest_first() const {
+  const DistributedTree& cloud = *cloud_;
+  if (is_small(cloud)) return farthest_of_sample(cloud, k_, seed_, fixed_gaps_);
+  if (!has_fixed_ && cloud.space().dim() <= thinned_dimensions && k_ > 1) {
+    Coarse coarse =
+        coarsen_to(cloud_, std::max(cloud.comm().tuning().coreset_points, cells_for_each_center * k_));
+    SeparatedCenters separated = farthest_of_sample(*coarse.cloud, k_ / 2, seed_);
+    if (coarse.cloud != cloud_) {
+      if (!is_small(*coarse.cloud))
+        grow_farthest_first(*coarse.cloud, separated, k_ / 2, seed_, proposal_rounds);
+      lift(std::exchange(coarse, {}), cloud, separated);
+    }
+    if (grow_farthest_first(cloud, separated, k_, seed_, proposal_rounds)) return separated;
+  }
+  SeparatedCenters separated =
+      has_fixed_ ? SeparatedCenters{.centers = cloud.tree().none(), .fixed_gaps = fixed_gaps_}
+                 : farthest_of_sample(cloud, 1, seed_);
+  if (grow_farthest_first(cloud, separated, k_, seed_, proposal_rounds)) return separated;
+  return std::nullopt;
+}
+
+SeparatedCenters Cover::centers(double upper) {
+  if (found_) return std::move(*found_);
+  SeparatedCenters separated = net_beyond(*cloud_, upper, seed_, fixed_gaps_);
+  grow_farthest_first(*cloud_, separated, k_, seed_);
+  return separated;
 }
 
 }  // namespace netprune

@@ -2,33 +2,43 @@
 #pragma once
 
 #include "distributed/driver/decider.hpp"
-#include "distributed/steps/coarsen.hpp"
+#include "distributed/steps/farthest_first.hpp"
 
 namespace netprune {
 
 /// A net with at most k points is a cover, and k + 1 points of one rule out half its radius.
-/// Nets of a few representatives for each centre serve wherever they can.
 class Cover final : public Decider {
  public:
-  Cover(std::shared_ptr<const DistributedTree> cloud, std::int64_t k, std::uint64_t seed)
-      : cloud_(std::move(cloud)), k_(k), seed_(seed) {}
+  /// The locations of `fixed`, which may be null, are centres besides the k.
+  Cover(std::shared_ptr<const DistributedTree> cloud, const DistributedTree* fixed, std::int64_t k,
+        std::uint64_t seed);
 
   Bounds decide(double radius, double slack) override;
   [[nodiscard]] double slack() const override { return 4; }
-  bool is_zero() override { return k_ >= cloud_->size(); }
+  bool is_zero() override { return k_ >= open_locations_; }
+  /// It tries a bounded number of rounds of farthest-first, whose radius is at most twice the optimum.
   Proposal propose(std::uint64_t seed) override;
 
-  /// Hands over the thinned cloud, which the finish starts from.
-  Coarse take_coarse();
+  /// k centres with their certificate, given an upper bound on the optimum, which is not zero.
+  SeparatedCenters centers(double upper);
+  /// For each location of this rank, the squared distance to the nearest fixed centre. Empty if there are
+  /// none.
+  [[nodiscard]] std::span<const double> fixed_gaps() const { return fixed_gaps_; }
+  /// The locations on which no fixed centre lies, over all ranks.
+  [[nodiscard]] std::int64_t open_locations() const { return open_locations_; }
 
  private:
-  const Coarse& coarse();
-  [[nodiscard]] std::int64_t net_size(const DistributedTree& cloud, double radius) const;
+  [[nodiscard]] std::optional<SeparatedCenters> try_farthest_first() const;
+  [[nodiscard]] Selection beyond_fixed(double radius2) const;
+  [[nodiscard]] double half_of(double apart) const;
 
   std::shared_ptr<const DistributedTree> cloud_;
   std::int64_t k_;
   std::uint64_t seed_;
-  std::optional<Coarse> coarse_;
+  bool has_fixed_;
+  std::vector<double> fixed_gaps_;
+  std::int64_t open_locations_;
+  std::optional<SeparatedCenters> found_;
 };
 
 }  // namespace netprune

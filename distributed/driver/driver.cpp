@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/assertion.hpp"
+#include "core/base/portable_math.hpp"
 #include "distributed/comm/broadcast.hpp"
 #include "distributed/driver/pivots.hpp"
 
@@ -143,7 +144,7 @@ Bounds Driver::learn(Bounds verdict, double drift) {
 
 bool Driver::halve(double& radius) {
   const Bounds before = bounds_;
-  const double slack = std::min(original_.slack(), std::cbrt(bounds_.upper / bounds_.lower));
+  const double slack = std::min(original_.slack(), portable::root(bounds_.upper / bounds_.lower, 3));
   radius = halfway(bounds_.lower, bounds_.upper) * std::sqrt(slack);
   learn(original_.decide(radius, slack), 0);
   return bounds_.lower > before.lower || bounds_.upper < before.upper;

@@ -1,6 +1,7 @@
 #include "distributed/driver/pivots.hpp"
 
 #include "core/base/hash.hpp"
+#include "core/base/portable_math.hpp"
 #include "distributed/driver/working_set.hpp"
 #include "distributed/groups/components.hpp"
 #include "distributed/steps/neighbors.hpp"
@@ -34,7 +35,7 @@ class MiddleSearch {
         cloud_(*shared_),
         tree_(cloud_.tree()),
         seed_(seed),
-        log_n_(std::log(static_cast<double>(cloud_.size()))),
+        log_n_(portable::log(static_cast<double>(cloud_.size()))),
         few_(std::llround(std::ceil(small_sample_factor * log_n_))) {}
 
   [[nodiscard]] MiddlePivot run() const {

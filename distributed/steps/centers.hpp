@@ -18,6 +18,9 @@ class CenterHalo {
   /// Collective. The centres are selected from `home`.
   CenterHalo(const DistributedTree& audience, const Tree& home, const Selection& centers, double radius2);
 
+  /// Not collective. For centres that every rank has already. centers() is empty.
+  CenterHalo(Tree centers, double radius2) : radius2_(radius2), tree_(std::move(centers)) {}
+
   /// By ascending row.
   [[nodiscard]] const std::vector<Center>& centers() const { return centers_; }
 

@@ -1,6 +1,8 @@
 #include "distributed/steps/farthest_first.hpp"
 
 #include "core/base/hash.hpp"
+#include "core/base/portable_math.hpp"
+#include "core/tree/farthest_queue.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/net.hpp"
 #include "distributed/steps/select.hpp"
@@ -18,8 +20,57 @@ constexpr double aimed_share = 0.8;
 /// The shortlist keeps this many times the candidates that the remaining centres should need.
 constexpr double shortlist_margin = 24;
 
-/// A level takes a net of all the locations whose gap to the centres is at least its floor, with the floor
-/// for its radius. So the separation falls to the floor, and the cover below it. Gaps and floors are squared
+/// The outcome of the traversal of some replicated candidates.
+struct Traversal {
+  std::vector<Index> own_picks;
+  Tree picks;
+  double last_gap = infinity;  ///< of the last pick
+  double next_gap = 0;
+  Row next_row = 0;
+};
+
+/// Picks up to `wanted` of all ranks' candidates, farthest first, while their gaps are at least `floor`.
+template <class GapOf>
+Traversal traverse(const Communicator& comm, const Tree& tree, std::span<const Index> candidates,
+                   GapOf&& gap_of, double floor, std::int64_t wanted) {
+  struct Candidate {
+    Center center;
+    double gap;
+  };
+  PointMail<Candidate> mail(tree.dim());
+  for (const Index i : candidates) mail.add(0, tree.block(i), {{tree.row(i), {comm.rank(), i}}, gap_of(i)});
+  mail.replicate(comm);
+  std::vector<Row> rows;
+  mail.for_each(
+      [&](int, const double*, const Candidate& candidate) { rows.push_back(candidate.center.row); });
+  std::vector<Index> places;
+  const Tree all = make_tree(tree.context(), mail.points(), rows, {}, &places);
+  std::vector<double> gaps(all.size());
+  std::vector<Address> owners(all.size());
+  auto place = places.begin();
+  mail.for_each([&](int, const double*, const Candidate& candidate) {
+    gaps[*place] = candidate.gap;
+    owners[*place++] = candidate.center.owner;
+  });
+
+  Traversal found{{}, Tree(tree.context())};
+  std::vector<Index> picks;
+  FarthestQueue queue(all, std::move(gaps));
+  for (; std::ssize(picks) < wanted && queue.top_gap() >= floor && queue.top_gap() > 0; queue.pop()) {
+    found.last_gap = queue.top_gap();
+    picks.push_back(queue.top());
+    if (owners[queue.top()].rank == comm.rank()) found.own_picks.push_back(owners[queue.top()].location);
+  }
+  found.next_gap = queue.top_gap();
+  found.next_row = all.row(queue.top());
+  std::ranges::sort(picks);
+  found.picks = all.subset(picks);
+  return found;
+}
+
+/// Each round takes the locations whose gaps are at least some floor, and picks centres among them until no
+/// such gap is left. If they are few, every rank traverses a copy of them, exactly. If they are many, the
+/// round is a *level*: it takes a net of them, with the floor for its radius. Gaps and floors are squared
 /// distances.
 class Grower {
  public:
@@ -31,14 +82,15 @@ class Grower {
         seed_(seed),
         far_(cloud.context()) {}
 
-  bool run() {
-    const double expected = std::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
+  bool run(int most_rounds) {
+    const double expected = portable::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
+    const double widest = std::min(separated_.separation, separated_.cover);
     const bool dense = cloud_.size() > comm_.tuning().coreset_points && cloud_.size() / 40 > wanted_;
-    shortlist(dense ? 0.85 * expected * std::min(separated_.separation, separated_.cover) : 0);
-    for (;;) {
+    shortlist(dense && widest < infinity ? 0.85 * expected * widest : 0);
+    for (int round = 0;; ++round) {
       for (double fall = 0.7; open_count_ == 0; fall *= fall) shortlist(cutoff_ * fall);
-      if (separated_.count >= wanted_) break;
-      if (!add_level()) return false;
+      if (room() <= 0) break;
+      if (round == most_rounds || !add_centers()) return false;
     }
     separated_.farthest =
         least_row(comm_, far_, far_.where(open_, [&](Index i) { return gaps_[i] == separated_.cover; }));
@@ -49,8 +101,9 @@ class Grower {
   [[nodiscard]] double share_so_far() const {
     return static_cast<double>(separated_.count) / static_cast<double>(wanted_);
   }
+  [[nodiscard]] std::int64_t room() const { return wanted_ - separated_.count; }
 
-  /// One pass over the cloud finds the gaps above the cutoff, and the levels look at those alone.
+  /// One pass over the cloud finds the gaps above the cutoff, and the rounds look at those alone.
   void shortlist(double cutoff) {
     cutoff_ = cutoff;
     origins_.clear();
@@ -61,6 +114,8 @@ class Grower {
     gaps_.reserve(tree.size());
     CenterHalo(cloud_, tree, separated_.centers, separated_.cover)
         .visit_beyond(tree, tree.all(), cutoff, [&](Index i, double gap) {
+          if (!separated_.fixed_gaps.empty()) gap = std::min(gap, separated_.fixed_gaps[i]);
+          if (gap <= cutoff) return;
           origins_.push_back(i);
           gaps_.push_back(gap);
         });
@@ -70,71 +125,113 @@ class Grower {
   }
 
   void take_stock() {
-    Histogram::Bin stock;
-    far_.for_each(open_, [&](Index i) { stock = stock + Histogram::Bin{1, gaps_[i], gaps_[i]}; });
+    Histogram::Bin stock{.weight = count_of(open_)};
+    far_.for_each(open_, [&](Index i) {
+      std::tie(stock.least, stock.most) =
+          std::pair(std::min(stock.least, gaps_[i]), std::max(stock.most, gaps_[i]));
+    });
     stock = comm_.reduce(stock, std::plus<>());
     open_count_ = static_cast<std::int64_t>(stock.weight);
     separated_.cover = open_count_ > 0 ? stock.most : cutoff_;
     lowest_floor_ = stock.least;
   }
 
-  /// False if the separation cannot be kept.
-  bool add_level() {
-    const double ceiling = std::min(separated_.cover, separated_.separation);
-    const double floor = std::min(choose_floor(ceiling), ceiling);
-    const Selection candidates = far_.where(open_, [&](Index i) { return gaps_[i] >= floor; });
-    Selection picks = greedy_net(cloud_, far_, candidates, next_down(floor), draw(seed_, separated_.count));
-    std::array<std::int64_t, 2> counts{count_of(picks), count_of(candidates)};
-    comm_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
-    yield_ = static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
-    const std::int64_t room = wanted_ - separated_.count;
-    if (counts[0] > room) {
-      lowest_floor_ = next_up(floor);
-      if (floor < ceiling) return true;
-      if (floor < separated_.cover) return false;
-      picks = least_rows(picks, room);  // All are tied at the widest gap, so any of them will do.
+  struct Floor {
+    double gap = infinity;
+    double candidates = 0;
+  };
+
+  /// The lowest floor with at most that many candidates, as far as the bins tell, but at least one bin.
+  static Floor floor_for(Histogram& gaps, double candidates) {
+    Floor floor;
+    for (auto bin = gaps.bins().rbegin(); bin != gaps.bins().rend(); ++bin) {
+      const double more = floor.candidates + static_cast<double>(bin->weight);
+      if (more > candidates && floor.gap < infinity) break;
+      floor = {std::min(floor.gap, bin->least), more};
     }
-    separated_.count += std::min(counts[0], room);
-    separated_.separation = floor;
-    std::vector<Index> picked;
-    far_.for_each(picks, [&](Index i) { picked.push_back(origins_[i]); });
-    unite(separated_.centers, cloud_.tree().select(picked));
-    Selector still_open(far_);
-    CenterHalo(cloud_, far_, picks, separated_.cover)
-        .visit_beyond(far_, open_, cutoff_, [&](Index i, double gap) {
-          gaps_[i] = std::min(gaps_[i], gap);
-          if (gaps_[i] > cutoff_) still_open.add(i);
-        });
-    open_ = still_open.take();
-    take_stock();
+    return floor;
+  }
+
+  /// False if the separation cannot be kept.
+  bool add_centers() {
+    Histogram gaps(lowest_floor_, separated_.cover, gap_bits);
+    far_.for_each(open_, [&](Index i) {
+      if (gaps_[i] >= lowest_floor_) gaps.add(gaps_[i], 1);
+    });
+    merge_over_ranks(comm_, gaps);
+
+    const auto left = static_cast<double>(room());
+    const double ceiling = std::min(separated_.cover, separated_.separation);
+    const double most = std::max(left, aimed_share * left / yield_);
+    const double ratio = std::clamp(std::sqrt(3 * share_so_far()), earliest_level_ratio, level_ratio);
+    // Half as many candidates as there is room for cannot be too many, and keep wide ranges of scales quick.
+    const double level =
+        std::min(ceiling, std::max(std::min(ceiling * ratio * ratio, floor_for(gaps, left / 2).gap),
+                                   floor_for(gaps, most).gap));
+    const auto batch_size = static_cast<double>(comm_.tuning().sample_points);
+    const Floor batch = floor_for(gaps, std::min(batch_size, std::max(batch_size / 8, 4 * most)));
+    const double useful = floor_for(gaps, shortlist_margin * most + batch_size).gap;
+    if (useful > floor_for(gaps, infinity).gap)
+      cutoff_ = std::max(cutoff_, next_down(std::min({useful, level, batch.gap})));
+
+    if (batch.candidates > 2 * batch_size || (batch.gap > level && (left > batch_size || batches_crawl_)))
+      return add_level(level, ceiling);
+    add_batch(batch);
     return true;
   }
 
-  [[nodiscard]] double choose_floor(double ceiling) {
-    Histogram histogram(lowest_floor_, separated_.cover, gap_bits);
-    far_.for_each(open_, [&](Index i) {
-      if (gaps_[i] >= lowest_floor_) histogram.add(gaps_[i], 1);
+  [[nodiscard]] Selection candidates_from(double floor) const {
+    return far_.where(open_, [&](Index i) { return gaps_[i] >= floor; });
+  }
+
+  void add_batch(const Floor& floor) {
+    Traversal found = traverse(
+        comm_, far_, far_.list(candidates_from(floor.gap)), [&](Index i) { return gaps_[i]; }, floor.gap,
+        room());
+    const std::int64_t picked = found.picks.size();
+    yield_ = static_cast<double>(picked) / floor.candidates;
+    // Where the widest gaps are all in a few dense clumps, only a level gets on.
+    batches_crawl_ = picked < std::min(room() / 16, separated_.count / 4);
+    accept(found.own_picks, picked, found.last_gap, CenterHalo(std::move(found.picks), separated_.cover));
+  }
+
+  bool add_level(double floor, double ceiling) {
+    batches_crawl_ = false;
+    const Selection candidates = candidates_from(floor);
+    Selection picks =
+        greedy_net(cloud_, far_, candidates, next_down(floor), draw(seed_, separated_.count), 4 * room());
+    std::array<std::int64_t, 2> counts{count_of(picks), count_of(candidates)};
+    comm_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
+    yield_ = static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
+    if (counts[0] > room()) {
+      lowest_floor_ = next_up(floor);
+      if (floor < ceiling) return true;
+      if (floor < separated_.cover) return false;
+      picks = least_rows(picks, room());  // All are tied at the widest gap, so any of them will do.
+    }
+    accept(far_.list(picks), std::min(counts[0], room()), floor,
+           CenterHalo(cloud_, far_, picks, separated_.cover));
+    return true;
+  }
+
+  /// `own_picks` are locations of the shortlist.
+  void accept(const std::vector<Index>& own_picks, std::int64_t picked, double least_gap,
+              const CenterHalo& halo) {
+    separated_.count += picked;
+    separated_.separation = std::min(separated_.separation, least_gap);
+    Selector centers(cloud_.tree(), std::move(separated_.centers));
+    for (const Index pick : own_picks) centers.add(origins_[pick]);
+    separated_.centers = centers.take();
+    Selection still_open = far_.none();
+    halo.visit_packets(far_, open_, cutoff_, false, [&](const Packet& packet, Index first) {
+      for_each_lane(packet.lanes, [&](Index lane) {
+        double& gap = gaps_[first + lane];
+        gap = std::min(gap, packet.distance2[lane]);
+        still_open[packet.leaf] |= Lanes{gap > cutoff_} << lane;
+      });
     });
-    merge_over_ranks(comm_, histogram);
-    // The lowest floor with at most that many candidates, as far as the bins tell.
-    const auto floor_for = [&](double candidates) {
-      double floor = infinity;
-      for (auto bin = histogram.bins().rbegin(); bin != histogram.bins().rend(); ++bin) {
-        if ((candidates -= static_cast<double>(bin->weight)) < 0 && floor < infinity) break;
-        floor = std::min(floor, bin->least);
-      }
-      return floor;
-    };
-    const auto room = static_cast<double>(wanted_ - separated_.count);
-    const double most = std::max(room, aimed_share * room / yield_);
-    const double ratio = std::clamp(std::pow(3 * share_so_far(), 0.5), earliest_level_ratio, level_ratio);
-    // Half as many candidates as there is room for cannot be too many, and keep wide ranges of scales quick.
-    const double floor = std::max(std::min(ceiling * ratio * ratio, floor_for(room / 2)), floor_for(most));
-    const double useful =
-        floor_for(shortlist_margin * most + static_cast<double>(comm_.tuning().sample_points));
-    if (useful > floor_for(infinity))
-      cutoff_ = std::max(cutoff_, next_down(std::min({useful, floor, ceiling})));
-    return floor;
+    open_ = std::move(still_open);
+    take_stock();
   }
 
   [[nodiscard]] Selection least_rows(const Selection& picks, std::int64_t count) const {
@@ -156,35 +253,50 @@ class Grower {
   std::int64_t open_count_ = 0;
   double cutoff_ = 0;
   double lowest_floor_ = 0;
-  double yield_ = 1e-9;  ///< centres for each candidate, at the last level
+  double yield_ = 1e-9;  ///< centres for each candidate, in the last round
+  bool batches_crawl_ = false;
 };
 
 }  // namespace
 
 bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
-                         std::uint64_t seed) {
-  return Grower(cloud, separated, wanted, seed).run();
+                         std::uint64_t seed, int most_rounds) {
+  return Grower(cloud, separated, wanted, seed).run(most_rounds);
 }
 
-SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed) {
+SeparatedCenters farthest_of_sample(const DistributedTree& cloud, std::int64_t wanted, std::uint64_t seed,
+                                    std::span<const double> fixed_gaps) {
+  const Tree& tree = cloud.tree();
+  const std::int64_t size =
+      is_small(cloud) ? cloud.size() : std::min(cloud.comm().tuning().sample_points, 16 * wanted);
+  if (!is_small(cloud)) wanted = std::min(wanted, size / 4 + 1);
+  const std::vector<Index> sample =
+      is_small(cloud) ? tree.list(tree.all())
+                      : sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), size, seed);
+  const Traversal found = traverse(
+      cloud.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; }, 0,
+      wanted);
+  return {.centers = tree.select(found.own_picks),
+          .count = found.picks.size(),
+          .separation = found.last_gap,
+          .cover = is_small(cloud) ? found.next_gap : infinity,
+          .farthest = found.next_row,
+          .fixed_gaps = fixed_gaps};
+}
+
+SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed,
+                            std::span<const double> fixed_gaps) {
+  const Tree& tree = cloud.tree();
   const double radius2 =
       cloud.space().within(2 * (covering_radius + cloud.space().rounding(covering_radius)));
-  SeparatedCenters net{.centers = greedy_net(cloud, radius2, seed), .separation = radius2, .cover = radius2};
+  const Selection open =
+      fixed_gaps.empty() ? tree.all() : tree.where([&](Index i) { return fixed_gaps[i] > radius2; });
+  SeparatedCenters net{.centers = greedy_net(cloud, tree, open, radius2, seed),
+                       .separation = radius2,
+                       .cover = radius2,
+                       .fixed_gaps = fixed_gaps};
   net.count = cloud.comm().sum(count_of(net.centers));
   return net;
-}
-
-SeparatedCenters separated_centers(const DistributedTree& cloud, Coarse coarse, std::int64_t k, double upper,
-                                   std::uint64_t seed) {
-  if (coarse.cloud.get() != &cloud) {
-    SeparatedCenters separated = net_beyond(*coarse.cloud, upper, seed);
-    grow_farthest_first(*coarse.cloud, separated, std::max(separated.count, k / 2), seed);
-    lift(std::exchange(coarse, {}), cloud, separated);
-    if (grow_farthest_first(cloud, separated, k, seed)) return separated;
-  }
-  SeparatedCenters separated = net_beyond(cloud, upper, seed);
-  grow_farthest_first(cloud, separated, k, seed);
-  return separated;
 }
 
 void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated) {

@@ -1,34 +1,44 @@
-// Topping up a net with far locations, many at a time, until there are k centres.
+// Choosing centres farthest first, many at a time. All calls are collective.
 #pragma once
 
 #include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
 
+/// A location's gap is its squared distance to the nearest centre.
 struct SeparatedCenters {
   Selection centers;
   std::int64_t count = 0;
-  double separation = 0;  ///< no two centres have a smaller squared distance
-  double cover = 0;       ///< every location has a centre within this squared distance
-  Row farthest = 0;       ///< once grown, the least row that is as far as `cover`
+  double separation = infinity;  ///< no centre had a smaller gap when it was chosen
+  double cover = infinity;       ///< no location has a larger gap
+  Row farthest = 0;              ///< once grown, the least row whose gap is `cover`
+  /// If some centres are fixed and not among `centers`: the gap that they leave at each location of this
+  /// rank.
+  std::span<const double> fixed_gaps{};
 };
 
-/// Collective. Adds centres until there are `wanted`, which is less than the cloud's size. Returns whether it
-/// ended with cover <= separation, which it does if it starts so. Then the centres and the farthest location
-/// are pairwise at least `cover` apart.
+/// Adds centres until there are `wanted`, which leaves some gap above zero. Returns whether it ended with
+/// cover <= separation, which it does if it starts so. Then the centres and the farthest location are
+/// pairwise at least `cover` apart. It gives up after `most_rounds`, each of which is at most a few passes
+/// over the cloud.
 bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
-                         std::uint64_t seed);
+                         std::uint64_t seed, int most_rounds = std::numeric_limits<int>::max());
 
-/// Collective. A net of all the cloud, as the start of grow_farthest_first(). At twice the radius of a cover,
-/// it has no more points than that has centres.
-SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed);
+/// A start for grow_farthest_first(): the first `wanted` centres of a sample, or fewer if the sample is too
+/// small for that. If the cloud is small, it is its own sample, and the centres need no growing.
+SeparatedCenters farthest_of_sample(const DistributedTree& cloud, std::int64_t wanted, std::uint64_t seed,
+                                    std::span<const double> fixed_gaps = {});
 
-/// Collective. k centres with their certificate, given an upper bound on the optimum, which is not zero. The
-/// first half are found on the thinned cloud.
-SeparatedCenters separated_centers(const DistributedTree& cloud, Coarse coarse, std::int64_t k, double upper,
-                                   std::uint64_t seed);
+/// Another start: a net at twice the radius of a cover, which has no more points than that has centres.
+SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed,
+                            std::span<const double> fixed_gaps = {});
 
 /// Carries centres from a thinned cloud over to the whole, and widens their cover by what thinning hid.
 void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated);
+
+/// Whether every rank may hold a copy of the cloud.
+inline bool is_small(const DistributedTree& cloud) {
+  return cloud.size() <= cloud.comm().tuning().swap_points;
+}
 
 }  // namespace netprune

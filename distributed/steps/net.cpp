@@ -12,8 +12,9 @@ constexpr int prefix_bits = 4;
 
 class NetBuilder {
  public:
-  NetBuilder(const DistributedTree& cloud, const Tree& tree, double radius2, std::uint64_t seed)
-      : cloud_(cloud), tree_(tree), radius2_(radius2), seed_(seed) {}
+  NetBuilder(const DistributedTree& cloud, const Tree& tree, double radius2, std::uint64_t seed,
+             std::optional<std::int64_t> most)
+      : cloud_(cloud), tree_(tree), radius2_(radius2), seed_(seed), most_(most) {}
 
   /// The candidates' draws have at least `zeros` leading zero bits.
   [[nodiscard]] Selection net(Selection candidates, int zeros) const {
@@ -23,6 +24,7 @@ class NetBuilder {
       const Selection prefix =
           tree_.where(candidates, [&](Index i) { return draw(seed_, tree_.row(i)) >> (64 - zeros) == 0; });
       kept = net(prefix, zeros);
+      if (most_ && cloud_.comm().sum(count_of(kept)) > *most_) return kept;
       subtract(candidates, prefix);
       candidates = CenterHalo(cloud_, tree_, kept, radius2_).uncovered(tree_, candidates);
     }
@@ -40,7 +42,7 @@ class NetBuilder {
       part.for_each(winners, [&](Index i) { kept.add(open[i]); });
       Selection rest = part.all();
       subtract(rest, winners);
-      if (cloud_.comm().all(count_of(rest) == 0)) break;
+
       std::vector<Index> still_open;
       CenterHalo(cloud_, part, winners, radius2_).visit_beyond(part, rest, radius2_, [&](Index i, double) {
         still_open.push_back(open[i]);
@@ -86,14 +88,15 @@ class NetBuilder {
   const Tree& tree_;
   double radius2_;
   std::uint64_t seed_;
+  std::optional<std::int64_t> most_;
 };
 
 }  // namespace
 
 Selection greedy_net(const DistributedTree& cloud, const Tree& tree, const Selection& candidates,
-                     double radius2, std::uint64_t seed) {
+                     double radius2, std::uint64_t seed, std::optional<std::int64_t> most) {
   if (radius2 <= 0) return candidates;  // Locations are distinct.
-  return NetBuilder(cloud, tree, radius2, seed).net(candidates, 0);
+  return NetBuilder(cloud, tree, radius2, seed, most).net(candidates, 0);
 }
 
 }  // namespace netprune

@@ -1,8 +1,8 @@
 #include "distributed/finish/k_center/lattice.hpp"
 
 #include "core/base/hash.hpp"
+#include "core/base/portable_math.hpp"
 #include "distributed/groups/labels.hpp"
-#include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
 namespace {
@@ -113,9 +113,9 @@ class SiteAuction {
 
 Selection nearest_to_lattice(const DistributedTree& cloud, double radius) {
   const Tree& tree = cloud.tree();
-  const std::vector<double> corners = bounding_box(cloud);
+  const std::vector<double>& corners = cloud.top_tree().bounding_box();
   const Lattice lattice(tree.space(), {corners.data(), corners.data() + tree.dim()}, radius);
-  const double close = std::pow(snap_share * radius, 2);
+  const double close = portable::pow(snap_share * radius, 2);
   SiteAuction auction;
   std::array<Lattice::Gaps, max_lanes> gaps;
   for (const Node& node : tree.nodes()) {

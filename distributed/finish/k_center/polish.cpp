@@ -1,11 +1,12 @@
 #include "distributed/finish/k_center/polish.hpp"
 
+#include "core/base/portable_math.hpp"
 #include "core/local_search/center_search.hpp"
 #include "distributed/comm/exchanges.hpp"
-#include "distributed/steps/farthest_first.hpp"
 #include "distributed/finish/k_center/lattice.hpp"
 #include "distributed/finish/k_center/recenter.hpp"
 #include "distributed/steps/centers.hpp"
+#include "distributed/steps/farthest_first.hpp"
 #include "distributed/steps/net.hpp"
 
 namespace netprune {
@@ -104,7 +105,7 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
     separated.count = cloud.comm().sum(count_of(separated.centers));
     const double taken = static_cast<double>(separated.count) / static_cast<double>(count);
     if (taken <= most_lattice_share) return separated;
-    radius *= std::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
+    radius *= portable::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
   }
   return std::nullopt;
 }
@@ -114,8 +115,7 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
 Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
                         std::int64_t count, std::optional<int> rounds, std::uint64_t seed) {
   if (rounds == 0) return start;
-  if (cloud->size() <= cloud->comm().tuning().swap_points)
-    return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
+  if (is_small(*cloud)) return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
   // Clusters of one or two locations have no middle to move to.
   if (cloud->size() < 3 * count) return start;
   const double first_radius2 = start.distance2;
