@@ -2,14 +2,16 @@
 // 4.1, Theorem 4.1.1.
 //
 // The decider takes a net and compares its size with k. A pruned location is too far from the others to share
-// a centre, so each lowers k by 1. Guarantee: upper <= 2 lower, which k + 1 rows that are 2 lower apart
-// certify.
+// a centre, so each lowers k by 1, unless a fixed centre lies on it. Guarantee: upper <= 2 lower, which k + 1
+// rows certify that are 2 lower from each other and from all fixed centres.
 #include <fmt/format.h>
 
 #include "distributed/deciders/cover.hpp"
-#include "distributed/steps/farthest_first.hpp"
+#include "distributed/finish/k_center/fixed.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
+#include "distributed/steps/centers.hpp"
+#include "distributed/steps/farthest_first.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
@@ -29,53 +31,91 @@ std::vector<Row> certificate_of(const Workspace& workspace, const SeparatedCente
   return bring_home(workspace.first(), rows);
 }
 
+/// Labels from `count` up name the rows of the fixed centres.
+void add_groups_beside_fixed(Result& result, const Workspace& workspace, const Cover& cover,
+                             const Covering& covering) {
+  const DistributedTree& cloud = workspace.cloud();
+  const Grouping grouping = assign_beside_fixed(cloud, cover.fixed_gaps(), covering);
+  add_groups(result, workspace, grouping);
+  const Tree& fixed = workspace.last().cloud()->tree();
+  const CenterHalo halo(cloud, fixed, fixed.all(), covering.distance2);
+  std::vector<std::int64_t> labels(cloud.tree().size(), -1);
+  halo.visit_assigned(
+      cloud.tree(), cloud.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
+      [&](Index location, double /*distance2*/, Index center) {
+        labels[location] = *result.count + halo.centers()[center].row - workspace.first().end_row();
+      });
+  labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) { return labels[location]; });
+  std::ranges::transform(labels, result.labels, result.labels.begin(),
+                         [](auto a, auto b) { return std::max(a, b); });
+}
+
+/// The second set, if there is one, holds the fixed centres.
+Result k_center_of(const Workspace& workspace, const WorkingSet& working, std::int64_t k,
+                   std::optional<int> polish) {
+  if (k < 1) throw Error(Status::bad_input, fmt::format("k must be at least 1, not {}", k));
+  if (polish.value_or(0) < 0)
+    throw Error(Status::bad_input, fmt::format("polish must be 0 or more, not {}", *polish));
+  warn_of_idle_weights(workspace, "k-center", "they only add up to the groups' sizes");
+  const std::uint64_t seed = workspace.options().seed;
+  const bool fixed = working.two_sets();
+
+  std::int64_t centers_left = k;
+  const auto decider = [&](const WorkingSet& points) {
+    return std::make_unique<Cover>(points.shared_first(), fixed ? &points.last() : nullptr, centers_left,
+                                   seed);
+  };
+  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
+    centers_left -= decider(before)->open_locations();
+    centers_left += decider(after)->open_locations();
+  };
+  const auto cover = decider(working);
+  if (cover->open_locations() < k)
+    workspace.warn(fmt::format("the points are at only {}{}, so there are fewer than k centres",
+                               counted(cover->open_locations(), "distinct location"),
+                               fixed ? " with no fixed centre" : ""));
+  const Driver driver(workspace, {decider, after_prune}, working, *cover);
+
+  Result result = result_of(driver);
+  Covering best{cover->beyond_fixed(0), 0};
+  if (result.upper > 0) {
+    workspace.report("centres", 0, working.size(), driver.bounds());
+    const SeparatedCenters separated = cover->centers(result.upper);
+    result.has_certificate = workspace.options().solutions;
+    if (result.has_certificate) result.certificate = certificate_of(workspace, separated);
+    const double reached = workspace.space().distance(separated.cover);
+    workspace.report("polish", 0, working.size(), {reached / 2, reached});
+    best = {separated.centers, separated.cover};
+    best = fixed ? polish_beside_fixed(working.first(), cover->fixed_gaps(), best, k, polish, seed)
+                 : polish_centers(working.shared_first(), best, k, polish, seed);
+    result.value = result.upper = workspace.space().distance(best.distance2);
+    result.lower = std::min(reached / 2, result.value);
+  }
+  if (fixed && workspace.options().solutions)
+    add_groups_beside_fixed(result, workspace, *cover, best);
+  else
+    add_nearest_centers(result, workspace, best.centers, best.distance2);
+  return result;
+}
+
 Guarantee guarantee_of_k_center(const Question& /*question*/) { return {.factor = 2, .minimizes = true}; }
 
-Sentences tell_k_center(const Outcome& outcome) { return {covering_sentence(outcome)}; }
+Sentences tell_k_center(const Outcome& outcome) {
+  if (outcome.question.fixed.empty()) return {covering_sentence(outcome)};
+  return {fmt::format("The fixed centres and {} cover every point within {}.",
+                      counted(outcome.count(), "new one"), outcome.value)};
+}
 
 }  // namespace
 
 Result Analysis::k_center(std::int64_t k, std::optional<int> polish) {
-  const Workspace& workspace = *workspace_;
-  if (k < 1) throw Error(Status::bad_input, fmt::format("k must be at least 1, not {}", k));
-  if (polish.value_or(0) < 0)
-    throw Error(Status::bad_input, fmt::format("polish must be 0 or more, not {}", *polish));
-  const WorkingSet working = original_set(workspace, "k-center");
-  const std::uint64_t seed = workspace.options().seed;
-  warn_of_idle_weights(workspace, "k-center", "they only add up to the groups' sizes");
-  if (working.size() < k)
-    workspace.warn(fmt::format("the points are at only {}, so there are fewer than k centres",
-                               counted(working.size(), "distinct location")));
+  return k_center_of(*workspace_, original_set(*workspace_, "k-center"), k, polish);
+}
 
-  std::int64_t centers_left = k;
-  const auto decider = [&](const WorkingSet& points) {
-    return std::make_unique<Cover>(points.shared_first(), centers_left, seed);
-  };
-  const auto after_prune = [&](const WorkingSet& before, const WorkingSet& after) {
-    centers_left -= before.size() - after.size();
-  };
-  const auto cover = decider(working);
-  const Driver driver(workspace, {decider, after_prune}, working, *cover);
-
-  Result result = result_of(driver);
-  if (result.upper == 0) {
-    add_nearest_centers(result, workspace, working.first().tree().all(), 0);
-    return result;
-  }
-  workspace.report("centres", 0, working.size(), driver.bounds());
-  const SeparatedCenters separated =
-      separated_centers(working.first(), cover->take_coarse(), k, result.upper, seed);
-  const Space& space = workspace.space();
-  result.lower = space.distance(separated.cover) / 2;
-  workspace.report("polish", 0, working.size(), {result.lower, 2 * result.lower});
-  const Covering best =
-      polish_centers(working.shared_first(), {separated.centers, separated.cover}, k, polish, seed);
-  result.value = result.upper = space.distance(best.distance2);
-  result.lower = std::min(result.lower, result.value);
-  add_nearest_centers(result, workspace, best.centers, best.distance2);
-  result.has_certificate = workspace.options().solutions;
-  if (result.has_certificate) result.certificate = certificate_of(workspace, separated);
-  return result;
+Result Analysis::k_center_with_fixed(std::int64_t k, std::optional<int> polish) {
+  if (!workspace_->two_sets())
+    throw Error(Status::bad_input, "the fixed centres are the second point set, but there is only one");
+  return k_center_of(*workspace_, original_sets(*workspace_), k, polish);
 }
 
 JobSpec k_center_job() {
@@ -87,11 +127,20 @@ JobSpec k_center_job() {
       .options = {{"k", "K[,K...]", "the number of centres", "", WholeField{&Question::k, plenty_of_centers},
                    "a number of centres"},
                   {"polish", "N", "rounds spent on shrinking the radius; 0 is quickest", "",
-                   &Question::polish}},
+                   &Question::polish},
+                  {.name = "fixed",
+                   .value = "FILE",
+                   .help = "points that are centres already; K more are chosen",
+                   .field = &Question::fixed,
+                   .names_second_set = true}},
       .returns = {.groups = Groups::around_centers, .certificate = true},
       .guarantee = guarantee_of_k_center,
       .tell = tell_k_center,
-      .call = [](Analysis& analysis, const Question& q) { return analysis.k_center(q.k, q.polish); },
+      .call =
+          [](Analysis& analysis, const Question& q) {
+            return q.fixed.empty() ? analysis.k_center(q.k, q.polish)
+                                   : analysis.k_center_with_fixed(q.k, q.polish);
+          },
       .check = audit::check_k_center,
   };
 }

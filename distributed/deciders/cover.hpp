@@ -24,12 +24,14 @@ class Cover final : public Decider {
   /// For each location of this rank, the squared distance to the nearest fixed centre. Empty if there are
   /// none.
   [[nodiscard]] std::span<const double> fixed_gaps() const { return fixed_gaps_; }
+  /// Not collective. The locations with no fixed centre within `radius2`.
+  [[nodiscard]] Selection beyond_fixed(double radius2) const;
   /// The locations on which no fixed centre lies, over all ranks.
   [[nodiscard]] std::int64_t open_locations() const { return open_locations_; }
 
  private:
   [[nodiscard]] std::optional<SeparatedCenters> try_farthest_first() const;
-  [[nodiscard]] Selection beyond_fixed(double radius2) const;
+
   [[nodiscard]] double half_of(double apart) const;
 
   std::shared_ptr<const DistributedTree> cloud_;

@@ -16,6 +16,7 @@ struct Question {
   const JobSpec* job = nullptr;
   std::int64_t k = 1;  ///< the number of centres
   std::optional<int> polish{};
+  std::string fixed{};  ///< not empty if the second set holds fixed centres
   double radius = 0;
   Rank rank = Rank::largest(1);  ///< also the quantile of hausdorff
   std::string rank_words{};      ///< as in "3rd largest"; empty if no rank was given

@@ -113,6 +113,9 @@ class Analysis {
 
   /// `polish` is the number of rounds spent on shrinking the radius; upper <= 2 lower at any number.
   Result k_center(std::int64_t k, std::optional<int> polish = {});
+  /// The second set holds centres that exist already. Up to k more are chosen from the first, and `count` and
+  /// the groups cover those. A label from `count` up names a row of the second set, which wins ties.
+  Result k_center_with_fixed(std::int64_t k, std::optional<int> polish = {});
   Result net(double radius);
   Result isolated(double radius);
   Result components(double radius);
