@@ -62,7 +62,8 @@ TEST(KCenter, CoversFilledSpaceWithALattice) {
     trial.conditions.tuning.coreset_points = 1;
     const Outcome outcome = run(trial);
     EXPECT_EQ(outcome.result.count, 300);
-    EXPECT_LE(outcome.result.value, 0.92 * 2 * outcome.result.lower) << dim;
+    // On a line the optimum is known, and farthest-first may come too near it to leave 8% to gain.
+    EXPECT_LE(outcome.result.value, dim == 1 ? 1.15 / 600 : 0.92 * 2 * outcome.result.lower) << dim;
     cut_finely(trial.conditions.tuning, dim);
     if (my_rank() == 0) expect_same(trial, outcome, run(trial, MPI_COMM_SELF), "on one rank, finely cut");
   }
