@@ -18,3 +18,13 @@ netprune_optional_library(ZLIB zlib)
 netprune_optional_library(ZSTD libzstd)
 netprune_optional_library(LZF liblzf)
 netprune_optional_library(CFITSIO cfitsio)
+
+# laz-perf has no file for pkg-config.
+option(NETPRUNE_WITH_LAZPERF "Use laz-perf if it is found" ON)
+if(NETPRUNE_WITH_LAZPERF)
+  find_package(LAZPERF 3.4 CONFIG QUIET GLOBAL)
+  if(LAZPERF_FOUND)
+    target_link_libraries(netprune_optional INTERFACE LAZPERF::lazperf)
+    target_compile_definitions(netprune_optional INTERFACE NETPRUNE_WITH_LAZPERF)
+  endif()
+endif()

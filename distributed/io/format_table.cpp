@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <array>
 
+#include "distributed/io/formats/fits.hpp"
 #include "distributed/io/formats/formats.hpp"
+#include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/hdf5/reader.hpp"
 #include "distributed/io/table/system.hpp"
@@ -29,9 +31,18 @@ bool has_hdf5_signature(const Source& source, const ReadOptions& /*options*/) {
   return bytes.starts_with("\x89HDF") || bytes.starts_with("MATLAB 7.3") || hdf5::is_hdf5(source.name());
 }
 
+Table read_fits_part(const Communicator& comm, const Address& address, const ReadOptions& options) {
+  return read_fits(comm, Source(comm, address.file), address.part, options);
+}
+
 constexpr std::array known_formats{
     Format{"npy", by_bytes<is_npy>, ".npy", from_source<read_npy>},
     Format{"PLY", by_bytes<is_ply>, ".ply", from_source<read_ply>},
+    Format{"LAS", by_bytes<is_las>, ".las", from_source<read_las>},
+    Format{"LAZ", by_bytes<is_laz>, ".laz", las::has_laz ? from_source<read_las> : nullptr,
+           "laz-perf (conda-forge has it)"},
+    Format{"FITS", by_bytes<is_fits>, ".fits", has_fits ? read_fits_part : nullptr,
+           "libcfitsio-dev (cfitsio on conda-forge)", true},
     Format{"HDF5", has_hdf5_signature, "", hdf5::read_table, "", true},
     Format{"TSPLIB", by_bytes<is_tsplib>, ".tsp", from_source<read_tsplib>},
     Format{"text", nullptr, "", from_source<read_text>},

@@ -5,7 +5,9 @@ import struct
 import sys
 from pathlib import Path
 
+import laspy
 import numpy as np
+from astropy.io import fits
 from numpy.typing import NDArray
 
 NO_OPTIONS = b"\0\0\0"
@@ -69,12 +71,42 @@ def npy_files() -> list[bytes]:
     return files
 
 
+def las_files() -> list[bytes]:
+    files = []
+    for point_format in (0, 3, 6, 8, 10):
+        las = laspy.create(point_format=point_format)
+        las.add_extra_dim(laspy.ExtraBytesParams("w", "u2", scales=[2], offsets=[1], no_data=[9]))
+        las.add_extra_dim(laspy.ExtraBytesParams("c", "i1"))
+        las.X, las.Y, las.Z = np.arange(15).reshape(3, 5) ** 3
+        if point_format >= 6:
+            las.evlrs = laspy.vlrs.vlrlist.VLRList([laspy.VLR("note", 1, record_data=b"text")])
+        for compress in (False, True):
+            stream = io.BytesIO()
+            las.write(stream, do_compress=compress)
+            files.append(stream.getvalue())
+    return files
+
+
+def fits_files() -> list[bytes]:
+    columns = [
+        fits.Column("pos", "2E", unit="rad", array=[[1, 2], [3, 4]]),
+        fits.Column("w", "I", null=3, bzero=2**15, array=np.array([1, 2], np.uint16)),
+        fits.Column("c", "3A", array=["a", "bc"]),
+        fits.Column("curve", "PJ()", array=[[1], [2, 3]]),
+    ]
+    stream = io.BytesIO()
+    fits.BinTableHDU.from_columns(columns, name="T").writeto(stream)
+    return [stream.getvalue()]
+
+
 def main() -> None:
     files = {
         "text": [text.encode() for text in TEXTS] + [TEXTS[0].encode(code) for code in ("utf-16", "utf-32")],
         "tsplib": [text.encode() for text in INSTANCES],
         "ply": ply_files(),
         "npy": npy_files(),
+        "las": las_files(),
+        "fits": fits_files(),
     }
     seeds = {
         name: [file + end for file in some for end in (NO_OPTIONS, LABELLED)] for name, some in files.items()

@@ -64,6 +64,12 @@ void BinaryRows::add_all() {
   }
 }
 
+void BinaryRows::add_records(const char* records, std::size_t count) {
+  records_ = records;
+  add(count);
+  records_ = nullptr;
+}
+
 void BinaryRows::finish() {
   if (selection_.colors && strips_[*selection_.colors].type.is_text()) colors_.unify(comm_, table_);
 }
@@ -81,12 +87,13 @@ void BinaryRows::add(std::size_t count) {
 
 const char* BinaryRows::values_of(std::size_t column, std::size_t count) {
   const Strip& strip = strips_[column];
+  if (records_ != nullptr) return records_ + strip.offset;
   return window_.bytes_at(strip.offset + (first_ + static_cast<std::int64_t>(added_)) * strip.stride,
                           (count - 1) * strip.stride + strip.type.size);
 }
 
 void BinaryRows::add_reals(std::size_t column, std::size_t count, double* reals, std::size_t step) {
-  strips_[column].type.copy_reals(values_of(column, count), strips_[column].stride, count, reals, step);
+  strips_[column].copy_reals(values_of(column, count), count, reals, step);
 }
 
 // Weights or colours.
@@ -119,9 +126,8 @@ bool BinaryRows::is_doomed(std::size_t row) const {
 
 std::optional<std::int64_t> BinaryRows::whole_at(std::size_t column, const char* bytes,
                                                  std::size_t row) const {
-  const Scalar& type = strips_[column].type;
-  if (const auto whole = type.whole_at(bytes)) return whole;
-  const double value = type.real_at(bytes);
+  if (const auto whole = strips_[column].whole_at(bytes)) return whole;
+  const double value = strips_[column].real_at(bytes);
   if (std::isfinite(value))
     refuse_row(
         row, column,

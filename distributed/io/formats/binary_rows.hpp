@@ -1,10 +1,10 @@
-// Turning the values of a binary file into rows, for PLY and .npy.
+// Turning the values of a binary file into rows.
 #pragma once
 
 #include <vector>
 
+#include "distributed/io/formats/strip.hpp"
 #include "distributed/io/table/columns.hpp"
-#include "distributed/io/table/scalar.hpp"
 #include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {
@@ -23,13 +23,6 @@ class Window {
   std::string bytes_;
 };
 
-/// The values of one column: of one type, at even steps.
-struct Strip {
-  Scalar type;
-  std::int64_t offset = 0;  ///< of row 0's value
-  std::int64_t stride = 0;
-};
-
 /// This rank's even share of a file's rows.
 class BinaryRows {
  public:
@@ -42,6 +35,8 @@ class BinaryRows {
   void add_all();
   /// Reads the share's next row. For rows of uneven length, whose strips have no stride and are moved. Local.
   void add_one() { add(1); }
+  /// Takes the share's next rows from `records`, within which the strips' offsets then count. Local.
+  void add_records(const char* records, std::size_t count);
   /// Collective.
   void finish();
 
@@ -62,7 +57,8 @@ class BinaryRows {
   Selection selection_;
   Table& table_;
   Window window_;
-  std::int64_t first_;  // in the file, of this rank's rows
+  const char* records_ = nullptr;  // in place of the window
+  std::int64_t first_;             // in the file, of this rank's rows
   std::size_t count_;
   std::size_t added_ = 0;
   ColorNames colors_;

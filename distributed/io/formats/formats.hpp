@@ -14,10 +14,14 @@ namespace netprune::io {
 inline constexpr std::size_t signature_bytes = 4096;
 
 bool is_ply(std::string_view first_bytes);
+bool is_las(std::string_view first_bytes);
+bool is_laz(std::string_view first_bytes);
 bool is_npy(std::string_view first_bytes);
 bool is_tsplib(std::string_view first_bytes);
 
 Table read_ply(const Communicator& comm, const Source& source, const ReadOptions& options);
+/// LAS, LAZ and COPC.
+Table read_las(const Communicator& comm, const Source& source, const ReadOptions& options);
 Table read_npy(const Communicator& comm, const Source& source, const ReadOptions& options);
 Table read_tsplib(const Communicator& comm, const Source& source, const ReadOptions& options);
 /// CSV, TSV and XYZ. Text has no signature, so this is the last resort: it refuses binary files by name.

@@ -5,17 +5,12 @@
 
 #include "distributed/io/formats/binary_rows.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/formats/ply_header.hpp"
+#include "distributed/io/formats/ply_records.hpp"
 #include "distributed/io/text/records.hpp"
 #include "distributed/io/text/text_rows.hpp"
 
 namespace netprune::io {
 namespace {
-
-// Zero bytes in binary data must not pass for UTF-16.
-std::string ply_encoding(const Source& source, const std::string& stated) {
-  return stated.empty() && lowered(source.read(0, 3)) == "ply" ? "UTF-8" : stated;
-}
 
 Schema vertex_columns(const Text& text, const PlyElement& vertices) {
   Schema schema{text.name(), {}};
@@ -97,72 +92,6 @@ void read_ascii_vertices(const Communicator& comm, const Text& text, const PlyHe
   });
   rows.finish(comm);
   if (excess > 0) warn_of_excess(excess, "line", table);
-}
-
-/// Steps through the records of an element with lists.
-class RecordWalker {
- public:
-  RecordWalker(const Source& source, const PlyElement& element)
-      : source_(source), element_(element), window_(source) {
-    for (const PlyProperty& property : element.properties)
-      strips_.push_back({property.length ? Scalar{} : property.type});
-  }
-
-  /// They point at the values of the record last passed.
-  [[nodiscard]] const std::vector<Strip>& strips() const { return strips_; }
-
-  /// Collective. Where a record starts is known only from those before it, so the ranks take turns, each with
-  /// its even share. Returns the offset after the element.
-  std::int64_t walk(const Communicator& comm, std::int64_t offset, const std::function<void()>& visit) {
-    for (int rank = 0; rank < comm.size(); ++rank) {
-      comm.agree([&] {
-        if (rank != comm.rank()) return;
-        const std::int64_t end = share_begin(comm, rank + 1, element_.count);
-        for (std::int64_t record = share_begin(comm, rank, element_.count); record < end; ++record) {
-          offset = pass(record, offset);
-          visit();
-        }
-      });
-      offset = comm.max(offset);
-    }
-    return offset;
-  }
-
- private:
-  std::int64_t pass(std::int64_t record, std::int64_t offset) {
-    for (std::size_t column = 0; column < strips_.size(); ++column) {
-      const PlyProperty& property = element_.properties[column];
-      strips_[column].offset = offset;
-      std::int64_t values = 1;
-      if (property.length) {
-        values = property.length->whole_at(window_.bytes_at(offset, property.length->size)).value_or(-1);
-        offset += static_cast<std::int64_t>(property.length->size);
-      }
-      const auto size = static_cast<std::int64_t>(property.type.size);
-      if (values < 0 || values > (source_.size() - offset) / size)
-        refuse(source_.name(),
-               fmt::format("the file is cut short or damaged: property {} of {} {} does not fit in it",
-                           shown(property.name), shown(element_.name), record));
-      offset += values * size;
-    }
-    return offset;
-  }
-
-  const Source& source_;
-  const PlyElement& element_;
-  Window window_;
-  std::vector<Strip> strips_;
-};
-
-// Collective.
-std::int64_t vertex_offset(const Communicator& comm, const Source& source, const PlyHeader& header) {
-  std::int64_t offset = header.data_offset;
-  for (std::size_t at = 0; at < header.vertices; ++at) {
-    const PlyElement& element = header.elements[at];
-    offset = element.has_lists() ? RecordWalker(source, element).walk(comm, offset, [] {})
-                                 : offset + element.count * element.least_bytes();
-  }
-  return offset;
 }
 
 void check_binary_size(const Text& text, const PlyHeader& header, Table& table) {

@@ -161,6 +161,12 @@ std::int64_t PlyElement::least_bytes() const {
   return static_cast<std::int64_t>(bytes);
 }
 
+std::string_view ply_type_name(const Scalar& type) {
+  return std::ranges::find_if(
+             ply_types, [&](const PlyType& one) { return one.kind == type.kind && one.size == type.size; })
+      ->name;
+}
+
 PlyHeader read_ply_header(const Text& text) { return PlyHeaderReader(text).read(); }
 
 }  // namespace netprune::io

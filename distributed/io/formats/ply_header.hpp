@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/text/encoding.hpp"
 #include "distributed/io/table/scalar.hpp"
+#include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {
 
@@ -34,6 +34,9 @@ struct PlyHeader {
   std::int64_t data_offset = 0;   ///< if the file is binary
   bool has_crlf = false;
 };
+
+/// As a header spells it.
+std::string_view ply_type_name(const Scalar& type);
 
 /// Local.
 PlyHeader read_ply_header(const Text& text);

@@ -58,7 +58,7 @@ struct ForeignFormat {
   std::string_view advice;
 };
 
-constexpr std::array<ForeignFormat, 13> foreign_formats{{
+constexpr std::array<ForeignFormat, 11> foreign_formats{{
     {"\x1F\x8B", "is compressed with gzip; unpack it first"},
     {"BZh91AY", "is compressed with bzip2; unpack it first"},
     {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
@@ -69,9 +69,7 @@ constexpr std::array<ForeignFormat, 13> foreign_formats{{
     {"CDF\x02", "is classic netCDF; convert it with nccopy -k nc4"},
     {"CDF\x05", "is classic netCDF; convert it with nccopy -k nc4"},
     {"MATLAB 5.0", "is an older MATLAB file; save it with -v7.3"},
-    {"LASF", "is LAS or LAZ; convert it to PLY or text"},
     {"PAR1\x15", "is Parquet; convert it to HDF5, .npy or CSV"},
-    {"SIMPLE  =", "is FITS; convert it to HDF5, .npy or CSV"},
 }};
 
 }  // namespace

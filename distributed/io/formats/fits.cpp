@@ -1,0 +1,318 @@
+#include "distributed/io/formats/fits.hpp"
+
+#include <fmt/format.h>
+
+#ifdef NETPRUNE_WITH_CFITSIO
+#include <fitsio.h>
+#endif
+
+#include <memory>
+#include <numbers>
+
+#include "distributed/io/table/bytes.hpp"
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+
+#ifdef NETPRUNE_WITH_CFITSIO
+namespace {
+
+constexpr std::size_t fits_block_bytes = 2880;
+constexpr std::size_t fits_card_bytes = 80;
+
+[[noreturn]] void refuse_fits(const Source& source, std::string_view reason) {
+  refuse(source.name(),
+         fmt::format("the file is cut short or damaged: {}; copy or download it again", reason));
+}
+
+/// One header and its data. CFITSIO gets the header alone, in memory, and the rows are read like any others.
+class FitsUnit {
+ public:
+  FitsUnit(const Source& source, std::int64_t offset, int number) : source_(source), number_(number) {
+    if (number > 0) {
+      for (const char* card : {"SIMPLE  =                    T", "BITPIX  =                    8",
+                               "NAXIS   =                    0", "END"})
+        bytes_ += fmt::format("{:80}", card);
+      bytes_.resize(fits_block_bytes, ' ');
+    }
+    data_offset_ = append_header(offset);
+    memory_ = bytes_.data();
+    size_ = bytes_.size();
+    int status = 0;
+    fitsfile* file = nullptr;
+    fits_open_memfile(&file, "header", READONLY, &memory_, &size_, 0, nullptr, &status);
+    file_.reset(file);
+    check(status);
+    fits_movabs_hdu(file, number > 0 ? 2 : 1, &type_, &status);
+    check(status);
+    LONGLONG header_start = 0;
+    LONGLONG data_start = 0;
+    LONGLONG data_end = 0;
+    fits_get_hduaddrll(file, &header_start, &data_start, &data_end, &status);
+    check(status);
+    if (data_end < data_start)
+      refuse_fits(source, fmt::format("header {} states an impossible size", number));
+    end_ = data_offset_ + std::min<std::int64_t>(data_end - data_start, source.size());
+  }
+
+  [[nodiscard]] std::int64_t end() const { return end_; }
+  [[nodiscard]] bool is_table() const { return type_ == BINARY_TBL || type_ == ASCII_TBL; }
+  [[nodiscard]] std::string name() const { return text("EXTNAME"); }
+
+  [[nodiscard]] RecordTable table() const {
+    const std::string& file = source_.name();
+    if (type_ == ASCII_TBL)
+      refuse(file,
+             fmt::format("extension {} is an ASCII table, and only binary ones are read; save it again, as "
+                         "astropy's Table.write does",
+                         number_));
+    if (int status = 0, packed = 0;
+        fits_read_key(file_.get(), TLOGICAL, "ZTABLE", &packed, nullptr, &status) == 0 && packed != 0)
+      refuse(file, "its table is compressed; unpack it with funpack");
+    const std::int64_t width = whole("NAXIS1").value_or(0);
+    const std::int64_t rows = whole("NAXIS2").value_or(0);
+    if (width <= 0 || rows < 0 || width > static_cast<std::int64_t>(limits::line_bytes))
+      refuse(file,
+             fmt::format("a row of its table has {} bytes, and the limits are 1 byte and {} MiB; save the "
+                         "positions in a table of their own",
+                         width, limits::line_bytes >> 20));
+    if (const std::int64_t room = (source_.size() - data_offset_) / width; rows > room)
+      refuse_fits(source_, fmt::format("its header promises {} rows, but it holds {}", rows, room));
+    RecordTable table{.schema = {file, {}},
+                      .rows = rows,
+                      .record_bytes = static_cast<std::size_t>(width),
+                      .block_bytes = source_.block_bytes(),
+                      .fetch = stored_records(source_, data_offset_, static_cast<std::size_t>(width))};
+    int status = 0;
+    int columns = 0;
+    fits_get_num_cols(file_.get(), &columns, &status);
+    check(status);
+    for (int column = 1; column <= columns; ++column) add_column(column, table);
+    return table;
+  }
+
+ private:
+  struct Closer {
+    void operator()(fitsfile* file) const {
+      int status = 0;
+      fits_close_file(file, &status);
+      fits_clear_errmsg();
+    }
+  };
+
+  /// Returns the offset after the header.
+  std::int64_t append_header(std::int64_t offset) {
+    for (;;) {
+      const std::string block = source_.read(offset, fits_block_bytes);
+      if (block.size() < fits_block_bytes || bytes_.size() > limits::header_bytes)
+        refuse_fits(source_, fmt::format("header {} does not end", number_));
+      bytes_ += block;
+      offset += std::ssize(block);
+      for (std::size_t card = 0; card < block.size(); card += fits_card_bytes)
+        if (block.compare(card, 8, "END     ") == 0) return offset;
+    }
+  }
+
+  void check(int status) const {
+    if (status <= 0) return;
+    std::array<char, FLEN_STATUS> reason{};
+    fits_get_errstatus(status, reason.data());
+    fits_clear_errmsg();
+    refuse_fits(source_, fmt::format("of header {}, CFITSIO says \"{}\"", number_, reason.data()));
+  }
+
+  /// Empty if the key is absent.
+  [[nodiscard]] std::string text(const std::string& key) const {
+    std::array<char, FLEN_VALUE> value{};
+    int status = 0;
+    fits_read_key(file_.get(), TSTRING, key.c_str(), value.data(), nullptr, &status);
+    return status == 0 ? std::string(trimmed(value.data())) : "";
+  }
+  [[nodiscard]] std::optional<std::int64_t> whole(const std::string& key) const {
+    return parse_whole(text(key));
+  }
+
+  /// CFITSIO passes over a scale that is no number, which would leave the column unscaled.
+  [[nodiscard]] double real(const std::string& key, double otherwise) const {
+    double value = 0;
+    int status = 0;
+    fits_read_key(file_.get(), TDOUBLE, key.c_str(), &value, nullptr, &status);
+    if (status == KEY_NO_EXIST || status == VALUE_UNDEFINED) return otherwise;
+    check(status);
+    return value;
+  }
+
+  static Scalar scalar_of(int type, std::size_t repeat) {
+    using Kind = Scalar::Kind;
+    switch (type) {
+      case TBYTE:
+        return {Kind::unsigned_integer, 1, true};
+      case TSHORT:
+        return {Kind::signed_integer, 2, true};
+      case TLONG:
+        return {Kind::signed_integer, 4, true};
+      case TLONGLONG:
+        return {Kind::signed_integer, 8, true};
+      case TFLOAT:
+        return {Kind::real, 4, true};
+      case TDOUBLE:
+        return {Kind::real, 8, true};
+      case TSTRING:
+      case TLOGICAL:  // the letters T and F
+        return {Kind::bytes, repeat};
+      default:  // bits, complex numbers and arrays of varying length
+        return {};
+    }
+  }
+
+  [[nodiscard]] Coding coding_of(int column, const Scalar& type) const {
+    Coding coding{real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
+    const auto null = whole(fmt::format("TNULL{}", column));
+    if (!null || type.kind == Scalar::Kind::real) return coding;
+    append_little(coding.null, *null);
+    coding.null.resize(type.size);
+    std::ranges::reverse(coding.null);
+    // A mark that the type cannot hold matches no value.
+    if (type.whole_at(coding.null.data()) != null) coding.null.clear();
+    return coding;
+  }
+
+  void add_column(int column, RecordTable& table) const {
+    int status = 0;
+    int code = 0;
+    LONGLONG repeat = 0;
+    fits_get_coltypell(file_.get(), column, &code, &repeat, nullptr, &status);
+    check(status);
+    // No function tells where a column starts.
+    const LONGLONG offset = file_->Fptr->tableptr[column - 1].tbcol;
+    const auto width = static_cast<LONGLONG>(table.record_bytes);
+    const auto count = static_cast<std::size_t>(repeat);
+    const Scalar type = repeat > 0 ? scalar_of(code, count) : Scalar{};
+    const Count bytes = Count{type.size} * (type.is_number() ? repeat : 1);
+    if (offset < 0 || offset + bytes > width)
+      refuse_fits(source_, fmt::format("column {} does not fit in a row", column));
+    const auto first = static_cast<std::size_t>(offset);
+    const Column about{.name = text(fmt::format("TTYPE{}", column)),
+                       .unit = text(fmt::format("TUNIT{}", column))};
+    // A longer vector, such as a spectrum, cannot be a point.
+    if (!type.is_number() || repeat > max_dim)
+      return table.add(about, type.is_text() ? type : Scalar{}, first);
+    const Coding coding = coding_of(column, type);
+    const bool is_position = count > 1 && names_positions(about.name) && table.schema.implied.empty();
+    for (std::size_t part = 0; part < count; ++part) {
+      Column element = about;
+      if (count > 1) element.name += fmt::format("_{}", part);
+      if (is_position) table.schema.implied.push_back(table.strips.size());
+      table.add(std::move(element), type, first + part * type.size, coding);
+    }
+  }
+
+  const Source& source_;
+  int number_;
+  std::string bytes_;
+  void* memory_ = nullptr;  // CFITSIO keeps the addresses of these two.
+  std::size_t size_ = 0;
+  std::unique_ptr<fitsfile, Closer> file_;
+  int type_ = IMAGE_HDU;
+  std::int64_t data_offset_ = 0;
+  std::int64_t end_ = 0;
+};
+
+}  // namespace
+
+RecordTable open_fits_table(const Source& source, const std::string& part, std::string& note) {
+  if (!is_fits(source.read(0, fits_card_bytes)))
+    refuse(source.name(),
+           "a FITS file starts with \"SIMPLE  =\"; if this is a table of text, rename it to .txt");
+  const std::string wanted = lowered(part.substr(part.starts_with('/') ? 1 : 0));
+  std::optional<RecordTable> found;
+  std::string taken;
+  std::vector<std::string> tables;
+  std::int64_t offset = FitsUnit(source, 0, 0).end();
+  // Other records may follow the last extension.
+  for (int number = 1; source.read(offset, 8) == "XTENSION"; ++number) {
+    const FitsUnit unit(source, offset, number);
+    offset = unit.end();
+    if (!unit.is_table()) continue;
+    tables.push_back(unit.name().empty() ? std::to_string(number) : unit.name());
+    if (found || (!wanted.empty() && wanted != lowered(unit.name()) && wanted != std::to_string(number)))
+      continue;
+    found = unit.table();
+    taken = tables.back();
+  }
+  if (!found && offset > source.size()) refuse_fits(source, "it ends before the table");
+  if (tables.empty())
+    refuse(source.name(),
+           "it holds no table, and images are not read; make a catalogue of its sources first");
+  const std::string others =
+      fmt::format("its tables are {}; name one as in {}:/{}", listed(tables), source.name(), tables.back());
+  if (!found) refuse(source.name(), fmt::format("there is no table {}: {}", shown(wanted), others));
+  if (wanted.empty() && tables.size() > 1)
+    note = fmt::format("{}: took table {}; {}", source.name(), taken, others);
+  return std::move(*found);
+}
+
+#else
+
+RecordTable open_fits_table(const Source& source, const std::string& /*part*/, std::string& /*note*/) {
+  refuse(source.name(), "this build has no FITS; install CFITSIO and build again");
+}
+
+#endif
+
+namespace {
+
+/// `--columns pos` stands for all elements of a vector column.
+std::vector<std::string> with_elements(const Schema& schema, const std::vector<std::string>& names) {
+  const auto has = [&](const std::string& name) {
+    return std::ranges::any_of(schema.columns,
+                               [&](const Column& one) { return lowered(one.name) == lowered(name); });
+  };
+  std::vector<std::string> columns;
+  for (const std::string& name : names) {
+    int part = 0;
+    for (; !has(name) && has(fmt::format("{}_{}", name, part)); ++part)
+      columns.push_back(fmt::format("{}_{}", name, part));
+    if (part == 0) columns.push_back(name);
+  }
+  return columns;
+}
+
+/// The sphere takes degrees, and TUNIT may state another angle.
+void convert_to_degrees(RecordTable& records, const ReadOptions& options, Table& table) {
+  for (const std::size_t column : choose_columns(records.schema, options).coordinates) {
+    Column& about = records.schema.columns[column];
+    const std::string unit = lowered(about.unit);
+    const double degrees = unit == "rad" || unit.starts_with("radian")               ? 180 / std::numbers::pi
+                           : unit == "h" || unit == "hr" || unit.starts_with("hour") ? 15
+                           : unit == "arcmin"                                        ? 1.0 / 60
+                           : unit == "arcsec"                                        ? 1.0 / 3600
+                           : unit == "mas"                                           ? 1.0 / 3600000
+                                                                                     : 1;
+    if (degrees == 1) continue;
+    table.notes.push_back(
+        fmt::format("{}: turned column {} from {} into degrees", table.name, shown(about.name), about.unit));
+    records.strips[column].coding.scale *= degrees;
+    records.strips[column].coding.zero *= degrees;
+    about.unit = "deg";
+  }
+}
+
+}  // namespace
+
+Table read_fits(const Communicator& comm, const Source& source, const std::string& part,
+                const ReadOptions& options) {
+  Table table = start_table(source, "FITS", options);
+  RecordTable records;
+  std::string note;
+  comm.agree([&] { records = open_fits_table(source, part, note); });
+  if (!note.empty()) table.notes.push_back(note);
+  ReadOptions chosen = options;
+  chosen.columns = with_elements(records.schema, options.columns);
+  if (options.on_sphere()) convert_to_degrees(records, chosen, table);
+  read_records(comm, source, records, chosen, table);
+  return table;
+}
+
+}  // namespace netprune::io
