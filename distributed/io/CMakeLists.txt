@@ -21,7 +21,7 @@ add_library(netprune_formats OBJECT ${parsers})
 target_include_directories(netprune_formats SYSTEM PUBLIC ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(netprune_formats PUBLIC netprune_distributed netprune_optional Iconv::Iconv)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp hdf5/*.cpp output/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp export/*.cpp hdf5/*.cpp output/*.cpp)
 add_library(netprune_io STATIC ${sources})
 target_link_libraries(netprune_io PUBLIC netprune_formats netprune_distributed HDF5::HDF5)
 # Unlike the parsers, this code spends its time inside HDF5 and the system.

@@ -1,0 +1,148 @@
+// An input's rows as CSV, with all the columns that it can give.
+#include "distributed/io/export/cells.hpp"
+#include "distributed/io/export/export.hpp"
+#include "distributed/io/formats/fits.hpp"
+#include "distributed/io/formats/las/points.hpp"
+#include "distributed/io/formats/ply_records.hpp"
+#include "distributed/io/table/bytes.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+/// Nothing if the vertices are not records of one length. Collective.
+std::optional<RecordTable> ply_vertex_records(const Communicator& comm, const Source& source,
+                                              const ReadOptions& reading) {
+  PlyHeader header;
+  comm.agree([&] { header = read_ply_header(Text(source, ply_encoding(source, reading.encoding))); });
+  const PlyElement& vertices = header.elements[header.vertices];
+  if (header.is_ascii || vertices.has_lists()) return std::nullopt;
+  const auto length = static_cast<std::size_t>(vertices.least_bytes());
+  RecordTable records{.schema = {source.name(), {}},
+                      .rows = vertices.count,
+                      .record_bytes = length,
+                      .block_bytes = source.block_bytes(),
+                      .fetch = stored_records(source, vertex_offset(comm, source, header), length)};
+  std::size_t offset = 0;
+  for (const PlyProperty& property : vertices.properties) {
+    records.add({property.name}, property.type, offset);
+    offset += property.type.size;
+  }
+  return records;
+}
+
+/// Collective.
+std::optional<RecordTable> reopened_records(const Communicator& comm, const Source& source,
+                                            const ExportRows& rows) {
+  const Table& table = rows.table;
+  if (table.format == "PLY") return ply_vertex_records(comm, source, rows.reading);
+  RecordTable records;
+  comm.agree([&] {
+    std::string note;
+    const std::string part = table.name.substr(
+        std::min(table.name.size(), table.name.find_first_not_of(':', source.name().size())));
+    records = table.format == "FITS" ? open_fits_table(source, part, note)
+                                     : las::open_points(source, las::read_header(source));
+  });
+  return records;
+}
+
+class CsvWriter {
+ public:
+  CsvWriter(SharedFile& file, const ExportRows& rows) : file_(file), rows_(rows) {}
+
+  void write_coordinates() {
+    const std::vector<ValueColumn> columns = coordinate_columns(rows_.table, rows_.reading);
+    write(names_of(columns), [&](Sink& sink) {
+      for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (!rows_.is_kept(row)) continue;
+        append_cells(sink.bytes(), columns, row);
+        end_row(sink, row);
+      }
+    });
+  }
+
+  void write_fields() {
+    const FieldCells start(rows_.table, rows_.reading, true);
+    write(start.names(), [&](Sink& sink) {
+      FieldCells cells = start;
+      for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (rows_.is_kept(row)) {
+          cells.append_row(sink.bytes());
+          end_row(sink, row);
+        } else {
+          cells.skip_row();
+        }
+      }
+    });
+  }
+
+  void write_records(const RecordTable& records, Row first_row) {
+    std::vector<std::string> names;
+    std::vector<Strip> strips;
+    for (std::size_t column = 0; column < records.strips.size(); ++column) {
+      const Strip& strip = records.strips[column];
+      if (!strip.type.is_number() && !strip.type.is_text()) continue;
+      names.push_back(column_label(records.schema, column));
+      strips.push_back(strip);
+    }
+    write(names, [&](Sink& sink) {
+      std::size_t row = 0;
+      records.visit({first_row, static_cast<std::int64_t>(rows_.size())},
+                    [&](const char* record, std::size_t count) {
+                      for (; count > 0; --count, ++row, record += records.record_bytes) {
+                        if (!rows_.is_kept(row)) continue;
+                        for (const Strip& strip : strips)
+                          append_value(sink.bytes(), strip, record + strip.offset);
+                        end_row(sink, row);
+                      }
+                    });
+    });
+  }
+
+ private:
+  void write(const std::vector<std::string>& names, const std::function<void(Sink&)>& produce) {
+    std::string header;
+    append_cells(header, yielding_to(names_of(rows_.added), names));
+    append_cells(header, names_of(rows_.added));
+    end_line(header);
+    file_.append(header);
+    file_.append(produce);
+  }
+
+  void end_row(Sink& sink, std::size_t row) const {
+    append_cells(sink.bytes(), rows_.added, row);
+    end_line(sink.bytes());
+    sink.pass();
+  }
+
+  void append_value(std::string& line, const Strip& strip, const char* bytes) const {
+    if (strip.type.is_text()) return append_cell(line, decoder_.decoded(unpadded({bytes, strip.type.size})));
+    if (!strip.holds_integers())
+      append_number(line, strip.real_at(bytes), "");
+    else if (const auto whole = strip.integer_at(bytes))
+      append_number(line, *whole);
+    line += ',';
+  }
+
+  SharedFile& file_;
+  const ExportRows& rows_;
+  Source no_bytes_{"", ""};
+  Text decoder_{no_bytes_, ""};
+};
+
+}  // namespace
+
+void write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
+  const Table& table = rows.table;
+  CsvWriter writer(file, rows);
+  if (comm.any(!table.fields.empty())) return writer.write_fields();
+  if (table.format == "LAS" || table.format == "LAZ" || table.format == "FITS" || table.format == "PLY") {
+    const Source source(comm, table.files.front());
+    if (const auto records = reopened_records(comm, source, rows))
+      return writer.write_records(*records, comm.offsets(static_cast<Row>(rows.size()))[comm.rank()]);
+  }
+  writer.write_coordinates();
+}
+
+}  // namespace netprune::io

@@ -1,0 +1,63 @@
+// A file that all ranks write together, with the same bytes however many they are.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "distributed/io/output/pending_file.hpp"
+#include "distributed/io/table/source.hpp"
+#include "distributed/io/table/system.hpp"
+
+namespace netprune::io {
+
+/// Takes one rank's bytes, and passes them on in blocks.
+class Sink {
+ public:
+  using Drain = std::function<void(std::string_view)>;
+  Sink(std::size_t block_bytes, Drain drain) : block_bytes_(block_bytes), drain_(std::move(drain)) {}
+
+  /// Append to these, and call pass() now and then.
+  [[nodiscard]] std::string& bytes() { return bytes_; }
+  void pass() {
+    if (bytes_.size() >= block_bytes_) flush();
+  }
+  void flush();
+  void copy(const Source& source, Range range);
+
+ private:
+  std::size_t block_bytes_;
+  Drain drain_;
+  std::string bytes_;
+};
+
+/// Everything but size() is collective.
+class SharedFile {
+ public:
+  /// Creates the temporary file of `pending`, which the caller commits. With `in_turn`, no two ranks write at
+  /// once.
+  SharedFile(const Communicator& comm, const PendingFile& pending, bool in_turn);
+
+  [[nodiscard]] const std::string& path() const { return pending_.path(); }
+  [[nodiscard]] std::int64_t size() const { return size_; }
+
+  /// Appends each rank's bytes, in rank order. `produce` is local, and may be called twice for the same
+  /// bytes.
+  void append(const std::function<void(Sink&)>& produce);
+  /// These two take rank 0's bytes.
+  void append(std::string_view bytes);
+  void overwrite(std::int64_t offset, std::string_view bytes);
+
+ private:
+  using Produce = std::function<void(Sink&)>;
+  void append_together(const Produce& produce);
+  /// Local. Returns the offset after the bytes.
+  [[nodiscard]] std::int64_t write_from(std::int64_t offset, const Produce& produce) const;
+
+  const Communicator& comm_;
+  const PendingFile& pending_;
+  bool in_turn_;
+  std::size_t block_bytes_;
+  std::int64_t size_ = 0;
+};
+
+}  // namespace netprune::io
