@@ -29,7 +29,7 @@ dependencies:
   - cfitsio
   - laz-perf
   # For the Python module and the tests.
-  - python >=3.11
+  - python=3.13  # The newest may lack wheels of what the tests need.
   - pybind11
   - gtest
   - gmock

@@ -3,8 +3,6 @@
 #include <pybind11/pybind11.h>
 #include <unistd.h>
 
-#include <string>
-
 namespace netprune::python {
 namespace {
 
@@ -30,11 +28,14 @@ bool Interpreter::interrupted() {
 }
 
 void Interpreter::warn(std::string_view message) {
-  constexpr int callers_frame = 3;  // above netprune._call.run and the job's function
   if (raised_) return;
-  const std::string text(message);
   lock();
-  raised_ = PyErr_WarnEx(PyExc_RuntimeWarning, text.c_str(), callers_frame) != 0;
+  try {
+    pybind11::module_::import("netprune._call").attr("warn")(message);
+  } catch (pybind11::error_already_set& error) {
+    error.restore();
+    raised_ = true;
+  }
   unlock();
 }
 

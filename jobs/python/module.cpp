@@ -1,4 +1,4 @@
-// netprune._engine: any job as one call that distributes the points, computes and lets go of them again.
+// netprune._engine: points that are distributed once, and any job on them.
 #include "jobs/python/interpreter.hpp"
 #include "jobs/python/values.hpp"
 #include "jobs/registry.hpp"
@@ -6,30 +6,54 @@
 namespace netprune::python {
 namespace {
 
-py::dict run(py::handle request, std::string_view job, const py::dict& arguments) {
-  const Question question = question_from(job_named(job), arguments);
-  std::vector<PinnedPoints> sets;
-  for (const py::handle share : request.attr("shares")) sets.emplace_back(share);
-  const auto handle = request.attr("comm").cast<std::optional<MPI_Fint>>();
-  Interpreter interpreter;
-  Options options = options_from(request);
-  options.interrupted = [&] { return interpreter.interrupted(); };
-  options.on_warning = [&](std::string_view message) { interpreter.warn(message); };
-
-  // On MPI_COMM_SELF the engine makes no MPI call, so a launcher's job is left alone.
-  MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
-  Result result;
-  try {
-    const Interpreter::Unlocked unlocked(interpreter);
-    Analysis analysis = sets.size() == 1 ? Analysis(comm, sets[0].points(), options)
-                                         : Analysis(comm, sets[0].points(), sets[1].points(), options);
-    result = ask(analysis, question);
-  } catch (const Error&) {
-    if (!interpreter.raised()) throw;
+/// An Analysis, with the arrays that it views. One thread uses it at a time.
+class Session {
+ public:
+  Session(py::handle request, const py::list& shares) {
+    for (const py::handle share : shares) sets_.emplace_back(share);
+    const auto handle = request.attr("comm").cast<std::optional<MPI_Fint>>();
+    // On MPI_COMM_SELF the engine makes no MPI call, so a launcher's job is left alone.
+    MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
+    Options options = options_from(request);
+    options.interrupted = [this] { return interpreter_->interrupted(); };
+    options.on_warning = [this](std::string_view message) { interpreter_->warn(message); };
+    compute([&] {
+      if (sets_.size() == 1)
+        analysis_.emplace(comm, sets_[0].points(), options);
+      else
+        analysis_.emplace(comm, sets_[0].points(), sets_[1].points(), options);
+    });
   }
-  if (interpreter.raised()) throw py::error_already_set();
-  return to_fields(std::move(result), sets[0].points().dim);
-}
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  py::dict answer(std::string_view job, const py::dict& arguments, bool catalog, bool largest_first) {
+    const Question question = question_from(job_named(job), arguments);
+    Result result;
+    compute([&] {
+      analysis_->set_group_options(catalog, largest_first);
+      result = ask(*analysis_, question);
+    });
+    return to_fields(std::move(result), sets_[0].points().dim);
+  }
+
+ private:
+  /// Without the interpreter's lock. An exception that Python raised meanwhile outranks the engine's.
+  void compute(const std::function<void()>& work) {
+    Interpreter& interpreter = interpreter_.emplace();
+    try {
+      const Interpreter::Unlocked unlocked(interpreter);
+      work();
+    } catch (const Error&) {
+      if (!interpreter.raised()) throw;
+    }
+    if (interpreter.raised()) throw py::error_already_set();
+  }
+
+  std::vector<PinnedPoints> sets_;
+  std::optional<Interpreter> interpreter_;  ///< of the call that is under way
+  std::optional<Analysis> analysis_;
+};
 
 Count from_halves(std::int64_t high, std::uint64_t low) { return Count{high} << 64 | low; }
 
@@ -80,7 +104,9 @@ PYBIND11_MODULE(_engine, module) {
   py::register_local_exception_translator(raise_in_python);
   define_memory(module);
   define_arguments(module);
-  module.def("run", run);
+  py::class_<Session>(module, "Session")
+      .def(py::init<py::handle, const py::list&>())
+      .def("ask", &Session::answer);
   py::list jobs;
   for (const JobSpec& job : all_jobs()) jobs.append(job.name);
   module.attr("jobs") = jobs;

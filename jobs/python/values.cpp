@@ -54,6 +54,7 @@ PinnedPoints::PinnedPoints(py::handle share) {
   points_.dim = share.attr("dim").cast<int>();
   points_.coordinates = pin<double>(share.attr("coordinates"));
   points_.weights = pin<Weight>(share.attr("weights"));
+  points_.masses = pin<double>(share.attr("masses"));
   points_.colors = pin<std::int64_t>(share.attr("colors"));
   points_.color_names = share.attr("color_names").cast<std::vector<std::string>>();
   points_.dropped = pin<std::uint8_t>(share.attr("dropped"));
@@ -63,10 +64,11 @@ PinnedPoints::PinnedPoints(py::handle share) {
 
 Options options_from(py::handle request) {
   Options options;
-  options.geometry.periodic = request.attr("periodic").cast<std::vector<double>>();
   options.geometry.latlon = request.attr("latlon").cast<bool>();
   if (const auto radius = request.attr("sphere_radius").cast<std::optional<double>>())
     options.geometry.sphere_radius = *radius;
+  if (request.attr("sky").cast<bool>()) options.geometry = Geometry::of_sky();
+  options.geometry.periodic = request.attr("periodic").cast<std::vector<double>>();
   options.seed = request.attr("seed").cast<std::uint64_t>();
   options.pivot = request.attr("pivot").cast<Pivot>();
   options.solutions = request.attr("solutions").cast<bool>();
@@ -103,6 +105,8 @@ py::dict to_fields(Result result, int dim) {
   fields["witness_rows"] = result.witness_rows;
   fields["witness_center"] = result.witness_center;
   fields["rounds"] = rounds;
+  fields["mean"] = result.mean;
+  fields["rms"] = result.rms;
   py::dict arrays;
   for_each_array(result, dim, [&](const ArraySpec& array, bool present, auto& values) {
     arrays[array.name] = present ? lend(values, array.width) : py::object(py::none());

@@ -194,5 +194,6 @@ def test_a_warning_can_be_made_an_error():
 def test_everything_public_is_documented_and_typed():
     assert all(getattr(netprune, name).__doc__ for name in netprune.__all__)
     assert doctest.testmod(netprune, verbose=False) == (0, 2)
+    assert doctest.testmod(netprune._analysis, verbose=False) == (0, 1)
     jobs = {name.replace("-", "_") for name in netprune._engine.jobs}
     assert jobs == {name for name in netprune.__all__ if name.islower()}

@@ -1,6 +1,5 @@
 """The module as a guest in an interpreter: MPI's start and end, threads, signals and other libraries."""
 
-import os
 import sys
 import textwrap
 
@@ -121,14 +120,16 @@ def test_a_job_may_return_while_the_interpreter_shuts_down(python):
 
 
 def test_ctrl_c_stops_a_job_and_the_next_one_works(python):
+    """The step that is interrupted would take hours."""
     script = """
+        analysis = netprune.Analysis(np.random.default_rng(1).random((300_000, 8)))
         threading.Thread(target=press_ctrl_c).start()
         try:
-            endless_job()
+            analysis.kth_distance(quantile=0.5, eps=0)
         except KeyboardInterrupt:
-            print(netprune.closest_pair([0, 2]).value)
+            print(analysis.isolated(1e-9).count)
     """
-    assert python(WATCH, script) == ["2.0"]
+    assert python(WATCH, script) == ["300000"]
 
 
 def test_ctrl_c_on_one_rank_stops_all(python):
@@ -149,12 +150,12 @@ def test_ctrl_c_on_one_rank_stops_all(python):
 
 def test_ranks_work_alone_or_on_the_communicator_given(python):
     script = """
-        import netprune
-        alone = netprune.components([0, 5], 1).count
+        import netprune, numpy as np
+        alone = netprune.net([0, 0.5, 5], 1).count
         from mpi4py import MPI
         world = MPI.COMM_WORLD
         part = world.Split(world.rank // 2)
-        counts = world.gather((alone, netprune.components([world.rank * 5], 1, comm=part).count))
+        counts = world.gather((alone, netprune.net(world.rank * 5 + np.r_[0, 0.5], 1, comm=part).count))
         if world.rank == 0:
             print(counts)
     """
@@ -180,6 +181,32 @@ def test_one_ranks_bad_input_is_raised_on_all(python):
             print(value)
     """
     assert python(script, ranks=3) == ["1.0"]
+
+
+def test_ranks_agree_on_the_columns_of_their_tables(python):
+    script = """
+        import netprune, warnings
+        from mpi4py import MPI
+        comm = MPI.COMM_WORLD
+        def said(tables, **options):
+            try:
+                return netprune.closest_pair(tables[comm.rank], comm=comm, **options).value
+            except (ValueError, RuntimeWarning) as error:
+                return str(error)
+        warnings.simplefilter("error" if comm.rank == 0 else "default")
+        for outcome in [
+            said([{"x": [0], "y": [0], "w": [1]}, [], {"w": [1], "y": [4], "x": [3]}], weights="w"),
+            said([[], {"u": [0], "v": [0]}, {"v": [4], "u": [3]}]),
+            said([[], [[0, 0]], [[0, 999]]], latlon=True),
+        ]:
+            (same,) = set(comm.allgather(outcome))
+            if comm.rank == 0:
+                print(same)
+    """
+    value, warning, error = python(script, ranks=3)
+    assert value == "5.0"
+    assert "999" in warning
+    assert error == "points has the columns u, v on rank 1, but the columns v, u on rank 2"
 
 
 def test_only_a_lone_call_works_after_mpi_has_ended(python):

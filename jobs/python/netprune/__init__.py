@@ -5,11 +5,12 @@
 5.0
 
 Each job of the netprune program is a function here. All take the keywords of `Options` and return a `Result`.
+A list for `k`, a radius or a rank gives a list of results. An `Analysis` sorts once for many questions.
 Bad input raises ValueError, and a question without an answer its subclass `NoAnswerError`.
 """
 
 from . import _engine
-from ._call import Options
+from ._analysis import Analysis
 from ._jobs import (
     closest_pair,
     cluster,
@@ -26,11 +27,14 @@ from ._jobs import (
     nn_distance,
     smallest_ball,
 )
+from ._options import GroupOptions, Options
 from ._result import NoAnswerError, Result, Round, Witness
 
 __version__ = _engine.version
 
 __all__ = [
+    "Analysis",
+    "GroupOptions",
     "NoAnswerError",
     "Options",
     "Result",

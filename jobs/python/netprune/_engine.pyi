@@ -1,6 +1,7 @@
 from typing import Any, ClassVar
 
 from ._call import Request
+from ._inputs import Share
 
 version: str
 mpi_library: str
@@ -17,4 +18,8 @@ class Rank:
     @staticmethod
     def quantile(decimal: str, /) -> Rank: ...
 
-def run(request: Request, job: str, arguments: dict[str, Any], /) -> dict[str, Any]: ...
+class Session:
+    def __init__(self, request: Request, shares: list[Share], /) -> None: ...
+    def ask(
+        self, job: str, arguments: dict[str, Any], catalog: bool, largest_first: bool, /
+    ) -> dict[str, Any]: ...

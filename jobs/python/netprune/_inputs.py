@@ -1,11 +1,19 @@
-"""Arrays and lists in the engine's layout. Those that have it already are not copied."""
+"""From the caller's points and columns to one rank's share of each set."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import NDArray
+
+from ._arrays import array_of, integers, numbered_colors, reals, with_gaps
+from ._names import GLOBE, SKY, Angles
+from ._options import Options, Points
+from ._tables import Column, Table, aligned, named_columns, numbered_columns
+
+# Ocean grids run past 360 degrees. Far beyond that, a value is a mark for missing data.
+WIDEST_LONGITUDE = 720
 
 
 class Layout(NamedTuple):
@@ -13,18 +21,21 @@ class Layout(NamedTuple):
 
     dim: int
     weights: bool
+    masses: bool
     colors: str | None
     sums: list[str]
 
 
 @dataclass
 class Share:
-    """One rank's rows of a point set."""
+    """One rank's rows of a point set. `axes` has a table's chosen columns, without their values."""
 
     name: str
     dim: int
     coordinates: NDArray[np.float64]
+    axes: list[Column]
     weights: NDArray[np.int64] | None = None
+    masses: NDArray[np.float64] | None = None
     colors: NDArray[np.int64] | None = None
     color_names: list[str] = field(default_factory=list)
     sums: dict[str, NDArray[np.float64]] = field(default_factory=dict)
@@ -32,109 +43,171 @@ class Share:
 
     def layout(self) -> Layout:
         colors = None if self.colors is None else "text" if self.color_names else "integers"
-        return Layout(self.dim, self.weights is not None, colors, sorted(self.sums))
+        return Layout(self.dim, self.weights is not None, self.masses is not None, colors, sorted(self.sums))
+
+    def rows_in_use(self) -> int:
+        return len(self.coordinates) - (0 if self.dropped is None else int(self.dropped.sum()))
 
     def adopt(self, layout: Layout, color_names: list[str]) -> None:
         """Takes on the whole set's colour numbers and, if it has no rows to tell, its layout."""
-        if len(self.coordinates) == 0:
+        if self.rows_in_use() == 0:
             self.dim = layout.dim
-            self.sums = {name: np.empty(0) for name in layout.sums}
+            self.coordinates = np.zeros((len(self.coordinates), self.dim))
+            self.sums = {name: np.zeros(len(self.coordinates)) for name in layout.sums}
         elif self.colors is not None and self.color_names != color_names:
             numbers = {name: number for number, name in enumerate(color_names)}
             self.colors = np.array([numbers[name] for name in self.color_names], np.int64)[self.colors]
         self.color_names = color_names
 
+    def detach(self) -> None:
+        """Stops sharing memory with the caller's arrays."""
+        for name in ("coordinates", "weights", "masses", "colors"):
+            if (array := getattr(self, name)) is not None:
+                setattr(self, name, array.copy())
+        self.sums = {name: array.copy() for name, array in self.sums.items()}
 
-def make_share(
-    name: str,
-    points: ArrayLike,
-    weights: ArrayLike | None,
-    colors: ArrayLike | None,
-    sums: Mapping[str, ArrayLike] | None,
-    drop_invalid: bool,
-) -> Share:
-    coordinates = _reals(name, _array(name, points))
-    if coordinates.ndim not in (1, 2) or (coordinates.size == 0 and len(coordinates) > 0):
-        raise ValueError(f"{name} must have a row for each point, but its shape is {coordinates.shape}")
-    if coordinates.ndim == 1:
-        coordinates = coordinates[:, np.newaxis]
-    share = Share(name, coordinates.shape[1], coordinates)
 
-    def column(what: str, values: ArrayLike) -> NDArray[Any]:
-        array = _array(what, values)
-        if array.shape != (len(coordinates),):
-            raise ValueError(f"{what} has shape {array.shape}, but {name} has {len(coordinates)} rows")
-        if share.dropped is not None and array.dtype.kind == "f":
-            share.dropped |= ~np.isfinite(array)
-            return np.where(np.isfinite(array), array, 1)
-        return array
-
-    if drop_invalid:
-        share.dropped = ~np.all(np.isfinite(coordinates), axis=1)
-    if weights is not None:
-        share.weights = _integers("weights", column("weights", weights))
-    if colors is not None:
-        share.colors, share.color_names = _colors(column("colors", colors))
-    if sums is not None and not (hasattr(sums, "items") and all(isinstance(key, str) for key in sums)):
-        raise ValueError("sums must map names to columns, as in sums={'water': litres}")
-    for key, values in () if sums is None else sums.items():
-        share.sums[key] = _reals(f"sums[{key!r}]", column(f"sums[{key!r}]", values))
+def first_share(points: Points, options: Options, doubts: list[str]) -> Share:
+    roles = _roles(options)
+    axes = _choose_columns("points", points, named_columns(points), roles, options, doubts)
+    share = _share("points", points, axes, options, doubts)
+    sums = options.get("sums")
+    _add_columns(share, roles, [] if sums is None else list(sums))
     return share
 
 
-def _array(what: str, values: ArrayLike) -> NDArray[Any]:
-    """Masked numbers become NaN, where asarray() would bring back what the mask hides."""
-    try:
-        if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
-            return np.where(values.mask, np.nan, values.data.astype(np.float64))
-        return np.asarray(values)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{what} is not an array: {error}") from None
+def second_share(
+    name: str, points: Points, first: Share, options: Options, doubts: list[str], weighted: bool = True
+) -> Share:
+    """Names that were given for the first set's columns hold for this one's too, where it has them."""
+    columns = named_columns(points)
+    names = {column.name for column in columns or ()}
+    roles: dict[str, Any] = {
+        role: given for role, given in _roles(options).items() if isinstance(given, str) and given in names
+    }
+    if options.get("other_weights") is not None:
+        roles["other_weights"] = options.get("other_weights")
+    if columns is None and any(axis.meaning for axis in first.axes):
+        options = options | Options(columns=None)
+    axes = aligned(first.axes, _choose_columns(name, points, columns, roles, options, doubts), doubts)
+    share = _share(name, points, axes, options, doubts)
+    if weighted:
+        _add_columns(share, {"other_weights": roles.get("other_weights", roles.get("weights"))}, [])
+    return share
 
 
-def _laid_out(what: str, array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
-    if array.dtype.kind not in "biufO":
-        raise ValueError(f"{what} must hold real numbers, not {array.dtype}")
-    try:
-        return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{what} must hold numbers: {error}") from None
+def _roles(options: Options) -> dict[str, Any]:
+    """The arrays, or names of columns, that go with the first set."""
+    sums = options.get("sums")
+    if sums is not None and not (hasattr(sums, "items") and all(isinstance(key, str) for key in sums)):
+        raise ValueError("sums must map names to columns, as in sums={'water': litres}")
+    roles = {name: options.get(name) for name in ("weights", "masses", "colors")}
+    return roles | {f"sums[{key!r}]": values for key, values in (() if sums is None else sums.items())}
 
 
-def _reals(what: str, array: NDArray[Any]) -> NDArray[np.float64]:
-    return _laid_out(what, array, np.float64)
+def _share(name: str, points: Points, axes: list[Column], options: Options, doubts: list[str]) -> Share:
+    coordinates = _stacked(name, axes) if axes else _matrix(name, points)
+    share = Share(name, coordinates.shape[1], coordinates, [replace(axis, values=None) for axis in axes])
+    if options.get("drop_invalid"):
+        share.dropped = ~np.all(np.isfinite(coordinates), axis=1)
+    if (angles := _angles(options)) is not None and share.dim == 2:
+        _screen_angles(share, angles, doubts)
+    return share
 
 
-def _integers(what: str, array: NDArray[Any]) -> NDArray[np.int64]:
-    with np.errstate(invalid="ignore"):
-        integers = _laid_out(what, array, np.int64)
-    if array.dtype.kind not in "bi":
-        # A cast past the range gives one of its two ends, and the upper one equals 2.0**63 as a float.
-        changed = (integers != array) | ((integers == 2**63 - 1) & (array.dtype.kind == "f"))
-        if changed.any():
-            row = changed.argmax()
-            raise ValueError(f"{what} must be whole numbers below 2**63, but row {row} has {array[row]}")
-    return integers
+def _angles(options: Options) -> Angles | None:
+    return SKY if options.get("sky") else GLOBE if options.get("latlon") else None
 
 
-def _colors(array: NDArray[Any]) -> tuple[NDArray[np.int64], list[str]]:
-    """The colours as integers, and for text the sorted names that those index."""
-    if array.dtype.kind in "biuf":
-        return _integers("colors", array), []
-    values = [_text(value) if isinstance(value, bytes) else value for value in array.tolist()]
-    is_text = [isinstance(value, str) for value in values]
-    if not any(is_text):
-        return _integers("colors", array), []
-    if not all(is_text):
-        row = is_text.index(False)
-        raise ValueError(f"colors must be all text or all integers, but row {row} has {values[row]!r}")
-    names = sorted(set(values))
-    numbers = {name: number for number, name in enumerate(names)}
-    return np.array([numbers[value] for value in values], np.int64), names
+def _wanted(columns: Any) -> Sequence[str | int] | None:
+    """Text lists them as the program's --columns does."""
+    if columns is None:
+        return None
+    if isinstance(columns, str):
+        return columns.split(",")
+    return list(columns) if isinstance(columns, Iterable) else [columns]
 
 
-def _text(name: bytes) -> str:
-    try:
-        return name.decode()
-    except UnicodeDecodeError:
-        raise ValueError(f"the colour {name!r} is not UTF-8: decode the colours first") from None
+def _choose_columns(
+    name: str,
+    points: Points,
+    columns: list[Column] | None,
+    roles: dict[str, Any],
+    options: Options,
+    doubts: list[str],
+) -> list[Column]:
+    """Returns the coordinates, or nothing for a plain matrix. Replaces the names in `roles` by values."""
+    by_name = [keyword for keyword, values in roles.items() if isinstance(values, str)]
+    wanted = _wanted(options.get("columns"))
+    if columns is None and wanted is None and not by_name:
+        return []
+    if columns == [] or (columns is None and len(_matrix(name, points)) == 0):
+        roles.update(dict.fromkeys(by_name, ()))
+        return [Column("0", ())]
+    table = Table(name, columns or numbered_columns(name, points), doubts)
+    roles.update({keyword: table.take(roles[keyword], keyword) for keyword in by_name})
+    return table.coordinates(wanted, _angles(options))
+
+
+def _matrix(name: str, points: Points) -> NDArray[np.float64]:
+    matrix = reals(name, array_of(name, points))
+    if matrix.ndim not in (1, 2) or (matrix.size == 0 and len(matrix) > 0):
+        raise ValueError(f"{name} must have a row for each point, but its shape is {matrix.shape}")
+    return matrix if matrix.ndim == 2 else matrix[:, np.newaxis]
+
+
+def _stacked(name: str, columns: list[Column]) -> NDArray[np.float64]:
+    matrix = np.empty((0, 0))
+    for axis, column in enumerate(columns):
+        what = f"column {column.name!r} of {name}"
+        values = reals(what, array_of(what, column.values))
+        if values.ndim != 1 or (axis > 0 and len(values) != len(matrix)):
+            raise ValueError(f"{what} must have a number for each row, but its shape is {values.shape}")
+        if axis == 0:
+            matrix = np.empty((len(values), len(columns)))
+        matrix[:, axis] = values
+    return matrix
+
+
+def _screen_angles(share: Share, angles: Angles, doubts: list[str]) -> None:
+    """A latitude beyond a pole that is not dropped is for the engine to refuse."""
+    latitudes = share.coordinates[:, angles.latitude_axis]
+    longitudes = share.coordinates[:, 1 - angles.latitude_axis]
+    wild = np.abs(longitudes) > WIDEST_LONGITUDE
+    if share.dropped is not None:
+        share.dropped |= wild | (np.abs(latitudes) > 90)
+    elif wild.any() and np.isfinite(angle := longitudes[wild.argmax()]):
+        doubts.append(
+            f"{share.name}: the {angles.names[1 - angles.latitude_axis]} {angle} is beyond "
+            f"{WIDEST_LONGITUDE} degrees; if that marks missing data, pass drop_invalid=True"
+        )
+
+
+def _add_columns(share: Share, roles: dict[str, Any], sums: list[str]) -> None:
+    def column(what: str) -> NDArray[Any]:
+        array, gaps = with_gaps(what, roles[what])
+        if array.shape != (len(share.coordinates),):
+            raise ValueError(
+                f"{what} has shape {array.shape}, but {share.name} has {len(share.coordinates)} rows"
+            )
+        if array.dtype.kind == "f" and share.dropped is not None:
+            gaps = ~np.isfinite(array) | (False if gaps is None else gaps)
+        if gaps is None or not gaps.any():
+            return array
+        if share.dropped is None:
+            raise ValueError(f"{what} has no value in row {gaps.argmax()}; drop_invalid=True skips such rows")
+        share.dropped |= gaps
+        # Any value of the column's own kind will do for a dropped row.
+        filled = array.copy()
+        filled[gaps] = 1 if gaps.all() else array[gaps.argmin()]
+        return filled
+
+    for what in ("weights", "other_weights"):
+        if roles.get(what) is not None:
+            share.weights = integers(what, column(what))
+    if roles.get("masses") is not None:
+        share.masses = reals("masses", column("masses"))
+    if roles.get("colors") is not None:
+        share.colors, share.color_names = numbered_colors(column("colors"))
+    for key in sums:
+        share.sums[key] = reals(f"sums[{key!r}]", column(f"sums[{key!r}]"))

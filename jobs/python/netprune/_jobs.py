@@ -1,52 +1,65 @@
-"""One function for each job of the program, with the same names and defaults."""
+"""One function for each job of the program, with the same names and defaults.
 
-from typing import Unpack
+Where `k`, a radius or a rank is a list, so is the result.
+"""
 
-from numpy.typing import ArrayLike
+from typing import Any, Unpack
 
-from ._call import Options, run
+from ._analysis import OneQuestion
+from ._lists import listing
+from ._options import Options, Points
 from ._result import Result
-from ._scalars import Quantile, rank, real, requirement, whole
+from ._scalars import Quantile
 
 
-def k_center(points: ArrayLike, k: int, *, polish: int | None = None, **options: Unpack[Options]) -> Result:
+@listing
+def k_center(
+    points: Points,
+    k: int,
+    *,
+    polish: int | None = None,
+    fixed: Points | None = None,
+    **options: Unpack[Options],
+) -> Any:
     """Chooses k rows as centres, so that no point is far from one.
 
     `value` is the radius within which they cover all points, at most twice the best possible. `polish` is the
     number of rounds spent on shrinking it. Gives `centers`, `center_points`, `sizes`, `labels` and
     `certificate`.
+
+    The points of `fixed` are centres already, and up to k more are chosen. `count` and the groups cover the
+    new ones, and a label from `count` up names a row of `fixed`.
     """
-    arguments = {"k": whole("k", k), "polish": None if polish is None else whole("polish", polish, bits=31)}
-    return run("k-center", arguments, points, None, options)
+    return OneQuestion(points, None, options).k_center(k, polish=polish, fixed=fixed)
 
 
-def net(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
+@listing
+def net(points: Points, radius: float, **options: Unpack[Options]) -> Any:
     """Thins the points to centres at least `radius` apart, with every point nearer than that to one.
 
     `value` is the covering radius reached. Gives `count`, `centers`, `center_points`, `sizes` and `labels`.
     """
-    arguments = {"radius": real("radius", radius)}
-    return run("net", arguments, points, None, options)
+    return OneQuestion(points, None, options).net(radius)
 
 
-def isolated(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
+@listing
+def isolated(points: Points, radius: float, **options: Unpack[Options]) -> Any:
     """Finds the rows whose nearest neighbour is at least `radius` away. Gives `count` and `mask`."""
-    arguments = {"radius": real("radius", radius)}
-    return run("isolated", arguments, points, None, options)
+    return OneQuestion(points, None, options).isolated(radius)
 
 
-def components(points: ArrayLike, radius: float, **options: Unpack[Options]) -> Result:
+@listing
+def components(points: Points, radius: float, **options: Unpack[Options]) -> Any:
     """Finds the friends-of-friends groups that join points at most `radius` apart.
 
     Gives `count`, `labels`, `sizes`, and each group's first row in `centers` and `center_points`.
     """
-    arguments = {"radius": real("radius", radius)}
-    return run("components", arguments, points, None, options)
+    return OneQuestion(points, None, options).components(radius)
 
 
 def closest_pair(
-    points: ArrayLike,
-    other: ArrayLike | None = None,
+    points: Points,
+    other: Points | None = None,
     *,
     nonzero: bool = False,
     eps: float = 0,
@@ -56,13 +69,13 @@ def closest_pair(
 
     upper <= (1 + eps) lower. At eps 0, `witness` names the pair.
     """
-    arguments = {"nonzero": bool(nonzero), "eps": real("eps", eps)}
-    return run("closest-pair", arguments, points, other, options)
+    return OneQuestion(points, other, options).closest_pair(nonzero=nonzero, eps=eps)
 
 
+@listing
 def nn_distance(
-    points: ArrayLike,
-    other: ArrayLike | None = None,
+    points: Points,
+    other: Points | None = None,
     *,
     k: int | None = None,
     largest: int | None = None,
@@ -70,50 +83,47 @@ def nn_distance(
     m: int = 1,
     eps: float = 0,
     **options: Unpack[Options],
-) -> Result:
+) -> Any:
     """One of the distances from each point to its m-th nearest other point, or m-th nearest point of `other`.
 
     Give one of `k` for the k-th smallest, `largest` for that place from the top, or `quantile`.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = {"rank": rank(k, largest, quantile), "m": whole("m", m), "eps": real("eps", eps)}
-    return run("nn-distance", arguments, points, other, options)
+    return OneQuestion(points, other, options).nn_distance(
+        k=k, largest=largest, quantile=quantile, m=m, eps=eps
+    )
 
 
-def farthest_nn(points: ArrayLike, *, eps: float = 0, **options: Unpack[Options]) -> Result:
+def farthest_nn(points: Points, *, eps: float = 0, **options: Unpack[Options]) -> Result:
     """The largest distance from a point to its nearest neighbour.
 
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = {"eps": real("eps", eps)}
-    return run("farthest-nn", arguments, points, None, options)
+    return OneQuestion(points, None, options).farthest_nn(eps=eps)
 
 
+@listing
 def hausdorff(
-    points: ArrayLike,
-    other: ArrayLike,
+    points: Points,
+    other: Points,
     *,
     directed: bool = False,
     quantile: Quantile | None = None,
     eps: float = 0,
     **options: Unpack[Options],
-) -> Result:
+) -> Any:
     """How far a point of one set can be from the other set; with `directed`, a point of `points` alone.
 
     `quantile=0.95` gives HD95: the larger of the two directions' own quantiles.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = {
-        "directed": bool(directed),
-        "rank": None if quantile is None else rank(None, None, quantile),
-        "eps": real("eps", eps),
-    }
-    return run("hausdorff", arguments, points, other, options)
+    return OneQuestion(points, other, options).hausdorff(directed=directed, quantile=quantile, eps=eps)
 
 
+@listing
 def kth_distance(
-    points: ArrayLike,
-    other: ArrayLike | None = None,
+    points: Points,
+    other: Points | None = None,
     *,
     k: int | None = None,
     largest: int | None = None,
@@ -121,66 +131,63 @@ def kth_distance(
     eps: float = 0.01,
     certain: bool = False,
     **options: Unpack[Options],
-) -> Result:
+) -> Any:
     """One of all pair distances within `points`, or of those between `points` and `other`.
 
     Give one of `k` for the k-th smallest, `largest` for that place from the top, or `quantile`.
     upper <= (1 + eps) lower. Unless `certain` or eps is 0, the interval may come from a sample, with a
     `failure_probability` of at most 1e-12. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = {"rank": rank(k, largest, quantile), "eps": real("eps", eps), "certain": bool(certain)}
-    return run("kth-distance", arguments, points, other, options)
+    return OneQuestion(points, other, options).kth_distance(
+        k=k, largest=largest, quantile=quantile, eps=eps, certain=certain
+    )
 
 
+@listing
 def mst_edge(
-    points: ArrayLike,
+    points: Points,
     *,
     k: int | None = None,
     largest: int | None = None,
     quantile: Quantile | None = None,
     eps: float = 0,
     **options: Unpack[Options],
-) -> Result:
+) -> Any:
     """The length of one edge of the minimum spanning tree, and the components at that length.
 
     Give one of `k` for the k-th shortest, `largest` for that place from the top, or `quantile`.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    arguments = {"rank": rank(k, largest, quantile), "eps": real("eps", eps)}
-    return run("mst-edge", arguments, points, None, options)
+    return OneQuestion(points, None, options).mst_edge(k=k, largest=largest, quantile=quantile, eps=eps)
 
 
-def smallest_ball(points: ArrayLike, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
+def smallest_ball(points: Points, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
     """The least radius of a ball, centred anywhere, whose points meet a requirement such as "count >= 10".
 
     upper <= (1 + eps) lower. `witness` has the ball's centre and `mask` its rows.
     """
-    arguments = {"require": requirement(require), "eps": real("eps", eps)}
-    return run("smallest-ball", arguments, points, None, options)
+    return OneQuestion(points, None, options).smallest_ball(require, eps=eps)
 
 
-def connect_any(points: ArrayLike, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
+def connect_any(points: Points, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
     """The least linking distance at which some component meets a requirement such as "colors >= 3".
 
     upper <= (1 + eps) lower. `mask` has that component's rows.
     """
-    arguments = {"require": requirement(require), "eps": real("eps", eps)}
-    return run("connect-any", arguments, points, None, options)
+    return OneQuestion(points, None, options).connect_any(require, eps=eps)
 
 
-def connect_all(points: ArrayLike, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
+def connect_all(points: Points, require: str, *, eps: float = 0, **options: Unpack[Options]) -> Result:
     """The least linking distance at which every component meets a requirement such as 'color("base") >= 1'.
 
     upper <= (1 + eps) lower. Gives the components, as `components` does.
     """
-    arguments = {"require": requirement(require), "eps": real("eps", eps)}
-    return run("connect-all", arguments, points, None, options)
+    return OneQuestion(points, None, options).connect_all(require, eps=eps)
 
 
-def cluster(points: ArrayLike, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
+def cluster(points: Points, require: str, *, eps: float = 0.1, **options: Unpack[Options]) -> Result:
     """Splits the rows into clusters that each meet a requirement, with the largest radius small.
 
     upper <= (4 + eps) lower. Gives `count`, `centers`, `center_points`, `sizes` and `labels`.
     """
-    arguments = {"require": requirement(require), "eps": real("eps", eps)}
-    return run("cluster", arguments, points, None, options)
+    return OneQuestion(points, None, options).cluster(require, eps=eps)

@@ -1,14 +1,16 @@
 """Single arguments in the engine's types. Which values make sense is for the engine to say."""
 
 import operator
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from . import _engine
 
+T = TypeVar("T")
 Quantile: TypeAlias = float | str | Decimal
 
 
@@ -38,15 +40,27 @@ def real(name: str, value: Any) -> float:
         raise ValueError(f"{name} is too large for a float") from None
 
 
-def rank(k: int | None, largest: int | None, quantile: Quantile | None) -> _engine.Rank:
-    if sum(choice is not None for choice in (k, largest, quantile)) != 1:
+def each(convert: Callable[[str, Any], T], name: str, values: Any) -> T | list[T]:
+    """One value converted, or a list of them for anything that holds several."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        return convert(name, values)
+    return [convert(name, value) for value in values]
+
+
+def ranks(k: Any, largest: Any, quantile: Any) -> _engine.Rank | list[_engine.Rank]:
+    choices = {"k": k, "largest": largest, "quantile": quantile}
+    given = [choice for choice in choices.items() if choice[1] is not None]
+    if len(given) != 1:
         raise ValueError("give exactly one of k, largest and quantile")
-    if k is not None:
-        return _engine.Rank.smallest(*divmod(whole("k", k, bits=127), 2**64))
-    if largest is not None:
-        return _engine.Rank.largest(*divmod(whole("largest", largest, bits=127), 2**64))
-    # str() gives a float's shortest decimal, so 0.07 of 100 values is rank 7 although 0.07 * 100 > 7.
-    return _engine.Rank.quantile(str(quantile))
+    return each(_rank, *given[0])
+
+
+def _rank(name: str, value: Any) -> _engine.Rank:
+    if name == "quantile":
+        # str() gives a float's shortest decimal, so 0.07 of 100 values is rank 7 although 0.07 * 100 > 7.
+        return _engine.Rank.quantile(str(value))
+    halves = divmod(whole(name, value, bits=127), 2**64)
+    return _engine.Rank.smallest(*halves) if name == "k" else _engine.Rank.largest(*halves)
 
 
 def requirement(text: Any) -> str:
