@@ -1,8 +1,9 @@
 #!/bin/bash
 # One netprune job on each of many snapshots. Task I reads the input on line I + 1 of LIST, and writes FOLDER/I.h5:
 #
-#   sbatch --array=0-99%8 --ntasks=64 array.sbatch LIST FOLDER components --radius 0.2 --periodic auto
+#   sbatch --array=0-99%8 --ntasks=64 array.sbatch LIST FOLDER components --linking-length 0.2 --periodic auto
 #
+# Any piece of a snapshot stands for all of it, so LIST names one piece of each.
 # Submit it again after a failure: whole results are kept, and only the others are computed.
 # The settings are those of job.sbatch. Slurm runs a copy of this file alone, so the two share no code.
 #
