@@ -20,13 +20,13 @@ if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
+include(cmake/StrictArithmetic.cmake)
+
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 REQUIRED COMPONENTS mpi serialization)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
-
-include(cmake/StrictArithmetic.cmake)
 
 # How all of the project's own code is compiled.
 add_library(netprune_settings INTERFACE)

@@ -1,5 +1,6 @@
 #include "jobs/python/values.hpp"
 
+#include <algorithm>
 #include "jobs/spec/arrays.hpp"
 
 namespace netprune::python {
@@ -78,7 +79,8 @@ Options options_from(py::handle request) {
 Question question_from(const JobSpec& job, const py::dict& arguments) {
   Question question{.job = &job};
   for (const OptionSpec& option : job.options) {
-    const char* name = std::holds_alternative<RankField>(option.field) ? "rank" : option.name.c_str();
+    std::string name = std::holds_alternative<RankField>(option.field) ? "rank" : option.name;
+    std::ranges::replace(name, '-', '_');
     const py::object value = arguments.attr("get")(name);
     if (!value.is_none()) std::visit(FieldSetter{question, value}, option.field);
   }

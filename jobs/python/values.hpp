@@ -28,7 +28,8 @@ class PinnedPoints {
 /// Everything but the callbacks, from a netprune._call.Request.
 Options options_from(py::handle request);
 
-/// `arguments` has checked values under the names of the job's options, or a Rank under "rank".
+/// `arguments` has checked values under the names of the job's options, with `_` for `-`, or a Rank under
+/// "rank".
 Question question_from(const JobSpec& job, const py::dict& arguments);
 
 /// Registers the type that lends a result's arrays to NumPy.

@@ -104,6 +104,8 @@ bool comes_true_within(std::chrono::milliseconds patience, const std::function<b
 /// Ranks often fail together. Each tells the next few, and keeps silent if it is told by an earlier one.
 bool first_to_fail() {
   if (world_size == 1) return true;
+  // If MPI fails too, as it may without memory, the cause must still be printed.
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
   constexpr int audience = 64;
   for (int rank = world_rank + 1; rank < std::min(world_size, world_rank + 1 + audience); ++rank) {
     MPI_Request request = MPI_REQUEST_NULL;

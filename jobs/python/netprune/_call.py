@@ -50,7 +50,7 @@ def request_from(options: Options) -> Request:
 def run(engine: _engine.Session, job: str, arguments: dict[str, Any], options: Options) -> Result:
     """Collective, and so are its errors."""
     return result_from(
-        engine.ask(job, arguments, bool(options.get("catalog")), bool(options.get("largest_first")))
+        job, engine.ask(job, arguments, bool(options.get("catalog")), bool(options.get("largest_first")))
     )
 
 

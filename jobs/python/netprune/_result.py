@@ -32,8 +32,8 @@ class Witness(TypedDict, total=False):
 class Result:
     """An answer with its guarantee. What a job does not have is None.
 
-    With `comm`, the numbers are the same on all ranks and the arrays are spread: `labels` and `mask` cover
-    this rank's rows, and the others hold this rank's part, to be joined in rank order.
+    With `comm`, the numbers are the same on all ranks and the arrays are spread: those with an entry for
+    each row cover this rank's rows, and the others hold this rank's part, to be joined in rank order.
 
     Attributes:
         value: The answer; where there is a solution, what it reaches.
@@ -42,12 +42,16 @@ class Result:
         count: The number of centres, clusters, components or isolated rows.
         witness: A pair of rows at that distance, or the centre of the smallest ball.
         rounds: The driver's log.
-        centers: The rows that are centres, ascending.
+        centers: The rows that are centres, ascending unless `largest_first`.
         center_points: Their coordinates as given.
         sizes: The total weight of each centre's group.
-        labels: For each row an index into `centers`, or -1 if it was dropped.
+        labels: For each row an index into `centers`, or -1 if it was dropped or is in no group.
         certificate: For `k_center`, k + 1 rows that are pairwise at least 2 `lower` apart.
-        mask: True for the rows that are isolated, in the ball, or in the component found.
+        mask: True for the rows that are isolated, in the ball, in the component found, or core rows.
+        distances, neighbors: For each row, the distance to its neighbour, and that one's row.
+        mean, rms: Of the rows' distances. `hausdorff` gives lists, with an entry for each direction.
+        masses, centroids, radii: With `catalog`, each group's mass, centre of mass, and the largest distance
+            from its centre to a member.
     """
 
     value: float
@@ -63,6 +67,13 @@ class Result:
     labels: NDArray[np.int64] | None = field(repr=False)
     certificate: NDArray[np.int64] | None = field(repr=False)
     mask: NDArray[np.bool_] | None = field(repr=False)
+    distances: NDArray[np.float64] | None = field(default=None, repr=False)
+    neighbors: NDArray[np.int64] | None = field(default=None, repr=False)
+    mean: float | list[float] | None = field(default=None, repr=False)
+    rms: float | list[float] | None = field(default=None, repr=False)
+    masses: NDArray[np.float64] | None = field(default=None, repr=False)
+    centroids: NDArray[np.float64] | None = field(default=None, repr=False)
+    radii: NDArray[np.float64] | None = field(default=None, repr=False)
 
     @property
     def exact(self) -> bool:
@@ -70,12 +81,15 @@ class Result:
         return self.lower == self.upper
 
 
-def result_from(fields: dict[str, Any]) -> Result:
+def result_from(job: str, fields: dict[str, Any]) -> Result:
     """Wraps the engine's memory in arrays, without a copy."""
 
     def array(memory: Any, dtype: DTypeLike, width: int) -> NDArray[Any]:
         values = np.frombuffer(memory, dtype)
         return values.reshape(-1, width) if width else values
+
+    def moment(values: list[float]) -> float | list[float] | None:
+        return values[0] if job == "neighbors" else values or None
 
     witness: Witness | None = None
     if fields["witness_rows"]:
@@ -89,6 +103,8 @@ def result_from(fields: dict[str, Any]) -> Result:
         failure_probability=fields["failure_probability"],
         count=fields["count"],
         witness=witness,
+        mean=moment(fields["mean"]),
+        rms=moment(fields["rms"]),
         rounds=[Round(radius, action.name, *rest) for radius, action, *rest in fields["rounds"]],
         **{name: lent and array(*lent) for name, lent in fields["arrays"].items()},
     )
