@@ -89,6 +89,12 @@ void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet) {
       target, packet, [](Index, Lanes lanes) { return lanes; }, scan);
 }
 
+void visit_leaves(const Tree& target, Packet& packet, const std::function<void(const Node&, Lanes)>& visit) {
+  walk(
+      target, packet, [](Index, Lanes lanes) { return lanes; },
+      [&](Index id, Lanes lanes) { visit(target.node(id), lanes); });
+}
+
 bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double radius2) {
   const Space& space = target.space();
   if (starts.empty() || space.max_distance2(box, box) > 2 * radius2) return false;

@@ -15,6 +15,9 @@ inline constexpr Row no_row = std::numeric_limits<Row>::max();
 /// says so. A lane is settled by a squared distance that is enough.
 void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet);
 
+/// Calls visit(leaf, the lanes that reach its box), nearer leaves first. The visitor may lower `distance2`.
+void visit_leaves(const Tree& target, Packet& packet, const std::function<void(const Node&, Lanes)>& visit);
+
 /// Whether a quick look finds one location under `starts` that has the whole box within reach.
 bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double radius2);
 
