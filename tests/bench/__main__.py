@@ -13,12 +13,13 @@ from pathlib import Path
 from scaling import text
 from scaling.program import ROOT, RunError, default_program, located
 
-from . import cliffs, interfaces, loop, quality, ranks, spaces, targets
+from . import answers, cliffs, interfaces, loop, quality, ranks, spaces, targets
 from .context import Bench, Options
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     "targets": targets.targets,
     "sort": targets.sort,
+    "answers": answers.answers,
     "ranks": ranks.ranks,
     "balance": ranks.balance,
     "quality": quality.quality,

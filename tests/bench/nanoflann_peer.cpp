@@ -2,6 +2,7 @@
 // time (-DDIMENSION=3) and the queries in the tree's own order, which is its fastest way.
 //
 //   nanoflann_peer LEAF_SIZE POINTS [--other POINTS] [--radius R]
+//   nanoflann_peer LEAF_SIZE POINTS --m M
 //
 // POINTS is a file of raw doubles, row by row. Prints one JSON object of times and answers.
 #include <algorithm>
@@ -104,6 +105,25 @@ void neighbors(const Tree& tree) {
   print("greatest", std::sqrt(std::ranges::max(squares)));
 }
 
+/// Each row's m-th nearest other row and its distance, in the order of the file.
+void row_neighbors(const Tree& tree, std::size_t m) {
+  const Stopwatch watch;
+  std::vector<double> distances(tree.vAcc.size());
+  std::vector<Index> neighbors(tree.vAcc.size());
+  std::vector<Index> rows(m + 1);
+  std::vector<double> squares(m + 1);
+  for (const Index row : tree.vAcc) {
+    tree.knnSearch(tree.dataset.points[row].data(), m + 1, rows.data(), squares.data());
+    distances[row] = std::sqrt(squares.back());
+    neighbors[row] = rows.back();
+  }
+  print("queries", watch.seconds());
+  const auto farthest = std::ranges::max_element(distances);
+  print("value", *farthest);
+  print("its_neighbor", neighbors[static_cast<std::size_t>(farthest - distances.begin())]);
+  print("mean", std::reduce(distances.begin(), distances.end()) / static_cast<double>(distances.size()));
+}
+
 void hausdorff(const Tree& tree, const Cloud& other) {
   const Stopwatch watch;
   const Tree second(DIMENSION, other, tree.index_params);
@@ -169,6 +189,11 @@ void run(const std::vector<std::string>& words) {
   const Tree tree(DIMENSION, cloud, {std::stoul(words.at(0))});
   const double build = watch.seconds();
   print("build", build);
+  if (words.size() == 4 && words[2] == "--m") {
+    row_neighbors(tree, std::stoul(words[3]));
+    std::puts("}");
+    return;
+  }
   neighbors(tree);
   for (std::size_t at = 2; at < words.size(); at += 2) {
     if (words[at] == "--other")

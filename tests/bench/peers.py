@@ -84,6 +84,25 @@ def nanoflann(
     return bench.peer(bench.peers.covering(asked), measure)
 
 
+def nanoflann_neighbors(bench: Bench, points: PointSet, m: int) -> Figures:
+    """Every row's m-th neighbour, at the leaf size that is best for that m."""
+
+    def run(leaf: int, rows: Points) -> Figures:
+        with tempfile.TemporaryDirectory(dir=bench.folder) as scratch:
+            rows.tofile(f"{scratch}/first")
+            program = str(compiled(bench.folder, rows.shape[1]))
+            figures: Figures = json.loads(execute([program, str(leaf), f"{scratch}/first", "--m", str(m)])[0])
+        return figures | {"time": figures["build"] + figures["queries"], "setting": f"leaves of {leaf}"}
+
+    def measure() -> Figures:
+        rows = points.read()
+        part = trial_part(rows, 300_000)
+        leaf = min(LEAF_SIZES, key=lambda size: run(size, part)["time"])
+        return bench.fastest(lambda: run(leaf, rows))
+
+    return bench.peers.get(f"nanoflann's {m} neighbours on {points}", measure)
+
+
 def periodic_tree(bench: Bench, points: PointSet) -> Figures:
     """SciPy's kd-tree in the unit box, queried in its own order: nanoflann has no periodic metric."""
 
