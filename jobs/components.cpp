@@ -13,27 +13,46 @@ namespace netprune {
 namespace {
 
 Guarantee guarantee_of_components(const Question& question) {
+  check_count("min_size", question.min_size);
+  if (question.linking_length) return {};
   check_radius(question.radius, true);
   return {.radius = question.radius};
 }
 
 Sentences tell_components(const Outcome& outcome) {
-  return {fmt::format("Joining points at most {} apart gives {}.", outcome.value,
-                      counted(outcome.count(), "group"))};
+  const Weight least = outcome.question.min_size;
+  return {fmt::format("Joining points at most {} apart gives {}{}.", outcome.value,
+                      counted(outcome.count(), "group"),
+                      least > 1 ? fmt::format(" of {} or more points", grouped(least)) : "")};
+}
+
+Result call_components(Analysis& analysis, const Question& question) {
+  return analysis.components(
+      question.linking_length ? analysis.linking_radius(*question.linking_length) : question.radius,
+      question.min_size);
 }
 
 }  // namespace
 
-Result Analysis::components(double radius) {
-  check_radius(radius, true);
+double Analysis::linking_radius(double linking_length) const {
+  return radius_of_spacings(*workspace_, linking_length);
+}
+
+Result Analysis::components(double radius, Weight min_size) {
+  guarantee_of_components({.radius = radius, .min_size = min_size});
   const DistributedTree& cloud = original_set(*workspace_, "components").first();
-  warn_of_idle_weights(*workspace_, "components", "they only add up to the groups' sizes");
+  // In a box, the weights may have set the radius through a linking length.
+  if (min_size == 1 && !cloud.space().periodic())
+    warn_of_idle_weights(*workspace_, "components", "they only add up to the groups' sizes");
   workspace_->report("link", 0, cloud.size());
-  Components components(cloud);
-  components.link(cloud.space().within(radius));
+  const Grouping grouping = [&] {
+    Components components(cloud);
+    components.link(cloud.space().within(radius));
+    return components.grouping();
+  }();
   Result result = exactly(radius);
-  add_groups(result, *workspace_, components.grouping());
-  if (radius > 0)
+  add_groups(result, *workspace_, grouping, min_size);
+  if (radius > 0 && min_size == 1)
     warn_of_single_points(*workspace_, result, "a larger radius, in the units of the distances, joins them");
   return result;
 }
@@ -41,14 +60,19 @@ Result Analysis::components(double radius) {
 JobSpec components_job() {
   return {
       .name = "components",
-      .usage = "--radius R",
+      .usage = "--radius R | --linking-length B",
       .summary = "friends-of-friends groups, joining points at most R apart",
       .example = "scan.ply --radius 0.05 --output groups.h5",
-      .options = {radius_option("the linking length, as a distance and not in mean spacings")},
+      .options = {radius_option("the linking length, as a distance and not in mean spacings"),
+                  {"linking-length", "B[,B...]",
+                   "R is B mean spacings, in a box that is periodic on every axis", "",
+                   &Question::linking_length, "a radius"},
+                  {"min-size", "S", "groups that weigh less are left out, with label -1", "",
+                   WholeField{&Question::min_size}}},
       .returns = {.groups = Groups::linked},
       .guarantee = guarantee_of_components,
       .tell = tell_components,
-      .call = [](Analysis& analysis, const Question& q) { return analysis.components(q.radius); },
+      .call = call_components,
       .check = audit::check_components,
   };
 }

@@ -5,6 +5,7 @@
 // for both. Guarantee: upper <= (1 + eps) lower, exact at eps 0.
 #include <fmt/format.h>
 
+#include "distributed/rows/row_neighbors.hpp"
 #include "jobs/common/neighbor_question.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
@@ -55,19 +56,21 @@ class Largest final : public Decider {
 
 Sentences tell_hausdorff(const Outcome& outcome) {
   const Question& question = outcome.question;
-  return {outcome.measured(fmt::format("Hausdorff distance{}{}",
-                                       question.directed ? " from the first set to the second" : "",
-                                       question.rank_words.empty() ? "" : " at the " + question.rank_words))};
+  const std::string back = outcome.moments(" From the second to the first", 1);
+  return {.finding = outcome.measured(fmt::format(
+              "Hausdorff distance{}{}", question.directed ? " from the first set to the second" : "",
+              question.rank_words.empty() ? "" : " at the " + question.rank_words)),
+          .remark = outcome.moments("From the first set to the second", 0) + back};
 }
 
 }  // namespace
 
-Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps) {
+Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps, bool mean) {
   check_eps(eps);
   const WorkingSet working = original_sets(*workspace_);
   if (!working.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
-  if (constexpr Count many = Count{1} << 100; quantile.among(many, "distances") == many)
-    warn_of_idle_weights(*workspace_, "hausdorff", "they count only in a quantile below 1");
+  if (constexpr Count many = Count{1} << 100; !mean && quantile.among(many, "distances") == many)
+    warn_of_idle_weights(*workspace_, "hausdorff", "they count only in a quantile below 1, and in the mean");
   const auto rank_in = [&](const DistributedTree& set) {
     return static_cast<Weight>(quantile.among(set.weight(), "distances to the other set"));
   };
@@ -89,6 +92,12 @@ Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps) {
     const std::size_t direction = original->largest();
     result.witness_rows = directions[direction].witness(*workspace_, *original->parts[direction]);
   }
+  if (!mean) return result;
+  workspace_->report("search", 0, working.first().size(), {result.lower, result.upper});
+  for (const DistanceMoments& moments : moments_between_sets(*workspace_, directed)) {
+    result.mean.push_back(moments.mean);
+    result.rms.push_back(moments.rms);
+  }
   return result;
 }
 
@@ -101,12 +110,14 @@ JobSpec hausdorff_job() {
       .options = {flag_option("directed", "from A to B alone", &Question::directed),
                   {"quantile", "Q[,Q...]", "each direction's own quantile; 0.95 is HD95", "",
                    RankField::quantile},
+                  flag_option("mean", "add each direction's mean and root mean square distance",
+                              &Question::mean),
                   eps_option("0")},
       .returns = {.witness = Witness::pair},
       .guarantee = measured_within_eps,
       .tell = tell_hausdorff,
       .call = [](Analysis& analysis,
-                 const Question& q) { return analysis.hausdorff(q.directed, q.rank, q.eps); },
+                 const Question& q) { return analysis.hausdorff(q.directed, q.rank, q.eps, q.mean); },
       .check = audit::check_hausdorff,
   };
 }

@@ -1,4 +1,4 @@
-// isolated: the rows that have no other point nearer than r. Section 2.3, Lemma 2.3.1.
+// isolated: the rows that have fewer than m other points nearer than r. Section 2.3, Lemma 2.3.1.
 //
 // This is the loop's prune step at a radius that the caller gives, so it has no decider and no context.
 // Guarantee: exact.
@@ -14,27 +14,43 @@ namespace {
 
 Guarantee guarantee_of_isolated(const Question& question) {
   check_radius(question.radius, false);
+  check_count("m", question.m);
   return {.radius = question.radius};
 }
 
 Sentences tell_isolated(const Outcome& outcome) {
-  return {fmt::format("{} {} no other point closer than {}.", counted(outcome.count(), "row"),
-                      outcome.count() == 1 ? "has" : "have", outcome.value)};
+  const Weight m = outcome.question.m;
+  return {fmt::format(
+      "{} {} {} closer than {}.", counted(outcome.count(), "row"), outcome.count() == 1 ? "has" : "have",
+      m == 1 ? "no other point" : fmt::format("fewer than {} other points", grouped(m)), outcome.value)};
+}
+
+Selection with_fewer_within(const DistributedTree& cloud, Weight m, double radius2) {
+  const Tree& tree = cloud.tree();
+  Selection light = tree.weighted() ? tree.where([&](Index i) { return tree.weight(i) <= m; }) : tree.all();
+  if (m == 1) return with_none_within(cloud, tree, light, radius2, true);
+  if (m < cloud.weight())
+    subtract(light, BallTester(cloud, weight_at_least(m + 1, tree)).meeting(tree, light, {radius2}));
+  return light;
 }
 
 }  // namespace
 
-Result Analysis::isolated(double radius) {
-  check_radius(radius, false);
+Result Analysis::isolated(double radius, Weight m) {
+  guarantee_of_isolated({.radius = radius, .m = m});
   const DistributedTree& cloud = original_set(*workspace_, "isolated").first();
+  const Communicator& comm = cloud.comm();
   workspace_->report("search", 0, cloud.size());
-  const Tree& tree = cloud.tree();
-  const Selection single =
-      tree.weighted() ? tree.where([&](Index i) { return tree.weight(i) == 1; }) : tree.all();
-  const Selection isolated = with_none_within(cloud, tree, single, cloud.space().below(radius), true);
+  const Selection isolated = with_fewer_within(cloud, m, cloud.space().below(radius));
   Result result = exactly(radius);
-  result.count = cloud.comm().sum(count_of(isolated));
   add_mask(result, *workspace_, isolated);
+  // Only a location that weighs more than 1 can have several rows.
+  if (m == 1 || cloud.weight() == cloud.size())
+    result.count = comm.sum(count_of(isolated));
+  else if (result.has_mask)
+    result.count = comm.sum<std::int64_t>(std::ranges::count(result.mask, 1));
+  else
+    result.count = comm.sum<std::int64_t>(std::ranges::count(mask_of(*workspace_, isolated), 1));
   return result;
 }
 
@@ -42,13 +58,15 @@ JobSpec isolated_job() {
   return {
       .name = "isolated",
       .usage = "--radius R",
-      .summary = "the rows whose nearest neighbour is at least R away",
+      .summary = "the rows whose M-th nearest neighbour is at least R away",
       .example = "scan.ply --radius 0.05 --output noise.h5",
-      .options = {radius_option("the least distance to any other point")},
+      .options = {radius_option("the least distance to the M-th nearest other point"),
+                  {"m", "M", "marks the rows with fewer than M (1) other points closer than R", "",
+                   WholeField{&Question::m}}},
       .returns = {.mask = "isolated", .count = true},
       .guarantee = guarantee_of_isolated,
       .tell = tell_isolated,
-      .call = [](Analysis& analysis, const Question& q) { return analysis.isolated(q.radius); },
+      .call = [](Analysis& analysis, const Question& q) { return analysis.isolated(q.radius, q.m); },
       .check = audit::check_isolated,
   };
 }

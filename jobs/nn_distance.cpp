@@ -23,11 +23,8 @@ Sentences tell_nn_distance(const Outcome& outcome) {
 
 Result Analysis::nn_distance(const Rank& rank, Weight m, double eps) {
   check_eps(eps);
-  if (m < 1) throw Error(Status::bad_input, fmt::format("m must be at least 1, not {}", m));
+  check_neighbors_exist(*workspace_, m);
   const WorkingSet working = original_sets(*workspace_);
-  if (const Weight neighbors = working.last().weight() - (working.two_sets() ? 0 : 1); m > neighbors)
-    throw Error(Status::no_answer, fmt::format("no point has {} neighbour{}; the largest allowed m is {}", m,
-                                               m == 1 ? "" : "s", neighbors));
   NeighborQuestion question{m,
                             static_cast<Weight>(rank.among(working.first().weight(), "neighbour distances"))};
 

@@ -1,22 +1,30 @@
-// From groups of locations to labels for the rows and a numbered list of centres.
+// From groups of locations to labels for the rows and a numbered list of groups. All calls are collective.
 #pragma once
 
 #include "distributed/steps/grouping.hpp"
-#include "distributed/tree/placement.hpp"
+#include "distributed/tree/workspace.hpp"
 
 namespace netprune {
 
+/// A rank holds the groups whose centres are among its rows, by ascending row. With Options::largest_first it
+/// holds a run of the groups in that order.
 struct PublishedGroups {
-  std::int64_t count = 0;            ///< over all ranks
-  std::vector<Row> centers;          ///< those of this rank's rows that are centres, ascending
-  std::vector<Weight> sizes;         ///< the weights of their groups
-  std::vector<std::int64_t> labels;  ///< for each of this rank's rows, an index into all centres, or -1
+  std::int64_t count = 0;  ///< over all ranks
+  std::vector<Row> centers;
+  std::vector<double> center_points;
+  std::vector<Weight> sizes;
+  // These three are filled with Options::catalog.
+  std::vector<double> masses;
+  std::vector<double> centroids;
+  std::vector<double> radii;
+  std::vector<std::int64_t> labels;  ///< for each of this rank's rows, an index into all groups, or -1
 };
 
-/// Collective.
-PublishedGroups publish(const Placement& set, const Grouping& grouping);
+/// Both leave out the groups that weigh less than `min_size`.
+PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size);
+std::int64_t count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
 
-/// Collective. Sends each row to its home, and returns those that came here, ascending.
+/// Sends each row to its home, and returns those that came here, ascending.
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows);
 
 }  // namespace netprune

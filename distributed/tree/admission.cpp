@@ -24,6 +24,7 @@ void check_lengths(const Points& points) {
       refuse_points(points, fmt::format("there are {} {} for {} rows", length, column, points.size()));
   };
   check("weights", points.weights.size());
+  check("masses", points.masses.size());
   check("colours", points.colors.size());
   check("marks of dropped rows", points.dropped.size());
   for (const auto& [name, values] : points.sums) check("values of " + name, values.size());
@@ -51,6 +52,14 @@ Magnitudes check_rows(const Points& points, const Geometry& geometry, Row first_
                                         geometry.sky ? "second" : "first"));
   }
   return seen;
+}
+
+void check_masses(const Points& points, Row first_row) {
+  constexpr double heaviest = 1e280;  // No sum of such masses overflows.
+  for (std::size_t row = 0; row < points.masses.size(); ++row)
+    if (const double mass = points.masses[row]; in_use(points, row) && !(mass >= 0 && mass <= heaviest))
+      refuse_points(points, fmt::format("row {} has the mass {}, but masses are from 0 to {}",
+                                        first_row + static_cast<Row>(row), mass, heaviest));
 }
 
 Count check_weights(const Points& points, Row first_row, std::int64_t rows_in_use) {
@@ -107,6 +116,7 @@ Admitted admit(const Communicator& comm, const Points& points, const Geometry& g
     if (!plain || found.seen.greatest == infinity)
       found.seen = check_rows(points, geometry, admitted.first_row - first_row);
     found.weight = check_weights(points, admitted.first_row - first_row, found.rows_in_use);
+    check_masses(points, admitted.first_row - first_row);
   });
   found = comm.sum(found);
   if (found.rows_in_use == 0) refuse_points(points, "the set is empty: it has no rows to use");

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/base/portable_math.hpp"
 #include "core/families/groups.hpp"
 #include "distributed/groups/publish.hpp"
 #include "distributed/steps/centers.hpp"
@@ -62,7 +63,41 @@ void check_radius(double radius, bool may_be_zero) {
                                                may_be_zero ? "0 or more" : "above 0", radius));
 }
 
+void check_count(std::string_view name, Weight number) {
+  if (number < 1) throw Error(Status::bad_input, fmt::format("{} must be at least 1, not {}", name, number));
+}
+
+void check_neighbors_exist(const Workspace& workspace, Weight m) {
+  check_count("m", m);
+  if (const Weight most = workspace.last().cloud()->weight() - (workspace.two_sets() ? 0 : 1); m > most)
+    throw Error(Status::no_answer, fmt::format("no point has {} neighbour{}; the largest allowed m is {}", m,
+                                               m == 1 ? "" : "s", most));
+}
+
+double radius_of_spacings(const Workspace& workspace, double spacings) {
+  if (!std::isfinite(spacings) || spacings < 0)
+    throw Error(Status::bad_input,
+                fmt::format("the linking length must be finite and 0 or more, not {}", spacings));
+  const Space& space = workspace.space();
+  const auto dim = static_cast<int>(space.dim());
+  // The volume's power of two is kept apart, since the volume itself may overflow.
+  double volume = 1;
+  int exponent = 0;
+  for (int axis = 0; axis < dim; ++axis) {
+    if (space.period(axis) == infinity)
+      throw Error(Status::bad_input,
+                  "a linking length counts mean spacings, and so needs a box that is periodic on every axis; "
+                  "give the periodic lengths, or a radius instead");
+    int power = 0;
+    volume *= std::frexp(space.period(axis) / space.scale(), &power);
+    exponent += power;
+  }
+  const double each = std::ldexp(volume, exponent % dim) / static_cast<double>(workspace.cloud().weight());
+  return spacings * std::ldexp(portable::root(each, dim), exponent / dim);
+}
+
 void warn_of_idle_weights(const Workspace& workspace, std::string_view job, std::string_view reason) {
+  if (workspace.options().catalog || workspace.options().largest_first) return;
   const Weight second = workspace.two_sets() ? workspace.last().cloud()->weight() : 0;
   if (Count{workspace.cloud().weight()} + second > workspace.rows_in_use())
     workspace.warn(fmt::format("the weights cannot change the answer of {}: {}", job, reason));
@@ -93,28 +128,23 @@ Result result_of(const Driver& driver) {
   return result;
 }
 
-void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping) {
-  const Tree& tree = workspace.cloud().tree();
+void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size) {
   if (!workspace.options().solutions) {
-    std::int64_t centers = 0;
-    for (Index i = 0; i < tree.size(); ++i)
-      centers += grouping.centers[grouping.piece_of[i]] == tree.row(i) ? 1 : 0;
-    result.count = workspace.comm().sum(centers);
+    result.count = count_groups(workspace.first(), grouping, min_size);
     return;
   }
   workspace.report("label", 0, workspace.cloud().size(), {result.lower, result.upper});
-  PublishedGroups groups = publish(workspace.first(), grouping);
+  PublishedGroups groups = publish(workspace, grouping, min_size);
   result.has_groups = true;
   result.count = groups.count;
   result.centers = std::move(groups.centers);
+  result.center_points = std::move(groups.center_points);
   result.sizes = std::move(groups.sizes);
   result.labels = std::move(groups.labels);
-  const auto dim = static_cast<std::size_t>(workspace.points().dim);
-  for (const Row center : result.centers) {
-    const auto point =
-        workspace.points().coordinates.subspan((center - workspace.first().first_own_row()) * dim, dim);
-    result.center_points.insert(result.center_points.end(), point.begin(), point.end());
-  }
+  result.has_catalog = workspace.options().catalog;
+  result.masses = std::move(groups.masses);
+  result.centroids = std::move(groups.centroids);
+  result.radii = std::move(groups.radii);
 }
 
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
@@ -126,13 +156,17 @@ void add_nearest_centers(Result& result, const Workspace& workspace, const Selec
     result.count = cloud.comm().sum(count_of(centers));
 }
 
-void add_mask(Result& result, const Workspace& workspace, const Selection& selection) {
-  if (!workspace.options().solutions) return;
+std::vector<std::uint8_t> mask_of(const Workspace& workspace, const Selection& selection) {
   const Tree& tree = workspace.cloud().tree();
   std::vector<std::uint8_t> marks(tree.size(), 0);
   tree.for_each(selection, [&](Index location) { marks[location] = 1; });
+  return workspace.first().to_rows<std::uint8_t>(0, [&](Index location) { return marks[location]; });
+}
+
+void add_mask(Result& result, const Workspace& workspace, const Selection& selection) {
+  if (!workspace.options().solutions) return;
   result.has_mask = true;
-  result.mask = workspace.first().to_rows<std::uint8_t>(0, [&](Index location) { return marks[location]; });
+  result.mask = mask_of(workspace, selection);
 }
 
 std::array<Row, 2> coincident_rows(const Workspace& workspace) {

@@ -16,6 +16,12 @@ WorkingSet original_set_with(const Workspace& workspace, std::string_view job, c
 
 /// Throws unless the radius is finite and positive, or 0 where that is allowed.
 void check_radius(double radius, bool may_be_zero);
+/// Throws unless the number is 1 or more.
+void check_count(std::string_view name, Weight number);
+/// Throws Status::no_answer unless each point has `m` others, or the second set has as many.
+void check_neighbors_exist(const Workspace& workspace, Weight m);
+/// See Analysis::linking_radius(). Not collective.
+double radius_of_spacings(const Workspace& workspace, double spacings);
 
 /// Warns, if there are weights above 1, that they cannot change the job's answer. Not collective.
 void warn_of_idle_weights(const Workspace& workspace, std::string_view job, std::string_view reason);
@@ -30,10 +36,12 @@ Result result_of(const Driver& driver);
 Result exactly(double value);
 
 /// These fill in the count, and the arrays unless the options say not to.
-void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping);
+void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size = 1);
 /// For locations that each belong to their nearest centre, within `radius2`.
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2);
+/// For each of this rank's rows, whether its location is selected.
+std::vector<std::uint8_t> mask_of(const Workspace& workspace, const Selection& selection);
 /// Only if the options ask for solutions.
 void add_mask(Result& result, const Workspace& workspace, const Selection& selection);
 

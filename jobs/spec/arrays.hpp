@@ -29,6 +29,12 @@ void for_each_array(AnyResult& result, int dim, Visit&& visit) {
   array({"labels", Items::rows, "labels"}, result.has_groups, result.labels);
   array({"certificate", Items::other, "rows of the certificate"}, result.has_certificate, result.certificate);
   array({"mask", Items::rows, "entries of the mask"}, result.has_mask, result.mask);
+  const auto columns = static_cast<int>(result.neighbor_columns);
+  array({"distances", Items::rows, "distances", columns}, result.has_neighbors, result.distances);
+  array({"neighbors", Items::rows, "neighbours", columns}, result.has_neighbors, result.neighbors);
+  array({"masses", Items::groups, "masses"}, result.has_catalog, result.masses);
+  array({"centroids", Items::groups, "coordinates of centroids", dim}, result.has_catalog, result.centroids);
+  array({"radii", Items::groups, "radii"}, result.has_catalog, result.radii);
 }
 
 }  // namespace netprune

@@ -21,6 +21,7 @@ struct Returns {
   std::string mask{};               ///< what the marked rows are, as in "in the ball"; empty for no mask
   bool count = false;               ///< of the marked rows
   Witness witness = Witness::none;  ///< a pair only at eps 0
+  bool neighbors = false;           ///< each row's, with their mean and rms
 
   [[nodiscard]] bool solution() const { return groups != Groups::none || !mask.empty(); }
 };
@@ -45,12 +46,19 @@ struct Outcome {
   bool two_sets = false;
   std::string value;
   std::string radius;  ///< the question's
+  std::vector<std::string> mean{};
+  std::vector<std::string> rms{};
 
   [[nodiscard]] std::int64_t count() const { return result.count.value_or(0); }
   [[nodiscard]] const char* between_sets() const { return two_sets ? " between the two sets" : ""; }
   /// "The `quantity` is 0.5."
   [[nodiscard]] std::string measured(const std::string& quantity) const {
     return "The " + quantity + (result.exact() ? " is " : " is about ") + value + ".";
+  }
+  /// "`scope`, the mean is 0.5 and the root mean square 0.6." Empty if the result has no such entry.
+  [[nodiscard]] std::string moments(const std::string& scope, std::size_t entry) const {
+    if (entry >= mean.size() || entry >= rms.size()) return "";
+    return scope + ", the mean is " + mean[entry] + " and the root mean square " + rms[entry] + ".";
   }
 };
 

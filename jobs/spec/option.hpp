@@ -20,8 +20,9 @@ enum class RankField { smallest, largest, quantile };
 
 /// An option's type, and where in a Question its value goes. A double is finite, and no number is negative.
 /// The program's own options have no field.
-using Field = std::variant<std::monostate, bool Question::*, double Question::*, std::string Question::*,
-                           std::optional<int> Question::*, WholeField, RankField>;
+using Field =
+    std::variant<std::monostate, bool Question::*, double Question::*, std::string Question::*,
+                 std::optional<int> Question::*, std::optional<double> Question::*, WholeField, RankField>;
 
 struct OptionSpec {
   std::string name;   ///< without its dashes

@@ -26,6 +26,12 @@ struct Question {
   bool certain = false;
   std::string require{};
   double eps = 0;
+  bool average = false;
+  bool all = false;
+  bool mean = false;
+  Weight min_size = 1;
+  Weight min_points = 1;
+  std::optional<double> linking_length{};  ///< in mean spacings; it takes the place of `radius`
 };
 
 }  // namespace netprune

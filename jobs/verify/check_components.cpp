@@ -1,5 +1,7 @@
-// components, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
+// components, dbscan, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
 #include "distributed/groups/components.hpp"
+#include "distributed/groups/density.hpp"
+#include "distributed/steps/neighbors.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"
@@ -13,10 +15,12 @@ Grouping components_within(const Audit& audit, double distance2) {
   return components.grouping();
 }
 
-/// For each of this rank's rows, the least row of its component, or no_row if it was dropped.
+/// For each of this rank's rows, the least row of its component, or no_row if it is in none.
 std::vector<Row> leaders_of_rows(const Audit& audit, const Grouping& components) {
-  return audit.workspace.first().to_rows(
-      no_row, [&](Index location) { return components.centers[components.piece_of[location]]; });
+  return audit.workspace.first().to_rows(no_row, [&](Index location) {
+    const Index piece = components.piece_of[location];
+    return piece == no_index ? no_row : components.centers[piece];
+  });
 }
 
 std::int64_t count_components(const Audit& audit, const Grouping& components) {
@@ -81,6 +85,20 @@ void check_groups_are(const Audit& audit, const Grouping& components) {
                 audit.result.value);
 }
 
+/// For groupings that leave out some locations.
+void check_partial_groups_are(const Audit& audit, const Grouping& grouping) {
+  const StatedGroups groups(audit, true);
+  const std::vector<Row> centers = leaders_of_rows(audit, grouping);
+  const auto where = [](Row center) {
+    return center == no_row ? "in no group" : fmt::format("in the group of row {}", center);
+  };
+  audit.rows.check_each([&](std::size_t place) {
+    if (groups.center(place) != centers[place])
+      reject("row {} is {}, but belongs {}", audit.rows.row(place), where(groups.center(place)),
+             where(centers[place]));
+  });
+}
+
 /// A pair is an edge of some minimum spanning tree unless shorter edges connect it.
 void check_tree_edge(const Audit& audit) {
   const Result& result = audit.result;
@@ -96,8 +114,33 @@ void check_tree_edge(const Audit& audit) {
 }  // namespace
 
 void check_components(const Audit& audit) {
-  check_groups_are(
-      audit, components_within(audit, audit.workspace.space().within(audit.question.radius + audit.leeway)));
+  const Question& question = audit.question;
+  const double radius = audit.result.value;
+  if (question.linking_length)
+    if (const double wanted = radius_of_spacings(audit.workspace, *question.linking_length); radius != wanted)
+      reject("value is {}, but {} mean spacings are {}", radius, *question.linking_length, wanted);
+  Grouping components = components_within(audit, audit.workspace.space().within(radius + audit.leeway));
+  if (question.min_size == 1) return check_groups_are(audit, components);
+  const std::vector<bool> large = groups_meeting(
+      audit.comm, components, weight_at_least(question.min_size, audit.workspace.cloud().tree()));
+  for (Index& piece : components.piece_of) piece = large[piece] ? piece : no_index;
+  check_partial_groups_are(audit, components);
+  audit.checked(
+      "the groups are the components at {} that weigh {} or more, each with its least row for a centre",
+      radius, question.min_size);
+}
+
+void check_dbscan(const Audit& audit) {
+  const DistributedTree& cloud = audit.workspace.cloud();
+  const Tree& tree = cloud.tree();
+  const double radius2 = cloud.space().within(audit.question.radius);
+  const Selection cores = BallTester(cloud, weight_at_least(audit.question.min_points, tree))
+                              .meeting(tree, tree.all(), {radius2});
+  check_mask(audit, cores, "in the core");
+  check_partial_groups_are(audit, group_around_cores(cloud, cores, radius2));
+  audit.checked(
+      "the groups are the components of the core rows, with the other rows whose nearest core row is in "
+      "reach");
 }
 
 void check_mst_edge(const Audit& audit) {

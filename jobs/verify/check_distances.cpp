@@ -33,7 +33,9 @@ void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
 void check_isolated(const Audit& audit) {
   const DistributedTree& cloud = audit.workspace.cloud();
   const auto crowded_below = [&](double distance) {
-    return with_neighbors(cloud, cloud, 1, cloud.space().below(std::max(distance, next_up(0))));
+    if (audit.question.m >= cloud.weight()) return cloud.tree().none();
+    return with_neighbors(cloud, cloud, audit.question.m,
+                          cloud.space().below(std::max(distance, next_up(0))));
   };
   Selection isolated = cloud.tree().all();
   subtract(isolated, crowded_below(audit.question.radius - audit.leeway));
@@ -84,6 +86,7 @@ void check_hausdorff(const Audit& audit) {
         return reaches(first, second, distance2) && (directed || reaches(second, first, distance2));
       });
   check_witness(audit);
+  if (audit.question.mean) check_moments(audit, moments_between_sets(audit.workspace, directed));
 }
 
 void check_kth_distance(const Audit& audit) {

@@ -2,6 +2,7 @@
 // interval that is finite, in order and as narrow as promised.
 #pragma once
 
+#include "distributed/rows/row_neighbors.hpp"
 #include "jobs/verify/audit.hpp"
 
 namespace netprune::audit {
@@ -18,6 +19,11 @@ void check_farthest_nn(const Audit& audit);
 void check_hausdorff(const Audit& audit);
 void check_kth_distance(const Audit& audit);
 
+void check_neighbors(const Audit& audit);
+/// The result's mean and rms are those.
+void check_moments(const Audit& audit, std::span<const DistanceMoments> moments);
+
+void check_dbscan(const Audit& audit);
 void check_components(const Audit& audit);
 void check_mst_edge(const Audit& audit);
 void check_connect_any(const Audit& audit);

@@ -4,16 +4,17 @@
 
 namespace netprune::audit {
 
-StatedGroups::StatedGroups(const Audit& audit)
+StatedGroups::StatedGroups(const Audit& audit, bool partial)
     : audit_(audit), starts_(audit.comm.offsets(std::ssize(audit.result.centers))) {
   check_centers();
-  gather_labels();
+  gather_labels(partial);
   check_center_rows();
   check_sizes();
   grouping_.centers =
       fetch(audit.comm, starts_, labels_, [&](std::size_t i) { return audit.result.centers[i]; });
 
   audit.checked("count, labels, centres, centre points and sizes fit each other and the input");
+  if (audit.result.has_catalog) check_catalog();
 }
 
 void StatedGroups::check_centers() const {
@@ -23,23 +24,28 @@ void StatedGroups::check_centers() const {
   audit_.rows.check_in_use(result.centers, "a centre");
   const std::int64_t first = starts_[audit_.comm.rank()];
   const std::vector<std::int64_t> preceding(first > 0 ? 1 : 0, first - 1);
-  std::vector<Row> rows =
-      fetch(audit_.comm, starts_, preceding, [&](std::size_t i) { return result.centers[i]; });
-  rows.insert(rows.end(), result.centers.begin(), result.centers.end());
+  const bool by_size = audit_.workspace.options().largest_first;
+  // The key that must ascend. A size is not trusted yet, so it is complemented: negating could overflow.
+  using Key = std::array<std::int64_t, 2>;
+  const auto key = [&](std::size_t i) { return Key{by_size ? ~result.sizes[i] : 0, result.centers[i]}; };
+  std::vector<Key> keys = fetch(audit_.comm, starts_, preceding, key);
+  for (std::size_t i = 0; i < result.centers.size(); ++i) keys.push_back(key(i));
   audit_.comm.agree([&] {
-    if (const auto pair = std::ranges::adjacent_find(rows, std::greater_equal<>()); pair != rows.end())
-      reject("the centres do not ascend: row {} follows row {}", pair[1], pair[0]);
+    if (const auto pair = std::ranges::adjacent_find(keys, std::greater_equal<>()); pair != keys.end())
+      reject("the {}: row {} follows row {}",
+             by_size ? "groups are not in order of falling size and then centre" : "centres do not ascend",
+             pair[1].back(), pair[0].back());
   });
 }
 
-void StatedGroups::gather_labels() {
+void StatedGroups::gather_labels(bool partial) {
   const Rows& rows = audit_.rows;
   const std::vector<std::int64_t>& labels = audit_.result.labels;
   rows.check_each([&](std::size_t place) {
     const std::int64_t label = labels[place];
     if (!rows.used(place) && label != -1)
       reject("row {} was dropped, but has the label {}", rows.row(place), label);
-    if (rows.used(place) && (label < 0 || label >= starts_.back()))
+    if (rows.used(place) && (label < (partial ? -1 : 0) || label >= starts_.back()))
       reject("row {} has the label {}, but there are {} centres", rows.row(place), label, starts_.back());
   });
   labels_ = labels;
@@ -79,7 +85,8 @@ void StatedGroups::check_sizes() const {
   const Result& result = audit_.result;
   std::vector<Weight> weights(labels_.size(), 0);
   for (std::size_t place = 0; place < audit_.rows.size(); ++place)
-    if (audit_.rows.used(place)) weights[grouping_.piece_of[place]] += audit_.rows.weight(place);
+    if (grouping_.piece_of[place] != no_index)
+      weights[grouping_.piece_of[place]] += audit_.rows.weight(place);
   struct Piece {
     std::int64_t label;
     Weight weight;

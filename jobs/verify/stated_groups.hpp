@@ -1,6 +1,7 @@
 // The groups that a result states, as the ranks that read the rows see them.
 #pragma once
 
+#include "core/tree/walks.hpp"
 #include "distributed/steps/grouping.hpp"
 #include "jobs/verify/audit.hpp"
 
@@ -9,12 +10,16 @@ namespace netprune::audit {
 /// It groups rows, not locations, since a result may put coincident rows in different groups.
 class StatedGroups {
  public:
-  /// Checks that count, centres, centre points, labels and sizes fit each other and the input.
-  explicit StatedGroups(const Audit& audit);
+  /// Checks that count, centres, centre points, labels, sizes and catalogue fit each other and the input.
+  /// Only if `partial` may a row in use be in no group.
+  explicit StatedGroups(const Audit& audit, bool partial = false);
 
-  /// Not collective. Of the row at that place, which is in use.
-  [[nodiscard]] Row center(std::size_t place) const { return grouping_.centers[grouping_.piece_of[place]]; }
-  /// A dropped row has no_index for its piece.
+  /// Not collective. Of the row at that place, or no_row if it is in no group.
+  [[nodiscard]] Row center(std::size_t place) const {
+    const Index piece = grouping_.piece_of[place];
+    return piece == no_index ? no_row : grouping_.centers[piece];
+  }
+  /// A row in no group has no_index for its piece.
   [[nodiscard]] const Grouping& of_rows() const { return grouping_; }
 
   /// Checks that `value` is the largest distance from a row to its centre. Returns that of each row.
@@ -22,9 +27,10 @@ class StatedGroups {
 
  private:
   void check_centers() const;
-  void gather_labels();
+  void gather_labels(bool partial);
   void check_center_rows() const;
   void check_sizes() const;
+  void check_catalog() const;
 
   const Audit& audit_;
   std::vector<std::int64_t> starts_;  ///< of each rank's share of the centres

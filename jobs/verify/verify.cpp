@@ -18,6 +18,10 @@ void check_ranks_agree(const Audit& audit) {
     add(std::bit_cast<std::int64_t>(x));
   for (const double x : result.witness_center) add(std::bit_cast<std::int64_t>(x));
   for (const Row row : result.witness_rows.value_or(std::array<Row, 2>{})) add(row);
+  for (const double x : result.mean) add(std::bit_cast<std::int64_t>(x));
+  add(std::ssize(result.mean));
+  for (const double x : result.rms) add(std::bit_cast<std::int64_t>(x));
+  add(result.neighbor_columns);
   add(result.count.value_or(0));
   add(result.count.has_value() ? 1 : 0);
   add(result.witness_rows.has_value() ? 1 : 0);
@@ -36,6 +40,8 @@ void check_parts(const Audit& audit, const Returns& returns) {
   };
   check("labels and centres", result.has_groups, returns.groups != Groups::none);
   check("a mask", result.has_mask, !returns.mask.empty());
+  check("distances and neighbours", result.has_neighbors, returns.neighbors);
+  check("a catalogue", result.has_catalog, result.has_groups && audit.workspace.options().catalog);
   check("a certificate", result.has_certificate, returns.certificate && result.value != 0);
   check("a count", result.count.has_value(), returns.groups != Groups::none || returns.count);
   check("witness rows", result.witness_rows.has_value(),
@@ -49,7 +55,12 @@ void check_lengths(const Audit& audit) {
   const auto check = [](std::string_view entries, std::size_t length, std::size_t wanted) {
     if (length != wanted) reject("there are {} {} where {} belong", length, entries, wanted);
   };
+  const Question& question = audit.question;
+  const std::size_t moments = result.has_neighbors ? 1 : !question.mean ? 0 : question.directed ? 1 : 2;
   audit.comm.agree([&] {
+    check("means", result.mean.size(), moments);
+    check("root mean squares", result.rms.size(), moments);
+    check("columns of neighbours", result.neighbor_columns, question.all ? question.m : 0);
     if (!result.witness_center.empty())
       check("coordinates of the witness", result.witness_center.size(), dim);
     for_each_array(
@@ -110,12 +121,15 @@ void check_result(const Audit& audit) {
 }  // namespace
 }  // namespace audit
 
-Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Geometry& geometry,
+Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Options& options,
                const Question& question, const Result& result, const Tuning& tuning, Trigonometry made_with) {
-  const Workspace workspace(handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
-                            {.geometry = geometry}, tuning);
+  const Workspace workspace(
+      handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
+      {.geometry = options.geometry, .catalog = options.catalog, .largest_first = options.largest_first},
+      tuning);
   const audit::Rows rows(workspace, workspace.first());
   Verdict verdict;
+  const Geometry& geometry = options.geometry;
   double leeway = 0;
   if (made_with == Trigonometry::of_system && geometry.latlon) {
     // The checks look no farther than twice the value, or than a net's radius, and no arc is four radii long.

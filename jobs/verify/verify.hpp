@@ -24,9 +24,9 @@ enum class Trigonometry { portable, of_system };
 
 /// Collective. `second` is null if there is one input. Nothing in `result` is trusted. Each rank holds the
 /// labels and mask of its own rows. Centres with their points and sizes, and the certificate, may be split
-/// over the ranks in any way that keeps their order.
-[[nodiscard]] Verdict verify(MPI_Comm comm, const Points& first, const Points* second,
-                             const Geometry& geometry, const Question& question, const Result& result,
-                             const Tuning& tuning = {}, Trigonometry made_with = Trigonometry::portable);
+/// over the ranks in any way that keeps their order. Of the options, the geometry and those for groups count.
+[[nodiscard]] Verdict verify(MPI_Comm comm, const Points& first, const Points* second, const Options& options,
+                             const Question& question, const Result& result, const Tuning& tuning = {},
+                             Trigonometry made_with = Trigonometry::portable);
 
 }  // namespace netprune

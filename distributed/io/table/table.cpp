@@ -9,7 +9,8 @@ Points Table::points() const {
               .colors = colors,
               .color_names = color_names,
               .dropped = dropped,
-              .name = name};
+              .name = name,
+              .masses = masses};
   for (const auto& [column, values] : sums) view.sums[column] = values;
   return view;
 }

@@ -122,6 +122,10 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   if (arguments.has("report")) report.emplace(comm, config, inputs);
   config.options.solutions = writer || report;
 
+  if (config.options.catalog && !writer && !arguments.has("table"))
+    console.note(
+        "warning: the catalogue is not printed; add --output FILE.h5 or --table FILE.csv to keep it");
+
   Analysis analysis = start_analysis(comm, inputs, config.options, console);
   std::vector<Answer> answers;
   for (const Asked& asked : config.asked) {

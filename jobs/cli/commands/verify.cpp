@@ -109,7 +109,7 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
     const Asked& asked = config.asked[place];
     const Result result = stored.whole_result(place, first.size());
     Verdict verdict =
-        verify(comm.handle(), first, second, config.options.geometry, asked.question, result, {},
+        verify(comm.handle(), first, second, config.options, asked.question, result, {},
                stored.origin().portable_math ? Trigonometry::portable : Trigonometry::of_system);
     check_figures(comm, inputs, stored.answers()[place], verdict);
     text += arguments.has("json") ? verdict_json(config, result, verdict)

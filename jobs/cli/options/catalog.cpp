@@ -46,6 +46,13 @@ OptionGroup search_options() {
            {"pivot", "RULE", "how radii are picked: batch, random, midnn or median", "batch"}}};
 }
 
+OptionGroup group_options() {
+  return {"Groups",
+          {{"catalog", "", "add each group's mass, centroid and radius to the result"},
+           {"masses", "NAME", "for --catalog, which it implies (default: a snapshot's, or the weights)"},
+           {"largest-first", "", "number the groups by falling size"}}};
+}
+
 OptionGroup output_options() {
   return {"Output",
           {json_flag,
@@ -61,19 +68,21 @@ OptionGroup output_options() {
 
 CommandSpec job_command(const JobSpec& job) {
   const std::string operands = job.sets == Sets::one ? "IN" : job.sets == Sets::two ? "A B" : "IN [IN2]";
-  return {job.name,
-          &job,
-          job.usage.empty() ? operands : operands + " " + job.usage,
-          job.sets == Sets::two ? 2U : 1U,
-          job.sets == Sets::one ? 1U : 2U,
-          job.summary,
-          job.example,
-          {{"Question", job.options},
-           output_options(),
-           space_options(),
-           input_options(),
-           text_options(),
-           search_options()}};
+  CommandSpec command{job.name,
+                      &job,
+                      job.usage.empty() ? operands : operands + " " + job.usage,
+                      job.sets == Sets::two ? 2U : 1U,
+                      job.sets == Sets::one ? 1U : 2U,
+                      job.summary,
+                      job.example,
+                      {{"Question", job.options},
+                       output_options(),
+                       space_options(),
+                       input_options(),
+                       text_options(),
+                       search_options()}};
+  if (job.returns.groups != Groups::none) command.groups.insert(command.groups.begin() + 1, group_options());
+  return command;
 }
 
 std::vector<CommandSpec> tool_commands() {

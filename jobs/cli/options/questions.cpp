@@ -23,6 +23,9 @@ struct FieldParser {
   Parameter operator()(std::optional<int> Question::*member) const {
     return Count{(question.*member).emplace(parse_integer(name, text, 0))};
   }
+  Parameter operator()(std::optional<double> Question::*member) const {
+    return (question.*member).emplace(parse_amount(name, text));
+  }
   Parameter operator()(WholeField field) const {
     if (field.plenty == 0) return Count{question.*field.member = parse_integer<std::int64_t>(name, text, 1)};
     const Count number = parse_whole(name, text, 1, greatest_count);
@@ -69,6 +72,7 @@ Asked plan_question(const JobSpec& job, const Arguments& arguments) {
     const FieldParser parser{asked.question, option.name, arguments.options.at(option.name)};
     asked.parameters.emplace_back(option.name, std::visit(parser, option.field));
   }
+  job.guarantee(asked.question);  // A question that cannot be put is refused before a long read.
   return asked;
 }
 

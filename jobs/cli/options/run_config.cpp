@@ -88,6 +88,10 @@ RunConfig plan_run(const Arguments& arguments) {
   RunConfig config{
       command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
   config.options.geometry = plan_geometry(arguments);
+  config.options.catalog = arguments.has("catalog") || arguments.has("masses") || arguments.has("table");
+  config.options.largest_first = arguments.has("largest-first");
+  config.reading.masses = arguments.text("masses");
+  config.reading.want_masses = config.options.catalog;
   config.options.seed = parse_integer<std::uint64_t>("seed", arguments.text("seed"), 0);
   config.options.pivot = parse_pivot(arguments.text("pivot"));
   return config;

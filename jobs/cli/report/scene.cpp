@@ -72,6 +72,7 @@ void show_largest_groups(Scene& scene, const Communicator& comm, const Result& r
       std::ssize(groups) == starts.back()
           ? "Points are coloured by group."
           : fmt::format("The {} largest groups are coloured, and the rest are grey.", groups.size());
+  if (comm.any(std::ranges::count(result.labels, -1) > 0)) scene.legend += " Points in no group are grey.";
   if (!groups.empty())
     scene.legend += fmt::format(" The largest has {}.", counted(groups.front().size, "point"));
 }
@@ -89,6 +90,27 @@ void show_mask(Scene& scene, const Communicator& comm, const Points& set, const 
     if (result.mask[row] != 0) scene.ringed.push_back(chart.place(coordinates));
   });
   scene.ringed = comm.gather_all(scene.ringed);
+}
+
+/// Sorts the rows into classes by their distance, in multiples of the mean.
+void show_distances(Scene& scene, const Communicator& comm, const Inputs& inputs, const Result& result) {
+  constexpr std::array<Hue, 4> hues{plain_hue, 2, second_hue, accent_hue};
+  constexpr std::array names{"up to half the mean", "up to the mean", "up to 3 times the mean", "farther"};
+  const auto columns = static_cast<std::size_t>(std::max<std::int64_t>(result.neighbor_columns, 1));
+  const auto class_of = [&result, columns](std::size_t row) {
+    const double distance = result.distances[(row + 1) * columns - 1];
+    const double mean = result.mean.front();
+    return distance <= mean / 2 ? 0 : distance <= mean ? 1 : distance <= 3 * mean ? 2 : 3;
+  };
+  scene.hue_of = [=](std::size_t set, std::size_t row) { return set == 0 ? hues[class_of(row)] : grey_hue; };
+  std::array<std::int64_t, hues.size()> counts{};
+  each_row(inputs.sets.front(),
+           [&](std::size_t row, const double* /*coordinates*/) { ++counts[class_of(row)]; });
+  comm.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
+  scene.legend = "By distance: ";
+  for (std::size_t i = 0; i < hues.size(); ++i)
+    scene.legend += legend_key(hues[i], fmt::format("{} {}", counted(counts[i], "row"), names[i]));
+  if (inputs.tables.size() == 2) scene.legend += legend_key(grey_hue, inputs.tables.back().name);
 }
 
 /// Collective.
@@ -113,6 +135,8 @@ Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& cha
     show_largest_groups(scene, comm, result);
   else if (result.has_mask)
     show_mask(scene, comm, first, chart, returns, result);
+  else if (result.has_neighbors)
+    show_distances(scene, comm, inputs, result);
   else
     show_sets(scene, inputs);
 

@@ -24,13 +24,21 @@ Json parameter_json(Count number) {
   return static_cast<std::int64_t>(number);
 }
 
-void add_result(Json& json, const Result& result) {
+/// With answers `per_row` there is one direction, and its mean and rms are numbers instead of lists.
+void add_result(Json& json, const Result& result, bool per_row) {
   json["value"] = result.value;
   json["lower"] = result.lower;
   json["upper"] = result.upper;
   json["exact"] = result.exact();
   json["failure_probability"] = result.failure_probability;
   if (result.count) json["count"] = *result.count;
+  if (!result.mean.empty()) {
+    const auto of = [&](const std::vector<double>& values) {
+      return per_row ? Json(values.front()) : Json(values);
+    };
+    json["mean"] = of(result.mean);
+    json["rms"] = of(result.rms);
+  }
   if (result.witness_rows) json["witness"]["rows"] = *result.witness_rows;
   if (!result.witness_center.empty()) json["witness"]["center"] = result.witness_center;
   json["rounds"] = Json::array();
@@ -64,6 +72,12 @@ Result parse_result(const Json& json, const std::string& source) {
   if (json.at("exact").get<bool>() != result.exact())
     refuse(source + " has an `exact` that contradicts its `lower` and `upper`");
   if (json.contains("count")) result.count = json["count"].get<std::int64_t>();
+  const auto numbers = [&](const char* key) {
+    const Json entry = json.value(key, Json::array());
+    return entry.is_array() ? entry.get<std::vector<double>>() : std::vector{entry.get<double>()};
+  };
+  result.mean = numbers("mean");
+  result.rms = numbers("rms");
   const Json witness = json.value("witness", Json::object());
   if (witness.contains("rows")) result.witness_rows = witness["rows"].get<std::array<Row, 2>>();
   if (witness.contains("center")) witness["center"].get_to(result.witness_center);
@@ -84,7 +98,7 @@ std::string answer_json(const RunConfig& config, const Asked& asked, const Answe
   json["ranks"] = answer.ranks;
   json["seed"] = config.options.seed;
   json["version"] = version();
-  add_result(json, answer.result);
+  add_result(json, answer.result, asked.question.job->returns.neighbors);
   const auto& [read, compute, write] = answer.seconds;
   json["seconds"] = {{"read", read}, {"compute", compute}, {"write", write}};
   const Load& load = answer.most.load;

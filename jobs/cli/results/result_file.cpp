@@ -135,7 +135,12 @@ Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
     read_slice(file, dataset, array.items == Items::rows ? own : even_slice(comm_, file, model), array.width,
                values);
   };
-  comm_.agree([&] { for_each_array(result, answers_[place].dim, read); });
+  comm_.agree([&] {
+    if (file.contains(prefix + "distances"))
+      if (const auto shape = file.shape(prefix + "distances"); shape.size() == 2)
+        result.neighbor_columns = shape[1];
+    for_each_array(result, answers_[place].dim, read);
+  });
   return result;
 }
 

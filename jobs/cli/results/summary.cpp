@@ -68,9 +68,12 @@ Account account_of(const RunConfig& config, const Question& question, const Resu
   const DistanceWriter distance{config.options.geometry, digits};
   // What a solution reaches is an upper bound.
   const bool bound = guarantee.minimizes || job.returns.groups == Groups::around_centers;
-  const Sentences told = job.tell({question, result, config.inputs.size() == 2,
-                                   distance(result.value, bound ? Rounding::up : Rounding::nearest),
-                                   distance(question.radius, Rounding::down)});
+  Outcome outcome{question, result, config.inputs.size() == 2,
+                  distance(result.value, bound ? Rounding::up : Rounding::nearest),
+                  distance(question.radius, Rounding::down)};
+  for (const double mean : result.mean) outcome.mean.push_back(distance(mean, Rounding::nearest));
+  for (const double rms : result.rms) outcome.rms.push_back(distance(rms, Rounding::nearest));
+  const Sentences told = job.tell(outcome);
   const std::string witness = witness_sentence(config, result, digits);
   return {told.finding,
           told.guarantee.empty() ? interval_sentence(result, guarantee.minimizes, distance) : told.guarantee,

@@ -117,13 +117,21 @@ class Analysis {
   /// the groups cover those. A label from `count` up names a row of the second set, which wins ties.
   Result k_center_with_fixed(std::int64_t k, std::optional<int> polish = {});
   Result net(double radius);
-  Result isolated(double radius);
-  Result components(double radius);
+  /// Marks the rows that have fewer than `m` other points closer than `radius`.
+  Result isolated(double radius, Weight m = 1);
+  /// Groups that weigh less than `min_size` are left out, and their rows get label -1.
+  Result components(double radius, Weight min_size = 1);
+  /// The mask marks the core rows, and a row that is in no group gets label -1.
+  Result dbscan(double radius, Weight min_points);
+  /// For each row, its m-th nearest other point, or point of the second set, by distance and then by row.
+  Result neighbors(Weight m = 1, NeighborValues values = NeighborValues::last);
 
   Result closest_pair(bool nonzero = false, double eps = 0);
   Result nn_distance(const Rank& rank, Weight m = 1, double eps = 0);
   Result farthest_nn(double eps = 0);
-  Result hausdorff(bool directed = false, const Rank& quantile = Rank::largest(1), double eps = 0);
+  /// `mean` adds the mean and the root mean square of each direction's distances, which are exact at any eps.
+  Result hausdorff(bool directed = false, const Rank& quantile = Rank::largest(1), double eps = 0,
+                   bool mean = false);
   /// May settle by sampling, unless `certain` or eps is 0.
   Result kth_distance(const Rank& rank, double eps = 0.01, bool certain = false);
 
@@ -140,6 +148,9 @@ class Analysis {
   /// Replaces Options::catalog and Options::largest_first for the questions that follow.
   void set_group_options(bool catalog, bool largest_first);
 
+  /// That many mean spacings, (box volume / total weight)^(1 / dim), of a box that is periodic on every axis.
+  /// Not collective.
+  [[nodiscard]] double linking_radius(double linking_length) const;
   /// Rows in use, over all ranks and both sets. Not collective.
   [[nodiscard]] std::int64_t rows() const;
   /// This rank's figures so far. Not collective.

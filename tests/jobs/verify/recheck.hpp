@@ -51,9 +51,9 @@ inline Verdict recheck(const Trial& trial, const Result& whole) {
   const Share second(scene.target(), trial.conditions, MPI_COMM_WORLD, true);
   const Points others = second.points();
 
-  Verdict verdict = verify(MPI_COMM_WORLD, first.points(), scene.second ? &others : nullptr, scene.geometry,
-                           library_question(trial.question), share_of(whole, first, scene.first.dim),
-                           trial.conditions.tuning);
+  Verdict verdict = verify(MPI_COMM_WORLD, first.points(), scene.second ? &others : nullptr,
+                           {.geometry = scene.geometry}, library_question(trial.question),
+                           share_of(whole, first, scene.first.dim), trial.conditions.tuning);
   const std::string faults = testing::PrintToString(verdict.faults);
   EXPECT_EQ(faults, joined(my_rank() == 0 ? faults : std::string()));
   return verdict;

@@ -1,0 +1,290 @@
+#include "distributed/groups/catalog.hpp"
+
+#include <numeric>
+#include <unordered_map>
+
+#include "core/base/fixed_point.hpp"
+#include "distributed/rows/homes.hpp"
+#include "distributed/rows/twins.hpp"
+
+namespace netprune {
+namespace {
+
+/// The largest terms of a group's sums. They set the fixed point in which all its pieces are added.
+struct GroupExtent {
+  double radius2 = 0;
+  double heaviest = 0;
+
+  void widen(const GroupExtent& other) {
+    radius2 = std::max(radius2, other.radius2);
+    heaviest = std::max(heaviest, other.heaviest);
+  }
+};
+
+/// In fixed point: for each axis the sum of mass times step from the centre, and then the sum of the masses.
+using GroupSums = std::array<Count, max_dim + 1>;
+
+/// A piece that is all of its group is finished where it lies. For the others the centre's home tells its
+/// point, then gathers and tells the extent, and then adds up the sums.
+class Cataloger {
+ public:
+  Cataloger(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
+            PublishedGroups& groups)
+      : set_(workspace.first()),
+        comm_(workspace.comm()),
+        points_(workspace.points()),
+        tree_(workspace.cloud().tree()),
+        space_(tree_.space()),
+        dim_(space_.dim()),
+        grouping_(grouping),
+        roster_(roster),
+        groups_(groups),
+        has_masses_(comm_.any(!points_.masses.empty())) {}
+
+  void run() {
+    if (has_masses_) masses_ = location_masses(set_, points_);
+    start_with_centers_alone();
+    list_members();
+    finish_whole_pieces();
+    finish_shared_pieces();
+  }
+
+ private:
+  enum class Kind : std::uint8_t { left_out, whole, shared };
+
+  [[nodiscard]] double mass(Index location) const {
+    return has_masses_ ? masses_[location] : static_cast<double>(tree_.weight(location));
+  }
+  [[nodiscard]] std::span<const Index> members(Index piece) const {
+    return {members_.data() + starts_[piece], members_.data() + starts_[piece + 1]};
+  }
+  void embed_own_row(Row row, double* point) const {
+    space_.embed(&points_.coordinates[(row - set_.first_own_row()) * space_.input_dim()], point);
+  }
+
+  /// Most groups may be a single row, and then their pieces have nothing to tell.
+  void start_with_centers_alone() {
+    const std::size_t count = roster_.centers.size();
+    groups_.masses = filled_vector(count, 0.0);
+    groups_.radii = filled_vector(count, 0.0);
+    groups_.centroids = filled_vector(count * space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
+    Point center;
+    for (std::size_t place = 0; place < count; ++place) {
+      const Row row = roster_.centers[place];
+      groups_.masses[place] = mass_of_row(points_, row - set_.first_own_row());
+      if (groups_.masses[place] == 0) continue;
+      embed_own_row(row, center.data());
+      space_.restore(center.data(), &groups_.centroids[place * space_.input_dim()]);
+    }
+  }
+
+  void list_members() {
+    const Buffer<Weight>& weights = roster_.piece_weights();
+    kinds_.resize(weights.size());
+    for (std::size_t piece = 0; piece < weights.size(); ++piece)
+      kinds_[piece] = weights[piece] > 0 ? Kind::whole : Kind::left_out;
+    ask_homes(
+        set_, weights.size(),
+        [&](std::size_t piece) {
+          return RowRequest{weights[piece] > 0 && grouping_.shared(piece) ? grouping_.centers[piece]
+                                                                          : no_row};
+        },
+        [&](const RowRequest& request) {
+          const std::int64_t place = roster_.place_of(request.row);
+          return place < 0 ? 0 : roster_.sizes[place];
+        },
+        [&](std::size_t piece, Weight size) {
+          kinds_[piece] = size == 0 ? Kind::left_out : size == weights[piece] ? Kind::whole : Kind::shared;
+        });
+    starts_.assign(weights.size() + 2, 0);
+    for (const Index piece : grouping_.piece_of)
+      if (piece != no_index) ++starts_[piece + 2];
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    members_.resize(starts_.back());
+    for (Index location = 0; location < tree_.size(); ++location)
+      if (const Index piece = grouping_.piece_of[location]; piece != no_index)
+        members_[starts_[piece + 1]++] = location;
+  }
+
+  [[nodiscard]] GroupExtent extent_of(Index piece, const double* center) const {
+    GroupExtent extent;
+    for (const Index location : members(piece)) {
+      double distance2 = 0;  // A step has the size of the gap that Space::distance2 squares.
+      for (std::size_t axis = 0; axis < dim_; ++axis) {
+        const double step = space_.step(axis, center[axis], tree_.axis(axis)[location]);
+        distance2 += step * step;
+      }
+      extent.widen({distance2, mass(location)});
+    }
+    tree_.count_work(std::ssize(members(piece)));
+    return extent;
+  }
+
+  void sum_up(Index piece, const double* center, const GroupExtent& extent, Count* sums) const {
+    const FixedPoint masses(extent.heaviest);
+    const FixedPoint steps(std::sqrt(extent.radius2));
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      const double* x = tree_.axis(axis);
+      Count sum = 0;
+      for (const Index location : members(piece))
+        sum += FixedPoint::units(masses.share(mass(location)) *
+                                 steps.share(space_.step(axis, center[axis], x[location])));
+      sums[axis] = sum;
+    }
+    Count sum = 0;
+    for (const Index location : members(piece)) sum += FixedPoint::units(masses.share(mass(location)));
+    sums[dim_] = sum;
+  }
+
+  /// The words of a finished group: its mass, its radius, and its centroid in the input's coordinates.
+  void finish(const double* center, const GroupExtent& extent, const Count* sums, double* words) const {
+    words[0] = FixedPoint(extent.heaviest).from_units(sums[dim_]);
+    words[1] = space_.distance(extent.radius2);
+    const FixedPoint steps(std::sqrt(extent.radius2));
+    Point centroid;
+    double length2 = 0;
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      centroid[axis] =
+          center[axis] + steps.from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
+      length2 += centroid[axis] * centroid[axis];
+    }
+    // So near the middle of the sphere, rounding alone would give the direction.
+    if (sums[dim_] == 0 || (space_.sphere() && length2 < 1e-30)) {
+      std::fill_n(words + 2, space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
+      return;
+    }
+    space_.project(centroid.data());
+    space_.restore(centroid.data(), words + 2);
+  }
+
+  void store(Row center, const double* words) {
+    const std::int64_t place = roster_.place_of(center);
+    groups_.masses[place] = words[0];
+    groups_.radii[place] = words[1];
+    std::copy_n(words + 2, space_.input_dim(), &groups_.centroids[place * space_.input_dim()]);
+  }
+
+  void finish_whole_pieces() {
+    const std::size_t width = 3 + space_.input_dim();
+    const auto post = [&](std::size_t item, Mail<double>& mail) {
+      const auto piece = static_cast<Index>(item);
+      if (kinds_[piece] != Kind::whole) return;
+      const Row row = grouping_.centers[piece];
+      const std::span<const Index> locations = members(piece);
+      const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
+      if (own == locations.end()) kinds_[piece] = Kind::shared;
+      if (own == locations.end() || roster_.piece_weights()[piece] == 1) return;
+      Point center;
+      tree_.copy_point(*own, center.data());
+      const GroupExtent extent = extent_of(piece, center.data());
+      GroupSums sums;
+      sum_up(piece, center.data(), extent, sums.data());
+      std::array<double, max_dim + 3> record;
+      record[0] = std::bit_cast<double>(row);
+      finish(center.data(), extent, sums.data(), &record[1]);
+      const int home = set_.home(row);
+      if (home == comm_.rank()) return store(row, &record[1]);
+      std::vector<double>& words = mail[home];
+      words.insert(words.end(), record.data(), record.data() + width);
+    };
+    stream<double>(comm_, kinds_.size(), bulk_round(comm_, kinds_.size()), post,
+                   [&](const Mail<double>& mail) {
+                     for (const auto& [rank, words] : mail)
+                       for (std::size_t at = 0; at < words.size(); at += width)
+                         store(std::bit_cast<Row>(words[at]), &words[at + 1]);
+                   });
+  }
+
+  /// The embedded centre of each piece, one after another.
+  [[nodiscard]] std::vector<double> fetch_centers(const std::vector<Index>& pieces) const {
+    Mail<Row> requests;
+    for (const Index piece : pieces)
+      requests[set_.home(grouping_.centers[piece])].push_back(grouping_.centers[piece]);
+    const std::vector<int> asked = addressees(requests);
+    Mail<double> replies;
+    for (const auto& [rank, rows] : comm_.exchange(std::move(requests))) {
+      std::vector<double>& words = replies[rank];
+      words.resize(rows.size() * dim_);
+      for (std::size_t i = 0; i < rows.size(); ++i) embed_own_row(rows[i], &words[i * dim_]);
+    }
+    replies = comm_.reply(std::move(replies), asked);
+    std::vector<double> centers(pieces.size() * dim_);
+    for (std::size_t i = pieces.size(); i-- > 0;) {
+      std::vector<double>& words = replies[set_.home(grouping_.centers[pieces[i]])];
+      std::copy_n(&words[words.size() - dim_], dim_, &centers[i * dim_]);
+      words.resize(words.size() - dim_);
+    }
+    return centers;
+  }
+
+  void finish_shared_pieces() {
+    std::vector<Index> pieces;
+    for (Index piece = 0; piece < kinds_.size(); ++piece)
+      if (kinds_[piece] == Kind::shared) pieces.push_back(piece);
+    const std::vector<double> centers = fetch_centers(pieces);
+    struct Part {
+      Row center;
+      GroupExtent extent;
+    };
+    std::vector<Part> parts;
+    for (std::size_t i = 0; i < pieces.size(); ++i)
+      parts.push_back({grouping_.centers[pieces[i]], extent_of(pieces[i], &centers[i * dim_])});
+    struct Total {
+      GroupExtent extent;
+      std::vector<Count> sums;
+    };
+    std::unordered_map<Row, Total> totals;
+    const std::vector<GroupExtent> extents = round_trip(
+        comm_, parts, [&](const Part& part) { return set_.home(part.center); },
+        [&](const Mail<Part>& mail) {
+          for_each_record(mail, [&](const Part& part) { totals[part.center].extent.widen(part.extent); });
+        },
+        [&](const Part& part) { return totals.at(part.center).extent; });
+
+    Mail<Count> mail;
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      std::vector<Count>& words = mail[set_.home(parts[i].center)];
+      words.push_back(parts[i].center);
+      words.resize(words.size() + dim_ + 1);
+      sum_up(pieces[i], &centers[i * dim_], extents[i], &words[words.size() - dim_ - 1]);
+    }
+    for (const auto& [rank, words] : comm_.exchange(std::move(mail))) {
+      for (std::size_t at = 0; at < words.size(); at += dim_ + 2) {
+        std::vector<Count>& sums = totals.at(static_cast<Row>(words[at])).sums;
+        sums.resize(dim_ + 1);
+        for (std::size_t i = 0; i <= dim_; ++i) sums[i] += words[at + 1 + i];
+      }
+    }
+    for (const auto& [row, total] : totals) {
+      Point center;
+      embed_own_row(row, center.data());
+      std::array<double, max_dim + 2> words;
+      finish(center.data(), total.extent, total.sums.data(), words.data());
+      store(row, words.data());
+    }
+  }
+
+  const Placement& set_;
+  const Communicator& comm_;
+  const Points& points_;
+  const Tree& tree_;
+  const Space& space_;
+  std::size_t dim_;
+  const Grouping& grouping_;
+  const Roster& roster_;
+  PublishedGroups& groups_;
+  bool has_masses_;
+  Buffer<double> masses_;  ///< of the locations, if the rows have masses of their own
+  Buffer<Kind> kinds_;     ///< of the pieces
+  Buffer<Index> starts_;   ///< of each piece in members_
+  Buffer<Index> members_;
+};
+
+}  // namespace
+
+void add_catalog(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
+                 PublishedGroups& groups) {
+  Cataloger(workspace, grouping, roster, groups).run();
+}
+
+}  // namespace netprune

@@ -1,0 +1,90 @@
+#include "distributed/groups/density.hpp"
+
+#include "core/tree/nearest_lists.hpp"
+#include "distributed/groups/components.hpp"
+#include "distributed/steps/query_forwarder.hpp"
+
+namespace netprune {
+namespace {
+
+/// A core location that offers its group. The least offer wins.
+struct CoreOffer {
+  double distance2 = infinity;
+  Row row = no_row;
+  Row center = no_row;
+
+  bool operator<(const CoreOffer& other) const {
+    return std::pair(distance2, row) < std::pair(other.distance2, other.row);
+  }
+};
+
+/// Calls visit(lane, its nearest location) for the lanes that have any within their `distance2`, which is
+/// lowered to that location's. The others get no_index.
+template <class Visit>
+void visit_nearest_cores(const Tree& cores, NearestLists& lists, Packet& packet, Visit&& visit) {
+  lists.search(packet);
+  for_each_lane(packet.lanes, [&](Index lane) {
+    Index nearest = no_index;
+    if (lists.weight(lane) > 0)
+      for (const std::int64_t tie : lists.take(lane, 0, packet.distance2[lane]).locations)
+        if (nearest == no_index || cores.row(static_cast<Index>(tie)) < cores.row(nearest))
+          nearest = static_cast<Index>(tie);
+    visit(lane, nearest);
+  });
+}
+
+}  // namespace
+
+Grouping group_around_cores(const DistributedTree& cloud, const Selection& cores, double radius2) {
+  const Tree& tree = cloud.tree();
+  const std::shared_ptr<const DistributedTree> core_cloud = cloud.subset(tree.list(cores));
+  const Tree& core_tree = core_cloud->tree();
+  Grouping grouping = [&] {
+    Components components(*core_cloud);
+    components.link(radius2);
+    return components.grouping();
+  }();
+  const Buffer<Index> piece_of_core = std::exchange(grouping.piece_of, Buffer<Index>(tree.size(), no_index));
+  Index next = 0;
+  tree.for_each(cores, [&](Index location) { grouping.piece_of[location] = piece_of_core[next++]; });
+
+  Selection others = tree.all();
+  subtract(others, cores);
+  NearestLists lists(core_tree, 1);
+  QueryForwarder forwarder(cloud.comm(), core_cloud->top_tree(), tree);
+  for_each_packet(tree, others, core_tree, radius2, settles_nothing, [&](Packet& packet, Index first) {
+    packet.distance2.fill(radius2);
+    visit_nearest_cores(core_tree, lists, packet, [&](Index lane, Index core) {
+      packet.value[lane] = core == no_index ? no_row : core_tree.row(core);
+      if (core != no_index) grouping.piece_of[first + lane] = piece_of_core[core];
+    });
+    forwarder.hold(packet, first);
+  });
+
+  // A held query's value is the row of its best offer so far. One from another rank gets a piece of its own.
+  const std::size_t own_pieces = grouping.centers.size();
+  const auto serve = [&](Packet& packet, std::vector<char>& replies) {
+    visit_nearest_cores(core_tree, lists, packet, [&](Index lane, Index core) {
+      if (core == no_index) return put(replies, CoreOffer{});
+      grouping.whole[piece_of_core[core]] = false;
+      put(replies,
+          CoreOffer{packet.distance2[lane], core_tree.row(core), grouping.centers[piece_of_core[core]]});
+    });
+  };
+  forwarder.send(core_tree, serve, [&](HeldQuery& query, std::string_view& replies) {
+    const auto offer = take<CoreOffer>(replies);
+    if (!(offer < CoreOffer{query.distance2, query.value})) return;
+    query.distance2 = offer.distance2;
+    query.value = offer.row;
+    Index& piece = grouping.piece_of[query.location];
+    if (piece == no_index || piece < own_pieces) {
+      piece = static_cast<Index>(grouping.centers.size());
+      grouping.centers.emplace_back();
+      grouping.whole.push_back(false);
+    }
+    grouping.centers[piece] = offer.center;
+  });
+  return grouping;
+}
+
+}  // namespace netprune

@@ -1,0 +1,302 @@
+#include "distributed/rows/row_neighbors.hpp"
+
+#include <fmt/format.h>
+
+#include "core/base/exact_mean.hpp"
+#include "distributed/rows/homes.hpp"
+#include "distributed/rows/nearest.hpp"
+
+namespace netprune {
+namespace {
+
+class MomentSums {
+ public:
+  explicit MomentSums(const DistributedTree& set) : set_(set), scale_(set.space().scale()) {}
+
+  void add(Index location, double distance) {
+    const Weight weight = set_.tree().weight(location);
+    largest_ = std::max(largest_, distance);
+    distances_.add(distance, weight);
+    const double scaled = distance * scale_;  // Its square neither overflows nor vanishes.
+    squares_.add(scaled * scaled, weight);
+  }
+
+  /// Collective.
+  DistanceMoments total() {
+    set_.comm().reduce_each(distances_.sums(), std::plus<>());
+    set_.comm().reduce_each(squares_.sums(), std::plus<>());
+    return {set_.comm().max(largest_), distances_.over(set_.weight()),
+            std::sqrt(squares_.over(set_.weight())) / scale_};
+  }
+
+ private:
+  const DistributedTree& set_;
+  double scale_;
+  double largest_ = 0;
+  ExactMean distances_;
+  ExactMean squares_;
+};
+
+/// Carries answers to their rows' homes, and writes them into the arrays there.
+class AnswerMail {
+ public:
+  /// Collective.
+  AnswerMail(const Workspace& workspace, Weight columns, RowNeighbors& arrays)
+      : set_(workspace.first()),
+        comm_(workspace.comm()),
+        columns_(static_cast<std::size_t>(columns)),
+        first_row_(set_.first_own_row()),
+        own_rows_(set_.own_rows()),
+        target_shift_(workspace.outer_row(workspace.last().end_row() - 1) - (workspace.last().end_row() - 1)),
+        arrays_(arrays),
+        outgoing_(comm_.size()) {
+    comm_.agree([&] { allocate(); });
+  }
+
+  /// A note is its row, and then a distance and a neighbour for each column.
+  std::vector<std::int64_t>& begin_note(Row row) {
+    const bool own = static_cast<std::size_t>(row - first_row_) < own_rows_;
+    std::vector<std::int64_t>& words = outgoing_[own ? comm_.rank() : set_.home(row)];
+    if (own && words.size() >= cached_words) {
+      write(words);
+      words.clear();
+    }
+    words.push_back(row);
+    return words;
+  }
+  void add(std::vector<std::int64_t>& note, double distance, Row neighbor) const {
+    note.push_back(std::bit_cast<std::int64_t>(distance));
+    note.push_back(neighbor + target_shift_);
+  }
+
+  /// Collective.
+  void deliver() {
+    std::vector<Communicator::Parcel> parcels;
+    for (int rank = 0; rank < comm_.size(); ++rank)
+      if (rank != comm_.rank() && !outgoing_[rank].empty())
+        parcels.push_back({rank, outgoing_[rank].data(), outgoing_[rank].size() / width()});
+    std::vector<std::int64_t>& arrived = outgoing_[comm_.rank()];
+    comm_.deliver(parcels, width() * sizeof(std::int64_t), [&](int /*rank*/, std::size_t notes) -> void* {
+      arrived.resize(arrived.size() + notes * width());
+      return &arrived[arrived.size() - notes * width()];
+    });
+    write(arrived);
+    for (auto& words : outgoing_) words.clear();
+  }
+
+  /// Gives each alias that has no answer of its own that of its stand-in.
+  void copy_to_aliases() {
+    for (const Placement::Alias& alias : set_.aliases()) {
+      const std::size_t from = alias.stand_in * columns_;
+      const std::size_t to = alias.row * columns_;
+      if (arrays_.neighbors[to] >= 0) continue;
+      std::copy_n(&arrays_.distances[from], columns_, &arrays_.distances[to]);
+      std::copy_n(&arrays_.neighbors[from], columns_, &arrays_.neighbors[to]);
+    }
+  }
+
+ private:
+  static constexpr std::size_t cached_words = 3 << 10;
+
+  [[nodiscard]] std::size_t width() const { return 1 + 2 * columns_; }
+
+  void allocate() {
+    const Count entries = Count{own_rows_} * columns_;
+    try {
+      if (columns_ > std::numeric_limits<int>::max() || entries > arrays_.distances.max_size())
+        throw std::bad_alloc();
+      arrays_.distances = filled_vector(own_rows_ * columns_, std::numeric_limits<double>::quiet_NaN());
+      arrays_.neighbors = filled_vector<Row>(own_rows_ * columns_, -1);
+    } catch (const std::bad_alloc&) {
+      throw Error(
+          Status::bad_input,
+          fmt::format("{} neighbours for each of a rank's {} rows take {:.3g} GB, which is more than it "
+                      "can get; ask for fewer, or use more machines",
+                      columns_, own_rows_, static_cast<double>(entries) * 16e-9));
+    }
+  }
+
+  // Rows come in curve order, so each write misses the cache unless it was announced.
+  void write(const std::vector<std::int64_t>& words) {
+    const std::size_t ahead = 16 * width();
+    const auto place = [&](std::size_t at) {
+      return static_cast<std::size_t>(words[at] - first_row_) * columns_;
+    };
+    for (std::size_t at = 0; at < words.size(); at += width()) {
+      if (at + ahead < words.size()) {
+        __builtin_prefetch(&arrays_.distances[place(at + ahead)], 1);
+        __builtin_prefetch(&arrays_.neighbors[place(at + ahead)], 1);
+      }
+      for (std::size_t column = 0, first = place(at); column < columns_; ++column) {
+        arrays_.distances[first + column] = std::bit_cast<double>(words[at + 1 + 2 * column]);
+        arrays_.neighbors[first + column] = words[at + 2 + 2 * column];
+      }
+    }
+  }
+
+  const Placement& set_;
+  const Communicator& comm_;
+  std::size_t columns_;
+  Row first_row_;
+  std::size_t own_rows_;
+  Row target_shift_;  ///< from the engine's numbers of the last set's rows to the user's
+  RowNeighbors& arrays_;
+  std::vector<std::vector<std::int64_t>> outgoing_;  ///< by rank
+};
+
+/// In one set, a location's list has m + 1 points and starts with its own rows. Each of those leaves itself
+/// out once. A location that weighs more than m needs no search.
+class RowAnswers {
+ public:
+  RowAnswers(const Workspace& workspace, const NeighborRequest& request)
+      : workspace_(workspace),
+        request_(request),
+        tree_(workspace.cloud().tree()),
+        one_set_(!workspace.two_sets()),
+        columns_(request.all ? request.m : 1),
+        sums_(workspace.cloud()) {
+    if (workspace.options().solutions) mail_.emplace(workspace, columns_, result_);
+    if (one_set_ || request.m > 1)
+      twins_ = Twins(workspace.last(), workspace.points_of(workspace.last()), request.m + (one_set_ ? 1 : 0));
+  }
+
+  RowNeighbors find() && {
+    const Selection heavy = one_set_ && tree_.weighted()
+                                ? tree_.where([&](Index i) { return tree_.weight(i) > request_.m; })
+                                : tree_.none();
+    Selection light = tree_.all();
+    subtract(light, heavy);
+    const bool skip_zero = one_set_ && request_.m == 1 && tree_.dim() <= 3;
+    const NearestQuery query{.wanted = request_.m + (one_set_ && !skip_zero ? 1 : 0),
+                             .skip_zero = skip_zero,
+                             .last_only = !request_.average && !request_.all,
+                             .pauses = count_deliveries()};
+    visit_nearest_lists(
+        *workspace_.last().cloud(), twins_, tree_, light, query,
+        [&](Index location, std::span<const Neighbor> list) { answer(location, list); },
+        [&] {
+          if (mail_) mail_->deliver();
+        });
+    if (mail_) answer_heavy(tree_.list(heavy));
+    result_.moments = sums_.total();
+    return std::move(result_);
+  }
+
+ private:
+  /// Collective. So many that the notes on their way take a few bytes a point.
+  [[nodiscard]] std::size_t count_deliveries() const {
+    const Communicator& comm = workspace_.comm();
+    if (!mail_ || comm.size() == 1) return 1;
+    const std::size_t rows = tree_.size() + workspace_.first().repeats().size();
+    const std::size_t notes =
+        std::max<std::size_t>(std::max(comm.tuning().round_records, rows / 5) / columns_, 1);
+    return comm.max(rows / notes + 1);
+  }
+
+  [[nodiscard]] double average(std::span<const Neighbor> list) const {
+    const Space& space = tree_.space();
+    double sum = 0;
+    for (const Neighbor& neighbor : list)
+      sum += space.distance(neighbor.distance2) * space.scale() * static_cast<double>(neighbor.weight);
+    return sum / static_cast<double>(request_.m) / space.scale();
+  }
+
+  void answer(Index location, std::span<const Neighbor> list) {
+    const double distance = request_.average ? average(list) : tree_.space().distance(list.back().distance2);
+    sums_.add(location, distance);
+    if (!mail_) return;
+    const auto post_to = [&](Row row) { post(row, distance, list, row); };
+    if (tree_.weight(location) == 1) return post_to(tree_.row(location));
+    const std::span<const Twin> twins = one_set_ ? twins_.at(location) : std::span<const Twin>();
+    for (const Twin& twin : twins) post_to(twin.row);
+    if (twins.empty()) for_each_resident(location, post_to);
+  }
+
+  template <class Visit>
+  void for_each_resident(Index location, Visit&& visit) const {
+    visit(tree_.row(location));
+    for (const Repeat& repeat :
+         std::ranges::equal_range(workspace_.first().repeats(), location, {}, &Repeat::location))
+      visit(repeat.row);
+  }
+
+  /// One point of the row `left_out` is passed over.
+  void post(Row row, double distance, std::span<const Neighbor> list, Row left_out) {
+    std::vector<std::int64_t>& note = mail_->begin_note(row);
+    if (!request_.all) return mail_->add(note, distance, list.back().row);
+    tree_.count_work(request_.m);
+    for (const Neighbor& neighbor : list) {
+      const double own_distance = tree_.space().distance(neighbor.distance2);
+      for (Weight copy = neighbor.row == left_out ? 1 : 0; copy < neighbor.weight; ++copy)
+        mail_->add(note, own_distance, neighbor.row);
+    }
+  }
+
+  [[nodiscard]] std::vector<Neighbor> first_points_at(Index location, Weight wanted) const {
+    std::vector<Neighbor> list;
+    for (const Twin& twin : twins_.at(location)) list.push_back({0, twin.row, twin.weight});
+    if (list.empty()) list.push_back({0, tree_.row(location), tree_.weight(location)});
+    keep_nearest(list, wanted);
+    return list;
+  }
+
+  // All rows at such a location get its first m points, and pass them on to their aliases. Then the rows that
+  // are among those points get an answer of their own.
+  void answer_heavy(const std::vector<Index>& locations) {
+    const auto for_each_location = [&](auto&& visit) {
+      const Communicator& comm = workspace_.comm();
+      const std::size_t batch = std::max<std::size_t>(bulk_round(comm, tree_.size()) / columns_, 1);
+      in_rounds(comm, locations.size(), batch, [&](std::size_t begin, std::size_t end) {
+        for (const Index location : std::span(locations).subspan(begin, end - begin))
+          visit(location, first_points_at(location, request_.m));
+        tree_.count_work(static_cast<std::int64_t>(end - begin));
+        mail_->deliver();
+      });
+    };
+    for_each_location([&](Index location, const std::vector<Neighbor>& first) {
+      for_each_resident(location, [&](Row row) { post(row, 0, first, no_row); });
+    });
+    mail_->copy_to_aliases();
+    for_each_location([&](Index location, const std::vector<Neighbor>& first) {
+      const std::vector<Neighbor> longer = first_points_at(location, request_.m + 1);
+      for (const Neighbor& own : first) post(own.row, 0, longer, own.row);
+    });
+  }
+
+  const Workspace& workspace_;
+  const NeighborRequest& request_;
+  const Tree& tree_;
+  bool one_set_;
+  Weight columns_;
+  MomentSums sums_;
+  RowNeighbors result_;
+  std::optional<AnswerMail> mail_;
+  Twins twins_;
+};
+
+DistanceMoments nearest_moments(const DistributedTree& from, const DistributedTree& to) {
+  MomentSums sums(from);
+  visit_nearest_lists(
+      to, Twins(), from.tree(), from.tree().all(),
+      {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
+      [&](Index location, std::span<const Neighbor> list) {
+        sums.add(location, from.space().distance(list.back().distance2));
+      },
+      [] {});
+  return sums.total();
+}
+
+}  // namespace
+
+RowNeighbors find_row_neighbors(const Workspace& workspace, const NeighborRequest& request) {
+  return RowAnswers(workspace, request).find();
+}
+
+std::vector<DistanceMoments> moments_between_sets(const Workspace& workspace, bool directed) {
+  const DistributedTree& second = *workspace.last().cloud();
+  std::vector<DistanceMoments> moments{nearest_moments(workspace.cloud(), second)};
+  if (!directed) moments.push_back(nearest_moments(second, workspace.cloud()));
+  return moments;
+}
+
+}  // namespace netprune

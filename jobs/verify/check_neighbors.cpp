@@ -1,0 +1,100 @@
+// neighbors, and the means of hausdorff. The search is run again, and counting in balls checks the search.
+#include "distributed/rows/homes.hpp"
+#include "distributed/rows/row_neighbors.hpp"
+#include "distributed/steps/neighbors.hpp"
+#include "jobs/common/parts.hpp"
+#include "jobs/verify/checks.hpp"
+
+namespace netprune::audit {
+namespace {
+
+void check_same_entries(const Audit& audit, const RowNeighbors& found, std::size_t columns) {
+  const Result& result = audit.result;
+  audit.rows.check_each([&](std::size_t place) {
+    for (std::size_t at = place * columns; at < (place + 1) * columns; ++at) {
+      const bool both_nan = std::isnan(result.distances[at]) && std::isnan(found.distances[at]);
+      if (result.distances[at] != found.distances[at] && !both_nan)
+        reject("row {} has the distance {}, where {} belongs", audit.rows.row(place), result.distances[at],
+               found.distances[at]);
+      if (result.neighbors[at] != found.neighbors[at])
+        reject("row {} has the neighbour {}, where {} belongs", audit.rows.row(place), result.neighbors[at],
+               found.neighbors[at]);
+    }
+  });
+  audit.checked("a new search gives each row the same distances and neighbours");
+}
+
+/// For each of this rank's rows, the squared distance to its last neighbour, from the inputs as they were
+/// read.
+std::vector<double> distances2_to_neighbors(const Audit& audit, std::size_t columns) {
+  const Workspace& workspace = audit.workspace;
+  const Space& space = workspace.space();
+  const Rows targets(workspace, workspace.last());
+  std::vector<double> distances2(audit.rows.size());
+  in_rounds(audit.comm, distances2.size(), bulk_round(audit.comm, distances2.size()),
+            [&](std::size_t begin, std::size_t end) {
+              std::vector<Row> neighbors;
+              for (std::size_t place = begin; place < end; ++place)
+                if (audit.rows.used(place))
+                  neighbors.push_back(audit.result.neighbors[(place + 1) * columns - 1]);
+              const std::vector<double> given = targets.coordinates(neighbors);
+              std::array<Point, 2> pair;
+              for (std::size_t place = begin, next = 0; place < end; ++place) {
+                if (!audit.rows.used(place)) continue;
+                space.embed(&workspace.points().coordinates[place * space.input_dim()], pair[0].data());
+                space.embed(&given[next++ * space.input_dim()], pair[1].data());
+                distances2[place] = space.distance2(pair[0].data(), pair[1].data());
+              }
+            });
+  return distances2;
+}
+
+void check_by_counting(const Audit& audit, std::size_t columns) {
+  const Workspace& workspace = audit.workspace;
+  const Placement& set = workspace.first();
+  const Tree& tree = workspace.cloud().tree();
+  const std::vector<double> of_rows = distances2_to_neighbors(audit, columns);
+  std::vector<double> radii2(tree.size());
+  ask_homes(
+      set, tree.size(), [&](std::size_t i) { return RowRequest{tree.row(static_cast<Index>(i))}; },
+      [&](const RowRequest& request) { return of_rows[request.row - set.first_own_row()]; },
+      [&](std::size_t i, double distance2) { radii2[i] = distance2; });
+
+  const DistributedTree& target = *workspace.last().cloud();
+  const Weight m = audit.question.m;
+  const BallTester tester(target, weight_at_least(m + (workspace.two_sets() ? 0 : 1), target.tree()));
+  const double widest = audit.comm.max(radii2.empty() ? 0 : std::ranges::max(radii2));
+  Selection wrong = tree.all();
+  subtract(wrong, tester.meeting(tree, tree.all(), {widest, radii2}));
+  const Selection apart = tree.where([&](Index i) { return radii2[i] > 0; });
+  for (double& radius2 : radii2) radius2 = std::max(0.0, next_down(radius2));
+  unite(wrong, tester.meeting(tree, apart, {widest, radii2}));
+  if (const Row row = least_row(audit.comm, tree, wrong); row != no_row)
+    reject("the neighbour of row {} is not its {} nearest point", row, nth(m));
+  audit.checked("each row has {} as near as its neighbour, and fewer that are nearer", counted(m, "point"));
+}
+
+}  // namespace
+
+void check_moments(const Audit& audit, std::span<const DistanceMoments> moments) {
+  for (std::size_t i = 0; i < moments.size(); ++i)
+    if (audit.result.mean[i] != moments[i].mean || audit.result.rms[i] != moments[i].rms)
+      reject("mean and rms are {} and {}, but the distances give {} and {}", audit.result.mean[i],
+             audit.result.rms[i], moments[i].mean, moments[i].rms);
+  audit.checked("mean and rms are those of the distances");
+}
+
+void check_neighbors(const Audit& audit) {
+  const Question& question = audit.question;
+  check_neighbors_exist(audit.workspace, question.m);
+  const RowNeighbors found =
+      find_row_neighbors(audit.workspace, {question.m, question.average, question.all});
+  const auto columns = static_cast<std::size_t>(question.all ? question.m : 1);
+  check_same_entries(audit, found, columns);
+  check_by_counting(audit, columns);
+  if (audit.result.value != found.moments.largest)
+    reject("the largest distance is {}, but value is {}", found.moments.largest, audit.result.value);
+  check_moments(audit, {&found.moments, 1});
+}
+
+}  // namespace netprune::audit

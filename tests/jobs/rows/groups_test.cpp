@@ -1,0 +1,167 @@
+// dbscan, components with a least size or a linking length, the catalogue and the order by size.
+#include "tests/jobs/rows/row_case.hpp"
+
+namespace netprune::test {
+namespace {
+
+void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* stated) {
+  const Space& space = cloud.space();
+  if (group.mass == 0) {
+    EXPECT_TRUE(std::isnan(stated[0]));
+    return;
+  }
+  Point centroid{};
+  double length2 = 0;
+  for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+    centroid[axis] = static_cast<double>(cloud.point(group.center)[axis] + group.moment[axis] / group.mass);
+    length2 += centroid[axis] * centroid[axis];
+  }
+  if (space.sphere() && length2 < 1e-4) return;  // Rounding is magnified there; a worked example covers it.
+  space.project(centroid.data());
+  Point point{};
+  space.embed(stated, point.data());
+  for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+    const bool wraps = space.period(axis) < infinity;
+    const double size = space.sphere() || wraps ? 1 : std::abs(centroid[axis]) + group.radius * space.scale();
+    EXPECT_NEAR(space.step(axis, centroid[axis], point[axis]), 0, 1e-13 * size);
+    EXPECT_TRUE(!wraps || (stated[axis] >= 0 && stated[axis] < space.period(axis)));
+  }
+}
+
+/// `centers` has the centre of each row's group, or -1.
+void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const Result& result) {
+  const Cloud cloud(trial.scene.first, space_of(trial.scene));
+  const std::size_t dim = cloud.set().dim;
+  std::vector<GroupFacts> groups = facts_of_groups(cloud, centers);
+  std::erase_if(groups, [&](const GroupFacts& group) { return group.size < trial.question.min_size; });
+  if (trial.conditions.options.largest_first)
+    std::ranges::stable_sort(groups, std::greater<>(), &GroupFacts::size);
+  ASSERT_EQ(result.count, groups.size());
+  ASSERT_EQ(result.centers.size(), groups.size());
+  ASSERT_EQ(result.has_catalog, trial.conditions.options.catalog);
+  std::vector<std::int64_t> labels(centers.size(), -1);
+  for (std::size_t label = 0; label < groups.size(); ++label) {
+    const GroupFacts& group = groups[label];
+    for (std::size_t row = 0; row < centers.size(); ++row)
+      if (centers[row] == group.center) labels[row] = static_cast<std::int64_t>(label);
+    EXPECT_EQ(result.centers[label], group.center + trial.conditions.tuning.first_row);
+    EXPECT_EQ(result.sizes.at(label), group.size);
+    EXPECT_EQ(result.center_points.at(label * dim + dim - 1), cloud.set().at(group.center)[dim - 1]);
+    if (!result.has_catalog) continue;
+    EXPECT_NEAR(result.masses.at(label), static_cast<double>(group.mass), 1e-15 * result.masses[label]);
+    EXPECT_EQ(result.radii.at(label), group.radius);
+    judge_centroid(cloud, group, &result.centroids.at(label * dim));
+  }
+  EXPECT_EQ(result.labels, labels);
+}
+
+RowCase random_group_case(const char* job, std::uint64_t seed, Dice& dice) {
+  RowCase trial = random_case(job, Job::components, seed, dice);
+  trial.question.radius = random_radius(trial.scene, dice);
+  trial.conditions.options.catalog = !dice.one_in(4);
+  trial.conditions.options.largest_first = dice.one_in(2);
+  const double unit = dice.pick({0.0, 0.0, 1.0, 1e-300, 1e270});
+  for (std::size_t row = 0; row < trial.scene.first.size() && unit > 0; ++row)
+    trial.scene.first.water.push_back(unit * dice.pick({0.0, 0.1, 1e-9, 1e6 * dice.unit()}));
+  return trial;
+}
+
+RowCase catalog_case(Scene scene, double radius) {
+  return {
+      std::move(scene), {.job = &job_named("components"), .radius = radius}, {.options = {.catalog = true}}};
+}
+
+}  // namespace
+
+TEST(Dbscan, AgreesWithBruteForce) {
+  for (const std::uint64_t seed : seeds(160)) {
+    Dice dice(seed);
+    RowCase trial = random_group_case("dbscan", seed, dice);
+    trial.question.min_points =
+        dice.pick<Weight>({1, 2, 3, 4, 4, 6, 10, 40, trial.scene.first.total_weight() / 9 + 1});
+    expect_row_case(trial, [&](const Result& result) {
+      std::vector<std::uint8_t> core;
+      const Cloud cloud(trial.scene.first, space_of(trial.scene));
+      judge_groups(trial, dbscan_centers(cloud, trial.question.radius, trial.question.min_points, core),
+                   result);
+      EXPECT_EQ(result.mask, core);
+    });
+  }
+}
+
+TEST(ComponentsOfALeastSize, AgreeWithBruteForce) {
+  for (const std::uint64_t seed : seeds(120)) {
+    Dice dice(seed);
+    RowCase trial = random_group_case("components", seed, dice);
+    trial.question.min_size = dice.pick({1, 1, 2, 3, 5, 32});
+    expect_row_case(trial, [&](const Result& result) {
+      std::vector<std::uint8_t> core;
+      judge_groups(
+          trial,
+          dbscan_centers(Cloud(trial.scene.first, space_of(trial.scene)), trial.question.radius, 1, core),
+          result);
+    });
+  }
+}
+
+TEST(Catalog, DescribesGroupsAroundCenters) {
+  for (const std::uint64_t seed : seeds(48)) {
+    Dice dice(seed);
+    RowCase trial = random_group_case(dice.pick({"net", "k-center", "cluster"}), seed, dice);
+    trial.question.k = 1 + dice.below(8);
+    trial.question.require = "count >= 2";
+    trial.question.eps = trial.question.job->name == "cluster" ? 0.1 : 0;
+    if (trial.scene.first.total_weight() < 2) continue;
+    RowCase plain = trial;
+    plain.conditions.options.catalog = plain.conditions.options.largest_first = false;
+    const Result groups = answer_of(plain);
+    std::vector<Row> centers;
+    for (const std::int64_t label : groups.labels)
+      centers.push_back(label < 0 ? -1 : groups.centers[label] - trial.conditions.tuning.first_row);
+    expect_row_case(trial, [&](const Result& result) { judge_groups(trial, centers, result); });
+  }
+}
+
+TEST(Catalog, AddsTheMassesOfACrowd) {
+  RowCase trial = catalog_case(on_a_line(std::vector<double>(600, 2.0)), 5);
+  trial.conditions.tuning.splitter_samples = 32;
+  trial.scene.first.coordinates[7] = 6;
+  for (int row = 0; row < 600; ++row) trial.scene.first.water.push_back(row == 7 ? 179693 : row);
+  expect_row_case(trial, [](const Result& result) {
+    EXPECT_THAT(result.masses, testing::ElementsAre(2 * 179693));
+    EXPECT_THAT(result.centroids, testing::ElementsAre(4));
+  });
+}
+
+TEST(Catalog, FindsCentroidsAcrossSeams) {
+  EXPECT_THAT(answer_of(catalog_case(on_a_circle(8, {0.25, 7.25}), 1)).centroids, testing::ElementsAre(7.75));
+  const auto on_the_globe = [](std::vector<double> degrees) {
+    return answer_of(catalog_case(in_the_plane(std::move(degrees), {.latlon = true}), 30000)).centroids;
+  };
+  EXPECT_THAT(on_the_globe({0, 170, 0, -160}), testing::Pointwise(testing::DoubleNear(1e-12), {0.0, -175.0}));
+  EXPECT_THAT(on_the_globe({10, 20, -10, -160}), testing::Each(testing::IsNan()));
+}
+
+TEST(Catalog, RefusesBadMasses) {
+  for (const double mass : {-1.0, infinity, std::nan("")}) {
+    RowCase trial = catalog_case(on_a_line({0, 1, 2}), 1);
+    trial.scene.first.water = {1, 1, mass};
+    expect_refusal(trial, Status::bad_input, "row 2 has the mass");
+  }
+}
+
+TEST(LinkingLength, CountsMeanSpacingsByWeight) {
+  RowCase trial = catalog_case(in_the_plane({0, 0, 1, 0, 2.5, 0}, {.periodic = {8, 4}}), 0);
+  trial.scene.first.weights = {1, 2, 5};
+  trial.question.linking_length = 0.5;
+  expect_row_case(trial, [](const Result& result) {
+    EXPECT_EQ(result.value, 1);
+    EXPECT_THAT(result.labels, testing::ElementsAre(0, 0, 1));
+  });
+  trial.scene.geometry.periodic = {0x1p600, 0x1p599};
+  EXPECT_EQ(answer_of(trial).value, 0x1p597);
+  trial.scene.geometry.periodic = {8, 0};
+  expect_refusal(trial, Status::bad_input, "periodic on every axis");
+}
+
+}  // namespace netprune::test
