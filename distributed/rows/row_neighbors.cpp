@@ -49,39 +49,30 @@ class AnswerMail {
         own_rows_(set_.own_rows()),
         target_shift_(workspace.outer_row(workspace.last().end_row() - 1) - (workspace.last().end_row() - 1)),
         arrays_(arrays),
-        outgoing_(comm_.size()) {
+        shuffle_(set_.send_home(width(), [this](std::span<const double> notes) { write(notes); })) {
     comm_.agree([&] { allocate(); });
   }
 
   /// A note is its row, and then a distance and a neighbour for each column.
-  std::vector<std::int64_t>& begin_note(Row row) {
-    const bool own = static_cast<std::size_t>(row - first_row_) < own_rows_;
-    std::vector<std::int64_t>& words = outgoing_[own ? comm_.rank() : set_.home(row)];
-    if (own && words.size() >= cached_words) {
-      write(words);
-      words.clear();
+  void begin_note(Row row) {
+    // A single rank need not wait for a delivery, and its notes stay in the cache.
+    if (comm_.size() == 1 && notes_.size() >= cached_words) {
+      write(notes_);
+      notes_.clear();
     }
-    words.push_back(row);
-    return words;
+    notes_.push_back(std::bit_cast<double>(row));
   }
-  void add(std::vector<std::int64_t>& note, double distance, Row neighbor) const {
-    note.push_back(std::bit_cast<std::int64_t>(distance));
-    note.push_back(neighbor + target_shift_);
+  void add(double distance, Row neighbor) {
+    notes_.push_back(distance);
+    notes_.push_back(std::bit_cast<double>(neighbor + target_shift_));
   }
 
   /// Collective.
   void deliver() {
-    std::vector<Communicator::Parcel> parcels;
-    for (int rank = 0; rank < comm_.size(); ++rank)
-      if (rank != comm_.rank() && !outgoing_[rank].empty())
-        parcels.push_back({rank, outgoing_[rank].data(), outgoing_[rank].size() / width()});
-    std::vector<std::int64_t>& arrived = outgoing_[comm_.rank()];
-    comm_.deliver(parcels, width() * sizeof(std::int64_t), [&](int /*rank*/, std::size_t notes) -> void* {
-      arrived.resize(arrived.size() + notes * width());
-      return &arrived[arrived.size() - notes * width()];
+    shuffle_.run(notes_.size() / width(), [&](std::size_t begin, std::size_t end, double* out) {
+      return std::copy(notes_.data() + begin * width(), notes_.data() + end * width(), out);
     });
-    write(arrived);
-    for (auto& words : outgoing_) words.clear();
+    notes_.clear();
   }
 
   /// Gives each alias that has no answer of its own that of its stand-in.
@@ -117,10 +108,10 @@ class AnswerMail {
   }
 
   // Rows come in curve order, so each write misses the cache unless it was announced.
-  void write(const std::vector<std::int64_t>& words) {
+  void write(std::span<const double> words) {
     const std::size_t ahead = 16 * width();
     const auto place = [&](std::size_t at) {
-      return static_cast<std::size_t>(words[at] - first_row_) * columns_;
+      return static_cast<std::size_t>(std::bit_cast<Row>(words[at]) - first_row_) * columns_;
     };
     for (std::size_t at = 0; at < words.size(); at += width()) {
       if (at + ahead < words.size()) {
@@ -128,8 +119,8 @@ class AnswerMail {
         __builtin_prefetch(&arrays_.neighbors[place(at + ahead)], 1);
       }
       for (std::size_t column = 0, first = place(at); column < columns_; ++column) {
-        arrays_.distances[first + column] = std::bit_cast<double>(words[at + 1 + 2 * column]);
-        arrays_.neighbors[first + column] = words[at + 2 + 2 * column];
+        arrays_.distances[first + column] = words[at + 1 + 2 * column];
+        arrays_.neighbors[first + column] = std::bit_cast<Row>(words[at + 2 + 2 * column]);
       }
     }
   }
@@ -141,7 +132,8 @@ class AnswerMail {
   std::size_t own_rows_;
   Row target_shift_;  ///< from the engine's numbers of the last set's rows to the user's
   RowNeighbors& arrays_;
-  std::vector<std::vector<std::int64_t>> outgoing_;  ///< by rank
+  Buffer<double> notes_;
+  Shuffle shuffle_;
 };
 
 /// In one set, a location's list has m + 1 points and starts with its own rows. Each of those leaves itself
@@ -222,13 +214,13 @@ class RowAnswers {
 
   /// One point of the row `left_out` is passed over.
   void post(Row row, double distance, std::span<const Neighbor> list, Row left_out) {
-    std::vector<std::int64_t>& note = mail_->begin_note(row);
-    if (!request_.all) return mail_->add(note, distance, list.back().row);
+    mail_->begin_note(row);
+    if (!request_.all) return mail_->add(distance, list.back().row);
     tree_.count_work(request_.m);
     for (const Neighbor& neighbor : list) {
       const double own_distance = tree_.space().distance(neighbor.distance2);
       for (Weight copy = neighbor.row == left_out ? 1 : 0; copy < neighbor.weight; ++copy)
-        mail_->add(note, own_distance, neighbor.row);
+        mail_->add(own_distance, neighbor.row);
     }
   }
 
