@@ -1,4 +1,4 @@
-#include "distributed/io/text/heading.hpp"
+#include "distributed/io/formats/delimited/heading.hpp"
 
 #include <fmt/format.h>
 

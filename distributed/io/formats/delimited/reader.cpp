@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <limits>
 
+#include "distributed/io/formats/delimited/layout.hpp"
+#include "distributed/io/formats/delimited/sample.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/molecule.hpp"
 #include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
-#include "distributed/io/text/layout.hpp"
 #include "distributed/io/text/records.hpp"
-#include "distributed/io/text/sample.hpp"
 
 namespace netprune::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "distributed/io/text/sample.hpp"
+#include "distributed/io/formats/delimited/sample.hpp"
 
 #include <fmt/format.h>
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/text/sample.hpp"
+#include "distributed/io/formats/delimited/sample.hpp"
 
 namespace netprune::io {
 

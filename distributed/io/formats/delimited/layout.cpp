@@ -1,12 +1,12 @@
-#include "distributed/io/text/layout.hpp"
+#include "distributed/io/formats/delimited/layout.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "distributed/io/formats/delimited/heading.hpp"
 #include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
-#include "distributed/io/text/heading.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
