@@ -20,6 +20,8 @@ struct Format {
   Table (*read)(const Communicator& comm, const Address& address, const ReadOptions& options);
   std::string_view package{};  ///< what to install if `read` is null
   bool has_parts = false;      ///< an input may be `file:part`
+  /// For a format of text, which may also be compressed or come from standard input. Collective.
+  Table (*read_text)(const Communicator& comm, const Source& source, const ReadOptions& options) = nullptr;
 };
 
 /// In the order in which they are tried. The last is plain text, which takes what no other does.

@@ -49,6 +49,7 @@ inline ReadOptions options_from(std::uint32_t bits) {
   options.encoding = std::array{"", "", "latin1", "utf-16"}[take(4)];
   if (const std::uint32_t header = take(4); header > 1) options.header = header == 2;
   if (take(2) == 1) options.skip_lines = 1;
+  options.keep_fields = take(2) == 1;
   return options;
 }
 
@@ -61,7 +62,10 @@ inline void check_shape(const Table& table, const ReadOptions& options) {
   const std::size_t rows = table.coordinates.size() / table.dim;
   insist(table.weights.size() == (options.weights.empty() ? 0 : rows));
   insist(table.colors.size() == (options.colors.empty() ? 0 : rows));
-  insist(table.dropped.empty() || (table.dropped.size() == rows && options.drop_invalid));
+  insist(table.dropped.empty() ||
+         (table.dropped.size() == rows && (options.drop_invalid || table.format == "PTX")));
+  insist(table.fields.empty() || std::ranges::count(table.fields, 0) ==
+                                     std::ssize(table.available) * static_cast<std::int64_t>(rows));
   for (const auto& sum : table.sums) insist(sum.second.size() == rows);
   const auto is_named = [&](std::int64_t color) {
     return color >= 0 && color < std::ssize(table.color_names);
@@ -98,6 +102,27 @@ inline int fuzz_reader(Reader reader, const char* name, const std::uint8_t* data
   const auto whole = outcome(reader, Source(name, bytes), options);
   insist(!whole || whole == outcome(reader, Source(name, bytes, {.transfer_bytes = 13}), options));
   return 0;
+}
+
+/// Gives at most `step` bytes at a time.
+inline Feed feed_of(std::string_view bytes, std::size_t step) {
+  return [=](std::span<char> room) mutable {
+    const std::size_t count = bytes.copy(room.data(), std::min(step, room.size()));
+    bytes.remove_prefix(count);
+    return count;
+  };
+}
+
+/// The same for a format that is told by its first lines, which must also give that table from a stream.
+inline int fuzz_lines(bool (*recognizes)(const FirstLines&), Reader reader, const std::uint8_t* data,
+                      std::size_t size) {
+  if (size < 3) return 0;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size - 3);
+  const Source source("points", bytes);
+  recognizes(first_lines(Text(source, "")));
+  const Source stream("points", feed_of(bytes, 7), {.transfer_bytes = 13}, nullptr);
+  insist(outcome(reader, source, {}) == outcome(reader, stream, {}));
+  return fuzz_reader(reader, "points", data, size);
 }
 
 }  // namespace netprune::io

@@ -1,5 +1,6 @@
 """Writes the fuzzers' first inputs into FOLDER/text, FOLDER/ply and so on: python3 seeds.py FOLDER."""
 
+import gzip
 import io
 import struct
 import sys
@@ -20,9 +21,34 @@ TEXTS = [
     '"lat" "lon"\n"1" 10 20.5\n"2" 30 40\n',
     ",0,1\n0,1.5,2.5\n1,3.5,4.5\n2,5.5,6.5\n",
     "2\n1|2|3\n4|5|6\n",
+    "2\n1 2 3 -9 0 0 255\n4 5 6 -9 0 0 255\n1\n7 8 9 -9 0 0 255\n",
+    'c,w,geometry\na,1,POINT (1 2)\nb,2,"SRID=4326;POINT ZM (3 4 5 6)"\nc,3,POINT EMPTY\n',
+    "10 20\n0.5 1 1 1\n" + "0.12345678901234567 -12.5e-03 1234567.125\n" * 4,
+    "ncols 2\nnrows 1\ncellsize 3\n1 2\n",
+]
+MOLECULES = [
     "1\nwater\nO 0 0 1\n2\n\nH 1 0 0\nH 0 1 0\n",
     '1\nLattice="2 0 0 0 2 0 0 0 2" Properties=c:S:1:pos:R:3:w:I:1 pbc=[T,T,F]\nO 0 0 1 2\n',
 ]
+DUMP = (
+    "ITEM: UNITS\nreal\nITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS {}\n{}ITEM: ATOMS {}\n"
+)
+DUMPS = [
+    (DUMP.format(kind, bounds * 3, names) + "1 2 .5 .5 .5\n3 4 0 1 .25\n") * 2
+    for kind, bounds, names in [
+        ("pp ff pp", "-1 9\n", "c w x y z"),
+        ("xy xz yz pp pp pp", "0 9 1\n", "c w xs ysu zs"),
+        ("abc origin pp pp pp", "1 2 3 4\n", "c w xu y zs"),
+    ]
+]
+GRO = "water\n1\n    1SOL     OW    1   0.126   1.624  -1.679  0.1227 -0.0580  0.0434\n 2 2 2\n"
+PDB = (
+    "CRYST1   10.000   10.000   10.000  90.00  90.00  90.00\nMODEL        1\n"
+    "ATOM      1  CA BALA A   1      11.104   6.134  -6.504  1.00  0.00           C\nENDMDL\n"
+)
+PTX = "1\n2\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n0 1 0 0\n-1 0 0 0\n0 0 1 0\n5 5 5 1\n1 2 3 0.5\n0 0 0 0.5\n"
+# One frame of zstd with a raw block.
+ZSTD = b"\x28\xb5\x2f\xfd\x20\x08\x41\0\0x,y\n1,2\n"
 INSTANCES = [
     "NAME : a\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 1.5\n2 3e2 4\nEOF\n",
     "DIMENSION: 1\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 38.24 20.42\nDEMAND_SECTION\n1 0\n",
@@ -50,6 +76,16 @@ def ply_files() -> list[bytes]:
         header("binary_big_endian", face + vertex + views)
         + b"\0"
         + struct.pack(">fdhBBe", 1, 2, 3, 4, 1, 5) * 2,
+    ]
+
+
+def pcd_files() -> list[bytes]:
+    header = b"FIELDS x y w c\nSIZE 4 8 2 1\nTYPE F F I U\nCOUNT 1 1 1 2\nWIDTH 1\nHEIGHT 1\nPOINTS 1\nDATA "
+    point = struct.pack("<fdhBB", 1, 2, 3, 4, 5)
+    packed = struct.pack("<IIB", 17, 16, 15) + point  # one literal run of LZF
+    return [
+        header + data
+        for data in (b"ascii\n1 2 3 4 5\n", b"binary\n" + point, b"binary_compressed\n" + packed)
     ]
 
 
@@ -103,6 +139,14 @@ def main() -> None:
     files = {
         "text": [text.encode() for text in TEXTS] + [TEXTS[0].encode(code) for code in ("utf-16", "utf-32")],
         "tsplib": [text.encode() for text in INSTANCES],
+        "xyz": [text.encode() for text in MOLECULES],
+        "lammps": [text.encode() for text in DUMPS],
+        "gro": [GRO.encode() * 2],
+        "pdb": [PDB.encode() * 2],
+        "ptx": [PTX.encode() * 2],
+        "obj": [b"# a\nv 1 2 3 1 0 0\nvn 0 0 1\nv 4 5 6 # b\nf 1 2 1\n"],
+        "off": [b"COFF\n# a\n2 1 0\n1 2 3 9\n4 5 6 9\n2 0 1\n", b"OFF1 0 0\n1 2 3\n"],
+        "pcd": pcd_files(),
         "ply": ply_files(),
         "npy": npy_files(),
         "las": las_files(),
@@ -112,6 +156,7 @@ def main() -> None:
         name: [file + end for file in some for end in (NO_OPTIONS, LABELLED)] for name, some in files.items()
     }
     seeds["requirement"] = [text.encode() for text in REQUIREMENTS]
+    seeds["packed"] = [gzip.compress(TEXTS[0].encode(), mtime=0) * 2, ZSTD * 2]
     for name, inputs in seeds.items():
         folder = Path(sys.argv[1], name)
         folder.mkdir(parents=True, exist_ok=True)

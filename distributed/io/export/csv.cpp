@@ -137,7 +137,8 @@ void write_csv(const Communicator& comm, SharedFile& file, const ExportRows& row
   const Table& table = rows.table;
   CsvWriter writer(file, rows);
   if (comm.any(!table.fields.empty())) return writer.write_fields();
-  if (table.format == "LAS" || table.format == "LAZ" || table.format == "FITS" || table.format == "PLY") {
+  if (table.format == "LAS" || table.format == "LAZ" || table.format == "FITS" ||
+      (table.format == "PLY" && !table.is_streamed)) {
     const Source source(comm, table.files.front());
     if (const auto records = reopened_records(comm, source, rows))
       return writer.write_records(*records, comm.offsets(static_cast<Row>(rows.size()))[comm.rank()]);

@@ -7,7 +7,7 @@
 #include "distributed/io/formats/ply_records.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/words.hpp"
-#include "distributed/io/text/lines.hpp"
+#include "distributed/io/text/cursor.hpp"
 
 namespace netprune::io {
 namespace {
@@ -108,25 +108,26 @@ std::string ply_comments(const Text& text, const PlyHeader& header) {
 /// Each rank has the lines that it had when the file was read.
 void copy_ascii_ply(const Communicator& comm, SharedFile& file, const Text& text, const PlyHeader& header,
                     const PlyWriter& writer, bool keeps_all) {
-  const LineShare share = share_lines(comm, text);
-  file.append([&](Sink& sink) {
-    std::int64_t skipped = header.filled_lines;
-    std::size_t row = 0;
-    for (const PlyElement& element : header.elements) {
-      const std::int64_t count = element.properties.empty() ? 0 : element.count;
-      if (&element == &header.elements[header.vertices]) {
-        visit_filled_lines(text, share, skipped, count, [&](const Lines& lines) {
+  Cursor cursor(comm, text);
+  comm.agree([&] { cursor.pass(header.filled_lines); });
+  for (const PlyElement& element : header.elements) {
+    const std::int64_t count = element.properties.empty() ? 0 : element.count;
+    const bool holds_vertices = &element == &header.elements[header.vertices];
+    const auto copy = [&](Sink& sink) {
+      std::size_t row = 0;
+      Cursor(cursor).pass(count, cursor.share_of(count), [&](const Lines& lines, std::int64_t) {
+        if (holds_vertices) {
           writer.add_vertex(sink, row++, trimmed(lines.line()));
-        });
-      } else if (keeps_all) {
-        visit_filled_lines(text, share, skipped, count, [&](const Lines& lines) {
+        } else {
           sink.bytes().append(lines.line()) += '\n';
           sink.pass();
-        });
-      }
-      skipped += count;
-    }
-  });
+        }
+        return 0;
+      });
+    };
+    if (holds_vertices || keeps_all) file.append(copy);
+    if (&element != &header.elements.back()) comm.agree([&] { cursor.pass(count); });
+  }
 }
 
 void copy_binary_ply(const Communicator& comm, SharedFile& file, const Source& source,
@@ -165,9 +166,12 @@ void copy_binary_ply(const Communicator& comm, SharedFile& file, const Source& s
 }  // namespace
 
 ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
-  if (rows.table.format != "PLY") {
+  if (rows.table.format != "PLY" || rows.table.is_streamed) {
     write_new_ply(comm, file, rows);
-    return {};
+    if (rows.table.format != "PLY") return {};
+    return {
+        fmt::format("warning: {}: of a compressed PLY only the coordinates are kept; unpack {} to keep all",
+                    file.path(), rows.table.name)};
   }
   const Source source(comm, rows.table.files.front());
   std::optional<Text> text;

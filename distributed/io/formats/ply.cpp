@@ -6,8 +6,7 @@
 #include "distributed/io/formats/binary_rows.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/ply_records.hpp"
-#include "distributed/io/text/records.hpp"
-#include "distributed/io/text/text_rows.hpp"
+#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -19,15 +18,10 @@ Schema vertex_columns(const Text& text, const PlyElement& vertices) {
   return schema;
 }
 
-// In lines of ASCII or bytes of binary data; for lists, the least.
-std::int64_t record_size(const PlyHeader& header, const PlyElement& element) {
-  return header.is_ascii ? static_cast<std::int64_t>(!element.properties.empty()) : element.least_bytes();
-}
-
 // Refuses a header that promises more than `room`, and returns what is left.
 std::int64_t room_left(const Text& text, const PlyHeader& header, std::int64_t room) {
   for (const PlyElement& element : header.elements) {
-    const std::int64_t size = record_size(header, element);
+    const std::int64_t size = element.least_bytes();
     if (Count{element.count} * size > room)
       refuse(
           text.name(),
@@ -38,10 +32,9 @@ std::int64_t room_left(const Text& text, const PlyHeader& header, std::int64_t r
   return room;
 }
 
-void warn_of_excess(std::int64_t excess, std::string_view unit, Table& table) {
-  table.notes.push_back(
-      fmt::format("warning: {}: left out the last {}, past what the header declares; check its counts",
-                  table.name, excess == 1 ? std::string(unit) : fmt::format("{} {}s", excess, unit)));
+std::string excess_in_ply(std::int64_t excess, std::string_view unit) {
+  return fmt::format("left out the last {}, past what the header declares; check its counts",
+                     excess == 1 ? std::string(unit) : fmt::format("{} {}s", excess, unit));
 }
 
 // Leaves one field for each property: of a list, its length. False if the fields do not fit the properties.
@@ -58,40 +51,40 @@ bool fold_lists(const PlyElement& element, std::vector<std::string_view>& fields
   return at == fields.size();
 }
 
-void read_ascii_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
-                         const ReadOptions& options, Table& table) {
-  const PlyElement& vertices = header.elements[header.vertices];
-  const Schema schema = vertex_columns(text, vertices);
-  const Selection selection = choose_columns(schema, options);
+void add_ascii_vertices(Blocks& blocks, const PlyElement& vertices, const Blocks::Promise& promise) {
+  const Range mine = blocks.share_of(vertices.count);
+  const Selection& selection =
+      blocks.begin_rows(vertex_columns(blocks.text(), vertices).columns, {}, mine.count);
   if (selection.colors && vertices.properties[*selection.colors].length)
-    refuse(text.name(), "--colors needs one value for each vertex, not a list; choose another property");
-  const LineShare share = share_lines(comm, text);
-  const std::int64_t excess = room_left(text, header, share.all_filled - header.filled_lines);
-  std::int64_t skipped = header.filled_lines;
-  for (std::size_t at = 0; at < header.vertices; ++at)
-    skipped += header.elements[at].count * record_size(header, header.elements[at]);
-
-  const std::int64_t mine = std::min(skipped + vertices.count, share.filled_before + share.filled) -
-                            std::max(skipped, share.filled_before);
-  TextRows rows(text, schema, selection, options, {},
-                std::clamp<std::int64_t>(mine, 0, share.most_rows(selection.coordinates.size())), table);
-  const bool has_lists = vertices.has_lists();
-  PlainLine quick(blanks, '.', schema.columns.size(), selection.coordinates);
-  std::vector<std::string_view> fields;
-  comm.agree([&] {
-    visit_filled_lines(text, share, skipped, vertices.count, [&](const Lines& lines) {
-      if (!has_lists && quick.read(lines.line(), fields))
-        return rows.add(fields, lines.number(), quick.point());
-      split_record(lines.line(), blanks, true, fields);
-      if (!fold_lists(vertices, fields))
-        refuse_line(text, lines.number(),
-                    fmt::format("{} does not match the {} properties of a vertex; correct it, or the header",
-                                shown(text.decoded(lines.line())), schema.columns.size()));
-      rows.add(fields, lines.number());
-    });
+    refuse(blocks.text().name(),
+           "--colors needs one value for each vertex, not a list; choose another property");
+  const auto mend = [&](Fields& fields) {
+    if (!fold_lists(vertices, fields))
+      blocks.refuse_here(
+          fmt::format("does not match the {} properties of a vertex; correct it, or the header",
+                      vertices.properties.size()));
+  };
+  if (!vertices.has_lists()) return blocks.add_lines(promise, mend);
+  blocks.visit_lines(promise, mine, [&] {
+    Fields& fields = blocks.split();
+    mend(fields);
+    blocks.add(fields);
   });
-  rows.finish(comm);
-  if (excess > 0) warn_of_excess(excess, "line", table);
+}
+
+void walk_ascii_ply(Blocks& blocks, const PlyHeader& header) {
+  blocks.pass(header.filled_lines);
+  const std::int64_t end_header = blocks.number();
+  for (const PlyElement& element : header.elements) {
+    const std::string things = "of element " + shown(element.name);
+    const Blocks::Promise promise{element.properties.empty() ? 0 : element.count, things, end_header};
+    if (&element == &header.elements[header.vertices])
+      add_ascii_vertices(blocks, element, promise);
+    else
+      blocks.visit_lines(promise);
+  }
+  if (const std::int64_t excess = blocks.pass(Cursor::all); excess > 0)
+    blocks.warn(excess_in_ply(excess, "line"));
 }
 
 void check_binary_size(const Text& text, const PlyHeader& header, Table& table) {
@@ -104,7 +97,7 @@ void check_binary_size(const Text& text, const PlyHeader& header, Table& table) 
     refuse(text.name(), fmt::format("the data are {} bytes longer than the header declares, as if their line "
                                     "ends had been converted; copy the original in binary mode",
                                     excess));
-  warn_of_excess(excess, "byte", table);
+  table.notes.push_back(fmt::format("warning: {}: {}", table.name, excess_in_ply(excess, "byte")));
 }
 
 void read_binary_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
@@ -140,7 +133,6 @@ bool is_ply(std::string_view first_bytes) {
 }
 
 Table read_ply(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  Table table = start_table(source, "PLY", options);
   std::optional<Text> text;
   PlyHeader header;
   comm.agree([&] {
@@ -148,9 +140,11 @@ Table read_ply(const Communicator& comm, const Source& source, const ReadOptions
     header = read_ply_header(text.emplace(source, ply_encoding(source, options.encoding)));
   });
   if (header.is_ascii)
-    read_ascii_vertices(comm, *text, header, options, table);
-  else
-    read_binary_vertices(comm, *text, header, options, table);
+    return Blocks::read(comm, source, "PLY", options,
+                        [&](Blocks& blocks) { walk_ascii_ply(blocks, header); });
+  require_random_access(source, "binary PLY");
+  Table table = start_table(source, "PLY", options);
+  read_binary_vertices(comm, *text, header, options, table);
   return table;
 }
 

@@ -42,7 +42,7 @@ std::int64_t ColorNames::number(std::string_view name) {
   return fresh;
 }
 
-void ColorNames::unify(const Communicator& comm, Table& table) const {
+std::vector<std::int64_t> ColorNames::unify(const Communicator& comm, Table& table) const {
   std::vector<std::int64_t> colors;
   for (const std::string& name : names_)
     if (const auto integer = color_as_integer(name)) colors.push_back(*integer);
@@ -53,6 +53,11 @@ void ColorNames::unify(const Communicator& comm, Table& table) const {
     for (const std::string& name : names_)
       colors.push_back(std::lower_bound(all.begin(), all.end(), name) - all.begin());
   }
+  recolor(colors, table);
+  return colors;
+}
+
+void recolor(const std::vector<std::int64_t>& colors, Table& table) {
   for (std::size_t row = 0; row < table.colors.size(); ++row) {
     const bool dropped = !table.dropped.empty() && table.dropped[row] != 0;
     table.colors[row] = dropped ? 0 : colors[table.colors[row]];

@@ -234,9 +234,6 @@ std::string doubt_about(const Schema& schema, const Positions& coordinates, cons
     return "latitude and longitude are taken as a plane; --latlon gives distances on the globe";
   if (angles == nullptr && has_angles(taken, sky_angles))
     return "right ascension and declination are taken as a plane; --sky gives angles on the sky";
-  const Column& first = schema.columns[coordinates[0]];
-  if (first.row_index && first.name.empty())
-    return "the first coordinate counts up like a row index; if it is one, choose others with --columns";
   return "";
 }
 
@@ -297,6 +294,13 @@ std::string meaning_of(const std::string& name) {
   return bare_name({name});
 }
 
+bool names_axis(const std::string& name) {
+  const std::string meaning = meaning_of(name);
+  return is_among(meaning, {"x", globe_angles.names[0], globe_angles.names[1], sky_angles.names[0]}) ||
+         meaning.ends_with("_x") ||
+         (meaning.ends_with("_0") && names_positions(meaning.substr(0, meaning.size() - 2)));
+}
+
 bool names_positions(const std::string& name) {
   return is_called({name}, {"pos", "position", "positions", "xyz", "coords", "coordinates"});
 }
@@ -313,7 +317,8 @@ void describe_columns(const Schema& schema, const Selection& selection, Table& t
   for (const std::size_t column : selection.coordinates)
     table.units.push_back(unit_of(schema.columns[column]));
   if (selection.masses) table.mass_column = column_label(schema, *selection.masses);
-  table.available = all_labels(schema);
+  table.available = labels_of(
+      schema, columns_where(schema, [&](std::size_t column) { return !schema.columns[column].derived; }));
   for (const auto& sum : selection.sums) table.sums.try_emplace(sum.first);
   std::string note = fmt::format("{}: coordinates from column{} {}", schema.source, table.dim == 1 ? "" : "s",
                                  listed(table.columns));

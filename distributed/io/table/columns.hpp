@@ -15,8 +15,9 @@ struct Column {
   bool numeric = true;     ///< false for text, and for whatever else is no single number
   bool row_index = false;  ///< its values number the rows; names such as "id" are recognised without this
   bool vacant = false;     ///< it has neither a name nor values
-  bool mixed = false;  ///< it has some numbers, so it may be chosen, and its other rows dropped or refused
-  std::string unit{};  ///< if the format states one; else a name such as "x [m]" gives it
+  bool mixed = false;    ///< it has some numbers, so it may be chosen, and its other rows dropped or refused
+  std::string unit{};    ///< if the format states one; else a name such as "x [m]" gives it
+  bool derived = false;  ///< a part of another column, which Table::available and Table::fields leave out
 };
 
 struct Schema {
@@ -48,6 +49,12 @@ bool names_coordinates(const std::vector<std::string>& names, const ReadOptions&
 
 /// A name in lower case and without its unit. The spellings of an angle, such as lat and Latitude, give one.
 std::string meaning_of(const std::string& name);
+
+/// Whether a name says that its column is a first coordinate: x, an angle, pos_0 and the like.
+bool names_axis(const std::string& name);
+
+/// Over how many rows a column must count up to pass for a row index. Whole numbers can do so by chance.
+inline int least_index_rows(bool has_fractions) { return has_fractions ? 3 : 8; }
 
 /// Whether a field of several numbers is called pos, xyz or the like.
 bool names_positions(const std::string& name);

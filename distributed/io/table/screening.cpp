@@ -86,6 +86,7 @@ void Screening::screen(Table& table, Row first_row) {
   const auto dim = static_cast<std::size_t>(table.dim);
   const std::size_t count = table.coordinates.size() / dim;
   rows_ += static_cast<std::int64_t>(count);
+  look_for_index(table, first_row);
   const bool valid = !options_.on_sphere() && is_plainly_valid(table);
   if (valid && lower_.empty()) return;
   for (std::size_t at = 0; at < count; ++at) {
@@ -116,10 +117,39 @@ void Screening::conclude(const Communicator& comm, Table& about) {
         "{}: dropped {} of {} rows, {}", about.name, dropped_, rows_,
         options_.drop_invalid ? (options_.on_sphere() ? "for a missing, non-finite or impossible value"
                                                       : "for a missing or non-finite value")
-                              : "which hold no particle"));
+                              : "which hold no point"));
   check_units(about);
-  if (options_.want_box) warn_if_outside_box(about);
+  warn_of_index(comm, about);
+  if (options_.want_box && !about.box_shares_units) warn_if_outside_box(about);
   if (options_.on_sphere()) warn_of_wild_longitudes(comm, about);
+}
+
+void Screening::look_for_index(const Table& table, Row first_row) {
+  constexpr Row first_rows = 1000;
+  const auto is_whole = [](double x) { return x == std::trunc(x); };
+  const Row count = std::min<Row>(std::ssize(table.coordinates) / table.dim, first_rows - first_row);
+  for (Row at = 0; at < count; ++at) {
+    const auto point = std::span(table.coordinates).subspan(at * table.dim, table.dim);
+    if ((!table.dropped.empty() && table.dropped[at] != 0) || std::isnan(point[0])) continue;
+    const double lead = is_whole(point[0]) ? point[0] - static_cast<double>(first_row + at) : infinity;
+    start_ = {start_.rows + 1, std::min(start_.least_lead, lead), std::max(start_.most_lead, lead),
+              start_.has_fraction || !std::ranges::all_of(point, is_whole)};
+  }
+}
+
+void Screening::warn_of_index(const Communicator& comm, Table& about) const {
+  if (!options_.columns.empty() || about.dim < 2 || about.columns.empty() || names_axis(about.columns[0]))
+    return;
+  const Start start = comm.reduce(start_, [](const Start& a, const Start& b) {
+    return Start{a.rows + b.rows, std::min(a.least_lead, b.least_lead), std::max(a.most_lead, b.most_lead),
+                 a.has_fraction || b.has_fraction};
+  });
+  if (start.least_lead == start.most_lead && std::isfinite(start.most_lead) &&
+      start.rows >= least_index_rows(start.has_fraction))
+    about.notes.push_back(
+        fmt::format("warning: {}: the first coordinate counts up like a row index; if it is one, choose "
+                    "others with --columns",
+                    about.name));
 }
 
 void Screening::warn_of_wild_longitudes(const Communicator& comm, Table& about) const {

@@ -32,6 +32,13 @@ class Screening {
   [[nodiscard]] const std::vector<double>& upper() const { return upper_; }
 
  private:
+  /// Of the file's first rows.
+  struct Start {
+    std::int64_t rows = 0;
+    double least_lead = infinity;  ///< of the first coordinate over the row's number
+    double most_lead = -infinity;
+    bool has_fraction = false;
+  };
   struct Wild {
     Row row = std::numeric_limits<Row>::max();
     double angle = 0;
@@ -39,6 +46,8 @@ class Screening {
 
   [[nodiscard]] bool is_valid(const Table& table, std::size_t at, Row row) const;
   void warn_if_outside_box(Table& about) const;
+  void look_for_index(const Table& table, Row first_row);
+  void warn_of_index(const Communicator& comm, Table& about) const;
   void warn_of_wild_longitudes(const Communicator& comm, Table& about) const;
 
   const ReadOptions& options_;
@@ -46,6 +55,7 @@ class Screening {
   std::int64_t dropped_ = 0;
   std::int64_t wild_longitudes_ = 0;
   Wild first_wild_;
+  Start start_;
   std::vector<double> lower_;
   std::vector<double> upper_;
 };

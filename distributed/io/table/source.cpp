@@ -9,6 +9,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "core/base/assertion.hpp"
+#include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -34,6 +36,14 @@ Source::Source(std::string name, std::string_view bytes, const Tuning& tuning)
       size_(static_cast<std::int64_t>(bytes.size())),
       transfer_bytes_(tuning.transfer_bytes) {}
 
+Source::Source(std::string name, Feed feed, const Tuning& tuning, RowSink* sink)
+    : name_(std::move(name)),
+      size_(std::int64_t{1} << 62),
+      transfer_bytes_(tuning.transfer_bytes),
+      feed_(std::move(feed)),
+      sink_(sink),
+      batch_rows_(tuning.round_records) {}
+
 Source::~Source() {
   if (file_ >= 0) ::close(file_);
 }
@@ -48,16 +58,43 @@ void Source::open() {
 }
 
 bool Source::is_named(std::initializer_list<std::string_view> extensions) const {
-  const std::string name = lowered(name_);
+  std::string name = lowered(name_);
+  for (const std::string_view packed : {".gz", ".gzip", ".bgz", ".zst", ".zstd"})
+    if (is_stream() && name.ends_with(packed)) name.resize(name.size() - packed.size());
   return std::any_of(extensions.begin(), extensions.end(),
                      [&](auto ending) { return name.ends_with(ending); });
 }
 
+void Source::hold(std::int64_t offset, std::size_t count) const {
+  NETPRUNE_ASSERT(offset >= held_from_);
+  const std::int64_t passed = std::min<std::int64_t>(offset - held_from_, std::ssize(held_));
+  if (is_last_pass_ && 2 * passed >= std::ssize(held_)) {
+    held_.erase(0, passed);
+    held_from_ += passed;
+  }
+  while (held_from_ + std::ssize(held_) < std::min(size_, offset + static_cast<std::int64_t>(count))) {
+    const std::size_t before = held_.size();
+    if (before > limits::stream_start_bytes)
+      refuse(name_,
+             fmt::format("its rows do not start within the limit of {} MiB; save it to a plain file first",
+                         limits::stream_start_bytes >> 20));
+    held_.resize(before + block_bytes());
+    held_.resize(before + feed_(std::span(held_).subspan(before)));
+    if (held_.size() == before) size_ = held_from_ + std::ssize(held_);
+  }
+}
+
+void Source::pass_rest() const {
+  begin_last_pass();
+  while (held_from_ + std::ssize(held_) < size_) hold(held_from_ + std::ssize(held_), 1);
+}
+
 void Source::append(std::int64_t offset, std::size_t count, std::string& bytes) const {
+  if (is_stream()) hold(offset, count);
   if (offset >= size_) return;
   count = std::min(count, static_cast<std::size_t>(size_ - offset));
   if (file_ < 0) {
-    bytes += memory_.substr(offset, count);
+    bytes += (is_stream() ? held_ : memory_).substr(offset - held_from_, count);
     return;
   }
   bytes.resize(bytes.size() + count);
@@ -81,6 +118,14 @@ std::string Source::read(std::int64_t offset, std::size_t count) const {
 std::size_t Source::block_bytes() const {
   // At least a few characters of any encoding, and little enough to be parsed while in the cache.
   return std::clamp<std::size_t>(transfer_bytes_, 8, std::size_t{256} << 10);
+}
+
+void require_random_access(const Source& source, std::string_view format) {
+  if (source.is_stream())
+    refuse(source.name(),
+           fmt::format("it is {}, and only text is read from a compressed file or a pipe; unpack or "
+                       "save it to a plain file first",
+                       format));
 }
 
 std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count) {

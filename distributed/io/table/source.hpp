@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <string>
 #include <string_view>
@@ -10,7 +11,16 @@
 
 namespace netprune::io {
 
-/// A file, or bytes in memory, that each rank reads on its own at any offset.
+/// Fills the start of `room` with a stream's next bytes, and returns their count, which is 0 only at the end.
+using Feed = std::function<std::size_t(std::span<char> room)>;
+
+/// Where the reader of a stream leaves its rows, a batch at a time, in place of keeping them.
+struct RowSink {
+  std::function<void(const Table& rows)> take;
+  std::vector<std::int64_t> colors{};  ///< in the end: what the numbers in the batches' colours stand for
+};
+
+/// A file, or bytes in memory, that each rank reads on its own at any offset; or a stream on one rank.
 class Source {
  public:
   /// Opens a file. Collective.
@@ -19,33 +29,58 @@ class Source {
   Source(const std::string& path, const Tuning& tuning);
   /// Views `bytes`, which must outlive this.
   Source(std::string name, std::string_view bytes, const Tuning& tuning = {});
+  /// A stream. It keeps all that it has read until begin_last_pass(). `sink` may be null.
+  Source(std::string name, Feed feed, const Tuning& tuning, RowSink* sink);
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;
   ~Source();
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// For a stream, a huge number until its end has been met.
   [[nodiscard]] std::int64_t size() const { return size_; }
+  [[nodiscard]] bool is_stream() const { return static_cast<bool>(feed_); }
+  [[nodiscard]] RowSink* sink() const { return sink_; }
+  /// The rows of a batch for the sink.
+  [[nodiscard]] std::size_t batch_rows() const { return batch_rows_; }
   /// Empty unless this views bytes in memory.
   [[nodiscard]] std::string_view memory() const { return memory_; }
   /// How much a reader asks for at a time.
   [[nodiscard]] std::size_t block_bytes() const;
-  /// Whether the name ends in one of `extensions`, in any letter case.
+  /// Whether the name ends in one of `extensions`, in any letter case, and but for a stream's .gz or .zst.
   [[nodiscard]] bool is_named(std::initializer_list<std::string_view> extensions) const;
 
   /// Appends `count` bytes from `offset`, or as many as there are.
   void append(std::int64_t offset, std::size_t count, std::string& bytes) const;
   [[nodiscard]] std::string read(std::int64_t offset, std::size_t count) const;
 
+  /// A promise that no read from now on starts before an earlier one, so that a stream can forget what is
+  /// passed.
+  void begin_last_pass() const { is_last_pass_ = true; }
+  /// Reads a stream to its end.
+  void pass_rest() const;
+
  private:
   Source() = default;
   void open();
+  void hold(std::int64_t offset, std::size_t count) const;
 
   std::string name_;
   std::string_view memory_;
   int file_ = -1;
-  std::int64_t size_ = 0;
+  mutable std::int64_t size_ = 0;
   std::size_t transfer_bytes_ = 0;
+
+  // Of a stream.
+  Feed feed_;
+  RowSink* sink_ = nullptr;
+  std::size_t batch_rows_ = 0;
+  mutable std::string held_;
+  mutable std::int64_t held_from_ = 0;
+  mutable bool is_last_pass_ = false;
 };
+
+/// Refuses a stream, for a reader that has found binary data.
+void require_random_access(const Source& source, std::string_view format);
 
 /// Where the share of `rank` begins when `count` things are dealt out evenly. Rank comm.size() gives `count`.
 std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count);

@@ -16,13 +16,7 @@ Points Table::points() const {
 }
 
 void Table::clear_rows() {
-  coordinates = Buffer<double>();
-  weights = Buffer<Weight>();
-  colors = Buffer<std::int64_t>();
-  for (auto& sum : sums) sum.second = Buffer<double>();
-  masses = Buffer<double>();
-  dropped = Buffer<std::uint8_t>();
-  fields = Buffer<char>();
+  for_each_column(*this, [](auto& values) { values = std::decay_t<decltype(values)>(); });
 }
 
 }  // namespace netprune::io

@@ -65,13 +65,37 @@ struct Table {
   char decimal = '.';                  ///< the mark of the numbers among `fields`
   char separator = ' ';                ///< what stood between them; a space for runs of blanks
   std::vector<std::string> available;  ///< all columns; in a Survey, an HDF5 file's candidate datasets
-  std::vector<double> box;         ///< a length for each axis, 0 for an open one; empty if the file has none
+  std::vector<double> box;  ///< a length for each axis, 0 for an open one; empty if the file has none
+  bool box_shares_units =
+      false;  ///< the format says so, and points far outside the box are no cause for doubt
   std::vector<std::string> files;  ///< every file that was read
+  bool is_streamed = false;        ///< from a compressed file or standard input, so its bytes are not at hand
   std::vector<std::string> notes;  ///< sentences for the user: columns taken, rows dropped, warnings
 
   [[nodiscard]] Points points() const;
   /// Frees the rows, and keeps what is the same on all ranks.
   void clear_rows();
+
+  /// For broadcast(): what is the same on all ranks, and the names of the sums.
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    std::vector<std::string> summed;
+    for (const auto& sum : sums) summed.push_back(sum.first);
+    archive& name& dim& color_names& format& columns& units& mass_column& decimal& separator;
+    archive& available& box& box_shares_units& files& is_streamed& notes& summed;
+    for (const std::string& column : summed) sums.try_emplace(column);
+  }
 };
+
+/// Calls `visit` with each array that holds a table's rows.
+void for_each_column(auto& table, const auto& visit) {
+  visit(table.coordinates);
+  visit(table.weights);
+  visit(table.colors);
+  for (auto& sum : table.sums) visit(sum.second);
+  visit(table.masses);
+  visit(table.dropped);
+  visit(table.fields);
+}
 
 }  // namespace netprune::io

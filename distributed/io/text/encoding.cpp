@@ -59,10 +59,10 @@ struct ForeignFormat {
 };
 
 constexpr std::array<ForeignFormat, 11> foreign_formats{{
-    {"\x1F\x8B", "is compressed with gzip; unpack it first"},
     {"BZh91AY", "is compressed with bzip2; unpack it first"},
     {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
-    {"\x28\xB5\x2F\xFD", "is compressed with zstd; unpack it first"},
+    {"ASTM-E57", "is E57; convert it to LAS or PLY"},
+    {"\x04\x22\x4D\x18", "is compressed with LZ4; unpack it first"},
     {"PK\x03\x04", "is a zip archive; unpack it (.zip, .npz), or save the sheet as CSV (.xlsx, .ods)"},
     {"\xD0\xCF\x11\xE0", "is an Excel workbook; save the sheet as CSV"},
     {"CDF\x01", "is classic netCDF; convert it with nccopy -k nc4"},
@@ -161,12 +161,10 @@ void Text::find_encoding(const std::string& stated) {
 }
 
 std::int64_t Text::append(std::int64_t offset, std::size_t count, std::string& text) const {
+  std::string bytes;
+  source_.append(offset, count, is_wide() ? bytes : text);
   const std::int64_t end = std::min(source_.size(), offset + static_cast<std::int64_t>(count));
-  if (!is_wide()) {
-    source_.append(offset, count, text);
-    return end;
-  }
-  const std::string bytes = source_.read(offset, count);
+  if (!is_wide()) return end;
   std::string_view rest = converter_->append(bytes, text);
   while (rest.size() >= (end == source_.size() ? 1 : 4)) {  // Less may be the start of a character.
     text += "\uFFFD";
@@ -214,19 +212,6 @@ void require_known_format(const Source& source) {
   const std::string head = source.read(0, 16);
   for (const ForeignFormat& format : foreign_formats)
     if (head.starts_with(format.signature)) refuse(source.name(), fmt::format("the file {}", format.advice));
-}
-
-void require_text(const Text& text) {
-  require_known_format(text.source());
-  std::string head;
-  text.append(text.begin(), 4096, head);
-  const auto controls = std::count_if(head.begin(), head.end(),
-                                      [](unsigned char c) { return c < '\t' || (c > '\r' && c < 0x1A); });
-  // These hold lines of numbers that are no points.
-  if (text.source().is_named({".obj", ".off", ".stl", ".vtk", ".vtu", ".pdb", ".gro", ".json", ".geojson"}))
-    refuse(text.name(), "this format is not supported; convert it to PLY or CSV");
-  if (static_cast<std::size_t>(controls) > 1 + head.size() / 32)
-    refuse(text.name(), "the file is neither text nor HDF5, .npy or PLY; convert it to one of those");
 }
 
 }  // namespace netprune::io

@@ -67,7 +67,5 @@ class Text {
 
 /// Refuses an archive, a workbook or another format that is not read, and says what to do with it.
 void require_known_format(const Source& source);
-/// Refuses those too, and whatever else is plainly no table of text.
-void require_text(const Text& text);
 
 }  // namespace netprune::io

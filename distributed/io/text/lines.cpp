@@ -92,22 +92,41 @@ std::string_view Lines::ahead(std::size_t count) {
   return std::string_view(buffer_).substr(begin_, count);
 }
 
+void Lines::leap(std::int64_t count, std::size_t bytes) {
+  begin_ += bytes;
+  number_ += count - 1;
+  started_ = false;
+  next();
+}
+
 LineShare share_lines(const Communicator& comm, const Text& text) {
+  constexpr std::int64_t most_marks = 1 << 16;
+  const std::int64_t size = text.source().size();
   LineShare share;
+  share.offset = text.begin();
+  share.bytes = size - share.offset;
+  if (comm.size() == 1) return share;
   std::int64_t count = 0;
+  std::int64_t filled = 0;
   bool too_long = false;
   const bool is_followed = comm.rank() + 1 < comm.size();
+  const std::size_t spacing = std::max<std::size_t>(text.source().block_bytes(), size / most_marks);
   comm.agree([&] {
     const auto start_of = [&](int rank) {
-      const std::int64_t size = text.source().size();
       return rank == comm.size() ? size
                                  : text.line_start(std::max(text.begin(), share_begin(comm, rank, size)));
     };
     share.offset = start_of(comm.rank());
     share.bytes = start_of(comm.rank() + 1) - share.offset;
     try {
+      std::size_t next_mark = 0;
       for (Lines lines(text, share.offset, share.offset + share.bytes, 1); lines.next(); ++count) {
-        if (is_filled(lines.line())) ++share.filled;
+        if (lines.passed() >= next_mark) {
+          share.marks.push_back({share.offset + static_cast<std::int64_t>(lines.passed()), count, filled});
+          // Converted text has other offsets than its file.
+          next_mark = text.is_wide() ? std::string_view::npos : lines.passed() + spacing;
+        }
+        if (is_filled(lines.line())) ++filled;
         if (is_followed && !share.may_overrun)
           share.may_overrun = lines.line().find('"') != std::string_view::npos;
       }
@@ -115,26 +134,19 @@ LineShare share_lines(const Communicator& comm, const Text& text) {
       too_long = true;
     }
   });
-  const std::vector<std::int64_t> lines_before = comm.offsets(count);
-  const std::vector<std::int64_t> filled_before = comm.offsets(share.filled);
-  share.first = 1 + lines_before[comm.rank()];
+  const std::vector<std::int64_t> filled_before = comm.offsets(filled);
+  share.first = 1 + comm.offsets(count)[comm.rank()];
   share.end = share.first + count;
-  share.all_lines = lines_before.back();
-  share.filled_before = filled_before[comm.rank()];
+  share.filled = filled;
   share.all_filled = filled_before.back();
+  for (LineMark& mark : share.marks) {
+    mark.number += share.first;
+    mark.filled_before += filled_before[comm.rank()];
+  }
   comm.agree([&] {
     if (too_long) throw LongLine(text, share.end);
   });
   return share;
-}
-
-void visit_filled_lines(const Text& text, const LineShare& share, std::int64_t skipped, std::int64_t count,
-                        const std::function<void(const Lines&)>& visit) {
-  const std::int64_t end = std::min(skipped + count, share.filled_before + share.filled);
-  if (end <= skipped) return;
-  Lines lines = share.lines(text);
-  for (std::int64_t at = share.filled_before; at < end && lines.next();)
-    if (is_filled(lines.line()) && at++ >= skipped) visit(lines);
 }
 
 }  // namespace netprune::io

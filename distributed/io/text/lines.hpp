@@ -2,7 +2,8 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
+#include <limits>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -35,6 +36,10 @@ class Lines {
   [[nodiscard]] std::size_t passed() const { return discarded_ + begin_; }
   /// `count` bytes from the start of this line, or as many as there are.
   std::string_view ahead(std::size_t count);
+  /// As much from the start of this line as has been read.
+  [[nodiscard]] std::string_view buffered() const { return std::string_view(buffer_).substr(begin_); }
+  /// Moves on by `count` lines, which take `bytes` of buffered(), to a line that starts in it.
+  void leap(std::int64_t count, std::size_t bytes);
 
  private:
   bool read_more();
@@ -54,31 +59,31 @@ class Lines {
   std::size_t return_ = 0;
 };
 
+/// A line at which reading can start.
+struct LineMark {
+  std::int64_t offset;
+  std::int64_t number;
+  std::int64_t filled_before;
+};
+
 /// The lines that start in one rank's even share of the bytes.
 struct LineShare {
   std::int64_t offset = 0;
   std::int64_t bytes = 0;
-  std::int64_t first = 1;  ///< the number of the first
-  std::int64_t end = 1;    ///< and of the one after the last
-  std::int64_t filled = 0;
-  std::int64_t filled_before = 0;  ///< in the shares of the ranks before
-  std::int64_t all_filled = 0;
-  std::int64_t all_lines = 0;
+  std::int64_t first = 1;                                       ///< the number of the first
+  std::int64_t end = std::numeric_limits<std::int64_t>::max();  ///< and of the one after the last
   bool may_overrun = false;  ///< it has a quote, which could carry a record into the next share
 
-  /// A sound row spends two bytes on each coordinate, so short lines cannot ask for much memory.
-  [[nodiscard]] std::int64_t most_rows(std::size_t dim) const {
-    return std::min(filled, bytes / static_cast<std::int64_t>(2 * dim) + 1);
-  }
+  // Only if the lines were counted.
+  std::optional<std::int64_t> filled;
+  std::int64_t all_filled = 0;
+  std::vector<LineMark> marks;  ///< all ranks together have a bounded number
+
   /// Reads from the first line of the share on, if need be to the end of the text.
   [[nodiscard]] Lines lines(const Text& text) const { return {text, offset, text.source().size(), first}; }
 };
 
-/// Counts the lines, each rank its own. Collective.
+/// Collective. Several ranks have to count their lines to know their numbers; one alone reads nothing.
 LineShare share_lines(const Communicator& comm, const Text& text);
-
-/// Visits those of `count` filled lines, after the first `skipped` in the file, that are in the share. Local.
-void visit_filled_lines(const Text& text, const LineShare& share, std::int64_t skipped, std::int64_t count,
-                        const std::function<void(const Lines&)>& visit);
 
 }  // namespace netprune::io

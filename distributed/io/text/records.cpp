@@ -127,8 +127,9 @@ bool Records::next_line_in_range() {
   return false;
 }
 
-bool Records::next(PlainLine* quick) {
+bool Records::next(PlainLine* quick, TextRows* rows) {
   while (next_line_in_range()) {
+    if (rows != nullptr) rows->add_run(*quick, lines_, end_ - 1 - lines_.number());
     line_ = lines_.number();
     text_ = lines_.line();
     is_comment_ = false;

@@ -8,7 +8,7 @@
 
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/lines.hpp"
-#include "distributed/io/text/plain_line.hpp"
+#include "distributed/io/text/text_rows.hpp"
 
 namespace netprune::io {
 
@@ -28,8 +28,9 @@ class Records {
   /// Starts at line `first`, and stops before a record that starts at line `end` or later.
   Records(Lines lines, char separator, std::int64_t first, std::int64_t end);
 
-  /// A line that `quick` takes is a record, and is split no further.
-  bool next(PlainLine* quick = nullptr);
+  /// A line that `quick` takes is a record, and is split no further. Runs of them go straight into `rows`,
+  /// but for the last of each run.
+  bool next(PlainLine* quick = nullptr, TextRows* rows = nullptr);
   /// Passes all records, more quickly than next().
   void skip_rest();
 

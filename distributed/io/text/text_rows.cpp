@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
@@ -24,7 +25,9 @@ TextRows::TextRows(const Text& text, const Schema& schema, const Selection& sele
     : text_(text), schema_(schema), selection_(selection), options_(options), style_(style), table_(table) {
   describe_columns(schema, selection, table);
   table.decimal = style.decimal;
-  resize_rows(selection, static_cast<std::size_t>(expected), table);
+  // A sound row spends two bytes on each coordinate, so a false count cannot ask for much memory.
+  const std::int64_t possible = text.source().is_stream() ? 0 : text.source().size() / 2 / table.dim + 1;
+  resize_rows(selection, static_cast<std::size_t>(std::min(expected, possible)), table);
 }
 
 void TextRows::add(std::span<const std::string_view> fields, std::int64_t line, const double* point) {
@@ -36,6 +39,22 @@ void TextRows::add(std::span<const std::string_view> fields, std::int64_t line, 
   ++rows_;
 }
 
+std::int64_t TextRows::add_run(const PlainLine& quick, Lines& lines, std::int64_t most) {
+  if (selection_.weights || selection_.colors || selection_.masses || !selection_.sums.empty() ||
+      options_.keep_fields)
+    return 0;
+  make_room();
+  std::function<bool(const double*)> accepts;
+  if (options_.on_sphere()) accepts = [&](const double* point) { return !is_no_place(point, options_); };
+  const std::size_t room = table_.coordinates.size() / table_.dim - rows_ - 1;
+  const PlainLine::Run run = quick.read_run(lines.buffered(), std::min<std::size_t>(room, most),
+                                            &table_.coordinates[rows_ * table_.dim], accepts);
+  const auto count = static_cast<std::int64_t>(run.lines);
+  if (count > 0) lines.leap(count, run.bytes);
+  rows_ += run.lines;
+  return count;
+}
+
 void TextRows::add_dropped(std::span<const std::string_view> fields) {
   make_room();
   if (options_.keep_fields) keep(fields);
@@ -43,7 +62,7 @@ void TextRows::add_dropped(std::span<const std::string_view> fields) {
 }
 
 void TextRows::keep(std::span<const std::string_view> fields) {
-  for (std::size_t column = 0; column < schema_.columns.size(); ++column) {
+  for (std::size_t column = 0; column < table_.available.size(); ++column) {
     std::string_view field = column < fields.size() ? fields[column] : "";
     std::string converted;
     if (!is_ascii(field) || field.find('"') != std::string_view::npos)
@@ -54,12 +73,26 @@ void TextRows::keep(std::span<const std::string_view> fields) {
 }
 
 void TextRows::make_room() {
-  if (rows_ * table_.dim == table_.coordinates.size()) resize_rows(selection_, 2 * rows_ + 1, table_);
+  if (rows_ * table_.dim < table_.coordinates.size()) return;
+  const Source& source = text_.source();
+  if (source.sink() != nullptr) pass_on();
+  resize_rows(selection_, source.sink() != nullptr ? source.batch_rows() : 2 * rows_ + 1, table_);
+}
+
+void TextRows::pass_on() {
+  if (rows_ > 0) text_.source().sink()->take(table_);
+  passed_on_ += static_cast<std::int64_t>(std::exchange(rows_, 0));
+  for_each_column(table_, [](auto& values) { values.clear(); });
 }
 
 void TextRows::finish(const Communicator& comm) {
   resize_rows(selection_, rows_, table_);
-  if (selection_.colors) colors_.unify(comm, table_);
+  RowSink* const sink = text_.source().sink();
+  if (sink != nullptr) pass_on();
+  if (selection_.colors) {
+    std::vector<std::int64_t> colors = colors_.unify(comm, table_);
+    if (sink != nullptr) sink->colors = std::move(colors);
+  }
   if (comm.any(text_.has_guessed()) && selection_.colors)
     table_.notes.push_back(fmt::format(
         "{}: names that are not UTF-8 were read as Windows-1252; --encoding names another code page",
@@ -115,7 +148,7 @@ bool TextRows::add_color(std::size_t column) {
 }
 
 bool TextRows::read_real(std::size_t column, double& value) {
-  auto parsed = parse_real(fields_[column], style_.decimal);
+  auto parsed = parse_real(fields_[column], schema_.columns[column].derived ? '.' : style_.decimal);
   if (!parsed) parsed = parse_real(plain_number(column), style_.decimal);
   if (parsed && std::isfinite(*parsed)) {
     value = *parsed;

@@ -5,7 +5,8 @@
 #include <string_view>
 
 #include "distributed/io/table/columns.hpp"
-#include "distributed/io/text/encoding.hpp"
+#include "distributed/io/text/lines.hpp"
+#include "distributed/io/text/plain_line.hpp"
 
 namespace netprune::io {
 
@@ -17,16 +18,24 @@ struct NumberStyle {
 
 class TextRows {
  public:
-  /// Describes the columns in `table`, and makes room for `expected` rows. Local. All must outlive this.
+  /// Describes the columns in `table`, and makes room for about `expected` rows, if the file can hold them.
+  /// Local. All must outlive this.
   TextRows(const Text& text, const Schema& schema, const Selection& selection, const ReadOptions& options,
            NumberStyle style, std::int64_t expected, Table& table);
 
   /// Takes a field for each column. Refuses the line if a value is invalid, unless it may be dropped.
   /// `point` holds the coordinates if they have been parsed already.
   void add(std::span<const std::string_view> fields, std::int64_t line, const double* point = nullptr);
+  /// Takes up to `most` plain lines at once, from the current one on, if only coordinates are wanted. Returns
+  /// how many, and leaves `lines` at a line that it has not taken.
+  std::int64_t add_run(const PlainLine& quick, Lines& lines, std::int64_t most);
   /// Appends a row that takes no part.
   void add_dropped(std::span<const std::string_view> fields);
-  [[nodiscard]] std::int64_t size() const { return static_cast<std::int64_t>(rows_); }
+  [[nodiscard]] std::int64_t size() const { return passed_on_ + static_cast<std::int64_t>(rows_); }
+  /// The coordinates of the row that add() has just taken.
+  [[nodiscard]] std::span<double> last_point() {
+    return std::span(table_.coordinates).subspan((rows_ - 1) * table_.dim, table_.dim);
+  }
 
   /// Collective.
   void finish(const Communicator& comm);
@@ -41,6 +50,7 @@ class TextRows {
   void allow_missing(std::size_t column, std::string_view fault) const;
   [[noreturn]] void refuse_value(std::size_t column, std::string_view fault) const;
   void make_room();
+  void pass_on();
 
   const Text& text_;
   const Schema& schema_;
@@ -49,7 +59,8 @@ class TextRows {
   NumberStyle style_;
   Table& table_;
   ColorNames colors_;
-  std::size_t rows_ = 0;
+  std::size_t rows_ = 0;                      // in the table
+  std::int64_t passed_on_ = 0;                // to the sink of a stream
   std::span<const std::string_view> fields_;  // of the line being added
   std::int64_t line_ = 0;
 };

@@ -28,6 +28,12 @@ bool is_unit(const SampleField& field) {
          std::find(units.begin(), units.end(), text) != units.end();
 }
 
+std::string without_brackets(std::string_view unit) {
+  const bool is_enclosed = unit.size() >= 2 && (unit[0] == '[' || unit[0] == '(');
+  if (is_enclosed) unit = trimmed(unit.substr(1, unit.size() - 2));
+  return std::string(is_missing(unit) ? "" : unit);
+}
+
 // Between blanks, "x [m] y [m]" names two columns.
 Names with_units_attached(const Names& words) {
   Names names;
@@ -170,7 +176,10 @@ class HeadingFinder {
     heading_.names = std::move(names);
     heading_.header_line = records_[at].line;
     heading_.first_row = at + 1;
-    if (at + 1 < records_.size() && is_units(records_[at + 1])) skip(records_[heading_.first_row++]);
+    if (at + 1 == records_.size() || !is_units(records_[at + 1])) return true;
+    for (const SampleField& field : records_[at + 1].fields)
+      heading_.units.push_back(without_brackets(field.text));
+    skip(records_[heading_.first_row++]);
     return true;
   }
 
@@ -229,10 +238,9 @@ class HeadingFinder {
     const bool is_pandas = counts_columns(record, 0) && at + 1 < records_.size() &&
                            first(at + 1, has_whole_number) == records_.size();
     if (is_pandas || tally(record, Content::words) > 0)
-      refuse_line(text_, record.line,
-                  fmt::format("{} could be a header or a row; say which with --header or --no-header, or "
-                              "pass it with --skip-lines {}",
-                              shown(record.text), record.next_line - 1));
+      throw OddHeading(text_, record.line,
+                       fmt::format("{} could be a header or a row; say which with --header or --no-header",
+                                   shown(record.text)));
   }
 
   // As numpy.savetxt writes it, "# x y z", whatever separates the rows' fields.
@@ -256,11 +264,11 @@ class HeadingFinder {
   }
 
   [[noreturn]] void refuse_width(const SampleRecord& record) const {
-    refuse_line(text_, record.line,
-                fmt::format("{} has {} fields, but the rows have {} between {}; correct it, pass it with "
-                            "--skip-lines {}, or set --separator",
-                            shown(record.text), record.fields.size(), sample_.width,
-                            separator_name(sample_.separator), record.next_line - 1));
+    throw OddHeading(
+        text_, record.line,
+        fmt::format("{} has {} fields, but the rows have {} between {}; correct it, or set --separator",
+                    shown(record.text), record.fields.size(), sample_.width,
+                    separator_name(sample_.separator)));
   }
 
   const Text& text_;
@@ -273,6 +281,9 @@ class HeadingFinder {
 };
 
 }  // namespace
+
+OddHeading::OddHeading(const Text& text, std::int64_t at, std::string_view reason)
+    : Error(Status::bad_input, fmt::format("{}, line {}: {}", text.name(), at, reason)), line(at) {}
 
 Heading find_heading(const Text& text, const Sample& sample, const ReadOptions& options) {
   return HeadingFinder(text, sample, options).find();

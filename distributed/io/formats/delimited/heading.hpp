@@ -11,6 +11,7 @@ namespace netprune::io {
 
 struct Heading {
   std::vector<std::string> names;  ///< one for each column; empty where the file gives none
+  std::vector<std::string> units;  ///< from a line of them; may be fewer than the columns
   std::vector<bool> numeric;       ///< for each column
   std::optional<std::int64_t> header_line;
   std::vector<std::int64_t> skipped_lines;  ///< titles and units
@@ -18,7 +19,14 @@ struct Heading {
   std::size_t first_row = 0;                ///< among the sample's records
 };
 
-/// Refuses a start that can be read in two ways, and names the option that settles it. Local.
+/// A line above the rows that is in the way. Whether --skip-lines would help is for the catcher to find out.
+struct OddHeading : Error {
+  OddHeading(const Text& text, std::int64_t at, std::string_view reason);
+
+  std::int64_t line;
+};
+
+/// Throws OddHeading for a start that can be read in two ways, and names the option that settles it. Local.
 Heading find_heading(const Text& text, const Sample& sample, const ReadOptions& options);
 
 }  // namespace netprune::io

@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "distributed/io/formats/delimited/heading.hpp"
+#include "distributed/io/formats/delimited/wkt.hpp"
+#include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
@@ -35,13 +38,18 @@ bool has_fraction(const SampleRecord* row) {
   });
 }
 
-// A few rows of whole numbers can count up by chance.
 bool starts_with_index(const SampleRows& rows) {
-  if (rows.size() < (std::any_of(rows.begin(), rows.end(), has_fraction) ? 3 : 8)) return false;
+  if (std::ssize(rows) < least_index_rows(std::ranges::any_of(rows, has_fraction))) return false;
   const std::size_t first = rows[0]->fields[0].text == "0" ? 0 : 1;
   for (std::size_t row = 0; row < rows.size(); ++row)
     if (rows[row]->fields[0].text != std::to_string(first + row)) return false;
   return true;
+}
+
+bool ends_in_color(const SampleRecord* row) {
+  return std::all_of(row->fields.begin() + 4, row->fields.begin() + 7, [](const SampleField& field) {
+    return field.text.size() <= 3 && std::ranges::all_of(field.text, is_digit);
+  });
 }
 
 Schema schema_of(const Text& text, const Heading& heading, const SampleRows& rows) {
@@ -57,6 +65,7 @@ Schema schema_of(const Text& text, const Heading& heading, const SampleRows& row
     schema.columns.push_back({name, heading.numeric[column], false,
                               name.empty() && std::all_of(rows.begin(), rows.end(), is_empty),
                               std::any_of(rows.begin(), rows.end(), has_number)});
+    if (column < heading.units.size()) schema.columns.back().unit = heading.units[column];
   }
   if (schema.columns.size() > 1)
     schema.columns[0].row_index =
@@ -65,10 +74,54 @@ Schema schema_of(const Text& text, const Heading& heading, const SampleRows& row
   const std::size_t first =
       std::find_if(schema.columns.begin(), schema.columns.end(), is_value) - schema.columns.begin();
   // A title of as many words as there are columns passes for a header, so names do not rule this out.
-  if (text.source().is_named({".xyz", ".pts", ".xyzn", ".xyzrgb"}) && first + 3 <= schema.columns.size() &&
-      !(heading.header_line && schema.columns[0].row_index))
+  // Under a count, seven columns are those of PTS: a place, an intensity and a colour.
+  const bool is_scan = text.source().is_named({".xyz", ".pts", ".xyzn", ".xyzrgb"}) ||
+                       (heading.row_count && !heading.header_line && schema.columns.size() == 7 &&
+                        std::ranges::all_of(rows, ends_in_color));
+  if (is_scan && first + 3 <= schema.columns.size() && !(heading.header_line && schema.columns[0].row_index))
     schema.implied = {first, first + 1, first + 2};
   return schema;
+}
+
+void add_point_columns(const SampleRows& rows, Layout& layout) {
+  std::vector<Column>& columns = layout.schema.columns;
+  for (std::size_t column = 0; column < layout.width; ++column) {
+    std::size_t dim = 0;
+    for (const SampleRecord* row : rows)
+      if (const auto point = parse_wkt_point(row->fields[column].text))
+        dim = std::max({dim, point->dim, std::size_t{2}});
+    if (dim == 0) continue;
+    columns[column].numeric = columns[column].mixed = false;
+    layout.points.push_back({column, columns.size(), dim});
+    for (std::size_t axis = 0; axis < dim; ++axis)
+      columns.push_back(
+          {.name = fmt::format("{}_{}", column_label(layout.schema, column), "xyz"[axis]), .derived = true});
+  }
+}
+
+// A column of points stands for its numbers, of which the longitude comes first.
+Selection choose_with_points(Layout& layout, ReadOptions options) {
+  const auto numbers_of = [&](const PointColumn& point) {
+    std::vector<std::size_t> numbers(options.on_sphere() ? 2 : point.dim);
+    std::iota(numbers.begin(), numbers.end(), point.first_derived);
+    return numbers;
+  };
+  if (layout.points.size() == 1) layout.schema.implied = numbers_of(layout.points[0]);
+  for (const PointColumn& point : layout.points) {
+    const std::string wanted = options.columns.size() == 1 ? lowered(options.columns[0]) : "";
+    if (wanted != lowered(column_label(layout.schema, point.column)) &&
+        wanted != std::to_string(point.column))
+      continue;
+    options.columns.clear();
+    for (const std::size_t column : numbers_of(point))
+      options.columns.push_back(layout.schema.columns[column].name);
+  }
+  Selection selection = choose_columns(layout.schema, options);
+  std::vector<std::size_t>& chosen = selection.coordinates;
+  for (const PointColumn& point : layout.points)
+    if (options.on_sphere() && std::ranges::is_permutation(chosen, numbers_of(point)))
+      chosen = {point.first_derived + (options.sky ? 0 : 1), point.first_derived + (options.sky ? 1 : 0)};
+  return selection;
 }
 
 // "1,5" alone on each line is two whole numbers, or one with a decimal comma.
@@ -95,6 +148,8 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
   std::vector<std::size_t> columns = layout.selection.coordinates;
   if (layout.selection.weights) columns.push_back(*layout.selection.weights);
   for (const auto& sum : layout.selection.sums) columns.push_back(sum.second);
+  if (layout.selection.masses) columns.push_back(*layout.selection.masses);
+  std::erase_if(columns, [&](std::size_t column) { return column >= layout.width; });
   std::size_t points = 0;
   std::size_t commas = 0;
   std::size_t doubtful = 0;
@@ -130,12 +185,21 @@ std::string summary_of(const Layout& layout, const Heading& heading) {
   return summary;
 }
 
-}  // namespace
+// Lines such as "width 40" above rows without names are the header of some format, and may give the rows a
+// sense.
+std::string doubt_about_title(const Sample& sample, const Heading& heading, const Layout& layout) {
+  const auto states_number = [](const SampleRecord& record) { return record.count(Content::number) > 0; };
+  const auto stated =
+      std::count_if(sample.records.begin(), sample.records.begin() + heading.first_row, states_number);
+  if (heading.header_line || stated < 2 || layout.selection.coordinates.size() <= 3) return "";
+  return fmt::format(
+      "warning: {}: the numbers above line {} may be the header of another format, such as a raster; each of "
+      "the {} "
+      "columns below is taken for a coordinate, unless --columns chooses some",
+      layout.schema.source, layout.first_line, layout.selection.coordinates.size());
+}
 
-Layout find_layout(const Text& text, const ReadOptions& options) {
-  ReadOptions settled = options;
-  settled.decimal = stated_decimal(options.decimal);
-  const Sample sample = take_sample(text, settled);
+Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& options) {
   constexpr std::string_view no_rows =
       "the file is empty, or has no rows of numbers near its start; --skip-lines passes a long title, and "
       "--separator names an unusual separator";
@@ -147,18 +211,102 @@ Layout find_layout(const Text& text, const ReadOptions& options) {
   const Heading heading = find_heading(text, sample, options);
   const SampleRows rows = whole_rows(sample, heading);
   if (rows.empty()) refuse(text.name(), no_rows);
-  if (settled.decimal.empty()) refuse_if_single_column(text, sample, heading, rows);
+  if (options.decimal.empty()) refuse_if_single_column(text, sample, heading, rows);
 
   Layout layout;
   layout.separator = sample.separator;
   layout.schema = schema_of(text, heading, rows);
-  layout.selection = choose_columns(layout.schema, options);
-  const bool is_stated = !settled.decimal.empty();
-  layout.style = {is_stated ? settled.decimal[0] : find_decimal(text, layout, rows), is_stated, true};
+  layout.width = layout.schema.columns.size();
+  add_point_columns(rows, layout);
+  layout.selection = choose_with_points(layout, options);
+  const bool is_stated = !options.decimal.empty();
+  layout.style = {is_stated ? options.decimal[0] : find_decimal(text, layout, rows), is_stated, true};
   layout.first_line = sample.records[heading.first_row].line;
   layout.row_count = heading.row_count;
-  layout.summary = summary_of(layout, heading);
+  std::size_t bytes = 0;
+  for (const SampleRecord* row : rows) bytes += row->text.size() + 1;
+  layout.row_bytes = bytes / rows.size();
+  layout.notes = {summary_of(layout, heading)};
+  if (std::string doubt = doubt_about_title(sample, heading, layout);
+      !doubt.empty() && options.columns.empty())
+    layout.notes.push_back(std::move(doubt));
   return layout;
+}
+
+/// Where the sample's last run of rows starts, if it holds most of them.
+std::optional<std::size_t> start_of_sound_rows(const Sample& sample) {
+  const auto is_row = [&](const SampleRecord& record) {
+    return record.fields.size() == sample.width && record.count(Content::number) > 0;
+  };
+  const auto& records = sample.records;
+  auto start = records.end();
+  while (start != records.begin() && (start[-1].is_comment || is_row(start[-1]))) --start;
+  start = std::find_if(start, records.end(), is_row);
+  if (std::count_if(records.begin(), start, is_row) >= records.end() - start) return std::nullopt;
+  return start - records.begin();
+}
+
+/// How to pass `line` and all else above the rows, tried on the start of the file. Empty if nothing works.
+std::string advice_to_skip(const Text& text, const Sample& sample, ReadOptions options, std::int64_t line) {
+  const auto start = start_of_sound_rows(sample);
+  if (!start) return "";
+  // The line above the rows may name them, and their first may be the one in doubt.
+  for (std::size_t at = std::max<std::size_t>(*start, 1) - 1; at <= *start + 1 && at < sample.records.size();
+       ++at) {
+    options.skip_lines = sample.records[at].line - 1;
+    if (*options.skip_lines < line) continue;
+    const std::string advice =
+        fmt::format("pass the lines above the rows with --skip-lines {}", *options.skip_lines);
+    const auto with_columns = [&] {
+      return fmt::format("{}, and choose among their {} columns with --columns", advice, sample.width);
+    };
+    try {
+      const Layout layout = layout_of(text, take_sample(text, options), options);
+      if (layout.first_line < sample.records[*start].line) continue;
+      const auto& chosen = layout.selection.coordinates;
+      const bool is_evident = !options.columns.empty() || chosen.size() <= 3;
+      return is_evident ? advice : with_columns();
+    } catch (const ChoiceError&) {
+      if (at >= *start || sample.records[at].fields.size() == sample.width) return with_columns();
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return "";
+}
+
+// One odd line below a row is more likely a damaged row than the end of a header.
+void plan_skip(const Text& text, const Sample& sample, const ReadOptions& options, Layout& layout) {
+  std::vector<std::int64_t> odd;
+  for (const SampleRecord& record : sample.records)
+    if (!record.is_comment && record.line >= layout.first_line &&
+        (record.fields.size() < layout.width || record.used() > layout.width ||
+         record.count(Content::number) == 0))
+      odd.push_back(record.line);
+  const auto is_below = [&](const SampleRecord& record) {
+    return !record.is_comment && record.line >= layout.first_line;
+  };
+  layout.is_mostly_sound = 2 * std::ssize(odd) <= std::ranges::count_if(sample.records, is_below);
+  const bool has_names = !layout.schema.columns[layout.selection.coordinates[0]].name.empty();
+  if (odd.empty() || (odd[0] > layout.first_line && (odd.size() == 1 || has_names))) return;
+  layout.last_odd_line = odd.back();
+  layout.skip_advice = advice_to_skip(text, sample, options, odd.back());
+}
+
+}  // namespace
+
+Layout find_layout(const Text& text, const ReadOptions& options) {
+  ReadOptions settled = options;
+  settled.decimal = stated_decimal(options.decimal);
+  const Sample sample = take_sample(text, settled);
+  try {
+    Layout layout = layout_of(text, sample, settled);
+    plan_skip(text, sample, settled, layout);
+    return layout;
+  } catch (const OddHeading& odd) {
+    const std::string advice = advice_to_skip(text, sample, settled, odd.line);
+    throw Error(odd.status(), odd.what() + (advice.empty() ? "" : ", or " + advice));
+  }
 }
 
 }  // namespace netprune::io

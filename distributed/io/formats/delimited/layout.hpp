@@ -7,14 +7,28 @@
 
 namespace netprune::io {
 
+/// A column of POINT (x y), whose numbers are columns of their own after those of the file.
+struct PointColumn {
+  std::size_t column;
+  std::size_t first_derived;
+  std::size_t dim;
+};
+
 struct Layout {
   char separator = ',';
   NumberStyle style;
   Schema schema;
+  std::size_t width = 0;  ///< the columns of the file itself
+  std::vector<PointColumn> points;
   Selection selection;
   std::int64_t first_line = 1;            ///< of the rows
   std::optional<std::int64_t> row_count;  ///< if the file states it
-  std::string summary;                    ///< for the user
+  std::size_t row_bytes = 1;              ///< on average, near the start
+  std::vector<std::string> notes;
+  /// If lines that are no rows stand among the first rows: the last of them, and a way past them that works.
+  std::int64_t last_odd_line = 0;
+  std::string skip_advice;
+  bool is_mostly_sound = true;  ///< most of the first lines are rows, so it makes sense to drop the others
 };
 
 /// Looks only at the start of the text, so all ranks find the same. Local.

@@ -7,6 +7,7 @@
 #include <limits>
 #include <map>
 
+#include "distributed/io/formats/delimited/wkt.hpp"
 #include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
@@ -38,6 +39,7 @@ char stated_separator(const std::string& stated) {
 Content content_of(const std::string& field) {
   if (!is_filled(field)) return Content::nothing;
   if (is_missing(field)) return Content::missing;
+  if (parse_wkt_point(field)) return Content::number;
   for (const char decimal : {'.', ','})
     if (field.back() != ',' && parse_real(without_thousands(field, decimal), decimal)) return Content::number;
   return Content::words;
@@ -91,7 +93,7 @@ std::size_t measure(Sample& sample, bool may_be_single) {
   for (const SampleRecord& record : sample.records) {
     // Left unsplit, 1,5 would always pass for one number.
     const bool is_single = record.fields.size() == 1;
-    if (is_single && !may_be_single &&
+    if (is_single && !may_be_single && !parse_wkt_point(record.fields[0].text) &&
         (sample.separator != blanks || record.text.find(',') != std::string::npos))
       continue;
     for (const SampleField& field : record.fields)

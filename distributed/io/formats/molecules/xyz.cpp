@@ -1,29 +1,16 @@
-#include "distributed/io/formats/molecule.hpp"
-
+// The XYZ format of chemistry: frames of a count, a comment and a line for each atom. In extended XYZ the
+// comment holds the box and the columns.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/formats/formats.hpp"
 #include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
-#include "distributed/io/text/records.hpp"
-#include "distributed/io/text/text_rows.hpp"
 
 namespace netprune::io {
 namespace {
-
-struct Frame {
-  std::int64_t line = 0;  ///< of the count
-  std::int64_t atoms = 0;
-  std::int64_t filled_above = 0;  ///< the nearest line above that is not blank
-};
-
-std::optional<std::int64_t> atom_count(std::string_view line) {
-  line = trimmed(line);
-  if (line.empty() || !std::all_of(line.begin(), line.end(), is_digit)) return std::nullopt;
-  return parse_whole(line);
-}
 
 // The value of `key` among a comment's key=value pairs, without its quotes or brackets.
 std::optional<std::string> comment_value(std::string_view comment, std::string_view key) {
@@ -53,68 +40,7 @@ bool is_atom(const std::vector<std::string_view>& fields) {
   constexpr std::int64_t elements = 118;
   const auto is_number = [](std::string_view field) { return parse_real(field).has_value(); };
   return fields.size() >= 4 && std::all_of(&fields[1], &fields[1] + 3, is_number) &&
-         (!is_number(fields[0]) || atom_count(fields[0]).value_or(elements + 1) <= elements);
-}
-
-// Collective.
-std::string line_at(const Communicator& comm, const Text& text, const LineShare& share, std::int64_t number) {
-  std::vector<char> line;
-  comm.agree([&] {
-    if (number < share.first || number >= share.end) return;
-    Lines lines = share.lines(text);
-    while (lines.number() < number && lines.next()) {
-    }
-    line.assign(lines.line().begin(), lines.line().end());
-  });
-  line = comm.gather_all(line);
-  return {line.begin(), line.end()};
-}
-
-// Collective. The lines that could be counts, and last a mark for the end of the text.
-std::vector<Frame> possible_frames(const Communicator& comm, const Text& text, const LineShare& share) {
-  std::vector<Frame> counts;
-  std::int64_t filled = 0;
-  comm.agree([&] {
-    visit_filled_lines(text, share, 0, share.all_filled, [&](const Lines& lines) {
-      if (const auto atoms = atom_count(lines.line())) counts.push_back({lines.number(), *atoms, filled});
-      filled = lines.number();
-    });
-  });
-  const std::vector<std::int64_t> last = comm.gather_all(std::vector{filled});
-  if (!counts.empty() && counts[0].filled_above == 0 && !comm.leads())
-    counts[0].filled_above = *std::max_element(last.begin(), last.begin() + comm.rank());
-  counts = comm.gather_all(counts);
-  counts.push_back({.filled_above = *std::max_element(last.begin(), last.end())});
-  return counts;
-}
-
-// Collective. Frames differ in length, so all ranks follow the counts from the first.
-std::vector<Frame> find_frames(const Communicator& comm, const Text& text, const LineShare& share,
-                               std::string& warning) {
-  const std::vector<Frame> counts = possible_frames(comm, text, share);
-  const std::int64_t last_line = counts.back().filled_above;
-  std::vector<Frame> frames;
-  std::int64_t expected = 1;
-  for (const Frame& frame : counts) {
-    if (frame.line < expected) continue;
-    if (frame.filled_above >= expected) break;
-    if (frame.atoms > std::max<std::int64_t>(0, last_line - frame.line - 1))
-      refuse_line(text, frame.line,
-                  fmt::format("{} atoms are promised, but the file ends at line {}; it is cut short",
-                              frame.atoms, last_line));
-    frames.push_back(frame);
-    expected = frame.line + frame.atoms + 2;
-  }
-  if (expected > last_line) return frames;
-  // Some collections add properties of the molecule below its atoms.
-  const std::string below = line_at(comm, text, share, expected);
-  if (frames.size() != 1 || !is_filled(below) || is_atom(words_of(below)))
-    refuse_line(text, expected,
-                "a frame's count of atoms should stand here; correct the count above, or read a plain table "
-                "with --skip-lines 2");
-  warning = fmt::format("warning: {}: line {} and those after it are no frame, and were left out",
-                        text.name(), expected);
-  return frames;
+         (!is_number(fields[0]) || parse_count(fields[0]).value_or(elements + 1) <= elements);
 }
 
 // Properties=species:S:1:pos:R:3 gives a name, a type and a number of columns for each property.
@@ -124,7 +50,7 @@ Schema atom_columns(const Text& text, std::int64_t line, std::string properties)
   Schema schema{text.name(), {}};
   for (std::size_t at = 0; at < words.size(); at += 3) {
     const auto count =
-        static_cast<std::size_t>(at + 2 < words.size() ? atom_count(words[at + 2]).value_or(0) : 0);
+        static_cast<std::size_t>(at + 2 < words.size() ? parse_count(words[at + 2]).value_or(0) : 0);
     if (count == 0 || count > limits::columns - schema.columns.size() ||
         words[at].size() > limits::name_bytes)
       refuse_line(
@@ -143,9 +69,11 @@ Schema atom_columns(const Text& text, std::int64_t line, std::string properties)
   return schema;
 }
 
-Schema plain_atom_columns(const Text& text, std::string_view first_atom) {
-  Schema schema{text.name(), {{"species", false}, {"x"}, {"y"}, {"z"}}, {1, 2, 3}};
-  schema.columns.resize(std::clamp<std::size_t>(words_of(first_atom).size(), 4, limits::columns));
+Schema plain_atom_columns(Blocks& blocks) {
+  Schema schema{"", {{"species", false}, {"x"}, {"y"}, {"z"}}, {1, 2, 3}};
+  if (!blocks.next_filled()) return schema;
+  schema.columns.resize(std::clamp<std::size_t>(words_of(blocks.line()).size(), 4, limits::columns));
+  blocks.step_back();
   return schema;
 }
 
@@ -170,76 +98,65 @@ std::optional<std::vector<double>> box_of(std::string_view comment) {
   return box;
 }
 
-void take_box(const Text& text, std::int64_t line, std::string_view comment, const Schema& schema,
-              const Selection& selection, bool is_wanted, Table& table) {
+void take_lattice(Blocks& blocks, std::string_view comment, const std::vector<std::size_t>& positions) {
   const auto box = box_of(comment);
-  if (!box && is_wanted)
-    refuse_line(text, line,
-                "the Lattice is triclinic, has a side of 0 or is not nine numbers, and --periodic auto needs "
-                "a rectangular box");
-  if (!box) return;
-  for (const std::size_t column : selection.coordinates) {
-    const auto axis = std::find(schema.implied.begin(), schema.implied.end(), column);
-    if (axis != schema.implied.end()) table.box.push_back((*box)[axis - schema.implied.begin()]);
-  }
-  if (table.box.size() == selection.coordinates.size()) return;
-  table.box.clear();
-  if (is_wanted) refuse(text.name(), "the Lattice applies only to the positions; give --periodic Lx,Ly,Lz");
+  std::map<std::size_t, double> lengths;
+  for (std::size_t axis = 0; box && axis < positions.size(); ++axis) lengths[positions[axis]] = (*box)[axis];
+  blocks.set_box(lengths, box ? "" : "Lattice is triclinic, has a side of 0 or is not nine numbers");
 }
 
-void read_atoms(const Text& text, const LineShare& share, Frame frame, std::size_t width, TextRows& rows) {
-  const std::int64_t first = std::max(frame.line + 2, share.first);
-  const std::int64_t end = std::min(frame.line + 2 + frame.atoms, share.end);
-  std::vector<std::string_view> fields;
-  for (Lines lines = share.lines(text); first < end && lines.number() + 1 < end && lines.next();) {
-    if (lines.number() < first) continue;
-    split_record(lines.line(), blanks, true, fields);
-    if (fields.size() < width)
-      refuse_line(text, lines.number(),
-                  fmt::format("{} has {} fields where an atom has {}; correct it, or the count on line {}",
-                              shown(text.decoded(lines.line())), fields.size(), width, frame.line));
-    rows.add(fields, lines.number());
+// From the comment on.
+void read_xyz_atoms(Blocks& blocks, const Blocks::Promise& atoms) {
+  const std::string comment(blocks.line());
+  const auto properties = comment_value(comment, "properties");
+  const bool has_lattice = comment_value(comment, "lattice").has_value();
+  if (properties || has_lattice) blocks.table().format = "extended XYZ";
+  const Schema schema =
+      properties ? atom_columns(blocks.text(), blocks.number(), *properties) : plain_atom_columns(blocks);
+  if (has_lattice) take_lattice(blocks, comment, schema.implied);
+  blocks.begin_rows(schema.columns, schema.implied, blocks.share_of(atoms.count).count);
+  blocks.add_lines(atoms, [&](const Fields& fields) {
+    if (fields.size() < schema.columns.size())
+      blocks.refuse_here(
+          fmt::format("has {} fields where an atom has {}; correct it, or the count on line {}",
+                      fields.size(), schema.columns.size(), atoms.line));
+  });
+}
+
+void walk_xyz(Blocks& blocks) {
+  for (std::int64_t frames = 0; blocks.next_filled(); ++frames) {
+    const auto count = parse_count(blocks.line());
+    // Some collections add properties of the molecule below its atoms.
+    if (!count && frames == 1 && !is_atom(words_of(blocks.line())))
+      return blocks.warn(
+          fmt::format("line {} and those after it are no frame, and were left out", blocks.number()));
+    if (!count) blocks.refuse_here("should be a frame's count of atoms; correct it, or the count above");
+    const Blocks::Promise atoms{*count, "atoms", blocks.number()};
+    blocks.next();
+    if (blocks.begin_frame())
+      read_xyz_atoms(blocks, atoms);
+    else
+      blocks.visit_lines(atoms);
   }
 }
 
 }  // namespace
 
-bool is_molecule(const Text& text) {
-  Lines lines(text);
-  while (lines.next() && !is_filled(lines.line()) && lines.passed() < limits::header_bytes) {
-  }
-  if (!atom_count(lines.line()) || !lines.next()) return false;
-  const std::string comment(lines.line());
+bool is_xyz(const FirstLines& lines) {
+  const auto count = std::ranges::find_if(lines, [](const std::string& line) { return is_filled(line); });
+  if (lines.end() - count < 2 || !parse_count(*count)) return false;
+  const std::string& comment = count[1];
   if (comment_value(comment, "properties") || comment_value(comment, "lattice")) return true;
   // A count above a plain table is followed by a row, or by a header.
-  const std::vector<std::string_view> words = words_of(comment);
+  const Fields words = words_of(comment);
   const bool is_row = is_atom(words) || (words.size() >= 4 && parse_real(words[0]) && parse_real(words[3]));
   const bool is_header = names_coordinates({words.begin(), words.end()}, {});
-  if (!lines.next()) return false;
-  const std::vector<std::string_view> third = words_of(lines.line());
+  const Fields third = lines.end() - count > 2 ? words_of(count[2]) : Fields();
   return is_atom(third) && !((is_row || is_header) && words.size() == third.size());
 }
 
-Table read_molecule(const Communicator& comm, const Text& text, const ReadOptions& options) {
-  const LineShare share = share_lines(comm, text);
-  std::string warning;
-  const std::vector<Frame> frames = find_frames(comm, text, share, warning);
-  const auto count = static_cast<std::int64_t>(frames.size());
-  const Frame frame = frames[std::clamp<std::int64_t>(options.frame, 0, count - 1)];
-  const std::string comment = line_at(comm, text, share, frame.line + 1);
-  const auto properties = comment_value(comment, "properties");
-  const bool has_box = comment_value(comment, "lattice").has_value();
-  Table table = start_table(text.source(), properties || has_box ? "extended XYZ" : "XYZ", options,
-                            {count, false, has_box});
-  const Schema schema = properties ? atom_columns(text, frame.line + 1, *properties)
-                                   : plain_atom_columns(text, line_at(comm, text, share, frame.line + 2));
-  const Selection selection = choose_columns(schema, options);
-  take_box(text, frame.line + 1, comment, schema, selection, options.want_box, table);
-  TextRows rows(text, schema, selection, options, {}, 0, table);
-  comm.agree([&] { read_atoms(text, share, frame, schema.columns.size(), rows); });
-  rows.finish(comm);
-  if (!warning.empty()) table.notes.push_back(warning);
-  return table;
+Table read_xyz(const Communicator& comm, const Source& source, const ReadOptions& options) {
+  return Blocks::read(comm, source, "XYZ", options, walk_xyz);
 }
 
 }  // namespace netprune::io

@@ -9,7 +9,7 @@
 namespace netprune::io {
 namespace {
 
-using Delimited = FormatTest;
+using Delimited = TextTest;
 
 const std::string plain_rows = "1.5,-2.25\n30,4e-3\n0.1,5600000.125\n";
 const Reals plain_points{1.5, -2.25, 30, 4e-3, 0.1, 5600000.125};
@@ -170,9 +170,86 @@ TEST_F(Delimited, RanksShareALongFileEvenly) {
   EXPECT_NEAR(static_cast<double>(table.coordinates.size()), 60000.0 / comm.size(), 4);
 }
 
+TEST_F(Delimited, WellKnownText) {
+  const std::string points =
+      ",pop,geometry\n0,120,POINT (1 2)\n1,80,\"point(3.0 4e0)\"\n2,7,SRID=4326;POINT(5 6)\n";
+  expect_points(points, 2, counting(6, 1));
+  EXPECT_THAT(read(file).available, ElementsAre("0", "pop", "geometry"));
+  expect_points("WKT\nPOINT Z (1 2 3)\nPOINT ZM (4 5 6 0)\nPOINT(7 8 9)\n", 3, counting(9, 1));
+  expect_points("n;at\n1,5;POINT M (1.5 2 9)\n", 2, {1.5, 2});
+  expect_refused(points + "3,1,\"LINESTRING (0 0, 1 1)\"\n", {"line 5", "no POINT"});
+  expect_refused(points + "3,1,POINT EMPTY\n", {"line 5", "--drop-invalid"});
+  const std::string trips = "from,to\nPOINT (1 2),POINT Z (3 4 5)\n";
+  expect_refused(trips, {"from_x", "--columns"});
+  options = {.columns = {"to"}, .latlon = true};
+  expect_points(trips, 2, {4, 3});
+  options = {.latlon = true, .drop_invalid = true};
+  expect_points(points, 2, {2, 1, 4, 3, 6, 5});
+  EXPECT_THAT(dropped_rows(table_of(points + "3,1,POINT EMPTY\n4,1,\n")), ElementsAre(3, 4));
+  options = {.sky = true};
+  expect_points(points, 2, counting(6, 1));
+}
+
+TEST_F(Delimited, AdviceToSkipWorksAtOnce) {
+  const std::string rows = "1.5 2 3\n4 5 6\n7 8 9\n";
+  expect_refused("10 20\n0 0 0 1\nscan 1 2 3 4\n" + rows, {"line 1", "--skip-lines 3"});
+  expect_refused("1 0 0\n0 1\n0 0 1 5\n" + rows, {"line 2", "--skip-lines 3"});
+  expect_refused("10 20\n1 2 3 4 5\n6 7 8 9 10\n", {"--skip-lines 1", "5 columns with --columns"});
+  options.skip_lines = 3;
+  expect_points("10 20\n0 0 0 1\nscan 1 2 3 4\n" + rows, 3, {1.5, 2, 3, 4, 5, 6, 7, 8, 9});
+  options = {};
+  // No count of lines gets past a line at the end.
+  save(file, "10 20\n" + rows + "1 2\n");
+  EXPECT_THAT([&] { std::ignore = read(file); },
+              testing::ThrowsMessage<Error>(testing::Not(HasSubstr("--skip-lines"))));
+}
+
+TEST_F(Delimited, OtherKindsOfTextAreNamed) {
+  const std::string cells = "1.5 2.5 3.5 4.5\n1.5 2.5 3.5 4.5\n";
+  const std::vector<std::pair<std::string, std::string>> kinds{
+      {"ESRI", "NCOLS 4\nNROWS 2\nxllcorner 0\nyllcorner 0\ncellsize 30\n" + cells},
+      {"GRASS", "north: 2\nsouth: 0\neast: 4\nwest: 0\nrows: 2\ncols: 4\n" + cells},
+      {"Surfer", "DSAA\n4 2\n0 4\n0 2\n1 5\n" + cells},
+      {"cube", "a\nb\n1 0 0 0\n2 1 0 0\n2 0 1 0\n2 0 0 1\n8 8.0 0 0 0\n" + cells},
+      {"Matrix Market", "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 0.5\n"},
+      {"LAMMPS data", "LAMMPS\n\n1 atoms\n1 atom types\n0 9 xlo xhi\n\nAtoms\n\n1 1 0.5 0.5 0.5\n"},
+      {"mmCIF", "data_1ABC\nloop_\n_atom_site.id\nATOM 1 C 1.0 2.0 3.0\n"},
+      {"POSCAR", "Si\n1.0\n5 0 0\n0 5 0\n0 0 5\nSi\n1\nDirect\n0 0 0\n"},
+      {"SDF", "water\n\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n 0.0 0.0 0.0 O 0 0\nM  END\n"},
+      {"Tinker", "1 argon\n1 Ar 0.0 0.0 0.0 7\n"},
+      {"AMBER", "t\n2\n" + repeated("   1.0000000", 6) + "\n"},
+      {"VTK", "# vtk DataFile Version 3.0\nt\nASCII\nDATASET POLYDATA\nPOINTS 1 float\n1 2 3\n"},
+      {"JSON", "[[1, 2],\n [3, 4]]\n"}};
+  for (const auto& [name, text] : kinds) expect_refused(text, {name});
+  expect_note("width 4\nheight 2\n" + cells, "the header of another format");
+}
+
+TEST_F(Delimited, LongRunsOfNumbersAreRoundedRightly) {
+  std::mt19937_64 random(2);
+  std::string text = "x,note,y\r\n";
+  Reals expected;
+  for (int row = 0; row < 4000; ++row) {
+    for (const char* after : {",\"a, b\",", row % 3 == 0 ? "\n" : "\r\n"}) {
+      const double x = std::ldexp(static_cast<double>(static_cast<std::int64_t>(random())),
+                                  -static_cast<int>(35 + random() % 40));
+      const auto digits = random() % 22;
+      const std::string number = row % 3 == 0 ? fmt::format("{}", x)
+                                 : row % 3 == 1
+                                     ? fmt::format("{:.{}f}", x, digits)
+                                     : fmt::format("{:.{}e}", x * (row % 2 == 0 ? 1e40 : 1e-12), digits);
+      text += number + after;
+      expected.push_back(std::strtod(number.c_str(), nullptr));
+    }
+  }
+  EXPECT_TRUE(joined(table_of(text).coordinates) == expected);
+  // Halfway between two doubles, the even one wins.
+  expect_points("x\n9007199.254740993e+09\n9007199.254740995e+09\n" + repeated("\n", 60), 1,
+                {0x1p53, 0x1p53 + 4});
+}
+
 TEST(PlainLine, AgreesWithTheGeneralSplitter) {
-  const Texts pieces{"1", "-2", "3.5", "4,5", "1e3", ",", ",", ";",
-                     ";", " ",  " ",   "\t",  "\"",  "a", "#", "nan"};
+  const Texts pieces{"1", "-2", "3.5", "4,5", "1e3", ",", ",",   ";",    ";",
+                     " ", " ",  "\t",  "\"",  "a",   "#", "nan", "\"a\""};
   std::mt19937 random(1);
   std::vector<std::string_view> quick_fields;
   std::vector<std::string_view> fields;

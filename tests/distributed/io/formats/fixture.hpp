@@ -4,6 +4,10 @@
 #include <algorithm>
 #include <bit>
 
+#ifdef NETPRUNE_WITH_ZLIB
+#include <zlib.h>
+#endif
+
 #include "tests/distributed/io/fixture.hpp"
 
 namespace netprune::io {
@@ -80,6 +84,39 @@ class FormatTest : public FileTest {
   }
 
   std::string file = "points.csv";
+};
+
+#ifdef NETPRUNE_WITH_ZLIB
+inline std::string gzipped(std::string text) {
+  z_stream stream{};
+  deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS + 16, 8, Z_DEFAULT_STRATEGY);
+  std::string bytes(deflateBound(&stream, text.size()), '\0');
+  stream.next_in = reinterpret_cast<Bytef*>(text.data());
+  stream.avail_in = static_cast<uInt>(text.size());
+  stream.next_out = reinterpret_cast<Bytef*>(bytes.data());
+  stream.avail_out = static_cast<uInt>(bytes.size());
+  deflate(&stream, Z_FINISH);
+  bytes.resize(stream.total_out);
+  deflateEnd(&stream);
+  return bytes;
+}
+#endif
+
+class TextTest : public FormatTest {
+ protected:
+  /// Also from a stream, which is read in one pass and dealt out two rows at a time.
+  void expect_points(const std::string& bytes, int dim, const Reals& expected) const {
+#ifdef NETPRUNE_WITH_ZLIB
+    save(file + ".gz", gzipped(bytes));
+    comm.set_tuning({.transfer_bytes = 9, .round_records = 2});
+    EXPECT_EQ(points(file + ".gz"), expected) << bytes;
+#endif
+    FormatTest::expect_points(bytes, dim, expected);
+  }
+
+  void expect_no_warning(const std::string& bytes) const {
+    EXPECT_THAT(table_of(bytes).notes, testing::Not(Contains(HasSubstr("warning"))));
+  }
 };
 
 }  // namespace netprune::io

@@ -3,7 +3,7 @@
 namespace netprune::io {
 namespace {
 
-using Tsplib = FormatTest;
+using Tsplib = TextTest;
 
 const std::string instance =
     "NAME: a\nCOMMENT : x y\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 1 2\n\n 2  "

@@ -1,0 +1,12 @@
+// Formats that are not read, but are named, so that none of them passes for a table of points.
+#pragma once
+
+#include "distributed/io/text/blocks.hpp"
+
+namespace netprune::io {
+
+/// Refuses a binary file, or text of a known kind that is no table, and says what to do with it. With
+/// --skip-lines, or mostly with --columns, the user has said where the table is. Local.
+void require_table(const Text& text, const ReadOptions& options);
+
+}  // namespace netprune::io

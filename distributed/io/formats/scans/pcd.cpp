@@ -1,0 +1,285 @@
+// The Point Cloud Library's PCD, up to version 0.7: ascii, binary and binary_compressed.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+
+#ifdef NETPRUNE_WITH_LZF
+#include <lzf.h>
+#endif
+
+#include "distributed/io/formats/binary_rows.hpp"
+#include "distributed/io/formats/formats.hpp"
+#include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io {
+namespace {
+
+struct PcdField {
+  Scalar type;
+  std::int64_t count;
+
+  [[nodiscard]] std::int64_t bytes() const { return count * static_cast<std::int64_t>(type.size); }
+};
+
+struct PcdHeader {
+  std::vector<PcdField> fields;
+  std::vector<Column> columns;  ///< one for each value of each field
+  std::int64_t point_bytes = 0;
+  Blocks::Promise points{0, "points", 0};
+  std::string data;  ///< the encoding
+  std::int64_t filled_lines = 0;
+  std::int64_t data_offset = 0;
+};
+
+/// The words of the header's lines, by their keywords in lower case.
+class PcdEntries {
+ public:
+  explicit PcdEntries(const Text& text) : text_(text) {}
+
+  void add(const Fields& words, std::int64_t line) {
+    std::string keyword = lowered(words[0]);
+    if (keyword == "columns") keyword = "fields";  // before version 0.5
+    if (!entries_.try_emplace(keyword, Entry{{words.begin() + 1, words.end()}, line}).second)
+      refuse_line(text_, line, fmt::format("{} comes twice; correct the PCD header", shown(words[0])));
+  }
+  [[nodiscard]] bool has(const std::string& keyword) const { return entries_.contains(keyword); }
+  [[nodiscard]] std::int64_t line(const std::string& keyword) const { return entries_.at(keyword).line; }
+
+  [[nodiscard]] std::vector<std::string> words(const std::string& keyword) const {
+    return has(keyword) ? entries_.at(keyword).words : std::vector<std::string>();
+  }
+  [[nodiscard]] std::vector<std::string> words(const std::string& keyword, std::size_t count,
+                                               const char* usual) const {
+    if (!has(keyword)) return {count, usual};
+    if (words(keyword).size() != count)
+      refuse(keyword, fmt::format("must have {} value{}", count, count == 1 ? "" : "s"));
+    return words(keyword);
+  }
+  [[nodiscard]] std::int64_t count(const std::string& keyword, const char* usual) const {
+    const auto count = parse_count(words(keyword, 1, usual)[0]);
+    if (!count) refuse(keyword, "must be a count");
+    return *count;
+  }
+
+  [[noreturn]] void refuse(const std::string& keyword, std::string_view fault) const {
+    std::string upper = keyword;
+    for (char& letter : upper) letter = static_cast<char>(letter - 'a' + 'A');
+    refuse_line(text_, line(has(keyword) ? keyword : "data"),
+                fmt::format("{} {}; correct the PCD header", upper, fault));
+  }
+
+ private:
+  struct Entry {
+    std::vector<std::string> words;
+    std::int64_t line;
+  };
+
+  const Text& text_;
+  std::map<std::string, Entry> entries_;
+};
+
+void take_pcd_fields(const Text& text, const PcdEntries& entries, PcdHeader& header) {
+  const std::vector<std::string> names = entries.words("fields");
+  if (names.empty()) entries.refuse("fields", "must name the fields before DATA");
+  const auto sizes = entries.words("size", names.size(), "4");
+  const auto types = entries.words("type", names.size(), "F");
+  const auto counts = entries.words("count", names.size(), "1");
+  for (std::size_t at = 0; at < names.size(); ++at) {
+    const auto size = static_cast<std::size_t>(parse_count(sizes[at]).value_or(0));
+    const std::string type = lowered(types[at]);
+    const std::int64_t count = parse_count(counts[at]).value_or(-1);
+    if (type != "f" && type != "i" && type != "u") entries.refuse("type", "must be F, I or U for each field");
+    if (!std::has_single_bit(size) || size > 8 || (type == "f" && size == 1))
+      entries.refuse("size", fmt::format("cannot be {} for field {}", shown(sizes[at]), shown(names[at])));
+    if (count < 0 || static_cast<std::size_t>(count) > limits::columns - header.columns.size() ||
+        names[at].size() > limits::name_bytes)
+      entries.refuse("count", fmt::format("must give at most {} columns, with names of at most {} bytes",
+                                          limits::columns, limits::name_bytes));
+    using Kind = Scalar::Kind;
+    header.fields.push_back({{type == "f"   ? Kind::real
+                              : type == "i" ? Kind::signed_integer
+                                            : Kind::unsigned_integer,
+                              size},
+                             count});
+    header.point_bytes += header.fields.back().bytes();
+    const std::string name = text.decoded(names[at]);
+    for (std::int64_t part = 0; part < count; ++part)
+      header.columns.push_back(name == "_" ? Column{.name = "", .vacant = true}  // padding
+                                           : Column{count == 1 ? name : fmt::format("{}_{}", name, part)});
+  }
+  if (header.columns.empty()) entries.refuse("count", "leaves no column");
+}
+
+void take_pcd_count(const PcdEntries& entries, PcdHeader& header) {
+  const std::string stated = entries.has("points") ? "points" : "width";
+  if (!entries.has(stated)) entries.refuse("points", "is missing");
+  const Count grid = Count{entries.count("width", "0")} * entries.count("height", "1");
+  const Count points = entries.has("points") ? entries.count("points", "0") : grid;
+  if ((entries.has("width") && points != grid) || points > Cursor::all)
+    entries.refuse(stated, "is not WIDTH times HEIGHT");
+  header.points = {static_cast<std::int64_t>(points), "points", entries.line(stated)};
+}
+
+PcdHeader read_pcd_header(const Text& text) {
+  PcdHeader header;
+  PcdEntries entries(text);
+  Lines lines(text);
+  for (; !entries.has("data"); ++header.filled_lines) {
+    if (!lines.next_in_header())
+      refuse(text.name(), "the file is cut short, or is no PCD: it ends before the line DATA");
+    const Fields words = words_of(lines.line());
+    if (!words.empty() && !words[0].starts_with('#')) entries.add(words, lines.number());
+  }
+  header.data = lowered(entries.words("data", 1, "")[0]);
+  if (header.data != "ascii" && header.data != "binary" && header.data != "binary_compressed")
+    entries.refuse("data", "must be ascii, binary or binary_compressed");
+  const std::size_t length = lines.line().size();
+  header.data_offset =
+      text.begin() + static_cast<std::int64_t>(lines.passed() + length +
+                                               (lines.ahead(length + 2).ends_with("\r\n") ? 2 : 1));
+  take_pcd_fields(text, entries, header);
+  take_pcd_count(entries, header);
+  return header;
+}
+
+void walk_ascii_pcd(Blocks& blocks, const PcdHeader& header) {
+  blocks.pass(header.filled_lines);
+  blocks.begin_rows(header.columns, {}, blocks.share_of(header.points.count).count);
+  blocks.add_lines(header.points, [&](const Fields& fields) {
+    blocks.refuse_here(fmt::format("has {} fields where a point has {}; correct it, or the PCD header",
+                                   fields.size(), header.columns.size()));
+  });
+  blocks.warn_if_unfinished();
+  if (blocks.next_filled())
+    blocks.refuse_here(fmt::format("follows the {} points that line {} promises; correct the count",
+                                   header.points.count, header.points.line));
+}
+
+// PCL pads a file with up to a page of zeros.
+void require_pcd_size(const Source& source, std::int64_t offset, Count promised) {
+  constexpr std::int64_t page = 1 << 16;
+  const std::int64_t held = source.size() - offset;
+  if (promised > held)
+    refuse(source.name(),
+           fmt::format("the file is cut short: its header promises {} bytes of data, but it holds {}",
+                       promised, std::max<std::int64_t>(held, 0)));
+  const auto excess = static_cast<std::int64_t>(held - promised);
+  if (excess > page ||
+      source.read(source.size() - excess, page).find_first_not_of(std::string_view("\0\r\n", 3)) !=
+          std::string::npos)
+    refuse(source.name(), fmt::format("{} bytes follow the points that its header promises; correct POINTS, "
+                                      "or copy the file again in binary mode",
+                                      excess));
+}
+
+// All values of the first field, then all of the second, and so on.
+std::string unpack_pcd(const Source& source, const PcdHeader& header) {
+  constexpr std::int64_t best_ratio = 88;  // of LZF
+  const Scalar length{Scalar::Kind::unsigned_integer, 4};
+  Window window(source);
+  const std::int64_t packed = *length.whole_at(window.bytes_at(header.data_offset, 4));
+  const std::int64_t whole = *length.whole_at(window.bytes_at(header.data_offset + 4, 4));
+  require_pcd_size(source, header.data_offset + 8, packed);
+  if (whole != Count{header.points.count} * header.point_bytes || whole > best_ratio * packed)
+    refuse(source.name(), fmt::format("its compressed data are damaged, or not {} points of {} bytes",
+                                      header.points.count, header.point_bytes));
+#ifdef NETPRUNE_WITH_LZF
+  std::string bytes(whole, '\0');
+  if (whole > 0 &&
+      lzf_decompress(source.read(header.data_offset + 8, packed).data(), static_cast<unsigned>(packed),
+                     bytes.data(), static_cast<unsigned>(whole)) != whole)
+    refuse(source.name(), "its compressed data are damaged; copy the file again in binary mode");
+  return bytes;
+#else
+  refuse(source.name(),
+         "it is compressed with LZF, which this build cannot read; install liblzf-dev (conda: liblzf) and "
+         "build again");
+#endif
+}
+
+// Collective. LZF makes one block of the whole cloud, so rank 0 unpacks it, and cuts each rank's share from
+// it.
+std::vector<char> share_of_packed_pcd(const Communicator& comm, const Source& source,
+                                      const PcdHeader& header) {
+  std::string whole;
+  comm.agree([&] {
+    if (comm.leads() && header.points.count > 0) whole = unpack_pcd(source, header);
+  });
+  std::vector<char> mine;
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    Mail<char> mail;
+    const char* values = whole.data();
+    for (const PcdField& field : comm.leads() ? header.fields : std::vector<PcdField>()) {
+      const auto start = [&](int of) {
+        return values + share_begin(comm, of, header.points.count) * field.bytes();
+      };
+      mail[rank].insert(mail[rank].end(), start(rank), start(rank + 1));
+      values += header.points.count * field.bytes();
+    }
+    for (auto& [sender, bytes] : comm.exchange(std::move(mail))) mine = std::move(bytes);
+  }
+  return mine;
+}
+
+Table read_binary_pcd(const Communicator& comm, const Source& source, const PcdHeader& header,
+                      const ReadOptions& options) {
+  require_random_access(source, "binary PCD");
+  Table table = start_table(source, "PCD", options);
+  const bool is_packed = header.data == "binary_compressed";
+  std::vector<char> share;
+  if (is_packed)
+    share = share_of_packed_pcd(comm, source, header);
+  else
+    comm.agree([&] {
+      require_pcd_size(source, header.data_offset, Count{header.points.count} * header.point_bytes);
+    });
+  const Source unpacked(source.name(), {share.data(), share.size()}, comm.tuning());
+  const Range mine = even_share(comm, header.points.count);
+  std::vector<Strip> strips;
+  std::int64_t before = 0;  // bytes of a point
+  for (const PcdField& field : header.fields) {
+    // A strip starts at the file's row 0, which lies before a share.
+    const std::int64_t offset =
+        is_packed ? before * mine.count - mine.first * field.bytes() : header.data_offset + before;
+    for (std::int64_t part = 0; part < field.count; ++part)
+      strips.push_back({field.type, offset + part * static_cast<std::int64_t>(field.type.size),
+                        is_packed ? field.bytes() : header.point_bytes});
+    before += field.bytes();
+  }
+  const Schema schema{source.name(), header.columns};
+  BinaryRows rows(comm, is_packed ? unpacked : source, schema, strips, header.points.count, options, table);
+  comm.agree([&] { rows.add_all(); });
+  rows.finish();
+  return table;
+}
+
+// Zero bytes in binary data must not pass for UTF-16.
+std::string pcd_encoding(const Source& source, const std::string& stated) {
+  return stated.empty() && source.read(0, 8).find('\0') == std::string::npos ? "UTF-8" : stated;
+}
+
+}  // namespace
+
+bool is_pcd(std::string_view first_bytes) {
+  const Source source("", first_bytes);
+  const Text text(source, pcd_encoding(source, ""));
+  bool has_fields = false;
+  for (Lines lines(text); lines.next();) {
+    const Fields words = words_of(lines.line());
+    if (words.empty()) continue;
+    if (has_fields && (words[0] == "DATA" || words[0] == "SIZE")) return true;
+    has_fields = has_fields || words[0] == "FIELDS" || words[0] == "COLUMNS";
+  }
+  return false;
+}
+
+Table read_pcd(const Communicator& comm, const Source& source, const ReadOptions& options) {
+  PcdHeader header;
+  comm.agree([&] { header = read_pcd_header(Text(source, pcd_encoding(source, options.encoding))); });
+  if (header.data != "ascii") return read_binary_pcd(comm, source, header, options);
+  return Blocks::read(comm, source, "PCD", options, [&](Blocks& blocks) { walk_ascii_pcd(blocks, header); });
+}
+
+}  // namespace netprune::io
