@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "distributed/io/hdf5/attributes.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
@@ -81,7 +82,8 @@ Verdict judge_table(const File& file, const std::string& path, const ReadOptions
   const std::string description = "columns " + column_names(schema);
   if (has_wanted_columns(file, path, schema, options)) return {Likelihood::named, description};
   if (std::ranges::none_of(schema.columns, &Column::numeric)) return {};
-  const bool has_axes = has_named_axes(schema, false) || has_named_axes(schema, true);
+  const bool has_axes = has_named_axes(schema, Axes::plane) || has_named_axes(schema, Axes::globe) ||
+                        has_named_axes(schema, Axes::sky);
   // Beside netCDF's coordinate variables, a matrix holds what was measured there.
   if (has_axes && is_netcdf(file, layout.fields[0].dataset)) return {Likelihood::stations, description};
   return {has_axes || layout.kind == Layout::Kind::records ? Likelihood::likely : Likelihood::possible,
@@ -163,6 +165,12 @@ std::string locate_in(const File& file, const std::string& path, bool typed, con
   if (candidates.size() == 1) {
     check_links(file, candidates[0].path);
     return candidates[0].path;
+  }
+  if (candidates.empty()) {
+    // This piece of a catalogue may hold no groups.
+    for (const std::string& name : snapshot_files(file))
+      if (const File piece(name); !candidates_in(piece, path, options).empty())
+        return locate_in(piece, path, typed, options);
   }
   if (candidates.empty())
     refuse(file.label(path), offer(file, path == "/" ? candidates : candidates_in(file, "/", options)));

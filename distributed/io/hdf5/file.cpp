@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "distributed/io/hdf5/lzf.hpp"
 #include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
@@ -75,6 +76,7 @@ void Dataset::read(const Extent& start, const Extent& count, hid_t memory_type, 
 
 File::File(std::string name) : name_(std::move(name)) {
   silence();
+  register_lzf();
   id_ =
       Checker{name_ + ": cannot be opened as HDF5"}.own(H5Fopen(name_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
 }
@@ -142,6 +144,11 @@ std::vector<std::string> File::descendants(const std::string& group, std::size_t
 
 bool File::has_attribute(const std::string& object, const std::string& name) const {
   return H5Aexists_by_name(id_, object.c_str(), name.c_str(), H5P_DEFAULT) > 0;
+}
+
+std::size_t File::real_bytes(const std::string& object, const std::string& name) const {
+  const SmallArray array(id_, object, name);
+  return array.count() > 0 && H5Tget_class(array.type()) == H5T_FLOAT ? H5Tget_size(array.type()) : 0;
 }
 
 template <class T>

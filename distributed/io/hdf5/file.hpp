@@ -45,6 +45,8 @@ class File {
   [[nodiscard]] std::vector<std::string> descendants(const std::string& group, std::size_t limit) const;
 
   [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
+  /// The size of each number in an attribute of reals; 0 for any other.
+  [[nodiscard]] std::size_t real_bytes(const std::string& object, const std::string& name) const;
   /// The values of an attribute or, for an empty `name`, of a small dataset. None if it is absent or of
   /// another kind. T is double or std::int64_t.
   template <class T = double>

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
@@ -15,8 +14,6 @@ namespace {
 
 constexpr std::int64_t most_hdf5_columns = 1 << 16;
 constexpr std::size_t deepest_member = 16;
-/// It gives away files from before netCDF 4.4.1, which bear no other mark on most variables.
-constexpr double netcdf_real_fill = 0x1.ep122;
 
 void add_column(Layout& layout, std::string name, bool numeric, Field field) {
   if (std::ssize(layout.fields) == most_hdf5_columns)
@@ -46,7 +43,7 @@ void lay_out_matrix(const File& file, const std::string& path, const Dataset& da
   const std::int64_t width = dataset.shape[column_axis];
   const std::string advice = fmt::format("{} --transpose if it holds {} points of {} coordinates",
                                          options.transpose ? "leave out" : "add", width, rows);
-  if (width > (options.columns.empty() ? max_dim + 2 + std::ssize(options.sums) : most_hdf5_columns))
+  if (width > (options.columns.empty() ? max_dim + 3 + std::ssize(options.sums) : most_hdf5_columns))
     refuse(dataset.label, fmt::format("{} columns are more than the limit of {} dimensions; {}", width,
                                       max_dim, rows <= max_dim ? advice : "choose some with --columns"));
   if (rows > 0 && rows <= 3 && width > 3)
@@ -171,22 +168,6 @@ Field companion_field(const File& file, const std::string& positions, const std:
       name);
 }
 
-/// Some writers spell an attribute's numbers as text.
-std::vector<double> spelled_numbers(const File& file, const std::string& path, const char* name) {
-  std::vector<double> values = file.numbers(path, name);
-  for (const std::string& text : file.texts(path, name))
-    if (const auto value = parse_real(trimmed(text))) values.push_back(*value);
-  return values;
-}
-
-double packing_constant(const File& file, const std::string& path, const char* name, double otherwise) {
-  if (!file.has_attribute(path, name)) return otherwise;
-  const auto values = spelled_numbers(file, path, name);
-  if (values.size() != 1 || !std::isfinite(values[0]))
-    refuse(file.label(path), fmt::format("its attribute {} is not one number; correct or remove it", name));
-  return values[0];
-}
-
 }  // namespace
 
 Layout layout_of(const File& file, const std::string& path, const ReadOptions& options) {
@@ -221,7 +202,7 @@ void add_companions(const File& file, const std::string& path, const ReadOptions
   const bool is_group = layout.kind == Layout::Kind::group;
   const std::string home = is_group ? path : home_of(file, path);
   std::vector<std::string> names = options.sums;
-  names.insert(names.end(), {options.weights, options.colors});
+  names.insert(names.end(), {options.weights, options.colors, options.masses});
   if (is_group) names.insert(names.end(), options.columns.begin(), options.columns.end());
   for (const std::string& name : names) {
     const auto& columns = layout.schema.columns;
@@ -236,16 +217,18 @@ void add_companions(const File& file, const std::string& path, const ReadOptions
     if (!found.empty())
       add_column(layout, name, file.dataset(found).numeric(),
                  companion_field(file, path, found, options.frame));
+    else if ((lowered(name) == "masses" || lowered(name) == "masstable") && !is_group &&
+             mass_in_table(file, home) > 0)
+      add_column(layout, name, true, {});
     else if (layout.kind == Layout::Kind::matrix)
       refuse_companion(file, home, name, layout);
   }
 }
 
-bool has_named_axes(const Schema& schema, bool latlon) {
+bool has_named_axes(const Schema& schema, Axes axes) {
   // Names come before implied columns, so these are chosen only if no names fit.
   const Schema trial{schema.source, schema.columns, {0, 0}};
-  ReadOptions options;
-  options.latlon = latlon;
+  const ReadOptions options{.latlon = axes == Axes::globe, .sky = axes == Axes::sky};
   try {
     return choose_columns(trial, options).coordinates != trial.implied;
   } catch (const Error&) {
@@ -267,34 +250,5 @@ bool holds_data(const File& file, const std::string& path) {
 }
 
 bool is_matlab(const File& file, const std::string& path) { return file.has_attribute(path, "MATLAB_class"); }
-
-bool is_netcdf(const File& file, const std::string& path) {
-  return file.has_attribute("/", "_NCProperties") || file.has_attribute(path, "_Netcdf4Dimid") ||
-         file.has_attribute(path, "_Netcdf4Coordinates");
-}
-
-Packing packing_of(const File& file, const std::string& path) {
-  const Dataset dataset = file.dataset(path);
-  Packing packing;
-  if (!dataset.numeric()) return packing;
-  const std::size_t bytes = H5Tget_size(dataset.type);
-  const bool real = H5Tget_class(dataset.type) == H5T_FLOAT;
-  packing.missing = spelled_numbers(file, path, "_FillValue");
-  // netCDF fills what was never written with a default, which for bytes is a value like any other.
-  if (const auto fill = chosen_fill_value(dataset);
-      packing.missing.empty() && bytes > 1 &&
-      (is_netcdf(file, path) || fill == std::vector{netcdf_real_fill}))
-    packing.missing = fill;
-  for (const double mark : spelled_numbers(file, path, "missing_value")) {
-    const bool narrowed =
-        real && bytes == sizeof(float) && std::abs(mark) <= std::numeric_limits<float>::max();
-    packing.missing.push_back(narrowed ? static_cast<float>(mark) : mark);
-  }
-  if (!real && lowered(file.text(path, "_Unsigned")) == "true")
-    packing.wrap = std::exp2(8 * static_cast<double>(bytes));
-  packing.scale = packing_constant(file, path, "scale_factor", 1);
-  packing.offset = packing_constant(file, path, "add_offset", 0);
-  return packing;
-}
 
 }  // namespace netprune::io::hdf5

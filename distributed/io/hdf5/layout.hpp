@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/table/columns.hpp"
 #include "distributed/io/hdf5/plan.hpp"
+#include "distributed/io/table/columns.hpp"
 
 namespace netprune::io::hdf5 {
 
@@ -23,10 +23,13 @@ struct Layout {
 Layout layout_of(const File& file, const std::string& path, const ReadOptions& options);
 
 /// Adds the datasets that the options name, under those names, unless the layout has such columns.
+/// The mass in a snapshot's table becomes a field without a dataset.
 void add_companions(const File& file, const std::string& path, const ReadOptions& options, Layout& layout);
 
-/// Whether some columns are called x and y or, with `latlon`, latitude and longitude.
-bool has_named_axes(const Schema& schema, bool latlon);
+enum class Axes { plane, globe, sky };
+
+/// Whether some columns are called x and y, latitude and longitude, or right ascension and declination.
+bool has_named_axes(const Schema& schema, Axes axes);
 
 /// The axis of a 1-D dataset, or the long one of N x 1 or 1 x N.
 std::optional<std::size_t> vector_axis(const Dataset& dataset);
@@ -35,8 +38,5 @@ std::optional<std::size_t> vector_axis(const Dataset& dataset);
 bool holds_data(const File& file, const std::string& path);
 
 bool is_matlab(const File& file, const std::string& path);
-bool is_netcdf(const File& file, const std::string& path);
-
-Packing packing_of(const File& file, const std::string& path);
 
 }  // namespace netprune::io::hdf5

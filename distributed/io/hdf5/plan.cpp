@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "distributed/io/hdf5/attributes.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
@@ -50,9 +51,13 @@ class Planner {
 
   Plan run(const std::vector<std::string>& files, bool implicit) {
     check_options();
+    if (options_.want_masses && options_.masses.empty() && layout_.kind == Layout::Kind::matrix)
+      options_.masses = default_masses(file_, parent_of(path_));
     add_companions(file_, path_, options_, layout_);
+    shorten_paths();
     if (options_.columns.empty()) prepare_default_columns();
-    const Selection selection = choose_columns(layout_.schema, options_);
+    Selection selection = choose_columns(layout_.schema, options_);
+    take_units(selection);
     describe(selection, implicit);
     add_uses(selection);
     check_not_a_grid(selection);
@@ -61,6 +66,7 @@ class Planner {
     for (const std::string& name : other_files_)
       if (std::ranges::count(files, name) == 0) plan_.about.files.push_back(name);
     if (plan_.rows() > 0) warn(snapshot_count_warning(file_, path_, plan_.rows(), files.size()));
+    if (plan_.rows() > 0) check_first_coordinate(selection);
     take_box(selection);
     return std::move(plan_);
   }
@@ -85,15 +91,53 @@ class Planner {
     if (options_.transpose && shape.size() < 2) refuse(source(), "it is no matrix; leave out --transpose");
   }
 
+  [[nodiscard]] Axes axes() const {
+    return options_.sky ? Axes::sky : options_.latlon ? Axes::globe : Axes::plane;
+  }
+
+  /// A coordinate that is given as /survey/lon is called lon, so that its name tells which it is.
+  void shorten_paths() {
+    auto& columns = layout_.schema.columns;
+    for (std::string& wanted : options_.columns) {
+      const auto found = std::ranges::find(columns, wanted, &Column::name);
+      if (layout_.kind != Layout::Kind::group || wanted.find('/') == std::string::npos ||
+          found == columns.end() || wanted == options_.weights || wanted == options_.colors ||
+          wanted == options_.masses || std::ranges::count(options_.sums, wanted) > 0 ||
+          std::ranges::count(columns, name_of(wanted), &Column::name) > 0)
+        continue;
+      wanted = found->name = name_of(wanted);
+    }
+  }
+
+  /// In CF it is the unit that makes a variable a longitude, whatever it is called.
+  void take_units(Selection& selection) {
+    auto& chosen = selection.coordinates;
+    auto& columns = layout_.schema.columns;
+    for (const std::size_t column : chosen) columns[column].unit = stated_unit(file_, layout_.fields[column]);
+    if (options_.latlon && is_eastward(columns[chosen[0]].unit) && is_northward(columns[chosen[1]].unit))
+      std::swap(chosen[0], chosen[1]);
+  }
+
+  void check_first_coordinate(const Selection& selection) {
+    if (options_.columns.empty() && selection.coordinates.size() > 1 && layout_.schema.implied.empty() &&
+        !is_snapshot(file_) && !has_named_axes(layout_.schema, axes()) &&
+        start_of_count(layout_.fields[selection.coordinates[0]]))
+      warn("the first coordinate counts up like a row index; if it is one, choose others with --columns");
+  }
+
   void prepare_default_columns() {
     Schema& schema = layout_.schema;
-    if (layout_.kind == Layout::Kind::matrix || !schema.implied.empty() ||
-        has_named_axes(schema, options_.latlon))
+    if (layout_.kind == Layout::Kind::matrix || !schema.implied.empty() || has_named_axes(schema, axes()))
       return;
     if (layout_.kind == Layout::Kind::records) {
-      for (std::size_t column = 0; column < layout_.own_columns; ++column)
-        schema.columns[column].row_index =
-            schema.columns[column].numeric && counts_rows(layout_.fields[column]);
+      for (std::size_t column = 0; column < layout_.own_columns; ++column) {
+        const Field& field = layout_.fields[column];
+        if (!schema.columns[column].numeric ||
+            H5Tget_class(value_type(file_.dataset(field.dataset), field)) != H5T_INTEGER)
+          continue;
+        const auto start = start_of_count(field);
+        schema.columns[column].row_index = start == 0 || start == 1;
+      }
     } else if (layout_.own_columns > 1) {
       // Unlike a table's columns, the datasets of a group have no order and need not belong together.
       std::vector<std::string> names;
@@ -101,23 +145,31 @@ class Planner {
       refuse(
           source(),
           fmt::format("no datasets are called {}. Its columns are {}; {}name the coordinates with --columns",
-                      options_.latlon ? "latitude and longitude" : "x and y", listed(names),
-                      has_named_axes(schema, true) ? "add --latlon, or " : ""));
+                      options_.sky      ? "ra and dec"
+                      : options_.latlon ? "latitude and longitude"
+                                        : "x and y",
+                      listed(names),
+                      options_.on_sphere()                  ? ""
+                      : has_named_axes(schema, Axes::globe) ? "add --latlon, or "
+                      : has_named_axes(schema, Axes::sky)   ? "add --sky, or "
+                                                            : ""));
     }
   }
 
-  /// Whether an integer member starts 0, 1, 2 or 1, 2, 3 and so on.
-  [[nodiscard]] bool counts_rows(const Field& field) const {
+  /// The first value of a field that starts with whole numbers that rise by 1.
+  [[nodiscard]] std::optional<double> start_of_count(const Field& field) const {
     const Dataset dataset = file_.dataset(field.dataset);
     const Range rows{0, std::min<std::int64_t>(dataset.shape[field.row_axis], 100)};
-    if (rows.count < 4 || H5Tget_class(value_type(dataset, field)) != H5T_INTEGER) return false;
-    Plan sample{{{file_.name(), rows.count}}, {{Use{field}}}, false, {}};
+    if (rows.count < 4) return {};
+    Plan sample{{{file_.name(), rows.count}}, {{Use{field}}}, {}, 0, false, {}};
     sample.about.dim = 1;
     check_storage(dataset, region_of(sample.reads[0], rows), false);
     ColorNames unused;
     const auto values = read_rows(sample, rows, false, unused).coordinates;
-    return (values[0] == 0 || values[0] == 1) &&
-           std::ranges::adjacent_find(values, [](double a, double b) { return b != a + 1; }) == values.end();
+    const bool counts =
+        values[0] == std::floor(values[0]) &&
+        std::ranges::adjacent_find(values, [](double a, double b) { return b - a != 1; }) == values.end();
+    return counts ? std::optional(values[0]) : std::nullopt;
   }
 
   void describe(const Selection& selection, bool implicit) {
@@ -130,6 +182,8 @@ class Planner {
         about.notes.push_back(fmt::format("{}: frame {} of {}", source(), options_.frame, shape[0]));
       else if (implicit)
         about.notes.push_back(fmt::format("{}: coordinates from {}", file_.name(), path_));
+      if (selection.masses)
+        about.notes.push_back(fmt::format("{}: masses from {}", source(), about.mass_column));
     }
     about.name = source();
     about.format = is_snapshot(file_)                                                   ? "HDF5 snapshot"
@@ -141,6 +195,14 @@ class Planner {
   }
 
   void add_use(Use use) {
+    if (use.field.dataset.empty()) {
+      if (use.role != Role::mass && use.role != Role::sum)
+        refuse(source(),
+               "its particles have one mass, in the header's MassTable, which only --masses and sum() take");
+      plan_.table_mass = mass_in_table(file_, parent_of(path_));
+      plan_.constants.push_back(std::move(use));
+      return;
+    }
     const auto together = [&](const std::vector<Use>& uses) {
       const Use& other = uses.front();
       return other.role != Role::identifier && other.field.dataset == use.field.dataset &&
@@ -171,6 +233,7 @@ class Planner {
       add_use({fields[column], Role::coordinate, axis++});
     if (selection.weights) add_use({fields[*selection.weights], Role::weight});
     for (const auto& [name, column] : selection.sums) add_use({fields[column], Role::sum, 0, name});
+    if (selection.masses) add_use({fields[*selection.masses], Role::mass});
     if (!selection.colors) return;
     if (is_fixed_frame(file_, path_) && !layout_.schema.columns[*selection.colors].numeric)
       refuse(source(), "pandas has pickled the text of its columns; save it with format=\"table\"");

@@ -17,7 +17,11 @@ struct Packing {
   double wrap = 0;  ///< added to negative numbers that are meant to be unsigned
   double scale = 1;
   double offset = 0;
+  double least = -infinity;  ///< the valid range, of numbers that are wrapped but not yet scaled
+  double most = infinity;
 
+  [[nodiscard]] bool marks_any() const { return !missing.empty() || least > -infinity || most < infinity; }
+  [[nodiscard]] double unwrapped(double stored) const { return stored < 0 ? stored + wrap : stored; }
   [[nodiscard]] bool rescales() const { return wrap != 0 || scale != 1 || offset != 0; }
 };
 
@@ -32,7 +36,7 @@ struct Field {
   Packing packing{};
 };
 
-enum class Role { coordinate, weight, color, sum, identifier };
+enum class Role { coordinate, weight, color, sum, mass, identifier };
 
 /// A field, and where it goes in a Table.
 struct Use {
@@ -51,6 +55,9 @@ struct Plan {
   std::vector<Piece> pieces;
   /// One list for each dataset. H5MD's identifiers come first, because they mark rows as absent.
   std::vector<std::vector<Use>> reads;
+  /// Masses and sums that have the snapshot's one mass for its type in every row. They have no field.
+  std::vector<Use> constants;
+  double table_mass = 0;
   bool text_colors = false;
   Table about;  ///< without rows
 

@@ -119,6 +119,10 @@ class Block {
   Buffer<char>& bytes_;
 };
 
+Buffer<double>& amounts_of(const Use& use, Table& table) {
+  return use.role == Role::sum ? table.sums.at(use.name) : table.masses;
+}
+
 /// Fills a Table that holds `rows` of the input.
 class TableFiller {
  public:
@@ -176,7 +180,7 @@ class TableFiller {
     bool same = std::ssize(uses) == table_.dim;
     for (std::size_t at = 0; at < uses.size(); ++at) {
       const Packing& packing = uses[at].field.packing;
-      same = same && uses[at].role == Role::coordinate && packing.missing.empty() && !packing.rescales() &&
+      same = same && uses[at].role == Role::coordinate && !packing.marks_any() && !packing.rescales() &&
              strands[at].offset == uses[at].axis * sizeof(double) &&
              strands[at].stride == uses.size() * sizeof(double) &&
              H5Tequal(strands[at].type, H5T_NATIVE_DOUBLE) > 0;
@@ -237,17 +241,16 @@ class TableFiller {
 
   void take_reals(const Use& use, const std::vector<double>& values, std::int64_t row) {
     const Packing& packing = use.field.packing;
-    double* sums = use.role == Role::sum ? table_.sums.at(use.name).data() : nullptr;
+    double* amounts = amounts_of(use, table_).data();
     for (double value : values) {
       const bool missing = is_marked(use, value);
-      if (packing.rescales() && !missing)
-        value = (value < 0 ? value + packing.wrap : value) * packing.scale + packing.offset;
+      if (packing.rescales() && !missing) value = packing.unwrapped(value) * packing.scale + packing.offset;
       if (missing)
         take_missing(use, row, value);
       else if (use.role == Role::coordinate)
         table_.coordinates[row * table_.dim + use.axis] = value;
-      else if (sums != nullptr)
-        sums[row] = value;
+      else if (use.role == Role::sum || use.role == Role::mass)
+        amounts[row] = value;
       else if (use.role != Role::identifier)
         take_whole(use, row, value);
       ++row;
@@ -269,8 +272,7 @@ class TableFiller {
 
   void take_missing(const Use& use, std::int64_t row, double mark) {
     if (!drop_invalid_ && use.role != Role::identifier)
-      return refuse_row(
-          row, fmt::format("the value is missing (stored as {}); --drop-invalid skips such rows", mark));
+      return refuse_row(row, why_missing(use.field.packing, mark));
     if (table_.dropped.empty()) table_.dropped.assign(rows_.count, 0);
     table_.dropped[row] = 1;
   }
@@ -282,8 +284,18 @@ class TableFiller {
   }
 
   static bool is_marked(const Use& use, double value) {
-    const auto& marks = use.field.packing.missing;
-    return std::find(marks.begin(), marks.end(), value) != marks.end();
+    const Packing& packing = use.field.packing;
+    return std::ranges::find(packing.missing, value) != packing.missing.end() ||
+           packing.unwrapped(value) < packing.least || packing.unwrapped(value) > packing.most;
+  }
+
+  static std::string why_missing(const Packing& packing, double mark) {
+    if (!std::isfinite(mark) || std::ranges::count(packing.missing, mark) > 0)
+      return fmt::format("the value is missing (stored as {}); --drop-invalid skips such rows", mark);
+    return fmt::format(
+        "the value is stored as {}, outside the valid range of {} to {} that its attributes state, and so is "
+        "missing; --drop-invalid skips such rows",
+        packing.unwrapped(mark), packing.least, packing.most);
   }
 
   Buffer<std::int64_t>& whole_column(const Use& use) {
@@ -306,8 +318,10 @@ void allocate_rows(const Plan& plan, std::int64_t rows, Table& table) {
     for (const Use& use : uses) {
       if (use.role == Role::weight) table.weights.resize(rows);
       if (use.role == Role::color) table.colors.resize(rows);
+      if (use.role == Role::mass) table.masses.resize(rows);
     }
   }
+  for (const Use& use : plan.constants) amounts_of(use, table).assign(rows, plan.table_mass);
 }
 
 }  // namespace

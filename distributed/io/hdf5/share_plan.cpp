@@ -9,6 +9,7 @@ void serialize(Archive& archive, Use& use, unsigned /*version*/) {
   archive& use.role& use.axis& use.name;
   archive& field.dataset& field.at& field.row_axis& field.member& field.element& field.letters;
   archive& field.packing.missing& field.packing.wrap& field.packing.scale& field.packing.offset;
+  archive& field.packing.least& field.packing.most;
 }
 
 template <class Archive>
@@ -19,7 +20,7 @@ void serialize(Archive& archive, Piece& piece, unsigned /*version*/) {
 template <class Archive>
 void serialize(Archive& archive, Plan& plan, unsigned /*version*/) {
   Table& about = plan.about;
-  archive& plan.pieces& plan.reads& plan.text_colors;
+  archive& plan.pieces& plan.reads& plan.constants& plan.table_mass& plan.text_colors;
   archive& about.name& about.dim& about.format& about.columns& about.available& about.box;
   archive& about.files& about.notes& about.units& about.mass_column;
 }
@@ -29,6 +30,8 @@ void share_plan(const Communicator& comm, Plan& plan) {
   for (const auto& uses : plan.reads)
     for (const Use& use : uses)
       if (use.role == Role::sum) plan.about.sums.try_emplace(use.name);
+  for (const Use& use : plan.constants)
+    if (use.role == Role::sum) plan.about.sums.try_emplace(use.name);
 }
 
 }  // namespace netprune::io::hdf5

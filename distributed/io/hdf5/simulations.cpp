@@ -14,10 +14,19 @@ namespace {
 constexpr const char* snapshot_header = "/Header";
 
 std::int64_t pieces_in_header(const File& file) {
+  // SWIFT's virtual file joins the pieces, and still counts them.
+  if (const auto joins = file.numbers(snapshot_header, "Virtual"); !joins.empty() && joins[0] != 0) return 1;
   // Group catalogues have the second spelling.
   for (const char* name : {"NumFilesPerSnapshot", "NumFiles"})
     if (const auto count = file.numbers<std::int64_t>(snapshot_header, name); !count.empty()) return count[0];
   return 1;
+}
+
+/// N of a path that starts with /PartTypeN; else negative.
+std::int64_t particle_type(const std::string& path) {
+  const std::string_view prefix = "/PartType";
+  if (!path.starts_with(prefix)) return -1;
+  return parse_whole(path.substr(prefix.size(), path.find('/', 1) - prefix.size())).value_or(-1);
 }
 
 Box checked_lengths(std::vector<double> lengths, const std::vector<bool>& open, std::string_view name) {
@@ -44,7 +53,12 @@ Box snapshot_box(const File& file) {
     lengths.resize(3, cube[0]);
     lengths[axis] *= factor.empty() ? std::exp2(-halvings[0]) : factor[0];
   }
-  Box box = checked_lengths(lengths, {}, "BoxSize");
+  // In AREPO any value of this option makes the two faces walls or openings.
+  std::vector<bool> open;
+  for (const char* name : {"REFLECTIVE_X", "REFLECTIVE_Y", "REFLECTIVE_Z"})
+    open.push_back(file.has_attribute("/Config", name));
+  if (lengths.size() == 1 && std::ranges::count(open, true) > 0) lengths.resize(3, cube[0]);
+  Box box = checked_lengths(lengths, open, "BoxSize");
   if (file.text("/Parameters", "InitialConditions:periodic") == "0")
     box.doubt = "its parameters say that the simulation was not periodic";
   return box;
@@ -159,16 +173,12 @@ bool is_split_among_pieces(const std::string& path) {
   const std::string top = path.substr(1, path.find('/', 1) - 1);
   // SWIFT links to its types under names such as GasParticles.
   return top.starts_with("PartType") || top.ends_with("Particles") || top == "Group" || top == "Subhalo" ||
-         top == "FOF";
+         top == "FOF" || top == "Groups";
 }
 
 std::string snapshot_count_warning(const File& file, const std::string& path, std::int64_t rows,
                                    std::size_t files) {
-  const std::string_view prefix = "/PartType";
-  const std::int64_t type =
-      path.starts_with(prefix)
-          ? parse_whole(path.substr(prefix.size(), path.find('/', 1) - prefix.size())).value_or(-1)
-          : -1;
+  const std::int64_t type = particle_type(path);
   const auto totals = file.numbers<std::int64_t>(snapshot_header, "NumPart_Total");
   const auto high = file.numbers<std::int64_t>(snapshot_header, "NumPart_Total_HighWord");
   const bool counted = type >= 0 && type < std::ssize(totals);
@@ -187,6 +197,20 @@ std::string snapshot_count_warning(const File& file, const std::string& path, st
                      is_split_among_pieces(path) ? "it is not named like NAME.0.hdf5"
                                                  : "this is no group of particles or halos",
                      rows);
+}
+
+double mass_in_table(const File& file, const std::string& group) {
+  const std::int64_t type = particle_type(group);
+  const auto masses = file.numbers(snapshot_header, "MassTable");
+  return type >= 0 && type < std::ssize(masses) && masses[type] > 0 ? masses[type] : 0;
+}
+
+std::string default_masses(const File& file, const std::string& group) {
+  if (!is_snapshot(file) && particle_type(group) < 0) return "";
+  // EAGLE has the second name, and SWIFT's black holes the third.
+  for (const char* name : {"Masses", "Mass", "DynamicalMasses"})
+    if (file.has_dataset(path_in(group, name))) return name;
+  return mass_in_table(file, group) > 0 ? "MassTable" : "";
 }
 
 bool is_time_series(const File& file, const std::string& path) {

@@ -21,6 +21,12 @@ bool is_split_among_pieces(const std::string& path);
 std::string snapshot_count_warning(const File& file, const std::string& path, std::int64_t rows,
                                    std::size_t files);
 
+/// The mass that the header gives all particles in `group`; 0 if it gives none.
+double mass_in_table(const File& file, const std::string& group);
+
+/// The name by which the masses of a snapshot's particles in `group` can be asked for; empty if it has none.
+std::string default_masses(const File& file, const std::string& group);
+
 /// Whether `path` is the `value` of one of H5MD's time-dependent elements.
 bool is_time_series(const File& file, const std::string& path);
 

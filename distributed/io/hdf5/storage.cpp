@@ -6,6 +6,7 @@
 #include <climits>
 #include <cstdlib>
 
+#include "distributed/io/hdf5/lzf.hpp"
 #include "distributed/io/table/system.hpp"
 #include "distributed/io/table/words.hpp"
 
@@ -186,11 +187,15 @@ class StorageCheck {
         return filter = H5Pget_filter2(creation_, at, nullptr, nullptr, nullptr,
                                        std::min<std::size_t>(room, 256), text, nullptr);
       });
-      if (H5Zfilter_avail(filter) <= 0)
+      if (H5Zfilter_avail(filter) > 0) continue;
+      if (filter == lzf_filter)
         refuse(dataset_.label,
-               fmt::format("it is compressed with the filter {} (number {}), which this HDF5 lacks; "
-                           "set HDF5_PLUGIN_PATH to the plugin's folder, or save it with gzip",
-                           shown(name), filter));
+               "it is compressed with LZF, and this netprune was built without liblzf; install that "
+               "(liblzf-dev on Debian, liblzf on conda-forge) and build again, or save it with gzip");
+      refuse(dataset_.label,
+             fmt::format("it is compressed with the filter {} (number {}), which this HDF5 lacks; "
+                         "set HDF5_PLUGIN_PATH to the plugin's folder, or save it with gzip",
+                         shown(name), filter));
     }
   }
 

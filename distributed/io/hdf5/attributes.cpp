@@ -1,0 +1,147 @@
+#include "distributed/io/hdf5/attributes.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "distributed/io/table/words.hpp"
+
+namespace netprune::io::hdf5 {
+namespace {
+
+/// It gives away files from before netCDF 4.4.1, which bear no other mark on most variables.
+constexpr double netcdf_real_fill = 0x1.ep122;
+
+/// Some writers spell an attribute's numbers as text.
+std::vector<double> spelled_numbers(const File& file, const std::string& path, const char* name) {
+  std::vector<double> values = file.numbers(path, name);
+  for (const std::string& text : file.texts(path, name))
+    if (const auto value = parse_real(trimmed(text))) values.push_back(*value);
+  return values;
+}
+
+double packing_constant(const File& file, const std::string& path, const char* name, double otherwise) {
+  if (!file.has_attribute(path, name)) return otherwise;
+  const auto values = spelled_numbers(file, path, name);
+  if (values.size() != 1 || !std::isfinite(values[0]))
+    refuse(file.label(path), fmt::format("its attribute {} is not one number; correct or remove it", name));
+  return values[0];
+}
+
+/// A number from an attribute, rounded as it would be in a dataset of floats.
+double as_stored(const Dataset& dataset, double number) {
+  const bool floats = H5Tget_class(dataset.type) == H5T_FLOAT && H5Tget_size(dataset.type) == sizeof(float);
+  return floats && std::abs(number) <= std::numeric_limits<float>::max() ? static_cast<float>(number)
+                                                                         : number;
+}
+
+/// CF states the range in stored numbers. Many writers state it unpacked, which shows in a wider type.
+void add_valid_range(const File& file, const std::string& path, const Dataset& dataset, Packing& packing) {
+  const bool real = H5Tget_class(dataset.type) == H5T_FLOAT;
+  const std::size_t bytes = H5Tget_size(dataset.type);
+  const bool scaled = packing.scale != 0 && (packing.scale != 1 || packing.offset != 0);
+  const auto bound = [&](const char* name, std::size_t place, bool from_below) {
+    const auto limits = spelled_numbers(file, path, name);
+    if (place >= limits.size() || std::isnan(limits[place])) return;
+    double limit = packing.unwrapped(limits[place]);
+    if (scaled && file.real_bytes(path, name) > (real ? bytes : 0)) {
+      limit = (limits[place] - packing.offset) / packing.scale;
+      if (!real) limit = std::round(limit);
+      if (packing.scale < 0) from_below = !from_below;
+    }
+    (from_below ? packing.least : packing.most) = as_stored(dataset, limit);
+  };
+  bound("valid_min", 0, true);
+  bound("valid_max", 0, false);
+  if (spelled_numbers(file, path, "valid_range").size() == 2) {
+    bound("valid_range", 0, true);
+    bound("valid_range", 1, false);
+  }
+  // Before netCDF had unsigned bytes, a range that only they can fill declared them.
+  if (!real && bytes == 1 && packing.least >= 0 && packing.most > 127 && packing.most <= 255)
+    packing.wrap = 256;
+  if (packing.least > packing.most) std::tie(packing.least, packing.most) = std::pair(-infinity, infinity);
+}
+
+/// astropy describes a table in a dataset beside it, with lines such as "- {name: x, unit: m, datatype:
+/// int8}".
+std::string astropy_unit(const File& file, const Field& field) {
+  const std::string start = fmt::format("{{name: {}, unit: ", field.member.front());
+  for (const std::string& line : file.texts(field.dataset + ".__table_column_meta__")) {
+    const std::size_t found = line.find(start);
+    if (found == std::string::npos) continue;
+    const std::string rest = line.substr(found + start.size());
+    return rest.substr(0, rest.find_first_of(",}"));
+  }
+  return "";
+}
+
+bool points_towards(const std::string& unit, std::string_view direction) {
+  std::string rest = lowered(unit);
+  std::erase_if(rest, [](char c) { return c == '_' || c == ' '; });
+  if (!rest.starts_with("degree")) return false;
+  rest.erase(0, rest.find_first_not_of('s', std::string_view("degree").size()));
+  return rest == direction || rest == direction.substr(0, 1);
+}
+
+}  // namespace
+
+bool is_netcdf(const File& file, const std::string& path) {
+  return file.has_attribute("/", "_NCProperties") || file.has_attribute(path, "_Netcdf4Dimid") ||
+         file.has_attribute(path, "_Netcdf4Coordinates");
+}
+
+Packing packing_of(const File& file, const std::string& path) {
+  const Dataset dataset = file.dataset(path);
+  Packing packing;
+  if (!dataset.numeric()) return packing;
+  const std::size_t bytes = H5Tget_size(dataset.type);
+  const bool real = H5Tget_class(dataset.type) == H5T_FLOAT;
+  packing.missing = spelled_numbers(file, path, "_FillValue");
+  // netCDF fills what was never written with a default, which for bytes is a value like any other.
+  if (const auto fill = chosen_fill_value(dataset);
+      packing.missing.empty() && bytes > 1 &&
+      (is_netcdf(file, path) || fill == std::vector{netcdf_real_fill}))
+    packing.missing = fill;
+  for (const double mark : spelled_numbers(file, path, "missing_value"))
+    packing.missing.push_back(as_stored(dataset, mark));
+  if (!real && lowered(file.text(path, "_Unsigned")) == "true")
+    packing.wrap = std::exp2(8 * static_cast<double>(bytes));
+  packing.scale = packing_constant(file, path, "scale_factor", 1);
+  packing.offset = packing_constant(file, path, "add_offset", 0);
+  add_valid_range(file, path, dataset, packing);
+  return packing;
+}
+
+std::string stated_unit(const File& file, const Field& field) {
+  if (!file.has_dataset(field.dataset)) return "";
+  const Dataset dataset = file.dataset(field.dataset);
+  // The attribute may list a unit for each member of a table, or for each column of a matrix.
+  std::int64_t column = 0;
+  std::int64_t columns = 1;
+  if (!field.member.empty()) {
+    column = H5Tget_member_index(dataset.type, field.member.front().c_str());
+    columns = H5Tget_nmembers(dataset.type);
+  } else if (const std::size_t axes = field.at.size(); axes > 1) {
+    const std::size_t axis = field.row_axis == axes - 1 ? axes - 2 : axes - 1;
+    column = field.at[axis];
+    columns = dataset.shape[axis];
+  }
+  for (const char* name : {"units", "unit", "Units", "Unit", "UNITS"}) {
+    const auto units = file.texts(field.dataset, name);
+    if (units.size() == 1) return units[0];
+    if (std::ssize(units) == columns && column >= 0) return units[column];
+  }
+  // Snapshots give the length of their unit.
+  for (const char* name : {"to_cgs", "Conversion factor to CGS (not including cosmological corrections)"})
+    if (const auto factor = file.numbers(field.dataset, name); factor.size() == 1 && factor[0] > 0)
+      return fmt::format("{:.4g} cm", factor[0]);
+  return field.member.empty() ? "" : astropy_unit(file, field);
+}
+
+bool is_eastward(const std::string& unit) { return points_towards(unit, "east"); }
+
+bool is_northward(const std::string& unit) { return points_towards(unit, "north"); }
+
+}  // namespace netprune::io::hdf5

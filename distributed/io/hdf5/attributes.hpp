@@ -1,0 +1,21 @@
+// What a dataset's attributes say of its numbers: their packing, their valid range and their unit.
+#pragma once
+
+#include <string>
+
+#include "distributed/io/hdf5/plan.hpp"
+
+namespace netprune::io::hdf5 {
+
+bool is_netcdf(const File& file, const std::string& path);
+
+Packing packing_of(const File& file, const std::string& path);
+
+/// Empty if the file states none.
+std::string stated_unit(const File& file, const Field& field);
+
+/// Whether the unit is one of CF's for a longitude, or for a latitude.
+bool is_eastward(const std::string& unit);
+bool is_northward(const std::string& unit);
+
+}  // namespace netprune::io::hdf5
