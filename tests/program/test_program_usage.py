@@ -12,7 +12,9 @@ BROKEN_MPI = "export OMPI_MCA_pml=none_such"
 def test_help_and_version_need_no_mpi(netprune):
     text = netprune("--help", wrapper=BROKEN_MPI).stdout
     assert re.findall(r"^  ([a-z-]+)  ", text, re.MULTILINE) == COMMANDS
-    assert re.fullmatch(r"netprune \d+\.\d+\.\d+\n", netprune("--version", wrapper=BROKEN_MPI).stdout)
+    assert re.fullmatch(
+        r"netprune \d+\.\d+\.\d+\nReads: .*HDF5.*\n", netprune("--version", wrapper=BROKEN_MPI).stdout
+    )
     with netprune.running("generate uniform --n 1 --output a.h5", wrapper=BROKEN_MPI) as process:
         assert process.wait() != 0
 

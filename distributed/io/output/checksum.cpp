@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <boost/endian/conversion.hpp>
+#include <functional>
 
 #include "core/base/hash.hpp"
 #include "distributed/io/table/system.hpp"
@@ -16,6 +18,19 @@ constexpr std::uint64_t position_stride = 0x9e3779b97f4a7c15;
 /// Small enough that the words are still in the cache when they are hashed.
 constexpr std::size_t checksum_block_bytes = std::size_t{1} << 18;
 
+/// A checksum adds these up. A sum can be taken in any order, and since scramble() is a bijection, a change
+/// to one word always changes it.
+std::uint64_t term(std::uint64_t word, std::int64_t position) {
+  return scramble(word + static_cast<std::uint64_t>(position + 1) * position_stride);
+}
+
+template <class Values>
+std::uint64_t sum_of_values(const Values& values, std::int64_t position) {
+  std::uint64_t sum = 0;
+  for (const auto value : values) sum += term(std::bit_cast<std::uint64_t>(value), position++);
+  return sum;
+}
+
 void read_exactly(int file, const std::string& path, std::int64_t offset, std::int64_t bytes, char* into) {
   for (std::int64_t done = 0; done < bytes;) {
     const auto got = pread(file, into + done, bytes - done, offset + done);
@@ -27,8 +42,6 @@ void read_exactly(int file, const std::string& path, std::int64_t offset, std::i
   }
 }
 
-/// Each word is scrambled with its position, and the results are added. A sum can be taken in any order, and
-/// since scramble() is a bijection, a change to one word always changes it.
 std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Range words,
                            const Tuning& tuning) {
   const Descriptor file(path, O_RDONLY);
@@ -43,15 +56,14 @@ std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Ran
                  std::min(count * word_bytes, file_bytes - first * word_bytes),
                  reinterpret_cast<char*>(block.data()));
     for (std::int64_t at = 0; at < count; ++at)
-      sum += scramble(boost::endian::little_to_native(block[at]) + (first + at + 1) * position_stride);
+      sum += term(boost::endian::little_to_native(block[at]), first + at);
   }
   return sum;
 }
 
 }  // namespace
 
-std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vector<std::string>& files) {
-  const auto add = [](auto a, auto b) { return a + b; };
+std::vector<std::int64_t> file_sizes(const Communicator& comm, const std::vector<std::string>& files) {
   std::vector<std::int64_t> sizes(files.size(), 0);
   comm.agree([&] {
     for (std::size_t at = comm.rank(); at < files.size(); at += comm.size()) {
@@ -60,8 +72,12 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
       sizes[at] = status->st_size;
     }
   });
-  comm.reduce_each(std::span(sizes), add);
+  comm.reduce_each(std::span(sizes), std::plus());
+  return sizes;
+}
 
+std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vector<std::string>& files) {
+  const std::vector<std::int64_t> sizes = file_sizes(comm, files);
   // The ranks share the files laid end to end, so that each opens few of a snapshot's many pieces.
   std::vector<std::int64_t> starts{0};
   for (const std::int64_t size : sizes)
@@ -76,12 +92,34 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
         sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first}, comm.tuning());
     }
   });
-  comm.reduce_each(std::span(sums), add);
+  comm.reduce_each(std::span(sums), std::plus());
 
   std::vector<Fingerprint> prints;
   for (std::size_t at = 0; at < files.size(); ++at)
     prints.push_back({sizes[at], fmt::format("{:016x}", draw(sums[at], sizes[at]))});
   return prints;
+}
+
+std::string checksum_of(const Communicator& comm, const Table& table, bool with_box) {
+  const auto starts = comm.offsets(std::ssize(table.coordinates) / table.dim);
+  const Row first = starts[comm.rank()];
+  std::uint64_t dropped = 0;
+  for (std::int64_t row = 0; row < std::ssize(table.dropped); ++row)
+    if (table.dropped[row] != 0) dropped += term(0, first + row);
+  std::vector<std::uint64_t> sums{sum_of_values(table.coordinates, first * table.dim), dropped,
+                                  sum_of_values(table.weights, first), sum_of_values(table.colors, first),
+                                  sum_of_values(table.masses, first)};
+  for (const auto& column : table.sums) sums.push_back(sum_of_values(column.second, first));
+  comm.reduce_each(std::span(sums), std::plus());
+
+  std::uint64_t hash = draw(draw(0, starts.back()), table.dim);
+  for (const std::uint64_t sum : sums) hash = draw(hash, sum);
+  for (const std::string& name : table.color_names) {
+    hash = draw(hash, name.size());
+    for (const unsigned char c : name) hash = draw(hash, c);
+  }
+  if (with_box) hash = draw(hash, sum_of_values(table.box, 0));
+  return fmt::format("{:016x}", hash);
 }
 
 }  // namespace netprune::io

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/comm/communicator.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
 
@@ -16,8 +16,16 @@ struct Fingerprint {
   bool operator==(const Fingerprint&) const = default;
 };
 
-/// One for each file. Collective: the ranks share the reading, and their number does not change the result.
+// All of these are collective, and the number of ranks does not change their results.
+
+[[nodiscard]] std::vector<std::int64_t> file_sizes(const Communicator& comm,
+                                                   const std::vector<std::string>& files);
+
+/// Of all the bytes of each file.
 [[nodiscard]] std::vector<Fingerprint> fingerprints(const Communicator& comm,
                                                     const std::vector<std::string>& files);
+
+/// Of the values that were taken from an input, with its box if that is used. It reads nothing.
+[[nodiscard]] std::string checksum_of(const Communicator& comm, const Table& table, bool with_box);
 
 }  // namespace netprune::io

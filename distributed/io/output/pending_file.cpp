@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sys/statvfs.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
@@ -68,6 +69,15 @@ void check_not_an_input(const std::string& path, const std::vector<std::string>&
           Status::bad_input,
           fmt::format("{}: is the input {}, which is never replaced; choose another name", path, input));
   }
+}
+
+bool have_same_bytes(const std::string& path, const std::string& other) {
+  const auto status = status_of(path);
+  if (!status || !S_ISREG(status->st_mode)) return false;
+  std::ifstream one(path, std::ios::binary);
+  std::ifstream two(other, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return one && two && std::equal(Bytes(one), Bytes(), Bytes(two), Bytes());
 }
 
 /// For file systems that cannot set space aside.
@@ -139,7 +149,8 @@ void PendingFile::commit() {
   });
   comm_.agree([&] {
     if (!comm_.leads()) return;
-    check_replaceable(path_, force_);  // Another run may have taken the name meanwhile.
+    // Another run may have taken the name meanwhile. A file with the same bytes loses nothing.
+    check_replaceable(path_, force_ || have_same_bytes(path_, temporary_));
     if (std::rename(temporary_.c_str(), path_.c_str()) != 0) cannot_write(path_);
   });
 }

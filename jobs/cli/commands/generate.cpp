@@ -3,6 +3,7 @@
 
 #include "distributed/io/output/generate.hpp"
 #include "jobs/cli/commands/commands.hpp"
+#include "jobs/cli/commands/outputs.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/runtime/wording.hpp"
@@ -17,6 +18,7 @@ void run_generate(const Communicator& comm, const Arguments& arguments, Console&
                           parse_integer<std::uint64_t>("draw", arguments.text("draw"), 0)};
   const std::string& path = arguments.needed("output");
   io::check_output(comm, path, arguments.has("force"));
+  warn_unless_named_hdf5(path, "name it FILE.h5", console);
   console.phase("write");
   const int dim = io::generate(comm, recipe, path, {arguments.has("force"), arguments.has("serial-io")});
   if (!arguments.has("json")) {

@@ -6,62 +6,16 @@
 #include <utility>
 
 #include "jobs/cli/commands/commands.hpp"
-#include "jobs/cli/options/values.hpp"
+#include "jobs/cli/commands/outputs.hpp"
 #include "jobs/cli/report/report.hpp"
 #include "jobs/cli/results/result_file.hpp"
 #include "jobs/cli/results/summary.hpp"
-#include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/process.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 #include "jobs/spec/arrays.hpp"
 
 namespace netprune::cli {
 namespace {
-
-void check_outputs(const Communicator& comm, const Arguments& arguments,
-                   const std::vector<std::string>& inputs) {
-  for (const char* option : {"output", "report"})
-    if (arguments.has(option)) io::check_output(comm, arguments.text(option), arguments.has("force"), inputs);
-}
-
-void check_before_work(const Communicator& comm, const Arguments& arguments) {
-  check_outputs(comm, arguments, arguments.operands);
-  if (!arguments.has("output")) return;
-  if (arguments.has("report") &&
-      comm.any(full_path(arguments.text("output")) == full_path(arguments.text("report"))))
-    refuse(
-        fmt::format("--output and --report both name {}; give each its own file", arguments.text("output")));
-  static_cast<void>(io::mpi_io_hints(comm));
-}
-
-/// The stored answers, if an earlier run has already done all that this one would.
-std::optional<std::vector<Answer>> whole_answers(const Communicator& comm, const Arguments& arguments,
-                                                 Console& console) {
-  const std::string& path = arguments.needed("output");
-  if (!comm.all(path_exists(path))) return {};
-  console.phase("compare");
-  std::string obstacle;
-  try {
-    const ResultReader stored(comm, path);
-    const Origin& origin = stored.origin();
-    if (origin.version != version() || !same_run(origin.arguments, arguments))
-      obstacle = "it was made by another command or version";
-    else if (io::fingerprints(comm, origin.files) != origin.fingerprints)
-      obstacle = "an input has changed";
-    else if (arguments.has("report") &&
-             !comm.all(origin.arguments.text("report") == arguments.text("report") &&
-                       path_exists(arguments.text("report"))))
-      obstacle = "its report is missing";
-    else
-      return stored.answers();
-  } catch (const Error& error) {
-    obstacle = error.what();
-  }
-  if (!arguments.has("force"))
-    refuse(fmt::format("cannot keep {}: {}; add --force to replace it", path, obstacle));
-  console.note(fmt::format("replacing {}: {}", path, obstacle));
-  return {};
-}
 
 RankLoad own_load(const Analysis& analysis) { return {analysis.load(), peak_resident_bytes()}; }
 
@@ -98,9 +52,10 @@ Analysis start_analysis(const Communicator& comm, const Inputs& inputs, Options 
   return {comm.handle(), inputs.sets[0], options};
 }
 
+/// `watch` has run since before the inputs were read.
 std::vector<Answer> work_out(const Communicator& comm, const Arguments& arguments, RunConfig& config,
+                             const Inputs& inputs, const Outputs& outputs, Stopwatch watch,
                              Console& console) {
-  Stopwatch watch;
   // Waiting for the slowest rank belongs to the phase in which it fell behind.
   const auto lap = [&] {
     const double seconds = comm.max(watch.seconds());
@@ -108,14 +63,13 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
     return seconds;
   };
   Seconds seconds;
-  const Inputs inputs = read_inputs(comm, config, console);
   seconds.read = lap();
 
-  check_outputs(comm, arguments, inputs.files);  // Only now are all the pieces of a snapshot known.
+  outputs.check_against(inputs.files);  // Only now are all the pieces of a snapshot known.
   std::optional<ResultWriter> writer;
   if (arguments.has("output")) {
     console.phase("checksum");
-    writer.emplace(comm, arguments, inputs.files, config.asked.size());
+    writer.emplace(comm, arguments, record_inputs(comm, config, inputs), config.asked.size());
     seconds.write = lap();
   }
   std::optional<Report> report;
@@ -145,7 +99,9 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   }
 
   // The result comes last: once it is there, the run is whole.
-  if (report) report->write(arguments, answers.back(), console.phase_times(), own_load(analysis));
+  if (report)
+    report->write(arguments, answers.back(), console.phase_times(), own_load(analysis),
+                  outputs.may_replace_report());
   if (writer) writer->commit(json_lines(config, answers));
   return answers;
 }
@@ -154,13 +110,20 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
 
 void run_job(const Communicator& comm, const Arguments& arguments, Console& console) {
   RunConfig config = plan_run(arguments);
-  auto answers = arguments.has("skip-whole") ? whole_answers(comm, arguments, console) : std::nullopt;
+  const Outputs outputs(comm, arguments, console);
+  const Stopwatch watch;
+  // Standard input can be read only once.
+  std::optional<Inputs> read;
+  const auto inputs = [&]() -> const Inputs& {
+    return read ? *read : read.emplace(read_inputs(comm, config, console));
+  };
+  auto answers = outputs.whole_answers(config, inputs);
   std::string written;
   if (answers) {
     console.note(fmt::format("skipping the work: {} is already whole", arguments.text("output")));
   } else {
-    check_before_work(comm, arguments);
-    answers = work_out(comm, arguments, config, console);
+    outputs.check_before_work();
+    answers = work_out(comm, arguments, config, inputs(), outputs, watch, console);
     if (arguments.has("output")) written += fmt::format("Result: {}\n", arguments.text("output"));
     if (arguments.has("report")) written += fmt::format("Report: {}\n", arguments.text("report"));
   }

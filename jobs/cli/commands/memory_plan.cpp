@@ -27,7 +27,7 @@ constexpr double most_points_on_a_rank = no_index / 2.0;
 
 MemoryPlan::MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& reading)
     : rows(input_rows),
-      bytes_per_point(bytes_for_a_point + bytes_for_an_axis * (reading.latlon ? 3 : dim) +
+      bytes_per_point(bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
                       (reading.weights.empty() ? 0 : bytes_for_a_weight) +
                       (reading.colors.empty() ? 0 : bytes_for_a_color)) {}
 

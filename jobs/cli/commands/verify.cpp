@@ -20,9 +20,9 @@ std::string find_folder(const Communicator& comm, const Origin& origin, const st
   std::vector<std::string> folders{origin.directory, folder_of(result), "."};
   if (origin.arguments.text("output").find('/') == std::string::npos) std::swap(folders[0], folders[1]);
   for (const std::string& folder : folders)
-    if (comm.all(path_exists(path_from(folder, origin.files.front())))) return folder;
+    if (comm.all(path_exists(path_from(folder, origin.inputs.files.front())))) return folder;
   refuse(fmt::format("cannot find {}, an input of {}; say where it is now: netprune verify {} {}",
-                     path_from(origin.directory, origin.files.front()), result, result,
+                     path_from(origin.directory, origin.inputs.files.front()), result, result,
                      origin.arguments.operands.size() == 1 ? "IN" : "IN IN2"));
 }
 
@@ -31,6 +31,11 @@ void locate_inputs(const Communicator& comm, const Arguments& arguments, const O
   const std::string& result = arguments.operands.front();
   const std::vector<std::string> named(arguments.operands.begin() + 1, arguments.operands.end());
   if (named.empty()) {
+    if (std::ranges::count(config.inputs, "-") > 0)
+      refuse(
+          fmt::format("{0} was made from standard input; name a file with the same rows, or pipe them to: "
+                      "netprune verify {0} {1}",
+                      result, joined(config.inputs, " ")));
     const std::string folder = find_folder(comm, origin, result);
     for (std::string& input : config.inputs) input = path_from(folder, input);
   } else if (named.size() == config.inputs.size()) {
@@ -38,23 +43,6 @@ void locate_inputs(const Communicator& comm, const Arguments& arguments, const O
   } else {
     refuse(fmt::format("{} was made from {}: {}; name all or none", result,
                        counted(std::ssize(config.inputs), "input"), joined(config.inputs)));
-  }
-}
-
-void check_unchanged(const Communicator& comm, const Origin& origin, const std::vector<std::string>& files) {
-  if (files.size() != origin.files.size())
-    refuse(
-        fmt::format("the inputs have changed since the result was made: they were in {}, and are now in {}",
-                    counted(std::ssize(origin.files), "file"), files.size()));
-  const auto fingerprints = io::fingerprints(comm, files);
-  for (std::size_t place = 0; place < files.size(); ++place) {
-    const io::Fingerprint& then = origin.fingerprints[place];
-    const io::Fingerprint& now = fingerprints[place];
-    if (now != then)
-      refuse(
-          fmt::format("{} has changed since the result was made: it had {} bytes and checksum {}, and has {} "
-                      "and {}; restore it, or run the job again",
-                      files[place], then.bytes, then.checksum, now.bytes, now.checksum));
   }
 }
 
@@ -98,7 +86,8 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
   locate_inputs(comm, arguments, stored.origin(), config);
   const Inputs inputs = read_inputs(comm, config, console);
   console.phase("checksum");
-  check_unchanged(comm, stored.origin(), inputs.files);
+  if (const std::string change = change_since(comm, stored.origin().inputs, config, inputs); !change.empty())
+    refuse(change + "; restore it, or run the job again");
 
   console.phase("verify");
   const Points& first = inputs.sets.front();

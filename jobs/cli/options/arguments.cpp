@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "distributed/io/format_table.hpp"
 #include "distributed/io/output/generate.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
@@ -55,7 +56,8 @@ std::string program_help() {
          "\nExample:\n"
          "  netprune generate halos --n 1e6 --output halos.h5\n"
          "  mpirun -n 2 netprune k-center halos.h5 --k 500 --output centers.h5 --report centers.html\n\n"
-         "`netprune JOB --help` lists a job's options, and `netprune --version` gives the version.\n"
+         "`netprune JOB --help` lists a job's options, and `netprune --version` gives the version and\n"
+         "the formats that this build reads.\n"
          "Exit status: 0 success, 2 bad usage or input, 3 no answer exists, 1 anything else.\n";
 }
 
@@ -112,12 +114,14 @@ void take_operands(const CLI::App& parser, Arguments& arguments) {
   auto extras = parser.remaining();
   std::erase(extras, "--");
   for (const std::string& word : extras)
-    if (word.starts_with('-')) refuse_option(command, word);
+    if (word.starts_with('-') && word != "-") refuse_option(command, word);
   if (!extras.empty())
     refuse(fmt::format("'{}' is one word too many for: {}", extras.front(), usage_line(command)));
   for (std::size_t place = 0; place < command.most_operands; ++place)
     for (const std::string& word : parser.get_option(fmt::format("operand{}", place))->results())
       arguments.operands.push_back(word);
+  if (std::ranges::count(arguments.operands, "-") > 1)
+    refuse("standard input can be only one of the inputs; save the other to a file");
   if (arguments.operands.size() < command.least_operands)
     refuse(fmt::format("too few words; the usage is: {}", usage_line(command)));
 }
@@ -176,7 +180,8 @@ std::optional<std::string> help_asked(const std::vector<std::string>& words) {
   if (words.empty()) return {};
   const auto end = std::ranges::find(words, "--");
   const auto among = [&](const char* word) { return std::find(words.begin(), end, word) != end; };
-  if (among("--version")) return fmt::format("netprune {}\n", version());
+  if (among("--version"))
+    return fmt::format("netprune {}\nReads: {}\n", version(), joined(io::built_in_formats()));
   if (!among("--help") && !among("-h") && words.front() != "help") return {};
   for (const std::string& word : words)
     if (const CommandSpec* command = find_command(word)) return command_help(*command);

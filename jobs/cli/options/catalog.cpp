@@ -17,11 +17,12 @@ OptionGroup space_options() {
   return {"Space",
           {{"periodic", "L|Lx,Ly,Lz|auto", "a periodic box; 0 leaves an axis open; auto: the file's box"},
            {"latlon", "", "latitude and longitude in degrees; distances in km"},
-           {"sphere-radius", "R", "the sphere of --latlon (default 6371.0088)"}}};
+           {"sphere-radius", "R", "the sphere of --latlon (default 6371.0088)"},
+           {"sky", "", "right ascension and declination in degrees; distances in degrees"}}};
 }
 
 OptionGroup input_options() {
-  return {"Input (FILE or FILE.h5:/path; HDF5, .npy, PLY, TSPLIB or text)",
+  return {"Input (FILE, FILE.h5:/path, or - for standard input; --version lists the formats)",
           {{"columns", "x,y,z", "the coordinates, by name or by index from 0"},
            {"weights", "NAME", "a column of positive integers: a row counts that many times"},
            {"colors", "NAME", "a column of integers or text, for --require"},

@@ -6,7 +6,8 @@
 #include <array>
 
 #include "core/families/requirement.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/table/alignment.hpp"
+#include "distributed/io/table/choice_error.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
@@ -25,16 +26,12 @@ Pivot parse_pivot(const std::string& text) {
 io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config) {
   try {
     return io::read_input(comm, input, config.reading);
-  } catch (const Error& error) {
-    const std::string message = error.what();
-    for (const std::string& name : config.reading.sums) {
-      for (const std::string lack : {"there is no column ", "there is no dataset "}) {
-        if (message.find(lack + io::shown(name)) == std::string::npos) continue;
-        const Formula formula(config.asked.front().question.require);
-        throw formula.fault(formula.find(Formula::Quantity::sum, name)->offset, message);
-      }
-    }
-    throw;
+  } catch (const io::ChoiceError& error) {
+    if (error.kind != io::ChoiceError::Kind::missing ||
+        std::ranges::count(config.reading.sums, error.name) == 0)
+      throw;
+    const Formula formula(config.asked.front().question.require);
+    throw formula.fault(formula.find(Formula::Quantity::sum, error.name)->offset, error.what());
   }
 }
 
@@ -55,6 +52,7 @@ io::ReadOptions plan_reading(const Arguments& arguments) {
     reading.frame = parse_integer<std::int64_t>("frame", arguments.text("frame"), 0);
   reading.transpose = arguments.has("transpose");
   reading.latlon = arguments.has("latlon");
+  reading.sky = arguments.has("sky");
   reading.drop_invalid = arguments.has("drop-invalid");
   reading.want_box = arguments.text("periodic") == "auto";
 
@@ -70,6 +68,8 @@ io::ReadOptions plan_reading(const Arguments& arguments) {
 
 Geometry plan_geometry(const Arguments& arguments) {
   arguments.exclude("latlon", "periodic");
+  for (const char* other : {"periodic", "latlon", "sphere-radius"}) arguments.exclude("sky", other);
+  if (arguments.has("sky")) return Geometry::of_sky();
   Geometry geometry;
   geometry.latlon = arguments.has("latlon");
   if (arguments.has("sphere-radius")) {
@@ -97,15 +97,14 @@ RunConfig plan_run(const Arguments& arguments) {
   return config;
 }
 
-bool same_run(const Arguments& one, const Arguments& other) {
-  if (one.command != other.command || one.operands != other.operands) return false;
-  for (const OptionGroup& group : one.command->groups) {
-    if (!group.shapes_answer) continue;
+std::string run_key(const Arguments& arguments) {
+  std::vector<std::string> words = arguments.operands;
+  words.push_back(arguments.command->name);
+  for (const OptionGroup& group : arguments.command->groups)
     for (const OptionSpec& option : group.options)
-      if (one.has(option.name) != other.has(option.name) || one.text(option.name) != other.text(option.name))
-        return false;
-  }
-  return true;
+      if (group.shapes_answer && arguments.has(option.name))
+        words.push_back(option.name + "=" + arguments.text(option.name));
+  return joined(words, std::string(1, '\0'));  // No word of a command line holds this.
 }
 
 Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console) {
@@ -115,6 +114,13 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
     const io::Table& table = inputs.tables.emplace_back(read_table(comm, name, config));
     for (const std::string& note : table.notes) console.note(note);
     inputs.files.insert(inputs.files.end(), table.files.begin(), table.files.end());
+  }
+  for (std::size_t place = 1; place < inputs.tables.size(); ++place) {
+    io::Table& table = inputs.tables[place];
+    for (const std::string& note : io::align_tables(inputs.tables.front(), table)) {
+      console.note(note);
+      table.notes.push_back(note);
+    }
   }
   for (const io::Table& table : inputs.tables) inputs.sets.push_back(table.points());
   if (config.reading.want_box) {

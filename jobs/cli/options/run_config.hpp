@@ -23,13 +23,13 @@ struct RunConfig {
 [[nodiscard]] io::ReadOptions plan_reading(const Arguments& arguments);
 [[nodiscard]] Geometry plan_geometry(const Arguments& arguments);
 
-/// Whether two command lines must give the same answers, provided that their inputs have not changed.
-[[nodiscard]] bool same_run(const Arguments& one, const Arguments& other);
+/// Command lines with the same key give the same answers, provided that their inputs have not changed.
+[[nodiscard]] std::string run_key(const Arguments& arguments);
 
 struct Inputs {
   std::vector<io::Table> tables;
-  std::vector<Points> sets;  ///< views of the tables
-  std::vector<std::string> files;
+  std::vector<Points> sets;        ///< views of the tables
+  std::vector<std::string> files;  ///< of all tables; none for standard input
 };
 
 /// Collective.

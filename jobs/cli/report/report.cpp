@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <fstream>
+
+#include "core/base/hash.hpp"
 #include "distributed/io/output/pending_file.hpp"
 #include "jobs/cli/report/figure.hpp"
 #include "jobs/cli/report/html.hpp"
@@ -35,7 +38,21 @@ std::string paragraph(const std::string& text, const char* kind = "") {
   return text.empty() ? "" : fmt::format("<p class=\"{}\">{}</p>\n", kind, escaped(text));
 }
 
+/// It stands at the end of the page.
+std::string run_mark(const Arguments& arguments) {
+  std::uint64_t hash = 0;
+  for (const unsigned char c : run_key(arguments) + arguments.text("output")) hash = draw(hash, c);
+  return fmt::format("<!-- run {:016x} -->", hash);
+}
+
 }  // namespace
+
+bool is_report_of(const std::string& path, const Arguments& arguments) {
+  std::ifstream page(path, std::ios::binary | std::ios::ate);
+  std::string end(256, '\0');
+  page.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  return page && end.find(run_mark(arguments)) != std::string::npos;
+}
 
 std::string Report::pictures(const Returns& returns, const Result& result) const {
   const Scene scene = set_scene(comm_, inputs_, overviews_.front().chart, returns, result);
@@ -64,7 +81,7 @@ void Report::add(const Asked& asked, const Answer& answer) {
 }
 
 void Report::write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,
-                   const RankLoad& own_load) const {
+                   const RankLoad& own_load, bool replace) const {
   const auto loads = comm_.gather_all(std::vector{own_load});
   const std::string inputs = joined(config_.inputs, " and ");
   std::string body = fmt::format("<h1>{} <span>of {}</span></h1>\n", config_.job, escaped(inputs));
@@ -74,8 +91,8 @@ void Report::write(const Arguments& arguments, const Answer& last, const std::ve
   body += fmt::format("<section><h3>Command</h3><pre>{}</pre>\n", escaped(arguments.line()));
   for (const io::Table& table : inputs_.tables)
     for (const std::string& note : table.notes) body += paragraph(note, "aside");
-  body += "</section>\n";
-  io::write_text_file(comm_, arguments.text("report"), arguments.has("force"),
+  body += "</section>\n" + run_mark(arguments) + "\n";
+  io::write_text_file(comm_, arguments.text("report"), replace,
                       html_page(config_.job + " of " + inputs, body));
 }
 

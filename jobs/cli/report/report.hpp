@@ -9,6 +9,9 @@
 
 namespace netprune::cli {
 
+/// Whether `path` is the report of a run with the same question and the same --output. Local.
+[[nodiscard]] bool is_report_of(const std::string& path, const Arguments& arguments);
+
 /// add() and write() are collective.
 class Report {
  public:
@@ -18,7 +21,7 @@ class Report {
   /// A section for one answer, which must still have its arrays.
   void add(const Asked& asked, const Answer& answer);
   void write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,
-             const RankLoad& own_load) const;
+             const RankLoad& own_load, bool replace) const;
 
  private:
   [[nodiscard]] std::string pictures(const Returns& returns, const Result& result) const;

@@ -74,9 +74,10 @@ Chart::Chart(const io::Table& table, const Geometry& geometry)
     : axes(std::min<std::size_t>(3, table.dim)), names{"x", "y", "z"} {
   if (geometry.latlon) {
     sphere_radius = geometry.sphere_radius;
+    latitude_first = !geometry.sky;
     period[0] = 360;
-    cut[0] = -180;
-    names = {"longitude", "latitude", ""};
+    cut[0] = geometry.sky ? 0 : -180;
+    names = {geometry.sky ? "right ascension" : "longitude", geometry.sky ? "declination" : "latitude", ""};
     return;
   }
   const auto& lengths = geometry.periodic;
@@ -91,7 +92,7 @@ Chart::Chart(const io::Table& table, const Geometry& geometry)
 Place Chart::place(const double* coordinates) const {
   Place place{};
   std::copy_n(coordinates, axes, place.begin());
-  if (sphere_radius > 0) std::swap(place[0], place[1]);
+  if (latitude_first) std::swap(place[0], place[1]);
   for (std::size_t axis = 0; axis < axes; ++axis)
     if (period[axis] > 0) place[axis] -= period[axis] * std::floor((place[axis] - cut[axis]) / period[axis]);
   return place;
@@ -112,11 +113,11 @@ std::vector<View> overviews(const Communicator& comm, const Inputs& inputs, cons
   Chart chart(inputs.tables.front(), geometry);
   Extent extent = extent_of(comm, inputs, chart);
   if (geometry.latlon) {
-    // Places on both sides of the date line are better shown with the map cut at Greenwich.
-    Chart pacific = chart;
-    pacific.cut[0] = 0;
-    if (const Extent other = extent_of(comm, inputs, pacific); other.span(0) < 0.8 * extent.span(0)) {
-      chart = pacific;
+    // Places on both sides of the cut are better shown with the map cut half a turn away.
+    Chart turned = chart;
+    turned.cut[0] = -180 - chart.cut[0];
+    if (const Extent other = extent_of(comm, inputs, turned); other.span(0) < 0.8 * extent.span(0)) {
+      chart = turned;
       extent = other;
     }
   }

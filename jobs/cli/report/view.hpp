@@ -20,9 +20,10 @@ struct Spot {
 /// A flat map of the space, cut open along each periodic axis.
 struct Chart {
   std::size_t axes = 0;
-  double sphere_radius = 0;  ///< 0 unless the space is a sphere
-  Place period{};            ///< 0 for an open axis
-  Place cut{};               ///< where a periodic axis starts
+  double sphere_radius = 0;     ///< 0 unless the space is a sphere
+  bool latitude_first = false;  ///< in the input, so that its coordinates must be swapped
+  Place period{};               ///< 0 for an open axis
+  Place cut{};                  ///< where a periodic axis starts
   std::array<std::string, 3> names;
 
   Chart(const io::Table& table, const Geometry& geometry);

@@ -32,15 +32,18 @@ Origin read_origin(const io::StoredFile& file, const std::string& path) {
   Origin origin{parse_arguments(file.texts("/", "arguments")),
                 file.text("/", "version"),
                 file.text("/", "directory"),
-                file.texts("/", "input_files"),
-                {}};
+                {file.texts("/", "input_files"), {}, {}}};
   origin.portable_math = file.has_attribute("/", "portable_math");
   const auto sizes = file.integers("/", "input_sizes");
   const auto checksums = file.texts("/", "input_checksums");
-  if (origin.files.empty() || sizes.size() != origin.files.size() || checksums.size() != sizes.size())
+  origin.inputs.checksums_of = file.has_attribute("/", "checksums_of")
+                                   ? file.texts("/", "checksums_of")
+                                   : std::vector<std::string>(sizes.size(), "bytes");
+  if (sizes.empty() || origin.inputs.checksums_of.size() != sizes.size() ||
+      sizes.size() != origin.inputs.files.size() || checksums.size() != sizes.size())
     refuse(path + " lacks the size or checksum of an input");
   for (std::size_t place = 0; place < sizes.size(); ++place)
-    origin.fingerprints.push_back({sizes[place], checksums[place]});
+    origin.inputs.fingerprints.push_back({sizes[place], checksums[place]});
   return origin;
 }
 
@@ -72,13 +75,13 @@ void read_slice(const io::StoredFile& file, const std::string& dataset, Slice sl
 
 }  // namespace
 
-ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments,
-                           const std::vector<std::string>& files, std::size_t values)
+ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments, const InputRecord& inputs,
+                           std::size_t values)
     : file_(comm, arguments.text("output"), {arguments.has("force"), arguments.has("serial-io")}),
       values_(values) {
   std::vector<std::int64_t> sizes;
   std::vector<std::string> checksums;
-  for (const io::Fingerprint& fingerprint : io::fingerprints(comm, files)) {
+  for (const io::Fingerprint& fingerprint : inputs.fingerprints) {
     sizes.push_back(fingerprint.bytes);
     checksums.push_back(fingerprint.checksum);
   }
@@ -89,9 +92,10 @@ ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments,
   file_.set_attribute("/", "arguments", arguments.words);
   file_.set_attribute("/", "directory", full_path("."));
   file_.set_attribute("/", "inputs", arguments.operands);
-  file_.set_attribute("/", "input_files", files);
+  file_.set_attribute("/", "input_files", inputs.files);
   file_.set_attribute("/", "input_sizes", sizes);
   file_.set_attribute("/", "input_checksums", checksums);
+  file_.set_attribute("/", "checksums_of", inputs.checksums_of);
 }
 
 void ResultWriter::write_arrays(std::size_t place, const Answer& answer) {

@@ -7,23 +7,14 @@
 
 #include "distributed/io/output/output.hpp"
 #include "jobs/cli/results/answer.hpp"
+#include "jobs/cli/results/origin.hpp"
 
 namespace netprune::cli {
 
-/// How a result came about. The arguments restate the whole question: job, values, reading and geometry.
-struct Origin {
-  Arguments arguments;
-  std::string version;
-  std::string directory;  ///< where relative paths start
-  std::vector<std::string> files;
-  std::vector<io::Fingerprint> fingerprints;
-  bool portable_math = false;  ///< older versions used the sine of their machine
-};
-
 class ResultWriter {
  public:
-  /// For `values` answers, from the inputs that are in `files`.
-  ResultWriter(const Communicator& comm, const Arguments& arguments, const std::vector<std::string>& files,
+  /// For `values` answers.
+  ResultWriter(const Communicator& comm, const Arguments& arguments, const InputRecord& inputs,
                std::size_t values);
 
   void write_arrays(std::size_t place, const Answer& answer);

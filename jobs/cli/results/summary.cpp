@@ -18,7 +18,9 @@ struct DistanceWriter {
   std::string operator()(double distance, Rounding rounding) const {
     const bool on_earth = geometry.latlon && geometry.sphere_radius == Geometry{}.sphere_radius;
     return fmt::format("{}{}", digits == Digits::all ? distance : rounded(distance, rounding),
-                       on_earth ? " km" : "");
+                       on_earth       ? " km"
+                       : geometry.sky ? " deg"
+                                      : "");
   }
 };
 
@@ -83,9 +85,10 @@ Account account_of(const RunConfig& config, const Question& question, const Resu
 std::string setting(const RunConfig& config, const Answer& answer) {
   const Geometry& geometry = config.options.geometry;
   const bool periodic = config.reading.want_box || !geometry.periodic.empty();
-  const std::string space = geometry.latlon ? "on a sphere"
-                            : periodic      ? fmt::format("in a periodic {}-D box", answer.dim)
-                                            : fmt::format("in {}-D", answer.dim);
+  const std::string space = geometry.sky      ? "on the sky"
+                            : geometry.latlon ? "on a sphere"
+                            : periodic        ? fmt::format("in a periodic {}-D box", answer.dim)
+                                              : fmt::format("in {}-D", answer.dim);
   return fmt::format("{} {}, {}", counted(answer.points, "point"), space, counted(answer.ranks, "rank"));
 }
 
