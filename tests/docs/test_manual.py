@@ -88,8 +88,18 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_comparisons_can_fail():
-    assert is_printed("radius  0.25 ... centres", "the radius 1.5e-3 covers with 7 centres\n")
-    assert not is_printed("radius 0.25", "diameter 0.25\n")
+    output = "the radius 0.30169 covers 10.0 with 17 centres in 0.02 s\n"
+    for shown in ["radius  0.30169 ... 17 centres", "0.302 covers 10 with", "0.301... covers", "in 1.5 s"]:
+        assert is_printed(shown, output), shown
+    for shown in [
+        "radius 0.25",
+        "radius 0.301 covers",
+        "radius 0",
+        "7 centres",
+        "with 1...",
+        "diameter 0.30169",
+    ]:
+        assert not is_printed(shown, output), shown
     assert is_excerpt("a;\n// ...\nd;\n", "  a;\n  b;\n  c;\n  d;\n")
     assert not is_excerpt("a;\nc;\n", "a;\nb;\nc;\n")
     assert list(transcript("$ one \\\n  two\nout\n$ three\n")) == [("one \\\n  two", ["out"]), ("three", [])]
