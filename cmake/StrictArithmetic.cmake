@@ -11,8 +11,9 @@ endif()
 # Not every kind of fast math defines a macro for core/base/portable_math.hpp to see.
 function(netprune_check_arithmetic)
   set(CMAKE_TRY_COMPILE_CONFIGURATION ${CMAKE_BUILD_TYPE})
+  string(PREPEND CMAKE_CXX_FLAGS "-O2 ")  # Liberties show only when optimising, and the user's level outranks this.
   try_run(status compiled SOURCES ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/strict_arithmetic.cpp NO_CACHE
-          COMPILE_DEFINITIONS -O2 ${netprune_strict_options} RUN_OUTPUT_VARIABLE liberty)
+          COMPILE_DEFINITIONS ${netprune_strict_options} RUN_OUTPUT_VARIABLE liberty)
   # A program that is meant for other processors may die here, which proves nothing.
   if(compiled AND status STREQUAL "3")
     message(FATAL_ERROR "netprune's answers are wrong under fast math, and ${CMAKE_CXX_COMPILER} ${liberty}. "
