@@ -9,6 +9,7 @@ import numpy as np
 
 ROWS = 900
 ARRAYS = ["centers", "center_points", "sizes", "labels", "certificate", "mask"]
+ARRAYS += ["distances", "neighbors", "masses", "centroids", "radii"]
 
 
 def make_columns():
@@ -22,6 +23,7 @@ def make_columns():
         "other": random.random((ROWS, 3)),
         "globe": random.uniform([-90, -180], [90, 180], (ROWS, 2)),
         "holes": holes,
+        "stars": np.random.default_rng(6).uniform([0, -90], [360, 90], (ROWS, 2)),
         "mass": random.integers(1, 9, ROWS),
         "kind": random.integers(-2, 5, ROWS),
         # Sorted, so that no rank of three sees all the names.
@@ -39,12 +41,25 @@ CASES = [
     ("net", ["points"], {"radius": 0.2, "periodic": 1.0}),
     ("isolated", ["points"], {"radius": 0.08}),
     ("components", ["points"], {"radius": 0.05, "periodic": [1.0, 0.0, 1.5]}),
+    ("isolated", ["points"], {"radius": 0.1, "m": 3}),
+    (
+        "components",
+        ["points"],
+        {"linking_length": 0.5, "periodic": 1.0, "min_size": 3, "catalog": True, "masses": "water"},
+    ),
+    (
+        "dbscan",
+        ["stars"],
+        {"radius": 7.0, "min_points": 5, "sky": True, "largest_first": True, "catalog": True},
+    ),
+    ("neighbors", ["holes"], {"m": 4, "all": True, "drop_invalid": True}),
+    ("neighbors", ["points", "other"], {"m": 3, "average": True, "columns": [2, 0]}),
     ("closest_pair", ["points"], {"nonzero": True}),
     ("closest_pair", ["points", "other"], {"eps": 0.5}),
     ("nn_distance", ["points"], {"quantile": 0.07, "m": 3, "pivot": "midnn"}),
     ("nn_distance", ["points", "other"], {"largest": 4, "m": 9, "weights": "mass"}),
     ("farthest_nn", ["globe"], {"latlon": True, "pivot": "median"}),
-    ("hausdorff", ["points", "other"], {}),
+    ("hausdorff", ["points", "other"], {"mean": True}),
     ("hausdorff", ["points", "other"], {"directed": True, "quantile": 0.95}),
     ("kth_distance", ["points"], {"quantile": 0.5}),
     ("kth_distance", ["points", "other"], {"k": 5000, "certain": True, "eps": 0.05}),
@@ -64,7 +79,7 @@ def call(case, columns, **more):
     """The result's fields."""
     job, sets, keywords = case
     keywords = keywords | {
-        name: columns[keywords[name]] for name in ["weights", "colors"] if name in keywords
+        name: columns[keywords[name]] for name in ["weights", "colors", "masses"] if name in keywords
     }
     if "weights" in keywords and len(sets) == 2:
         keywords["other_weights"] = keywords["weights"]

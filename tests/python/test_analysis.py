@@ -48,6 +48,13 @@ def test_each_job_is_a_method_with_the_arguments_of_its_function(job):
     assert arguments(getattr(netprune.Analysis, job)) == arguments(getattr(netprune, job))
 
 
+def test_group_options_hold_for_one_question_or_for_all():
+    analysis = netprune.Analysis([0, 10, 11], masses=[1, 1, 3], largest_first=True)
+    assert analysis.components(1, catalog=True).centroids.tolist() == [[10.75], [0]]
+    plain = analysis.components(1, largest_first=False)
+    assert (plain.centroids, plain.sizes.tolist()) == (None, [1, 2])
+
+
 def test_two_sets():
     analysis = netprune.Analysis([0, 10], [1, 14, 30])
     assert [result.value for result in analysis.hausdorff(quantile=[0.5, 1])] == [4, 20]

@@ -41,14 +41,14 @@ def command_line(case, input_file):
 
 
 def assert_same(fields, printed, file):
-    for name in ["value", "lower", "upper", "failure_probability", "count", "witness"]:
+    for name in ["value", "lower", "upper", "failure_probability", "count", "witness", "mean", "rms"]:
         assert fields[name] == printed.get(name), name
     rounds = [line | {"upper": math.inf} if line["upper"] is None else line for line in printed["rounds"]]
     assert [line._asdict() for line in fields["rounds"]] == rounds
     for name in ARRAYS:
         assert (fields[name] is not None) == (name in file), name
         if name in file:
-            assert np.array_equal(fields[name], file[name][...]), name
+            assert np.array_equal(fields[name], file[name][...], equal_nan=True), name
 
 
 @pytest.mark.parametrize("number", range(len(CASES)), ids=[case[0] for case in CASES])
@@ -63,13 +63,4 @@ def test_on_one_rank_and_on_three(number, on_three_ranks, built_program, execute
 def test_the_cases_cover_every_function_and_keyword():
     assert {case[0] for case in CASES} == {name for name in netprune.__all__ if name.islower()}
     used = {name for case in CASES for name in case[2]}
-    assert set(netprune.Options.__annotations__) - used == {
-        "other_weights",
-        "comm",
-        "solutions",
-        "columns",
-        "sky",
-        "masses",
-        "catalog",
-        "largest_first",
-    }
+    assert set(netprune.Options.__annotations__) - used == {"other_weights", "comm", "solutions"}

@@ -5,7 +5,7 @@ from typing import Any, Self, Unpack
 from ._lists import listing_method
 from ._options import GroupOptions, Options, Points
 from ._result import Result
-from ._scalars import Quantile, each, ranks, real, requirement, whole
+from ._scalars import Quantile, each, one_of, ranks, real, requirement, whole
 from ._sets import Sets
 
 
@@ -58,14 +58,34 @@ class Analysis:
         return self._sets.ask("net", groups, radius=each(real, "radius", radius))
 
     @listing_method
-    def isolated(self, radius: float) -> Any:
+    def isolated(self, radius: float, *, m: int = 1) -> Any:
         """See `netprune.isolated`."""
-        return self._sets.ask("isolated", {}, radius=each(real, "radius", radius))
+        return self._sets.ask("isolated", {}, radius=each(real, "radius", radius), m=whole("m", m))
 
     @listing_method
-    def components(self, radius: float, **groups: Unpack[GroupOptions]) -> Any:
+    def components(
+        self,
+        radius: float | None = None,
+        *,
+        linking_length: float | None = None,
+        min_size: int = 1,
+        **groups: Unpack[GroupOptions],
+    ) -> Any:
         """See `netprune.components`."""
-        return self._sets.ask("components", groups, radius=each(real, "radius", radius))
+        name, lengths = one_of(radius=radius, linking_length=linking_length)
+        return self._sets.ask(
+            "components", groups, **{name: each(real, name, lengths)}, min_size=whole("min_size", min_size)
+        )
+
+    @listing_method
+    def dbscan(self, radius: float, min_points: int, **groups: Unpack[GroupOptions]) -> Any:
+        """See `netprune.dbscan`."""
+        radii = each(real, "radius", radius)
+        return self._sets.ask("dbscan", groups, radius=radii, min_points=whole("min_points", min_points))
+
+    def neighbors(self, *, m: int = 1, average: bool = False, all: bool = False) -> Result:
+        """See `netprune.neighbors`."""
+        return self._sets.answer("neighbors", {}, m=whole("m", m), average=bool(average), all=bool(all))
 
     def closest_pair(self, *, nonzero: bool = False, eps: float = 0) -> Result:
         """See `netprune.closest_pair`."""
@@ -91,10 +111,14 @@ class Analysis:
         return self._sets.answer("farthest-nn", {}, eps=real("eps", eps))
 
     @listing_method
-    def hausdorff(self, *, directed: bool = False, quantile: Quantile | None = None, eps: float = 0) -> Any:
+    def hausdorff(
+        self, *, directed: bool = False, quantile: Quantile | None = None, eps: float = 0, mean: bool = False
+    ) -> Any:
         """See `netprune.hausdorff`."""
         rank = None if quantile is None else ranks(None, None, quantile)
-        return self._sets.ask("hausdorff", {}, directed=bool(directed), rank=rank, eps=real("eps", eps))
+        return self._sets.ask(
+            "hausdorff", {}, directed=bool(directed), rank=rank, eps=real("eps", eps), mean=bool(mean)
+        )
 
     @listing_method
     def kth_distance(

@@ -43,18 +43,56 @@ def net(points: Points, radius: float, **options: Unpack[Options]) -> Any:
 
 
 @listing
-def isolated(points: Points, radius: float, **options: Unpack[Options]) -> Any:
-    """Finds the rows whose nearest neighbour is at least `radius` away. Gives `count` and `mask`."""
-    return OneQuestion(points, None, options).isolated(radius)
+def isolated(points: Points, radius: float, *, m: int = 1, **options: Unpack[Options]) -> Any:
+    """Finds the rows with fewer than m other points closer than `radius`. Gives `count` and `mask`."""
+    return OneQuestion(points, None, options).isolated(radius, m=m)
 
 
 @listing
-def components(points: Points, radius: float, **options: Unpack[Options]) -> Any:
+def components(
+    points: Points,
+    radius: float | None = None,
+    *,
+    linking_length: float | None = None,
+    min_size: int = 1,
+    **options: Unpack[Options],
+) -> Any:
     """Finds the friends-of-friends groups that join points at most `radius` apart.
 
-    Gives `count`, `labels`, `sizes`, and each group's first row in `centers` and `center_points`.
+    In a periodic box, `linking_length` gives the radius in mean spacings instead. Groups that weigh less than
+    `min_size` are left out, and their rows get label -1. Gives `count`, `labels`, `sizes`, and each group's
+    first row in `centers` and `center_points`.
     """
-    return OneQuestion(points, None, options).components(radius)
+    return OneQuestion(points, None, options).components(
+        radius, linking_length=linking_length, min_size=min_size
+    )
+
+
+@listing
+def dbscan(points: Points, radius: float, min_points: int, **options: Unpack[Options]) -> Any:
+    """Groups the core rows, which have a weight of `min_points` within `radius`, their own included.
+
+    Another row joins its nearest core row's group if that is within `radius`, and else gets label -1. Gives
+    the groups as `components` does, and the core rows in `mask`.
+    """
+    return OneQuestion(points, None, options).dbscan(radius, min_points)
+
+
+def neighbors(
+    points: Points,
+    other: Points | None = None,
+    *,
+    m: int = 1,
+    average: bool = False,
+    all: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Each row's distance to its m-th nearest other point, or m-th nearest point of `other`.
+
+    Gives `distances`, those points' rows in `neighbors`, and the distances' `mean` and `rms`. With `average`
+    a row's distance is the mean over its m nearest, and with `all` both arrays have m columns, nearest first.
+    """
+    return OneQuestion(points, other, options).neighbors(m=m, average=average, all=all)
 
 
 def closest_pair(
@@ -110,14 +148,18 @@ def hausdorff(
     directed: bool = False,
     quantile: Quantile | None = None,
     eps: float = 0,
+    mean: bool = False,
     **options: Unpack[Options],
 ) -> Any:
     """How far a point of one set can be from the other set; with `directed`, a point of `points` alone.
 
-    `quantile=0.95` gives HD95: the larger of the two directions' own quantiles.
+    `quantile=0.95` gives HD95: the larger of the two directions' own quantiles. `mean` adds each
+    direction's `mean` and `rms` distance, from `points` to `other` first.
     upper <= (1 + eps) lower. At eps 0, `witness` names a pair at that distance.
     """
-    return OneQuestion(points, other, options).hausdorff(directed=directed, quantile=quantile, eps=eps)
+    return OneQuestion(points, other, options).hausdorff(
+        directed=directed, quantile=quantile, eps=eps, mean=mean
+    )
 
 
 @listing

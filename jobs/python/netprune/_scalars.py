@@ -47,12 +47,17 @@ def each(convert: Callable[[str, Any], T], name: str, values: Any) -> T | list[T
     return [convert(name, value) for value in values]
 
 
-def ranks(k: Any, largest: Any, quantile: Any) -> _engine.Rank | list[_engine.Rank]:
-    choices = {"k": k, "largest": largest, "quantile": quantile}
+def one_of(**choices: Any) -> tuple[str, Any]:
+    """The name and the value of the only one that is given."""
     given = [choice for choice in choices.items() if choice[1] is not None]
     if len(given) != 1:
-        raise ValueError("give exactly one of k, largest and quantile")
-    return each(_rank, *given[0])
+        *others, last = choices
+        raise ValueError(f"give exactly one of {', '.join(others)} and {last}")
+    return given[0]
+
+
+def ranks(k: Any, largest: Any, quantile: Any) -> _engine.Rank | list[_engine.Rank]:
+    return each(_rank, *one_of(k=k, largest=largest, quantile=quantile))
 
 
 def _rank(name: str, value: Any) -> _engine.Rank:
