@@ -2,8 +2,9 @@
 # Sets netprune_strict_options, and refuses a compiler that takes liberties in spite of them.
 set(netprune_strict_options -ffp-contract=off)  # A fused multiply-add would change distances' last bits.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
-  # Fast math is this compiler's default.
-  list(PREPEND netprune_strict_options -fp-model=precise)
+  # Fast math is this compiler's default. Its precise model still fuses, and it warns when that is overridden.
+  list(PREPEND netprune_strict_options -fp-model=precise -Wno-unknown-warning-option -Wno-overriding-option
+       -Wno-overriding-t-option)
 elseif(CMAKE_CXX_COMPILER_ID STREQUAL "NVHPC")
   set(netprune_strict_options -Kieee -Mnofma -Mnoflushz -Mnodaz)
 endif()
