@@ -39,6 +39,7 @@ def add_sweep_options(parser: argparse.ArgumentParser, kind: str, ranks: str, si
         action="store_true",
         help="also write result files and compare their datasets (needs h5py)",
     )
+    add("--path", action="store_true", help="measure the critical path, which needs no core for each rank")
     add("--folder", type=Path, default=Path("netprune-scaling"), help="for data and reports (%(default)s)")
     add("--resume", action="store_true", help="keep the runs that the folder already holds")
     add("--netprune", default=default_program(), help="the program (%(default)s)")
@@ -88,9 +89,9 @@ def plan(options: argparse.Namespace, folder: Path) -> tuple[list[Task], list[Ru
     ]
 
 
-def task_for(run: Run, folder: Path, results: bool) -> Task:
+def task_for(run: Run, folder: Path, results: bool, path: bool = False) -> Task:
     """The log's name covers all that decides the run, so --resume never takes one run for another."""
-    mark = hashlib.sha256(repr((run.words, run.data, results)).encode()).hexdigest()[:8]
+    mark = hashlib.sha256(repr((run.words, run.data, results) + ("path",) * path).encode()).hexdigest()[:8]
     log = folder / "runs" / f"{mark}-{run.ranks}.json"
     job, *words = shlex.split(run.words)
     output = ("--output", str(log.with_suffix(".h5"))) if results else ()
@@ -146,7 +147,9 @@ def experiment(options: argparse.Namespace) -> bool:
     folder = options.folder.resolve()
     runner: Local | Slurm
     if options.slurm is None:
-        runner = Local(located(options.netprune), options.limit)
+        runner = Local(located(options.netprune), options.limit, options.path)
+    elif options.path:
+        raise RunError("--path is for ranks that share cores; under --slurm the clock tells the same")
     else:
         runner = Slurm(options.netprune, options.slurm)  # The job's modules may be what puts it on PATH.
     for part in ("data", "runs"):
@@ -156,7 +159,7 @@ def experiment(options: argparse.Namespace) -> bool:
         if error:
             raise RunError(error)
         print(f"generated {task.words[-1]}", flush=True)
-    tasks = {run: task_for(run, folder, options.results) for run in runs}
+    tasks = {run: task_for(run, folder, options.results, options.path) for run in runs}
     records = carry_out(runner, tasks, options.resume)
     return publish(options.kind, runs, records, folder)
 

@@ -1,12 +1,13 @@
-"""A cost model: what a rank holds and sends, fitted to counted runs and carried to a larger machine.
+"""A cost model: a rank's work and traffic, fitted to probed runs and carried to a larger machine.
 
-Counts do not depend on how many cores ran the ranks, so a laptop can supply them. Each count is fitted as a
-sum of non-negative terms in the points a rank m and the ranks P. Time enters once, as the cost of a point.
+Neither depends on how many cores ran the ranks, so a laptop can supply them. Each is fitted as a sum of
+non-negative terms in the points a rank m and the ranks P. The work is the critical path, which holds the
+imbalance, the halos and all that ranks repeat.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -18,26 +19,34 @@ SECONDS_A_MESSAGE = 2e-6
 BYTES_A_SECOND = 1e9
 
 
-def bulk_rounds(m: float) -> int:
-    """How often a rank sends while all its points move: see bulk_round in distributed/comm/exchanges.hpp."""
-    return min(math.ceil(m / 2**16), 8)
+def hops(ranks: int) -> int:
+    """This and the next two follow Shuffle, in distributed/comm/shuffle.cpp."""
+    return 1 if ranks <= 256 else 2
+
+
+def fan(ranks: int) -> int:
+    return math.ceil(ranks ** (1 / hops(ranks)))
+
+
+def rounds(m: float, ranks: int) -> int:
+    return hops(ranks) * math.ceil(m / (2**16 * (1 + fan(ranks) // 128)))
 
 
 TERMS: dict[str, Callable[[float, int], float]] = {
     "1": lambda m, ranks: 1,
-    "log n": lambda m, ranks: math.log2(m * ranks),
     "log P": lambda m, ranks: math.log2(ranks),
     "P": lambda m, ranks: ranks - 1,  # what every rank tells every other
     "m^(2/3)": lambda m, ranks: m ** (2 / 3) * (1 - ranks ** (-1 / 3)),  # a region's inner surface
     "m": lambda m, ranks: m * (1 - 1 / ranks),  # the points that leave a rank
-    "R": lambda m, ranks: bulk_rounds(m),
-    "R P": lambda m, ranks: bulk_rounds(m) * (ranks - 1),  # each round has a message for every rank
+    "H m": lambda m, ranks: hops(ranks) * m * (1 - 1 / ranks),
+    "R": rounds,
+    "R F": lambda m, ranks: rounds(m, ranks) * (fan(ranks) - 1),
 }
 COUNTS = {
-    "halo_points": ("1", "m^(2/3)", "m", "P"),
-    "bytes_sent": ("1", "m^(2/3)", "m", "P"),
-    "messages": ("1", "m", "P", "R P"),
-    "collectives": ("1", "log n", "log P", "R", "m", "P"),
+    "extra_work": ("1", "m^(2/3)", "m", "P"),
+    "bytes_sent": ("1", "m^(2/3)", "H m", "P"),
+    "messages": ("1", "log P", "R F"),
+    "collectives": ("1", "log P", "R"),
 }
 
 
@@ -57,22 +66,19 @@ class Fit:
         )
 
 
-def fit(runs: Sequence[Record], count: str) -> Fit:
-    """Least relative error, so that small runs say as much as large ones."""
-    terms = COUNTS[count]
-    seen = np.array([float(getattr(run, count)) for run in runs])
-    scale = np.maximum(seen, 1)
-    design = (
-        np.array([[TERMS[term](run.share, run.ranks) for term in terms] for run in runs]) / scale[:, None]
-    )
+def fit(runs: Sequence[Record], terms: Sequence[str], seen: Sequence[float], scales: Sequence[float]) -> Fit:
+    """Least error relative to `scales`, so that small runs say as much as large ones."""
+    wanted = np.divide(seen, scales)
+    design = np.array([[TERMS[term](run.share, run.ranks) for term in terms] for run in runs])
+    design = design / np.array(scales)[:, None]
     norms = np.linalg.norm(design, axis=0)
-    weights = nnls(design / norms, seen / scale)[0] / norms
+    weights = nnls(design / norms, wanted)[0] / norms
     used = {
         term: float(weight)
         for term, weight, norm in zip(terms, weights, norms, strict=True)
         if weight * norm > 1e-9
     }
-    return Fit(used, float(np.abs(design @ weights - seen / scale).max()))
+    return Fit(used, float(np.abs(design @ weights - wanted).max()))
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Projection:
 
 
 def project(runs: Sequence[Record], n: int, ranks: int) -> Projection:
-    """From the runs of one job. Nothing overlaps, and a halo point costs as much as an owned one."""
+    """From the runs of one job. Work and traffic never overlap."""
     alone = [run for run in runs if run.ranks == 1]
     spread = [run for run in runs if run.ranks > 1]
     if not alone or len({run.n for run in spread}) < 2 or len({run.ranks for run in spread}) < 3:
@@ -101,34 +107,37 @@ def project(runs: Sequence[Record], n: int, ranks: int) -> Projection:
             f"{runs[0].job}: the model needs a run on one rank, and two sizes on three further rank counts"
         )
     timed = max(alone, key=lambda run: run.n)
-    a_point = timed.compute / timed.n
-    m = n / ranks
+    a_point = timed.seconds / timed.n
+    spread = [replace(run, path=run.path or a_point * (run.points + run.halo_points)) for run in spread]
+    extra = [run.path - a_point * run.share for run in spread]
+    fits = {"extra_work": fit(spread, COUNTS["extra_work"], extra, [run.path for run in spread])}
     prices = {
-        "halo_points": a_point,
+        "extra_work": 1,
         "bytes_sent": 1 / BYTES_A_SECOND,
         "messages": SECONDS_A_MESSAGE,
         "collectives": SECONDS_A_MESSAGE * 2 * math.log2(ranks),  # up a tree and down again
     }
-    fits = {count: fit(spread, count) for count in COUNTS}
-    overheads = {"imbalance": a_point * m * max(0, *(run.points / run.share - 1 for run in spread))}
-    for count, fitted in fits.items():
-        overheads |= {
-            f"{count} ~ {term}": prices[count] * part for term, part in fitted.parts(m, ranks).items()
-        }
-    return Projection(fits, a_point * m, overheads)
+    for count in list(COUNTS)[1:]:
+        seen = [getattr(run, count) for run in spread]
+        fits[count] = fit(spread, COUNTS[count], seen, [max(each, 1) for each in seen])
+    overheads = {
+        f"{count} ~ {term}": prices[count] * part
+        for count, fitted in fits.items()
+        for term, part in fitted.parts(n / ranks, ranks).items()
+    }
+    return Projection(fits, a_point * n / ranks, overheads)
 
 
 def describe(records: Sequence[Record], n: int, ranks: int) -> str:
     projections = {
         job: project(runs, n, ranks) for job, runs in grouped(records, lambda run: run.job).items()
     }
-    causes = ["imbalance", *COUNTS]
     totals = [
         [
             *(job, it.work),
             *(
                 float(sum(s for name, s in it.overheads.items() if name.startswith(cause)))
-                for cause in causes
+                for cause in COUNTS
             ),
             *(it.seconds, f"{it.work / it.seconds:.0%}", f"{it.limit} ({figure(it.overheads[it.limit])} s)"),
         ]
@@ -139,13 +148,18 @@ def describe(records: Sequence[Record], n: int, ranks: int) -> str:
         for job, it in projections.items()
         for count, fitted in it.fits.items()
     ]
+    unprobed = (
+        ""
+        if all(run.path for run in records)
+        else " Some runs lack --path, and so the work that all ranks repeat."
+    )
     return "\n".join(
         [
-            f"Projection, not a measurement: seconds of compute for {n:.3g} points on {ranks:,} ranks, "
+            f"Projection, not a measurement: seconds for {n:.3g} points on {ranks:,} ranks, "
             f"at {SECONDS_A_MESSAGE * 1e6:g} microseconds a message and {BYTES_A_SECOND / 1e9:g} GB/s "
-            "a rank. Work that all ranks repeat, and files, are not in it.\n",
-            table(["Job", "Own points", *causes, "Total", "Weak efficiency", "Limiting term"], totals),
-            "The busiest rank's counts, for m points a rank on P ranks, moved in R rounds:\n",
+            f"a rank. Waiting for a file system is not in it.{unprobed}\n",
+            table(["Job", "Own points", *COUNTS, "Total", "Weak efficiency", "Limiting term"], totals),
+            "The busiest of P ranks of m points, which move in H hops and R rounds to F ranks each:\n",
             table(["Job", "Count", "Fit", "Worst miss", "Projected"], formulas),
         ]
     )

@@ -12,7 +12,7 @@ Measure = Callable[[Record, Record], float]
 
 PANELS: dict[str, dict[str, Measure]] = {
     "Time by phase (seconds)": {
-        "compute": lambda run, _: run.compute,
+        "compute": lambda run, _: run.seconds,
         "read": lambda run, _: run.read,
         "write": lambda run, _: run.write,
     },

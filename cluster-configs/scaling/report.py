@@ -33,6 +33,10 @@ class Record:
     peak_rss_bytes: int
     value: float
     answer: str
+    path: float = 0
+    """The critical path, where --path measured it."""
+    mean_work: float = 0
+    """A rank's processor time outside MPI, likewise."""
 
     @staticmethod
     def of(job: str, result: Result) -> "Record":
@@ -43,12 +47,18 @@ class Record:
 
     @staticmethod
     def parse(figures: Result) -> "Record":
-        return Record(*(field.type(figures[field.name]) for field in fields(Record)))  # type: ignore[operator]
+        known = [field for field in fields(Record) if field.name in figures]
+        return Record(**{field.name: field.type(figures[field.name]) for field in known})  # type: ignore[operator]
 
     @property
     def share(self) -> float:
         """A rank's points under a perfect split."""
         return self.n / self.ranks
+
+    @property
+    def seconds(self) -> float:
+        """With a core for each rank."""
+        return self.path or self.compute
 
 
 def grouped(records: Iterable[Record], key: Callable[[Record], Key]) -> dict[Key, list[Record]]:
@@ -69,7 +79,7 @@ def curves(kind: str, records: Iterable[Record]) -> dict[str, list[Record]]:
 
 def efficiency(run: Record, first: Record) -> float:
     """Points a second and a rank, relative to the curve's first run: one measure for all kinds of sweep."""
-    return (run.share / run.compute) / (first.share / first.compute)
+    return (run.share / run.seconds) / (first.share / first.seconds)
 
 
 def agreement(records: Iterable[Record]) -> tuple[bool, str]:
@@ -90,12 +100,30 @@ def agreement(records: Iterable[Record]) -> tuple[bool, str]:
 
 
 def summary(kind: str, records: Iterable[Record]) -> str:
-    header = ["Job", "n", "Ranks", "Read, s", "Compute, s", "Efficiency", "ns a point", "Points / share"]
+    header = [
+        "Job",
+        "n",
+        "Ranks",
+        "Read, s",
+        "Compute, s",
+        "Path, s",
+        "Efficiency",
+        "ns a point",
+        "Points / share",
+    ]
     header += ["Halo / share", "MB sent", "Messages", "Collectives", "Peak bytes a point"]
     rows = [
         [
-            *(run.job, f"{run.n:,}", run.ranks, run.read, run.compute, efficiency(run, runs[0])),
-            *(1e9 * run.compute / run.share, run.points / run.share, run.halo_points / run.share),
+            *(
+                run.job,
+                f"{run.n:,}",
+                run.ranks,
+                run.read,
+                run.compute,
+                run.path or "",
+                efficiency(run, runs[0]),
+            ),
+            *(1e9 * run.seconds / run.share, run.points / run.share, run.halo_points / run.share),
             *(run.bytes_sent / 1e6, run.messages, run.collectives, run.peak_rss_bytes / run.share),
         ]
         for runs in curves(kind, records).values()

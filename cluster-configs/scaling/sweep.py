@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .path import probed
 from .program import Result, RunError, digest, execute, launcher
 
 JOBS = {
@@ -53,14 +54,19 @@ class Local:
 
     program: str
     limit: float | None
+    with_path: bool = False
+
+    def output(self, task: Task) -> str:
+        command = [self.program, *task.words]
+        if self.with_path and "--json" in task.words:
+            return json.dumps(probed(command, task.ranks, task.log.parent, self.limit)) + "\n"
+        return execute([*launcher(task.ranks), *command], self.limit)[0]
 
     def carry_out(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, str | None]]:
         """Yields each task as it ends, with its error if it had one."""
         for task in tasks:
             try:
-                task.log.write_text(
-                    execute([*launcher(task.ranks), self.program, *task.words], self.limit)[0]
-                )
+                task.log.write_text(self.output(task))
             except RunError as error:
                 yield task, str(error)
             else:

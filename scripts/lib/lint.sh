@@ -2,7 +2,7 @@
 # The linters. Each function runs in the project's root and returns non-zero on a finding.
 
 cpp_files() {
-  find "$PWD"/{core,distributed,jobs,examples,tests} \( -name '*.cpp' -o -name '*.hpp' -o -name '*.h' \) | sort
+  find "$PWD"/{core,distributed,jobs,examples,tests,cluster-configs} \( -name '*.cpp' -o -name '*.hpp' -o -name '*.h' \) | sort
 }
 
 shell_files() {

@@ -7,7 +7,7 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from scaling import command, model, report
+from scaling import command, model, path, report
 from scaling.program import ROOT
 
 CONFIGS = ROOT / "cluster-configs"
@@ -49,14 +49,48 @@ def test_the_model_recovers_a_known_law():
     runs = counted_runs(lambda m, ranks: 32 * m * (1 - 1 / ranks) + 5000 * (ranks - 1))
     projection = model.project(runs, 10**11, 4096)
     m = 1e11 / 4096
-    expected = 1e-7 * m + (32 * m * 4095 / 4096 + 5000 * 4095) / 1e9 + 100 * 24 * 2e-6
+    expected = 1e-7 * m + (2 * 32 * m * 4095 / 4096 + 5000 * 4095) / 1e9 + 100 * 24 * 2e-6
     assert projection.seconds == pytest.approx(expected, rel=1e-4)
-    assert projection.limit == "bytes_sent ~ m"
+    assert projection.limit == "bytes_sent ~ H m"
 
 
 def test_the_model_names_a_term_that_is_small_in_every_run():
     runs = counted_runs(lambda m, ranks: 4 * m * (1 - 1 / ranks) + 40_000 * ranks)
     assert model.project(runs, 10**11, 4096).limit == "bytes_sent ~ P"
+
+
+def test_the_model_carries_the_work_that_ranks_repeat():
+    runs = [
+        replace(run, path=1e-7 * run.share + 1e-3 * (run.ranks - 1))
+        for run in counted_runs(lambda m, ranks: 0)
+    ]
+    projection = model.project(runs, 10**11, 4096)
+    assert (projection.limit, projection.overheads[projection.limit]) == (
+        "extra_work ~ P",
+        pytest.approx(4.095),
+    )
+
+
+def test_the_path_waits_for_the_slowest_rank_of_each_stretch():
+    assert path.combine([[1, 5, 0], [3, 1, 2]]) == {"path": 10, "mean_work": 6}
+
+
+def test_the_probe_sees_every_rank_and_changes_no_answer(tmp_path):
+    words = [
+        "strong",
+        "--n",
+        "3000",
+        "--ranks",
+        "1,2",
+        "--job",
+        "median-nn",
+        "--path",
+        "--folder",
+        str(tmp_path),
+    ]
+    assert command.main(words) == 0
+    one, two = report.read_csv(tmp_path / "strong.csv")
+    assert one.path == pytest.approx(one.mean_work) and 0 < two.mean_work <= two.path
 
 
 def test_the_model_refuses_runs_that_cannot_tell_its_terms_apart():
