@@ -64,7 +64,9 @@ void cut_cell(const Tree& sample, std::span<Index> cell, std::size_t before, con
 
 Router::Router(std::span<const Cut> cuts, const Tree& sample) {
   table_.front() = root_ = parse(cuts);
-  if (!walls_.empty() && sample.size() > 1) lay_table(sample);
+  if (walls_.empty() || sample.size() < 2) return;
+  lay_table(sample);
+  if (table_misleads(sample)) std::ranges::fill(table_, root_);
 }
 
 int Router::parse(std::span<const Cut>& cuts) {
@@ -113,6 +115,19 @@ void Router::lay_table(const Tree& sample) {
   }
   table_.resize(sides_[0] * sides_[1] * sides_[2]);
   paint(root_, {{{}, sides_}});
+}
+
+// A cell's number is found by a subtraction, which loses the signs of coordinates that are far smaller than a
+// cell.
+bool Router::table_misleads(const Tree& sample) const {
+  Point point;
+  for (Index i = 0; i < sample.size(); i += sample.size() / 128 + 1) {
+    sample.copy_point(i, point.data());
+    int node = root_;
+    while (node >= 0) node = walls_[node].sides[point[walls_[node].axis] < walls_[node].position ? 0 : 1];
+    if (part_of(point.data()) != static_cast<Index>(~node)) return true;
+  }
+  return false;
 }
 
 void Router::paint(int node, CellRange range) {

@@ -61,6 +61,7 @@ class Router {
 
   int parse(std::span<const Cut>& cuts);
   void lay_table(const Tree& sample);
+  [[nodiscard]] bool table_misleads(const Tree& sample) const;
   void paint(int node, CellRange range);
   void fill(int node, const CellRange& range);
   void route_some(const double* points, std::size_t stride, std::size_t count, Index* parts) const;
