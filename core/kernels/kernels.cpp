@@ -202,9 +202,9 @@ struct Shaped {
         if (sums[hit] < best || target_rows[at + hit] < best_row) best_row = target_rows[at + hit];
         best = sums[hit];
       }
-      if (best <= rule.enough) return false;
+      if (best <= rule.enough) break;
     }
-    return true;
+    return best > rule.enough;
   }
 
   static Lanes nearest(const Space& space, Block block, Lanes lanes, Block targets, Lanes target_lanes,

@@ -61,7 +61,7 @@ struct NearestRule {
 
 /// `radius2` is a squared distance: an array has one for each lane. Arrays have room for max_lanes entries.
 struct Kernels {
-  /// The lanes within reach of a point. `squared distances` receives their squared distances.
+  /// The lanes within reach of a point. `distances2` receives their squared distances.
   Lanes (*distances2)(const Space&, Block, Lanes, const double* point, double radius2, double* distances2);
   /// The lanes that have some of the box within reach.
   Lanes (*touch)(const Space&, Block, Lanes, Box, const double* radius2);

@@ -1,13 +1,12 @@
-// The curve, the cell tree and its kernels, against the scalar distance function.
+// The cell tree, its two builders and their router, against plain loops.
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <map>
 
 #include "core/base/hash.hpp"
-#include "core/base/radix_sort.hpp"
-#include "core/base/tuning.hpp"
 #include "core/geometry/curve.hpp"
+#include "core/tree/bucket_store.hpp"
+#include "core/tree/farthest_queue.hpp"
 #include "core/tree/tree.hpp"
 
 namespace netprune {
@@ -19,13 +18,13 @@ std::vector<double> unit_cube(std::size_t count, std::size_t dim, std::uint64_t 
   return points;
 }
 
-void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
+void expect_holds(const Tree& tree, const std::vector<double>& points, std::size_t dim) {
   std::map<std::vector<double>, std::pair<Row, Weight>> expected;
   for (std::size_t row = 0; row < points.size() / dim; ++row) {
     const std::vector point(&points[row * dim], &points[row * dim] + dim);
     ++expected.try_emplace(point, row, 0).first->second.second;
   }
-  const Tree tree = make_tree({Space(static_cast<int>(dim))}, points);
+
   ASSERT_EQ(tree.size(), expected.size());
   for (Index i = 0; i < tree.size(); ++i) {
     std::vector<double> point(dim);
@@ -42,26 +41,36 @@ void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
   }
 }
 
-void expect_scalar_bits(const Space& space, std::uint64_t seed) {
-  const Tree leaf = make_tree({space}, unit_cube(61, space.dim(), seed));
-  const Tree other = make_tree({space}, unit_cube(2, space.dim(), seed + 1));
-  Point query;
-  other.copy_point(0, query.data());
-  std::array<double, max_lanes> distances2{};
-  const Kernels& kernels = leaf.kernels();
-  kernels.distances2(space, leaf.block(0), leaf.node(0).lanes(), query.data(), infinity, distances2.data());
-  for (Index lane = 0; lane < leaf.size(); ++lane) {
-    Point point;
-    leaf.copy_point(lane, point.data());
-    EXPECT_EQ(distances2[lane], space.distance2(point.data(), query.data()));
-    const Box box{point.data(), point.data()};
-    for (const auto& [kernel, distance2] :
-         {std::pair(kernels.touch_within, space.min_distance2(box, other.box(0))),
-          std::pair(kernels.cover_within, space.max_distance2(box, other.box(0)))}) {
-      EXPECT_NE(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), distance2), 0);
-      EXPECT_EQ(kernel(space, leaf.block(0), lane_bit(lane), other.box(0), next_down(distance2)), 0);
-    }
+/// Through a BucketStore with tiny buckets and blocks, which starts with too little room.
+Tree scattered(const std::vector<double>& points, std::size_t dim) {
+  const TreeContext context{Space(static_cast<int>(dim)), {.block_records = 3}};
+  const Tree sample = make_tree(context, std::span(points).first(points.size() / dim / 10 * dim));
+  std::vector<Index> all = sample.list(sample.all());
+  std::vector<Cut> cuts;
+  Index buckets = 0;
+  cut_cell(
+      sample, all, 0,
+      [&](std::size_t, std::span<const Index> cell) {
+        return cell.size() > 4 ? std::nullopt : std::optional(buckets++);
+      },
+      cuts);
+  const Router router(cuts, sample);
+  BucketStore store(context, router, buckets, false, 0);
+  std::vector<double> records;
+  for (std::size_t row = 0; row < points.size() / dim; ++row) {
+    records.insert(records.end(), &points[row * dim], &points[row * dim] + dim);
+    records.push_back(std::bit_cast<double>(row));
   }
+  store.add(records);
+  BuiltTree built = std::move(store).build();
+  EXPECT_EQ(built.tree.size() + built.repeats.size(), points.size() / dim);
+  EXPECT_TRUE(std::ranges::is_sorted(built.repeats, {}, &Repeat::location));
+  return std::move(built.tree);
+}
+
+void expect_tree_of(const std::vector<double>& points, std::size_t dim) {
+  expect_holds(make_tree({Space(static_cast<int>(dim))}, points), points, dim);
+  expect_holds(scattered(points, dim), points, dim);
 }
 
 }  // namespace
@@ -81,27 +90,48 @@ TEST(Tree, MergesEqualPointsUnderTightBoxes) {
   }
 }
 
-TEST(Kernels, AgreeWithTheScalarCodeOnEveryInstructionSet) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    for (const int dim : {1, 2, 3, 7}) {
-      expect_scalar_bits(Space(dim), dim);
-      expect_scalar_bits(Space(dim, {.periodic = {1}}), dim);
-    }
+TEST(Router, AgreesWithItsWallsInsideAndOutsideTheTable) {
+  for (const std::size_t dim : {1, 2, 3, 5}) {
+    const Tree sample = make_tree({Space(static_cast<int>(dim))}, unit_cube(500, dim, 1));
+    std::vector<Index> all = sample.list(sample.all());
+    std::vector<Cut> cuts;
+    Index parts = 0;
+    cut_cell(
+        sample, all, 0,
+        [&](std::size_t, std::span<const Index> cell) {
+          return cell.size() > 3 ? std::nullopt : std::optional(parts++);
+        },
+        cuts);
+    const Router with_table(cuts, sample);
+    const Router walls_alone(cuts, Tree(sample.context()));
+    std::vector<double> points = unit_cube(3000, dim, 2);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      points[i] = i % 7 == 0 ? (points[i] - 0.5) * 1e150 : 1.5 * points[i] - 0.25;
+    std::vector<Index> found(3000);
+    with_table.route(points.data(), dim, found.size(), found.data());
+    for (std::size_t i = 0; i < found.size(); ++i) ASSERT_EQ(found[i], walls_alone.part_of(&points[i * dim]));
   }
-  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(FarthestQueue, TakesTheWidestGapAndThenTheLeastRow) {
+  std::vector<double> points = unit_cube(400, 2, 5);
+  for (double& x : points) x = std::floor(x * 30);
+  const Tree tree = make_tree({Space(2, {.periodic = {30, 0}}), {.leaf_points = 5}}, points);
+  std::vector<double> gaps(tree.size(), infinity);
+  FarthestQueue queue(tree, gaps);
+  for (Index picks = 0; picks < tree.size(); ++picks, queue.pop()) {
+    const Index top = std::ranges::min(tree.list(tree.all()), {},
+                                       [&](Index i) { return std::pair(-gaps[i], tree.row(i)); });
+    ASSERT_EQ(std::pair(queue.top(), queue.top_gap()), std::pair(top, gaps[top]));
+    for (Index i = 0; i < tree.size(); ++i)
+      gaps[i] =
+          std::min(gaps[i], tree.space().distance2(&points[2 * tree.row(i)], &points[2 * tree.row(top)]));
+  }
 }
 
 TEST(Curve, FindsTheWallJustBelowZero) {
   const std::array ends{-4.0, next_down(0)};
   EXPECT_EQ(coarsest_wall(1, {&ends[0], &ends[1]}).position, -2);
-}
-
-TEST(AscendingOrder, TakesValuesThatLeaveNoRoomForTheirPositions) {
-  constexpr std::int64_t huge = std::numeric_limits<std::int64_t>::max();
-  EXPECT_EQ(ascending_order(std::vector<std::int64_t>{7, 3, 9, 3}), (std::vector<Index>{1, 3, 0, 2}));
-  EXPECT_EQ(ascending_order(std::vector<std::int64_t>{7, 3, huge, 3}), (std::vector<Index>{1, 3, 0, 2}));
 }
 
 }  // namespace netprune
