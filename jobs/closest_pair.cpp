@@ -29,12 +29,13 @@ Result Analysis::closest_pair(bool nonzero, double eps) {
   if (working.first().size() == 1 && working.last().size() == 1 && working.all().size() == 1)
     throw Error(Status::no_answer, "all points are at one location, so no distance is above zero");
 
-  const auto decider = [](const WorkingSet& points) {
+  const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<KthNeighborDistance>(points.first().tree(),
-                                                 BallPredicate::nearest(points.last(), true), 1);
+                                                 BallPredicate::nearest(points.last(), true), 1, eps);
   };
   const auto original = decider(working);
   // A net could merge the closest pair, and the value would jump.
+  const Workspace::ExactJob exact(*workspace_, eps);
   Driver driver(*workspace_, {.decider = decider, .may_net = false}, working, *original);
   driver.refine(eps);
 

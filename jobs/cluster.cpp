@@ -32,14 +32,15 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   const WorkingSet working = original_set_with(workspace, "cluster", require);
   const DistributedTree& cloud = working.first();
 
-  const auto decider = [](const WorkingSet& points) {
+  const double core_eps = std::min(eps / 5, 0.02);
+  const auto decider = [&](const WorkingSet& points) {
     const DistributedTree& set = points.first();
     return std::make_unique<KthNeighborDistance>(
-        set.tree(), BallPredicate::meeting(set, points.family(), true), set.weight());
+        set.tree(), BallPredicate::meeting(set, points.family(), true), set.weight(), core_eps);
   };
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, working, *original);
-  driver.refine(std::min(eps / 5, 0.02));
+  driver.refine(core_eps);
 
   Result result = result_of(driver);
   const Bounds core = driver.bounds();
@@ -48,22 +49,11 @@ Result Analysis::cluster(const Requirement& require, double eps) {
     warn_of_single_points(workspace, result, "each meets the requirement by itself");
     return result;
   }
-  result.lower = clustering_lower_bound(BallTester(cloud, working.family()), core);
+  const std::uint64_t seed = workspace.options().seed;
+  result.lower = clustering_lower_bound(cloud, working.family(), *original, core, seed);
   workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
-  Grouping clustering =
-      cluster_by_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
-  workspace.report("polish", 0, cloud.size(), {result.lower, 2 * core.upper});
-  const auto improved = [&](Grouping& start) {
-    return cloud.space().distance(improve_clustering(cloud, working.family(), start, result.lower));
-  };
-  result.value = improved(clustering);
-  if (result.value > 2 * result.lower) {
-    Grouping other =
-        cluster_by_wider_nets(cloud, working.family(), result.lower, core.upper, workspace.options().seed);
-    const double radius = improved(other);
-    if (radius < result.value) std::tie(result.value, clustering) = std::pair(radius, std::move(other));
-  }
-  result.upper = result.value;
+  const Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
+  result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
   result.lower = std::min(result.lower, result.value);
   add_groups(result, workspace, clustering);
   return result;

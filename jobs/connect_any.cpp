@@ -5,6 +5,7 @@
 // lower, exact at eps 0.
 #include <fmt/format.h>
 
+#include "core/base/portable_math.hpp"
 #include "jobs/common/connect.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
@@ -41,7 +42,7 @@ Result Analysis::connect_any(const Requirement& require, double eps) {
         static_cast<double>(family.least.value_or(1)) / static_cast<double>(points.first().weight());
     return std::make_unique<Linkage>(
         points.first(), family.sketches, [](const Census& census) { return census.meeting > 0; },
-        1 - std::pow(1 - std::sqrt(share), 2.2));
+        1 - portable::pow(1 - std::sqrt(share), 2.2));
   };
   return connect(workspace, working, eps, decider, {}, [&](Result& result, Linkage& linkage) {
     if (!workspace.options().solutions) return;

@@ -35,9 +35,11 @@ class Largest final : public Decider {
       const Proposal proposal = parts[i]->propose(seed);
       if (const auto* solved = std::get_if<Solved>(&proposal))
         solved_[i] = Bounds{solved->value, solved->value};
-      bounds = larger(bounds, solved_[i] ? *solved_[i] : std::get<Bounds>(proposal));
+      if (const auto* proposed = solved_[i] ? &*solved_[i] : std::get_if<Bounds>(&proposal))
+        bounds = larger(bounds, *proposed);
     }
-    return solved_.front() && solved_[parts.size() - 1] ? Proposal(Solved{bounds.upper}) : bounds;
+    if (solved_.front() && solved_[parts.size() - 1]) return Solved{bounds.upper};
+    return bounds.upper > 0 ? bounds : Proposal();
   }
   double exact(Bounds bounds) override { return parts[largest()]->exact(bounds); }
 
@@ -74,8 +76,8 @@ Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps, bool
   const auto rank_in = [&](const DistributedTree& set) {
     return static_cast<Weight>(quantile.among(set.weight(), "distances to the other set"));
   };
-  std::vector<NeighborQuestion> directions{{.rank = rank_in(working.first())}};
-  if (!directed) directions.push_back({.rank = rank_in(working.last()), .backwards = true});
+  std::vector<NeighborQuestion> directions{{.rank = rank_in(working.first()), .eps = eps}};
+  if (!directed) directions.push_back({.rank = rank_in(working.last()), .eps = eps, .backwards = true});
 
   const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<Largest>(directions, points);
@@ -84,6 +86,7 @@ Result Analysis::hausdorff(bool directed, const Rank& quantile, double eps, bool
     for (NeighborQuestion& direction : directions) direction.after_prune(before, after);
   };
   const auto original = decider(working);
+  const Workspace::ExactJob exact(*workspace_, eps);
   Driver driver(*workspace_, {decider, after_prune}, working, *original);
   driver.refine(eps);
 

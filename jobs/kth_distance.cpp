@@ -6,6 +6,7 @@
 // certain, a sample of pairs may narrow the loop's bracket, and the result states the chance that it erred.
 #include <fmt/format.h>
 
+#include "core/base/portable_math.hpp"
 #include "distributed/deciders/pair_rank.hpp"
 #include "distributed/finish/pairs/sampling.hpp"
 #include "jobs/common/neighbor_question.hpp"
@@ -26,8 +27,8 @@ void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool
       std::min(static_cast<double>(workspace.last().cloud()->size()),
                2 * static_cast<double>(rank) / static_cast<double>(workspace.cloud().weight()));
   const double thinning =
-      eps > 0 ? std::min(1.0, std::pow(16 * std::sqrt(dim) / eps, dim) / std::max(each, 1.0)) : 1;
-  const double work = size * thinning * 32 * std::pow(each * thinning, 1 - 1 / dim);
+      eps > 0 ? std::min(1.0, portable::pow(16 * std::sqrt(dim) / eps, dim) / std::max(each, 1.0)) : 1;
+  const double work = size * thinning * 32 * portable::pow(each * thinning, 1 - 1 / dim);
   if (work / workspace.comm().size() < long_count) return;
   workspace.warn(fmt::format("counting pairs up to this rank may take very long; {}",
                              sampling_failed ? "sampling cannot settle it, so try a larger --eps"
@@ -59,7 +60,6 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   const Count pairs = working.two_sets() ? weight * working.last().weight() : weight * (weight - 1) / 2;
   const Count wanted = rank.among(pairs, "pair distances");
   const bool may_sample = eps > 0 && !certain;
-  if (!may_sample) warn_of_long_count(workspace, wanted, eps, false);
 
   Count rank_left = wanted;
   const auto decider = [&](const WorkingSet& points) {
@@ -72,21 +72,25 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   const auto original = decider(working);
   Driver driver(workspace, {decider, after_prune}, working, *original);
 
-  std::optional<Bounds> sampled;
-  if (may_sample && !original->few_pairs() && driver.bounds().upper > (1 + eps) * driver.bounds().lower) {
-    sampled = sample_kth_pair(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
-                              driver.bounds(), eps);
-    if (!sampled) warn_of_long_count(workspace, wanted, eps, true);
-  }
-  if (sampled)
-    driver.record(sampled->upper, *sampled);
-  else
+  const auto open = [&] {
+    return eps > 0 && !original->few_pairs() && driver.bounds().upper > (1 + eps) * driver.bounds().lower;
+  };
+  std::optional<Bounds> narrowed;
+  if (may_sample && open())
+    narrowed = sample_kth_pair(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
+                               driver.bounds(), eps);
+  const bool sampled = narrowed.has_value();
+  if (!narrowed && open()) narrowed = original->bracket(driver.bounds(), eps, workspace.options().seed);
+  if (narrowed) {
+    driver.record(narrowed->upper, *narrowed);
+  } else {
+    if (open() || eps == 0) warn_of_long_count(workspace, wanted, eps, may_sample);
     driver.refine(eps);
+  }
 
   Result result = result_of(driver);
-  if (sampled)
-    std::tie(result.lower, result.upper, result.failure_probability) =
-        std::tuple(sampled->lower, sampled->upper, workspace.comm().tuning().failure_probability);
+  if (narrowed) std::tie(result.lower, result.upper) = std::pair(narrowed->lower, narrowed->upper);
+  if (sampled) result.failure_probability = workspace.comm().tuning().failure_probability;
   result.value = halfway(result.lower, result.upper);
   if (eps == 0 && result.value == 0) {
     result.witness_rows = witness_of_zero(workspace);

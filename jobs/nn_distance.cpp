@@ -25,10 +25,11 @@ Result Analysis::nn_distance(const Rank& rank, Weight m, double eps) {
   check_eps(eps);
   check_neighbors_exist(*workspace_, m);
   const WorkingSet working = original_sets(*workspace_);
-  NeighborQuestion question{m,
-                            static_cast<Weight>(rank.among(working.first().weight(), "neighbour distances"))};
+  NeighborQuestion question{
+      m, static_cast<Weight>(rank.among(working.first().weight(), "neighbour distances")), eps};
 
   const auto original = question.decider(working);
+  const Workspace::ExactJob exact(*workspace_, eps);
   Driver driver(
       *workspace_,
       {[&](const WorkingSet& points) { return question.decider(points); },

@@ -34,21 +34,24 @@ Ball best_ball(const DistributedTree& cloud, const Tree& candidates, KthNeighbor
   return {point_named(cloud.comm(), candidates, row), cloud.space().distance(search.optimum2()), row};
 }
 
-Ball best_of_sample(const WorkingSet& working, std::uint64_t seed) {
-  const DistributedTree& cloud = working.first();
-  const Tree& tree = cloud.tree();
-  const Tree sample = tree.subset(sample_locations(cloud.comm(), tree, tree.all(), cloud.size(),
-                                                   cloud.comm().tuning().sample_points, seed));
-  KthNeighborDistance search(sample, predicate_of(working), 1);
-  return best_ball(cloud, sample, search);
-}
-
 Ball ball_around(const WorkingSet& working, const Point& center) {
   const DistributedTree& cloud = working.first();
   const Tree one =
       make_tree(cloud.context(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
   KthNeighborDistance search(one, BallPredicate::meeting(cloud, working.family(), false), 1);
   return {center, cloud.space().distance(search.optimum2())};
+}
+
+Ball best_of_sample(const WorkingSet& working, double eps, std::uint64_t seed) {
+  const DistributedTree& cloud = working.first();
+  const Tree& tree = cloud.tree();
+  const BallPredicate predicate = predicate_of(working);
+  const Tree sample = tree.subset(
+      sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), predicate.affordable_sample(), seed));
+  const Row row = KthNeighborDistance(sample, predicate, 1).nearly_first(eps / 8);
+  Ball ball = ball_around(working, point_named(cloud.comm(), sample, row));
+  ball.row = row;
+  return ball;
 }
 
 /// Each search either finds a smaller ball, which is quick, or raises the lower bound, which is the slower
@@ -106,8 +109,8 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
         "the search for a ball's centre grows exponentially with the dimension, here {}; --eps 1 is quick",
         cloud.space().dim()));
 
-  const auto decider = [](const WorkingSet& points) {
-    return std::make_unique<KthNeighborDistance>(points.first().tree(), predicate_of(points), 1);
+  const auto decider = [&](const WorkingSet& points) {
+    return std::make_unique<KthNeighborDistance>(points.first().tree(), predicate_of(points), 1, eps);
   };
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 1}}, working, *original);
@@ -115,7 +118,7 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   const bool centered_on_a_row = driver.bounds().upper == 0 || many_dimensions;
   if (centered_on_a_row) driver.refine(0);
   Ball best = centered_on_a_row ? best_ball(cloud, cloud.tree(), *original)
-                                : best_of_sample(working, workspace.options().seed);
+                                : best_of_sample(working, eps, workspace.options().seed);
   double lower = driver.bounds().lower / 2;
   search_cells(workspace, working, driver, eps, best, lower);
 

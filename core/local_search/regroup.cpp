@@ -68,17 +68,16 @@ class Regrouping {
     bool too_sparse = false;  ///< its whole ball is known to fall short
   };
 
-  /// Keeps those centres that find a subset within the reach, and returns how many there were before.
-  /// Gives up halfway if the work runs out.
+  /// Keeps those centres that have a member in no earlier one's ball and find a subset within the reach.
+  /// Returns how many it tried. Gives up halfway if the work runs out.
   Index adopt(const std::vector<Index>& center_of) {
     effort_.spend(30 * sites_.size());
+    for (Index location = 0; location < sites_.size(); ++location) uncovered_.insert(location);
     std::vector<Index> centers;
-    for (Index location = 0; location < sites_.size(); ++location) {
-      uncovered_.insert(location);
-      if (center_of[location] == location) centers.push_back(location);
-    }
-    for (const Index center : centers) {
-      if (effort_.exhausted()) break;
+    for (Index member = 0; member < sites_.size() && !effort_.exhausted(); ++member) {
+      const Index center = center_of[member];
+      if (sites_[member].covers > 0 || !subsets_.ball(center).empty()) continue;
+      centers.push_back(center);
       open(center);
       for (const Index location : subsets_.ball(center))
         if (center_of[location] == center) subsets_.enrol(center, location);

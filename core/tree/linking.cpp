@@ -73,6 +73,9 @@ class PairWalk {
     const Node& from = a.tree().node(x);
     const Node& to = b.tree().node(y);
     if (from.leaf() && to.leaf()) return rules().between_leaves(x, y);
+    // A leaf's box can be in reach of all parts of a small node, though none of its points is.
+    if (from.leaf() && span(box_y) < span(box_x) && !touches(a, from, box_y)) return;
+    if (to.leaf() && span(box_x) < span(box_y) && !touches(b, to, box_x)) return;
     if (to.leaf() || (!from.leaf() && span(box_x) >= span(box_y))) {
       between(x + 1, y);
       between(from.right, y);
@@ -82,6 +85,11 @@ class PairWalk {
       between(x, to.right);
       b.inspect(y, forest);
     }
+  }
+
+  [[nodiscard]] bool touches(const Linked& side, const Node& leaf, Box box) const {
+    return side.tree().kernels().touch_within(space, side.tree().block(leaf.begin), leaf.lanes(), box,
+                                              radius2) != 0;
   }
 
   [[nodiscard]] double span(Box box) const {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/driver/decider.hpp"
-#include "distributed/steps/neighbors.hpp"
+#include "distributed/steps/ball_sifting.hpp"
 
 namespace netprune {
 
@@ -20,6 +20,8 @@ class BallPredicate {
   [[nodiscard]] const DistributedTree& target() const { return *target_; }
   /// Collective. The selected queries whose balls have it at that squared distance.
   [[nodiscard]] Selection met(const Tree& queries, Selection selection, double distance2) const;
+  /// How many sampled queries cost about as much as a pass over the target.
+  [[nodiscard]] std::int64_t affordable_sample() const;
 
  private:
   friend class KthNeighborDistance;
@@ -27,19 +29,32 @@ class BallPredicate {
                 bool twins_count)
       : target_(&target), tester_(std::move(tester)), skip_zero_(skip_zero), twins_count_(twins_count) {}
 
+  /// Collective. Verdicts on whole groups of the selected queries, as far as they come cheaply.
+  [[nodiscard]] BallVerdicts sift(const Tree& queries, const Selection& selection, double distance2,
+                                  EnoughVerdicts enough) const;
+  [[nodiscard]] Selection met_singly(const Tree& queries, Selection selection, double distance2) const;
+
   const DistributedTree* target_;
   std::shared_ptr<const BallTester> tester_;  ///< null if the nearest location will do
   bool skip_zero_;
   bool twins_count_;  ///< a location of weight above 1 has it at once
 };
 
-/// Each test looks only at the queries that earlier tests left undecided.
+/// Each test is exact, and looks only at the queries that earlier tests left undecided. It ends as soon as
+/// the counts settle it, which is the sooner the farther its radius lies from the optimum.
 class KthNeighborDistance final : public Threshold {
  public:
-  /// Collective. The rank counts the queries by weight, from 1.
-  KthNeighborDistance(const Tree& queries, BallPredicate predicate, Weight k);
+  /// Collective. The rank counts the queries by weight, from 1. With eps > 0, proposals keep as far from the
+  /// optimum as a final bracket of 1 + eps allows.
+  KthNeighborDistance(const Tree& queries, BallPredicate predicate, Weight k, double eps = 0);
 
+  [[nodiscard]] const BallPredicate& predicate() const { return predicate_; }
   Proposal propose(std::uint64_t seed) override;
+  /// Collective. For the first rank: the least row of a query whose radius is within 1 + eps of the optimum.
+  Row nearly_first(double eps);
+  /// Collective. For the last rank: the least row of a query whose radius exceeds `distance2`, and all that
+  /// have failed a test. The optimum does.
+  Row first_beyond(double distance2);
   /// Collective. The least row of a query whose radius is the optimum.
   Row witness();
 
@@ -55,7 +70,8 @@ class KthNeighborDistance final : public Threshold {
   void narrow() override;
 
   [[nodiscard]] bool few_undecided() const;
-  [[nodiscard]] Window window(std::uint64_t seed) const;
+  [[nodiscard]] Window window(std::uint64_t seed, double eps) const;
+  [[nodiscard]] Proposal propose_with_slack(std::uint64_t seed);
   void try_window(const Window& window);
   /// Finds the nearest locations with squared distances in (above, reach], in one pass, and the optimum if it
   /// is among them.
@@ -65,9 +81,12 @@ class KthNeighborDistance final : public Threshold {
   const Communicator& comm_;
   const Tree& queries_;
   BallPredicate predicate_;
+  double eps_;
   Weight k_;             ///< among the undecided
-  Selection undecided_;  ///< has the queries with squared distances in (fails(), holds()], and none below
+  Selection undecided_;  ///< has the queries with squared distances in (fails(), holds()]
   Weight undecided_weight_;
+  /// Whether a test has ended early. The undecided then include others, which depend on the tree's nodes.
+  bool loose_ = false;
 };
 
 }  // namespace netprune

@@ -1,6 +1,7 @@
 #include "distributed/deciders/pair_rank.hpp"
 
 #include "core/base/hash.hpp"
+#include "distributed/deciders/pair_moments.hpp"
 #include "distributed/steps/coarsen.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
@@ -85,6 +86,11 @@ Proposal KthPairDistance::propose(std::uint64_t seed) {
   const Space& space = first_.space();
   return Bounds{space.distance(low) / (few_pairs() ? 1.5 : 1),
                 space.distance(high) * (few_pairs() ? 1.5 : 6)};
+}
+
+std::optional<Bounds> KthPairDistance::bracket(Bounds bounds, double eps, std::uint64_t seed) const {
+  const double share = real(ordered(k_)) / real(first_.weight()) / real(second_.weight());
+  return bracket_by_moments(first_, second_, share, bounds, eps, seed);
 }
 
 double KthPairDistance::exact(Bounds bounds) {

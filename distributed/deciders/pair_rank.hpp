@@ -23,6 +23,8 @@ class KthPairDistance final : public Decider {
 
   /// Whether the pairs up to the rank are so few for each location that counting them is quick.
   [[nodiscard]] bool few_pairs() const;
+  /// Narrows the bounds to 1 + eps in one step, if the moments of a few thousand cells prove that.
+  [[nodiscard]] std::optional<Bounds> bracket(Bounds bounds, double eps, std::uint64_t seed) const;
   /// After exact(): the least pair of rows at that distance.
   [[nodiscard]] std::array<Row, 2> witness() const;
 

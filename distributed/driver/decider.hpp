@@ -49,6 +49,8 @@ class Threshold : public Decider {
   virtual bool test(double distance2) = 0;
   /// Brings fails() and holds() closer. By default it bisects.
   virtual void narrow();
+  /// Bisects until the distances of fails() and holds() are within 1 + eps.
+  void narrow_to(double eps);
 
   [[nodiscard]] const Space& space() const { return space_; }
   /// The largest squared distance known to fail: -1 at first.

@@ -8,6 +8,9 @@ namespace netprune {
 namespace {
 
 constexpr std::size_t comfortable_dim = 8;
+/// Exact jobs take tens of steps for each location on usual data, and none is slow within the least.
+constexpr std::int64_t patient_steps = 256;
+constexpr std::int64_t least_patience = 1 << 24;
 
 }  // namespace
 
@@ -49,14 +52,27 @@ Row Workspace::outer_row(Row row) const {
 
 void Workspace::report(std::string_view phase, int round, std::int64_t points, Bounds bounds) const {
   comm_.check_interruption();
-  if (!comm_.leads() || !options_.on_progress) return;
   last_report_ = {phase, round, points, bounds, comm_.meter().steps()};
+  if (!comm_.leads() || !options_.on_progress) return;
   last_report_time_ = std::chrono::steady_clock::now();
   options_.on_progress(last_report_);
 }
 
+Workspace::ExactJob::ExactJob(const Workspace& workspace, double eps) : workspace_(workspace) {
+  const std::int64_t each = workspace.rows_in_use_ / workspace.comm_.size();
+  if (eps == 0)
+    workspace.patience_ = workspace.comm_.meter().steps() + std::max(least_patience, patient_steps * each);
+}
+
 void Workspace::pulse() const {
   const Progress last = last_report_;
+  if (patience_ && comm_.meter().steps() > *patience_) {
+    patience_.reset();
+    warn(fmt::format(
+        "the exact value is slow to find, and so far is proved to lie in [{}, {}]; --eps 0.1 would "
+        "be quick",
+        last.bounds.lower, last.bounds.upper));
+  }
   if (!last.phase.empty() && std::chrono::steady_clock::now() - last_report_time_ >= std::chrono::seconds(1))
     report(last.phase, last.round, last.points, last.bounds);
   else

@@ -43,6 +43,19 @@ class Workspace {
   void report(std::string_view phase, int round, std::int64_t points, Bounds bounds = {}) const;
   void warn(const std::string& message) const;
 
+  /// While this lives, a job with eps 0 that has had many steps for each location says once that eps would
+  /// help.
+  class ExactJob {
+   public:
+    ExactJob(const Workspace& workspace, double eps);
+    ExactJob(const ExactJob&) = delete;
+    ExactJob& operator=(const ExactJob&) = delete;
+    ~ExactJob() { workspace_.patience_.reset(); }
+
+   private:
+    const Workspace& workspace_;
+  };
+
  private:
   /// Called during long local steps.
   void pulse() const;
@@ -54,6 +67,7 @@ class Workspace {
   std::int64_t rows_in_use_ = 0;
   std::optional<Partition> partition_;
   std::deque<Placement> placements_;
+  mutable std::optional<std::int64_t> patience_;  ///< the work at which an exact job speaks up
   mutable Progress last_report_;
   mutable std::chrono::steady_clock::time_point last_report_time_;
 };

@@ -12,6 +12,7 @@ Result connect(const Workspace& workspace, const WorkingSet& working, double eps
                const std::function<void(const WorkingSet&, const WorkingSet&)>& after_prune,
                const Finish& finish) {
   const std::unique_ptr<Linkage> linkage = decider(working);
+  const Workspace::ExactJob exact(workspace, eps);
   Driver driver(workspace, {decider, after_prune}, working, *linkage);
   driver.refine(eps);
   Result result = result_of(driver);

@@ -9,7 +9,7 @@ BallPredicate NeighborQuestion::predicate(const WorkingSet& working) const {
 }
 
 std::unique_ptr<KthNeighborDistance> NeighborQuestion::decider(const WorkingSet& working) const {
-  return std::make_unique<KthNeighborDistance>(from(working).tree(), predicate(working), rank);
+  return std::make_unique<KthNeighborDistance>(from(working).tree(), predicate(working), rank, eps);
 }
 
 void NeighborQuestion::after_prune(const WorkingSet& before, const WorkingSet& after) {

@@ -10,6 +10,7 @@ namespace netprune {
 struct NeighborQuestion {
   Weight m = 1;
   Weight rank = 1;
+  double eps = 0;
   bool backwards = false;  ///< from the second set to the first
 
   [[nodiscard]] const DistributedTree& from(const WorkingSet& working) const {

@@ -1,5 +1,5 @@
 // Steps that only evenly spread points take: smallest-ball's sieve, k-center's lattice and its limit on
-// tries, and cluster's wider nets.
+// tries, and cluster's splitting.
 #include <numbers>
 
 #include "tests/support/expect.hpp"
@@ -94,7 +94,7 @@ TEST(Clusters, OfManyPointsStayNearTheLowerBound) {
                 {.job = Job::cluster, .family = count_at_least(60), .eps = 0.1}};
     trial.conditions.tuning.patch_points = 16;
     const Outcome outcome = expect_right(trial);
-    EXPECT_LE(outcome.result.value, 2.1 * outcome.result.lower) << seed;
+    EXPECT_LE(outcome.result.value, 1.7 * outcome.result.lower) << seed;
     if (my_rank() == 0 && rank_count() > 1)
       expect_same(trial, outcome, run(trial, MPI_COMM_SELF), "on one rank");
   }

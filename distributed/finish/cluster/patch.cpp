@@ -18,7 +18,7 @@ constexpr std::int64_t worst_clusters = 256;
 /// A patch has the clusters whose centres lie within a few rings, each this share of the worst radius wide,
 /// around one of the worst centres.
 constexpr std::size_t rings = 4;
-constexpr double ring_share = 0.6;
+constexpr double ring_share = 0.4;
 
 /// What a centre's owner knows of its cluster, or a rank of its piece.
 struct Extent {

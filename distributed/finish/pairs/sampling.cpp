@@ -1,5 +1,6 @@
 #include "distributed/finish/pairs/sampling.hpp"
 
+#include "core/base/portable_math.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
@@ -82,9 +83,9 @@ Weight uniform_below(Weight size, std::uint64_t seed, std::int64_t counter) {
 std::int64_t unlikely_count(std::int64_t trials, double share, double probability, int direction) {
   const auto unlikely = [&](std::int64_t count) {
     const double seen = static_cast<double>(count) / static_cast<double>(trials);
-    const auto part = [](double a, double b) { return a > 0 ? a * std::log(a / b) : 0; };
+    const auto part = [](double a, double b) { return a > 0 ? a * portable::log(a / b) : 0; };
     return static_cast<double>(trials) * (part(seen, share) + part(1 - seen, 1 - share)) >=
-           -std::log(probability);
+           -portable::log(probability);
   };
   const std::int64_t likely = std::llround(share * static_cast<double>(trials));
   return bisect(Bracket<std::int64_t>{likely, direction > 0 ? trials + 1 : -1}, unlikely).holds;
@@ -165,7 +166,7 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
     if (bounds.upper <= (1 + eps) * bounds.lower) return bounds;
     workspace.report("sample", 0, size, bounds);
     // The width falls as the root of the size, once the sample has enough pairs on both sides of the rank.
-    const double widths = std::log(bounds.upper / bounds.lower) / std::log1p(eps);
+    const double widths = portable::log(bounds.upper / bounds.lower) / portable::log1p(eps);
     if (static_cast<double>(size) * widths * widths > 64 * most) break;
   }
   return std::nullopt;
