@@ -6,4 +6,4 @@ set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(netprune_core STATIC ${sources})
 target_include_directories(netprune_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(netprune_core PUBLIC netprune_settings fmt::fmt Boost::headers
-                      PRIVATE hwy::hwy hwy::hwy_contrib)
+                      PRIVATE hwy::hwy)

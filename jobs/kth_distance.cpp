@@ -112,6 +112,7 @@ JobSpec kth_distance_job() {
           {flag_option("certain", "never settle the interval by sampling", &Question::certain),
            eps_option("0.01")}),
       .returns = {.witness = Witness::pair},
+      .reads_given_coordinates = true,
       .guarantee = guarantee_of_kth_distance,
       .tell = tell_kth_distance,
       .call = [](Analysis& analysis,

@@ -141,6 +141,7 @@ JobSpec smallest_ball_job() {
       .example = "trees.csv --colors species --require 'colors >= all'",
       .options = {require_option(), eps_option("0.1", "upper <= (1 + E) lower")},
       .returns = {.mask = "in the ball", .witness = Witness::center},
+      .reads_given_coordinates = true,
       .guarantee = least_within_eps,
       .tell = tell_smallest_ball,
       .call = [](Analysis& analysis, const Question& q) { return analysis.smallest_ball(q.require, q.eps); },

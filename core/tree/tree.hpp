@@ -12,6 +12,8 @@
 
 namespace netprune {
 
+inline constexpr Row no_row = std::numeric_limits<Row>::max();
+
 /// Nodes are stored in preorder: the root is 0, and a node's left child follows it.
 struct Node {
   Index begin;

@@ -9,8 +9,6 @@
 
 namespace netprune {
 
-inline constexpr Row no_row = std::numeric_limits<Row>::max();
-
 /// Lowers each lane's `distance2` to that of the nearest location, and sets `value` to its row if the rule
 /// says so. A lane is settled by a squared distance that is enough.
 void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet);

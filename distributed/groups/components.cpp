@@ -12,7 +12,7 @@ bool sends_to(int rank, int other) { return (rank < other) == ((rank + other) % 
 
 Components::Components(const DistributedTree& cloud)
     : cloud_(&cloud),
-      pieces_(cloud.tree().size(), cloud.comm().offsets(cloud.tree().size())[cloud.comm().rank()]),
+      pieces_(cloud.tree().size(), cloud.top_tree().locations_before()),
       own_(cloud.tree(), pieces_.forest()) {}
 
 void Components::link(double radius2) {

@@ -5,6 +5,7 @@
 #include "distributed/comm/broadcast.hpp"
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/io/table/choice_error.hpp"
+#include "distributed/io/table/color_names.hpp"
 #include "distributed/io/table/system.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/unpack.hpp"

@@ -89,7 +89,7 @@ Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int6
             .size = cloud->size(),
             .cloud = cloud};
   const Space& space = cloud->space();
-  const std::vector<double> corners = bounding_box(*cloud);
+  const std::vector<double>& corners = cloud->top_tree().bounding_box();
   const Box box{corners.data(), corners.data() + space.dim()};
   Grid grid = Grid::finer_than(space, space.distance(space.max_distance2(box, box)));
   for (std::int64_t earlier = 0;;) {
@@ -102,21 +102,6 @@ Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int6
     const auto halvings = std::bit_width(static_cast<std::uint64_t>(wanted / coarse.size));
     grid = Grid(space, grid.halvings() + static_cast<int>(halvings) + (slow ? 2 : 0));
   }
-}
-
-std::vector<double> bounding_box(const DistributedTree& cloud) {
-  const std::size_t dim = cloud.space().dim();
-  std::vector<double> corners(2 * dim, infinity);
-  const auto flip_upper = [&] {
-    std::transform(&corners[dim], &corners[dim] + dim, &corners[dim], std::negate<>());
-  };
-  if (!cloud.tree().empty()) {
-    std::copy_n(cloud.tree().box(0).low, 2 * dim, corners.begin());
-    flip_upper();
-  }
-  cloud.comm().reduce_each(std::span(corners), [](double a, double b) { return std::min(a, b); });
-  flip_upper();
-  return corners;
 }
 
 }  // namespace netprune

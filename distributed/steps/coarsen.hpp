@@ -21,7 +21,4 @@ Coarse coarsen(const DistributedTree& cloud, const Grid& grid);
 /// larger comes back whole.
 Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int64_t wanted);
 
-/// The lower corner, followed by the upper.
-std::vector<double> bounding_box(const DistributedTree& cloud);
-
 }  // namespace netprune

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/hash.hpp"
+#include "core/geometry/curve.hpp"
 #include "distributed/comm/shuffle.hpp"
 
 namespace netprune {

@@ -3,7 +3,6 @@
 
 #include <unordered_map>
 
-#include "core/geometry/curve.hpp"
 #include "core/tree/router.hpp"
 #include "distributed/tree/admission.hpp"
 

@@ -77,6 +77,7 @@ struct JobSpec {
   std::string example;  ///< what follows the name on a command line
   OptionSpecs options;
   Returns returns;
+  bool reads_given_coordinates = false;  ///< after the sort, even if no solution is asked for
   /// Throws Error for a question that cannot be put.
   Guarantee (*guarantee)(const Question&);
   Sentences (*tell)(const Outcome&);

@@ -24,8 +24,18 @@ Selection check_apart(const Audit& audit, std::span<const Row> rows, double dist
   return locations;
 }
 
+/// For each location, the squared distance to the nearest fixed centre, or infinity if there are none.
+std::vector<double> gaps_to_fixed(const Audit& audit) {
+  const Tree& tree = audit.workspace.cloud().tree();
+  std::vector<double> gaps(tree.size(), infinity);
+  if (audit.workspace.two_sets())
+    visit_nearest(*audit.workspace.last().cloud(), tree, tree.all(), {},
+                  [&](Index location, double gap) { gaps[location] = gap; });
+  return gaps;
+}
+
 /// Each row belongs to a nearest centre, the farthest is at `value`, and the centres are `separation` apart.
-void check_cover(const Audit& audit, double separation) {
+void check_cover(const Audit& audit, double separation, const std::vector<double>& fixed_gaps) {
   const StatedGroups groups(audit);
   const std::vector<double> stated = groups.check_largest_radius();
   const Selection centers = check_apart(audit, audit.result.centers, separation, "centres");
@@ -36,12 +46,20 @@ void check_cover(const Audit& audit, double separation) {
   CenterHalo(cloud, tree, centers, cloud.space().within(audit.result.value + audit.leeway))
       .visit_assigned(tree, tree.all(),
                       [&](Index location, double distance2, Index) { distances2[location] = distance2; });
-  const std::vector<double> nearest =
-      audit.workspace.first().to_rows(0.0, [&](Index i) { return cloud.space().distance(distances2[i]); });
+  struct Nearest {
+    double distance;
+    bool is_fixed;
+  };
+  const std::vector<Nearest> nearest = audit.workspace.first().to_rows(Nearest{0, false}, [&](Index i) {
+    return Nearest{cloud.space().distance(std::min(distances2[i], fixed_gaps[i])),
+                   fixed_gaps[i] <= distances2[i]};
+  });
   audit.rows.check_each([&](std::size_t place) {
-    if (audit.differ(stated[place], nearest[place]))
+    if (audit.differ(stated[place], nearest[place].distance))
       reject("row {} is {} from the centre of its label, but {} from the nearest", audit.rows.row(place),
-             stated[place], nearest[place]);
+             stated[place], nearest[place].distance);
+    if (nearest[place].is_fixed && groups.center(place) != no_row)
+      reject("row {} has the label of a new centre, but a fixed one is as near", audit.rows.row(place));
   });
   audit.checked("each label names a nearest centre");
 }
@@ -81,21 +99,32 @@ void check_ball_mask(const Audit& audit) {
 
 void check_k_center(const Audit& audit) {
   const Result& result = audit.result;
-  const std::int64_t wanted = std::min(audit.question.k, audit.workspace.cloud().size());
+  const std::vector<double> fixed_gaps = gaps_to_fixed(audit);
+  const std::int64_t open =
+      audit.comm.sum<std::int64_t>(std::ranges::count_if(fixed_gaps, [](double gap) { return gap > 0; }));
+  const std::int64_t wanted = std::min(audit.question.k, open);
   if (result.count != wanted) reject("count is {}, not {}", result.count.value_or(0), wanted);
-  check_cover(audit, 0);
+  check_cover(audit, 0, fixed_gaps);
   if (!result.has_certificate) return;
   // Two of k + 1 rows share a centre, so one of them is at least half their distance from it.
   if (const std::int64_t rows = audit.comm.sum(std::ssize(result.certificate)); rows != wanted + 1)
     reject("the certificate has {} rows, not {}", rows, wanted + 1);
   audit.rows.check_in_use(result.certificate, "an entry of the certificate");
-  check_apart(audit, result.certificate, 2 * result.lower, "rows of the certificate");
+  const Selection certified =
+      check_apart(audit, result.certificate, 2 * result.lower, "rows of the certificate");
+  if (!audit.workspace.two_sets()) return;
+  const Tree& tree = audit.workspace.cloud().tree();
+  const Selection served =
+      tree.where(certified, [&](Index i) { return tree.space().distance(fixed_gaps[i]) < 2 * result.lower; });
+  if (const Row row = least_row(audit.comm, tree, served); row != no_row)
+    reject("row {} of the certificate is less than {} from a fixed centre", row, 2 * result.lower);
+  audit.checked("they are as far from the fixed centres");
 }
 
 void check_net(const Audit& audit) {
   if (!(audit.result.value < audit.question.radius))
     reject("value is {}, but a net covers within less than {}", audit.result.value, audit.question.radius);
-  check_cover(audit, audit.question.radius);
+  check_cover(audit, audit.question.radius, gaps_to_fixed(audit));
 }
 
 void check_cluster(const Audit& audit) {

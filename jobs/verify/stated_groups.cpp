@@ -41,23 +41,27 @@ void StatedGroups::check_centers() const {
 void StatedGroups::gather_labels(bool partial) {
   const Rows& rows = audit_.rows;
   const std::vector<std::int64_t>& labels = audit_.result.labels;
+  const Workspace& workspace = audit_.workspace;
+  const std::int64_t all_centers = starts_.back() + workspace.last().end_row() - workspace.first().end_row();
   rows.check_each([&](std::size_t place) {
     const std::int64_t label = labels[place];
     if (!rows.used(place) && label != -1)
       reject("row {} was dropped, but has the label {}", rows.row(place), label);
-    if (rows.used(place) && (label < (partial ? -1 : 0) || label >= starts_.back()))
-      reject("row {} has the label {}, but there are {} centres", rows.row(place), label, starts_.back());
+    if (rows.used(place) && (label < (partial ? -1 : 0) || label >= all_centers))
+      reject("row {} has the label {}, but there are {} centres", rows.row(place), label, all_centers);
   });
   labels_ = labels;
-  std::erase(labels_, -1);
+  const auto names_no_group = [&](std::int64_t label) { return label < 0 || label >= starts_.back(); };
+  std::erase_if(labels_, names_no_group);
   std::ranges::sort(labels_);
   labels_.erase(std::unique(labels_.begin(), labels_.end()), labels_.end());
   labels_.shrink_to_fit();
   grouping_.piece_of.reserve(labels.size());
   for (const std::int64_t label : labels)
     grouping_.piece_of.push_back(
-        label < 0 ? no_index
-                  : static_cast<Index>(std::ranges::lower_bound(labels_, label) - labels_.begin()));
+        names_no_group(label)
+            ? no_index
+            : static_cast<Index>(std::ranges::lower_bound(labels_, label) - labels_.begin()));
 }
 
 void StatedGroups::check_center_rows() const {
@@ -104,14 +108,34 @@ void StatedGroups::check_sizes() const {
   });
 }
 
+std::vector<double> StatedGroups::distances_to_fixed_centers() const {
+  const Rows& rows = audit_.rows;
+  std::vector<double> distances(rows.size(), 0);
+  if (!audit_.workspace.two_sets()) return distances;
+  std::vector<std::size_t> places;
+  std::vector<Row> named;
+  for (std::size_t place = 0; place < rows.size(); ++place)
+    if (const std::int64_t label = audit_.result.labels[place]; label >= starts_.back()) {
+      places.push_back(place);
+      named.push_back(label - starts_.back() + audit_.comm.tuning().first_row);
+    }
+  const Rows fixed(audit_.workspace, audit_.workspace.last());
+  fixed.check_in_use(named, "a fixed centre");
+  const std::vector<double> centers = fixed.coordinates(named);
+  for (std::size_t i = 0; i < places.size(); ++i)
+    distances[places[i]] = rows.distance(places[i], &centers[i * audit_.workspace.space().input_dim()]);
+  return distances;
+}
+
 std::vector<double> StatedGroups::check_largest_radius() const {
   const Rows& rows = audit_.rows;
   const std::vector<double> centers = rows.coordinates(grouping_.centers);
   const std::size_t dim = audit_.workspace.space().input_dim();
-  std::vector<double> distances(rows.size(), 0);
+  std::vector<double> distances = distances_to_fixed_centers();
   double largest = 0;
   for (std::size_t place = 0; place < rows.size(); ++place) {
-    if (rows.used(place)) distances[place] = rows.distance(place, &centers[grouping_.piece_of[place] * dim]);
+    if (const Index piece = grouping_.piece_of[place]; piece != no_index)
+      distances[place] = rows.distance(place, &centers[piece * dim]);
     largest = std::max(largest, distances[place]);
   }
   largest = audit_.comm.max(largest);

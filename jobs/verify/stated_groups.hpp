@@ -11,7 +11,7 @@ namespace netprune::audit {
 class StatedGroups {
  public:
   /// Checks that count, centres, centre points, labels, sizes and catalogue fit each other and the input.
-  /// Only if `partial` may a row in use be in no group.
+  /// A row in use is in no group only if `partial`, or if its label names a fixed centre in the second set.
   explicit StatedGroups(const Audit& audit, bool partial = false);
 
   /// Not collective. Of the row at that place, or no_row if it is in no group.
@@ -31,6 +31,8 @@ class StatedGroups {
   void check_center_rows() const;
   void check_sizes() const;
   void check_catalog() const;
+  /// For each row whose label names one, and otherwise 0.
+  [[nodiscard]] std::vector<double> distances_to_fixed_centers() const;
 
   const Audit& audit_;
   std::vector<std::int64_t> starts_;  ///< of each rank's share of the centres

@@ -109,7 +109,7 @@ void check_result(const Audit& audit) {
   const JobSpec& job = *audit.question.job;
   check_eps(audit.question.eps);
   const Guarantee guarantee = job.guarantee(audit.question);
-  if (job.sets == Sets::one) original_set(audit.workspace, "this job");
+  if (job.sets == Sets::one && audit.question.fixed.empty()) original_set(audit.workspace, "this job");
   check_ranks_agree(audit);
   check_parts(audit, job.returns);
   check_lengths(audit);

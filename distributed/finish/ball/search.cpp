@@ -3,9 +3,9 @@
 #include <deque>
 #include <numeric>
 
+#include "core/geometry/curve.hpp"
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/finish/ball/sieve.hpp"
-#include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
 namespace {
@@ -34,7 +34,7 @@ class BallSearch {
         sieve_(tester, outer_radius2(0), std::max(margins_for_each_part * margin / radius, finest_part)) {}
 
   std::optional<Point> run() {
-    std::vector<double> root = bounding_box(tester_.target());
+    std::vector<double> root = tester_.target().top_tree().bounding_box();
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       if (space_.sphere()) std::tie(root[axis], root[dim_ + axis]) = std::pair(-1, 1);
       if (space_.period(axis) < infinity)

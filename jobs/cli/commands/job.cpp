@@ -5,9 +5,11 @@
 #include <optional>
 #include <utility>
 
+#include "distributed/tree/workspace.hpp"
 #include "jobs/cli/commands/commands.hpp"
 #include "jobs/cli/commands/outputs.hpp"
 #include "jobs/cli/report/report.hpp"
+#include "jobs/cli/results/exports.hpp"
 #include "jobs/cli/results/result_file.hpp"
 #include "jobs/cli/results/summary.hpp"
 #include "jobs/cli/runtime/process.hpp"
@@ -44,12 +46,15 @@ std::vector<std::string> json_lines(const RunConfig& config, const std::vector<A
   return lines;
 }
 
-Analysis start_analysis(const Communicator& comm, const Inputs& inputs, Options options, Console& console) {
+Analysis start_analysis(const Communicator& comm, const RunConfig& config, const Inputs& inputs,
+                        Console& console) {
+  Options options = config.options;
   options.on_progress = [&console](const Progress& progress) { console.progress(progress); };
   options.on_warning = [&console](std::string_view text) { console.note(fmt::format("warning: {}", text)); };
   console.phase("distribute");
-  if (inputs.sets.size() == 2) return {comm.handle(), inputs.sets[0], inputs.sets[1], options};
-  return {comm.handle(), inputs.sets[0], options};
+  const bool keep = options.solutions || config.asked.front().question.job->reads_given_coordinates;
+  return Analysis(std::make_unique<Workspace>(comm.handle(), inputs.sets, options, Tuning{},
+                                              keep ? GivenCoordinates::keep : GivenCoordinates::discard));
 }
 
 /// `watch` has run since before the inputs were read.
@@ -74,13 +79,14 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   }
   std::optional<Report> report;
   if (arguments.has("report")) report.emplace(comm, config, inputs);
-  config.options.solutions = writer || report;
+  Exports exports(comm, arguments, config.reading, inputs.tables.front());
+  config.options.solutions = writer || report || exports.wanted();
 
   if (config.options.catalog && !writer && !arguments.has("table"))
     console.note(
         "warning: the catalogue is not printed; add --output FILE.h5 or --table FILE.csv to keep it");
 
-  Analysis analysis = start_analysis(comm, inputs, config.options, console);
+  Analysis analysis = start_analysis(comm, config, inputs, console);
   std::vector<Answer> answers;
   for (const Asked& asked : config.asked) {
     Answer answer{
@@ -90,6 +96,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
       console.phase("write");
       if (writer) writer->write_arrays(answers.size(), answer);
       if (report) report->add(asked, answer);
+      exports.write(answer.result, console);
       drop_arrays(answer.result);
       seconds.write += lap();
     }
@@ -102,6 +109,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   if (report)
     report->write(arguments, answers.back(), console.phase_times(), own_load(analysis),
                   outputs.may_replace_report());
+  exports.commit();
   if (writer) writer->commit(json_lines(config, answers));
   return answers;
 }
@@ -110,6 +118,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
 
 void run_job(const Communicator& comm, const Arguments& arguments, Console& console) {
   RunConfig config = plan_run(arguments);
+  plan_exports(arguments, config);
   const Outputs outputs(comm, arguments, console);
   const Stopwatch watch;
   // Standard input can be read only once.
@@ -126,6 +135,8 @@ void run_job(const Communicator& comm, const Arguments& arguments, Console& cons
     answers = work_out(comm, arguments, config, inputs(), outputs, watch, console);
     if (arguments.has("output")) written += fmt::format("Result: {}\n", arguments.text("output"));
     if (arguments.has("report")) written += fmt::format("Report: {}\n", arguments.text("report"));
+    if (arguments.has("table")) written += fmt::format("Table: {}\n", arguments.text("table"));
+    if (arguments.has("export")) written += fmt::format("Export: {}\n", arguments.text("export"));
   }
   console.print(arguments.has("json") ? joined(json_lines(config, *answers), "\n") + "\n"
                                       : summary(config, *answers) + written);

@@ -16,14 +16,15 @@ namespace netprune::cli {
 namespace {
 
 /// The folder from which the stored paths lead to the inputs. Results often move together with them.
-std::string find_folder(const Communicator& comm, const Origin& origin, const std::string& result) {
+std::string find_folder(const Communicator& comm, const Origin& origin, const RunConfig& config,
+                        const std::string& result) {
   std::vector<std::string> folders{origin.directory, folder_of(result), "."};
   if (origin.arguments.text("output").find('/') == std::string::npos) std::swap(folders[0], folders[1]);
   for (const std::string& folder : folders)
     if (comm.all(path_exists(path_from(folder, origin.inputs.files.front())))) return folder;
   refuse(fmt::format("cannot find {}, an input of {}; say where it is now: netprune verify {} {}",
                      path_from(origin.directory, origin.inputs.files.front()), result, result,
-                     origin.arguments.operands.size() == 1 ? "IN" : "IN IN2"));
+                     config.inputs.size() == 1 ? "IN" : "IN IN2"));
 }
 
 void locate_inputs(const Communicator& comm, const Arguments& arguments, const Origin& origin,
@@ -36,7 +37,7 @@ void locate_inputs(const Communicator& comm, const Arguments& arguments, const O
           fmt::format("{0} was made from standard input; name a file with the same rows, or pipe them to: "
                       "netprune verify {0} {1}",
                       result, joined(config.inputs, " ")));
-    const std::string folder = find_folder(comm, origin, result);
+    const std::string folder = find_folder(comm, origin, config, result);
     for (std::string& input : config.inputs) input = path_from(folder, input);
   } else if (named.size() == config.inputs.size()) {
     config.inputs = named;

@@ -54,6 +54,17 @@ OptionGroup group_options() {
            {"largest-first", "", "number the groups by falling size"}}};
 }
 
+OptionGroup export_options(const Returns& returns) {
+  OptionGroup group{"Files for other tools", {}, false};
+  if (returns.groups != Groups::none)
+    group.options.push_back({"table", "FILE.csv", "a line for each group; implies --catalog"});
+  if (returns.solution() || returns.neighbors)
+    group.options.push_back({"export", "FILE", "the rows with their values, as .csv, .ply, .las or .laz"});
+  if (returns.solution())
+    group.options.push_back({"keep", "ROWS", "export only these: centers, grouped, masked or unmasked"});
+  return group;
+}
+
 OptionGroup output_options() {
   return {"Output",
           {json_flag,
@@ -82,6 +93,8 @@ CommandSpec job_command(const JobSpec& job) {
                        input_options(),
                        text_options(),
                        search_options()}};
+  if (OptionGroup exports = export_options(job.returns); !exports.options.empty())
+    command.groups.insert(command.groups.begin() + 2, std::move(exports));
   if (job.returns.groups != Groups::none) command.groups.insert(command.groups.begin() + 1, group_options());
   return command;
 }

@@ -23,9 +23,10 @@ Pivot parse_pivot(const std::string& text) {
 }
 
 /// A reader knows nothing of the requirement, so a summed column that it misses gets its position here.
-io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config) {
+io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config,
+                     const io::ReadOptions& reading) {
   try {
-    return io::read_input(comm, input, config.reading);
+    return io::read_input(comm, input, reading);
   } catch (const io::ChoiceError& error) {
     if (error.kind != io::ChoiceError::Kind::missing ||
         std::ranges::count(config.reading.sums, error.name) == 0)
@@ -33,6 +34,18 @@ io::Table read_table(const Communicator& comm, const std::string& input, const R
     const Formula formula(config.asked.front().question.require);
     throw formula.fault(formula.find(Formula::Quantity::sum, error.name)->offset, error.what());
   }
+}
+
+/// Of a second input, nothing is exported or catalogued.
+io::ReadOptions second_reading(const RunConfig& config) {
+  io::ReadOptions reading = config.reading;
+  reading.masses.clear();
+  reading.want_masses = reading.keep_fields = false;
+  if (!config.second_is_bare) return reading;
+  reading.weights.clear();
+  reading.colors.clear();
+  reading.want_box = false;
+  return reading;
 }
 
 }  // namespace
@@ -87,6 +100,12 @@ RunConfig plan_run(const Arguments& arguments) {
   if (command.job == nullptr) refuse(command.name + " is not a job");
   RunConfig config{
       command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
+  for (const OptionSpec& option : command.job->options)
+    if (option.names_second_set && arguments.has(option.name)) {
+      config.inputs.push_back(arguments.text(option.name));
+      config.second_is_bare = true;
+    }
+  if (std::ranges::count(config.inputs, "-") > 1) refuse("standard input can be only one of the inputs");
   config.options.geometry = plan_geometry(arguments);
   config.options.catalog = arguments.has("catalog") || arguments.has("masses") || arguments.has("table");
   config.options.largest_first = arguments.has("largest-first");
@@ -111,7 +130,8 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
   console.phase("read");
   Inputs inputs;
   for (const std::string& name : config.inputs) {
-    const io::Table& table = inputs.tables.emplace_back(read_table(comm, name, config));
+    const io::Table& table = inputs.tables.emplace_back(
+        read_table(comm, name, config, inputs.tables.empty() ? config.reading : second_reading(config)));
     for (const std::string& note : table.notes) console.note(note);
     inputs.files.insert(inputs.files.end(), table.files.begin(), table.files.end());
   }
@@ -126,7 +146,7 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
   if (config.reading.want_box) {
     const io::Table& first = inputs.tables.front();
     const io::Table& last = inputs.tables.back();
-    if (first.box != last.box)
+    if (first.box != last.box && !config.second_is_bare)
       refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
                          first.name, joined(first.box), last.name, joined(last.box)));
     config.options.geometry.periodic = first.box;

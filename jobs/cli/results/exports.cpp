@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "distributed/io/export/export.hpp"
-#include "distributed/io/formats/las/laz.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
@@ -18,9 +17,6 @@ void check_keep(const Arguments& arguments) {
   std::vector<std::string> choices;
   if (returns.groups != Groups::none) choices = {"centers", "grouped"};
   if (!returns.mask.empty()) choices.insert(choices.end(), {"masked", "unmasked"});
-  if (choices.empty())
-    refuse(fmt::format("{} has neither groups nor a mask, so --keep has nothing to go by; leave it out",
-                       arguments.command->name));
   if (std::ranges::count(choices, arguments.text("keep")) == 0)
     refuse(fmt::format("for {}, --keep must be one of {}, not '{}'", arguments.command->name, joined(choices),
                        arguments.text("keep")));
@@ -53,8 +49,8 @@ void plan_exports(const Arguments& arguments, RunConfig& config) {
   if (arguments.has("keep")) check_keep(arguments);
   for (const char* option : {"table", "export"})
     if (arguments.has(option) && config.asked.size() > 1)
-      refuse(fmt::format("--{} holds one answer, and a list asks for {}; give one value, or use --output", option,
-                         config.asked.size()));
+      refuse(fmt::format("--{} holds one answer, and a list asks for {}; give one value, or use --output",
+                         option, config.asked.size()));
   if (arguments.has("table")) {
     if (io::export_format_of(arguments.text("table")) != io::ExportFormat::csv)
       refuse(fmt::format("--table writes CSV, so '{}' must end in .csv", arguments.text("table")));
@@ -81,7 +77,8 @@ std::vector<std::uint8_t> Exports::kept_rows(const Result& result) const {
   if (keep == "centers") return io::mark_rows(comm_, result.labels.size(), result.centers);
   std::vector<std::uint8_t> kept;
   if (keep == "grouped")
-    std::ranges::transform(result.labels, std::back_inserter(kept), [](std::int64_t label) { return label >= 0; });
+    std::ranges::transform(result.labels, std::back_inserter(kept),
+                           [](std::int64_t label) { return label >= 0; });
   else if (!keep.empty())
     std::ranges::transform(result.mask, std::back_inserter(kept),
                            [masked = keep == "masked"](std::uint8_t mark) { return (mark != 0) == masked; });
@@ -95,8 +92,9 @@ void Exports::write(const Result& result, Console& console) {
   };
   if (arguments_.has("table")) {
     io::SharedFile file = start(groups_, "table");
-    io::write_group_table(comm_, file, table_, reading_,
-                          {result.centers, result.center_points, result.sizes, result.masses, result.radii, result.centroids});
+    io::write_group_table(
+        comm_, file, table_, reading_,
+        {result.centers, result.center_points, result.sizes, result.masses, result.radii, result.centroids});
   }
   if (arguments_.has("export")) {
     io::SharedFile file = start(rows_, "export");
