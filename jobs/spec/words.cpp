@@ -9,7 +9,7 @@ namespace netprune {
 std::string grouped(Count number) {
   std::string text = fmt::format("{}", number);
   const std::size_t sign = number < 0 ? 1 : 0;
-  for (std::size_t place = text.size(); place > 3 + sign; place -= 3) text.insert(place - 3, ",");
+  for (std::size_t place = text.size(); place > 3 + sign; place -= 3) text.insert(place - 3, 1, ',');
   return text;
 }
 
