@@ -8,12 +8,15 @@
 
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
+#include "distributed/finish/cluster/lower_bound.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
 
 namespace netprune {
 namespace {
+
+constexpr double loose_core_eps = 0.15;
 
 Guarantee guarantee_of_cluster(const Question& question) {
   return {.factor = 4 + question.eps, .minimizes = true};
@@ -40,23 +43,31 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   };
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, working, *original);
-  driver.refine(core_eps);
-
-  Result result = result_of(driver);
-  const Bounds core = driver.bounds();
-  if (core.upper == 0) {
+  driver.refine(loose_core_eps);
+  if (driver.bounds().upper == 0) {
+    Result result = result_of(driver);
     add_nearest_centers(result, workspace, cloud.tree().all(), 0);
     warn_of_single_points(workspace, result, "each meets the requirement by itself");
     return result;
   }
+
+  // A tight bracket makes the guarantee certain, but it is dear, and the clusters nearly always meet it
+  // without.
   const std::uint64_t seed = workspace.options().seed;
-  result.lower = clustering_lower_bound(cloud, working.family(), *original, core, seed);
-  workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
-  const Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
-  result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
-  result.lower = std::min(result.lower, result.value);
-  add_groups(result, workspace, clustering);
-  return result;
+  for (bool tight = needs_neediest_location(cloud, working.family(), *original, driver.bounds(), seed);;
+       tight = true) {
+    if (tight) driver.refine(core_eps);
+    Result result = result_of(driver);
+    const Bounds core = driver.bounds();
+    result.lower = clustering_lower_bound(cloud, working.family(), *original, core, seed);
+    workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
+    const Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
+    result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
+    result.lower = std::min(result.lower, result.value);
+    if (!tight && result.upper > (4 + eps) * result.lower) continue;
+    add_groups(result, workspace, clustering);
+    return result;
+  }
 }
 
 JobSpec cluster_job() {

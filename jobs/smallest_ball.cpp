@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "distributed/deciders/neighbor_rank.hpp"
+#include "distributed/finish/ball/peel.hpp"
 #include "distributed/finish/ball/search.hpp"
 #include "distributed/steps/select.hpp"
 #include "jobs/common/parts.hpp"
@@ -59,12 +60,15 @@ Ball best_of_sample(const WorkingSet& working, double eps, std::uint64_t seed) {
 /// allows.
 void search_cells(const Workspace& workspace, const WorkingSet& working, Driver& driver, double eps,
                   Ball& best, double& lower) {
-  const BallTester tester(working.first(), working.family());
   for (double stride = 1 + eps / 4; best.radius > (1 + eps) * lower; stride *= stride) {
     stride = std::min({stride, 2.0, std::sqrt(best.radius / lower)});
     const double step = std::max(1 + eps, stride);
     const double radius = next_up(next_up(best.radius / step));
-    const auto center = search_ball(tester, workspace.partition(), radius, radius * (step - 1) / 2);
+    const WorkingSet peeled = peel(working, radius, workspace.options().seed);
+    std::optional<Point> center;
+    if (peeled.size() > 0)
+      center = search_ball({peeled.first(), peeled.family()}, workspace.partition(), radius,
+                           radius * (step - 1) / 2);
     const Ball found = center ? ball_around(working, *center) : Ball();
     if (center ? found.radius >= best.radius : radius <= lower)
       return workspace.warn("the coordinates have too few digits left to place the ball's centre within eps");

@@ -25,7 +25,7 @@ def hops(ranks: int) -> int:
 
 
 def fan(ranks: int) -> int:
-    return math.ceil(ranks ** (1 / hops(ranks)))
+    return math.ceil(math.pow(ranks, 1 / hops(ranks)))
 
 
 def rounds(m: float, ranks: int) -> int:

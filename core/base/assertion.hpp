@@ -1,15 +1,21 @@
 // Invariants, which the test build checks. A broken one is a fault of netprune, never of its input.
 #pragma once
 
-#include <cstdio>
-#include <cstdlib>
+#include <exception>
+#include <stdexcept>
+#include <string>
 
 namespace netprune {
 
-/// Aborts, since an exception on one rank would leave the others waiting.
+/// An exception on one rank would leave the others waiting. The process's terminate handler shows the
+/// message.
 [[noreturn]] inline void fail_assertion(const char* condition, const char* file, int line) {
-  std::fprintf(stderr, "netprune: %s:%d: the invariant %s is broken\n", file, line, condition);
-  std::abort();
+  try {
+    throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": the invariant " + condition +
+                           " is broken");
+  } catch (...) {
+    std::terminate();
+  }
 }
 
 #ifdef NETPRUNE_ASSERTIONS

@@ -26,6 +26,8 @@ struct Bracket {
   T fails;
   T holds;
 };
+template <class T>
+Bracket(T, T) -> Bracket<T>;
 
 /// Halves the bracket until narrow_enough(bracket), or until its ends are neighbours. The ends are not
 /// tested.

@@ -12,7 +12,9 @@ namespace {
 
 constexpr std::size_t widest_digit = 11;
 constexpr std::size_t most_digits = 6;
-constexpr std::size_t few_keys = 48;
+constexpr std::size_t few_keys = 12;
+/// Clearing and adding up this many counters costs about as much as placing one key by comparisons.
+constexpr std::size_t counters_for_each_key = 32;
 
 /// Least significant digit first. One pass counts all the digits.
 template <class Digits>
@@ -43,9 +45,11 @@ void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, int low_bit
   for (const std::uint64_t key : keys) differing |= key ^ keys.front();
   const auto bits = static_cast<std::size_t>(std::bit_width(differing >> low_bit));
   if (bits == 0) return;
-  with_fixed_size<2, 3>((bits + widest_digit - 1) / widest_digit, [&](auto digits) {
-    sort_by_digits(keys, spare, low_bit, digits, (bits + digits - 1) / digits);
-  });
+  const std::size_t passes = (bits + widest_digit - 1) / widest_digit;
+  const std::size_t digit_bits = (bits + passes - 1) / passes;
+  if (passes << digit_bits > counters_for_each_key * keys.size()) return std::sort(keys.begin(), keys.end());
+  with_fixed_size<1, 2, 3>(passes,
+                           [&](auto digits) { sort_by_digits(keys, spare, low_bit, digits, digit_bits); });
 }
 
 std::vector<Index> ascending_order(std::span<const std::int64_t> values) {

@@ -19,6 +19,7 @@ struct Tuning {
   std::size_t splitter_samples = 4096;                ///< for each rank
   std::size_t top_boxes = 48;                         ///< replicated for each of a few ranks
   std::size_t least_edge_budget = 1 << 16;            ///< candidate edges that any rank may keep
+  std::int64_t replicated_edges = 1 << 13;            ///< between ranks, which every rank joins by itself
 
   // These may change the rounds and an approximate answer, never its validity.
   std::int64_t sample_points = 4096;

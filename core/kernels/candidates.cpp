@@ -107,7 +107,13 @@ struct Collector {
       Vector b = a;
       Vector c = a;
       Vector d = a;
+      const auto beyond = [&](Index lane, Vector sum)
+                              HWY_ATTR { return hn::Gt(sum, hn::Set(reals, radius2[lane])); };
       for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+        if (axis % axes_between_looks == 0 && 2 * axis >= space.dim() &&
+            hn::AllTrue(reals, hn::And(hn::And(beyond(lanes[0], a), beyond(lanes[1], b)),
+                                       hn::And(beyond(lanes[2], c), beyond(lanes[3], d)))))
+          break;
         const Vector x = hn::LoadU(reals, targets.axis(axis) + at);
         a = hn::Add(a, square(x, points[axis][0], space.period(axis)));
         b = hn::Add(b, square(x, points[axis][1], space.period(axis)));

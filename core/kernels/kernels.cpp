@@ -19,6 +19,12 @@ using Vector = hn::Vec<Reals>;
 constexpr Reals reals;
 constexpr Integers integers;
 
+constexpr auto ones_and_zeros = [] {
+  std::array<Weight, max_lanes + vector_overhang> weights{};
+  for (std::size_t lane = 0; lane < max_lanes; ++lane) weights[lane] = 1;
+  return weights;
+}();
+
 HWY_INLINE Lanes bits_of(hn::Mask<Reals> mask) {
   std::array<std::uint8_t, 8> bytes;
   hn::StoreMaskBits(reals, mask, bytes.data());
@@ -46,11 +52,14 @@ template <std::size_t fixed_dim, bool periodic>
 struct Shaped {
   static HWY_INLINE std::size_t dim(const Space& space) { return fixed_dim != 0 ? fixed_dim : space.dim(); }
 
-  /// The point's coordinates lie `stride` apart.
+  /// The point's coordinates lie `stride` apart. In many dimensions the sums may end once all exceed `limit`.
   static HWY_INLINE Vector distance2(const Space& space, Block block, Index at, const double* point,
-                                     std::size_t stride) {
+                                     std::size_t stride, const Vector* limit = nullptr) {
     Vector sum = hn::Zero(reals);
     for (std::size_t axis = 0; axis < dim(space); ++axis) {
+      if (fixed_dim == 0 && limit != nullptr && axis % axes_between_looks == 0 && axis > 0 &&
+          hn::AllTrue(reals, hn::Gt(sum, *limit)))
+        break;
       Vector gap = hn::Sub(hn::LoadU(reals, block.axis(axis) + at), hn::Set(reals, point[axis * stride]));
       if constexpr (periodic) {
         gap = hn::Abs(gap);
@@ -155,7 +164,7 @@ struct Shaped {
     for (Lanes rest = std::rotr(target_lanes, static_cast<int>(at)); rest != 0 && open != 0;) {
       for (int step = 0; step < 8 && rest != 0; ++step, rest &= rest - 1) {
         const Index target = (first_lane(rest) + at) % max_lanes;
-        const Vector sum = distance2(space, block, at, targets.first + target, targets.stride);
+        const Vector sum = distance2(space, block, at, targets.first + target, targets.stride, &least);
         const auto counts = hn::Gt(sum, floor);
         if constexpr (identify) {
           const auto rival = hn::Set(integers, target_rows[target]);
@@ -182,7 +191,7 @@ struct Shaped {
       // Lanes between the wanted ones hold points too, and looking at them is cheaper than masking them.
       const auto end = static_cast<Index>(std::bit_width(target_lanes));
       for (Index at = take_vector(target_lanes); at < end; at += static_cast<Index>(hn::Lanes(reals))) {
-        const Vector sum = distance2(space, targets, at, block.first + lane, block.stride);
+        const Vector sum = distance2(space, targets, at, block.first + lane, block.stride, &least);
         least = hn::IfThenElse(hn::And(hn::Gt(sum, floor), hn::FirstN(reals, end - at)), hn::Min(least, sum),
                                least);
       }
@@ -236,20 +245,19 @@ struct Shaped {
   static void weigh(const Space& space, Block block, Lanes lanes, Block targets, Index count,
                     const Weight* weights, const double* radius2, Weight* missing) {
     // Targets past the last weigh nothing, so the inner loop needs no mask.
-    HWY_ALIGN std::array<Weight, max_lanes + vector_overhang> padded;
-    if (weights == nullptr)
-      for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(integers)))
-        hn::Store(hn::Set(integers, 1), integers, &padded[at]);
-    else
-      std::copy_n(weights, count, padded.begin());
-    hn::StoreU(hn::Zero(integers), integers, &padded[count]);
+    std::array<Weight, max_lanes + vector_overhang> copied;
+    const Weight* padded = &ones_and_zeros[max_lanes - count];
+    if (weights != nullptr) {
+      hn::StoreU(hn::Zero(integers), integers, std::copy_n(weights, count, copied.data()));
+      padded = copied.data();
+    }
     for (; lanes != 0; lanes &= lanes - 1) {
       const Index lane = first_lane(lanes);
       auto total = hn::Zero(integers);
       for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
         const Vector sum = distance2(space, targets, at, block.first + lane, block.stride);
         const auto hits = hn::RebindMask(integers, hn::Le(sum, hn::Set(reals, radius2[lane])));
-        total = hn::Add(total, hn::IfThenElseZero(hits, hn::Load(integers, &padded[at])));
+        total = hn::Add(total, hn::IfThenElseZero(hits, hn::LoadU(integers, padded + at)));
       }
       missing[lane] -= hn::GetLane(hn::SumOfLanes(integers, total));
     }

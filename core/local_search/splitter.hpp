@@ -114,11 +114,13 @@ class Splitter {
 template <class Position>
 std::size_t Splitter::sort_by(Part part, double wall, Position&& position) {
   const std::span keys(keys_.data(), part.size());
+  // Keys of a few more bits than the members need make a short radix sort, and leave few ties to settle.
+  const auto steps = static_cast<double>(std::min<std::size_t>(8 * std::bit_ceil(part.size()), 1U << 31) - 1);
   std::size_t before_wall = 0;
   for (std::size_t i = 0; i < part.size(); ++i) {
     const double share = position(part[i]);
     before_wall += share < wall ? 1 : 0;
-    keys[i] = std::uint64_t{static_cast<std::uint32_t>(share * 0x1p31)} << 32 | part[i];
+    keys[i] = std::uint64_t{static_cast<std::uint32_t>(share * steps)} << 32 | part[i];
   }
   radix_sort(keys, keys.data() + keys.size(), 32);
   for (std::size_t i = 0, run = 0; i < part.size(); ++i) {

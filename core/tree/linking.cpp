@@ -231,6 +231,21 @@ void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2) {
   Linker(forest, a, b, radius2).run();
 }
 
+bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {
+  const Tree& tree = side.tree();
+  if (tree.empty() || tree.space().min_distance2(box, tree.box(id)) > radius2) return false;
+  tree.count_work(1);
+  const Node& node = tree.node(id);
+  const auto is_stranger = [&](Index location) { return forest.find(side.item(location)) != set; };
+  if (side.solid(id) && !is_stranger(node.begin)) return false;
+  if (!node.leaf())
+    return has_strangers(forest, side, box, radius2, set, id + 1) ||
+           has_strangers(forest, side, box, radius2, set, node.right);
+  Lanes near = tree.kernels().touch_within(tree.space(), tree.block(node.begin), node.lanes(), box, radius2);
+  while (near != 0 && !is_stranger(node.begin + first_lane(near))) near &= near - 1;
+  return near != 0;
+}
+
 bool visit_bridges(UnionFind& forest, Linked& a, Linked& b, double radius2, const BridgeVisitor& visit) {
   BridgeFinder finder(forest, a, b, radius2, visit);
   finder.run();

@@ -32,6 +32,9 @@ class Linked {
 /// Joins the sets of all pairs within reach, one from each side. Both sides may be the same object.
 void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2);
 
+/// Whether some location under a node, within reach of the box, is not in the set whose root is `set`.
+bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id = 0);
+
 /// Hears of pairs within reach whose sets differ, by location on each side. False ends the search.
 using BridgeVisitor = std::function<bool(Index, Index, double distance2)>;
 /// Visits each such pair once, and joins nothing. Returns whether it got to the end.

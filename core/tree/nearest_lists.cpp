@@ -35,8 +35,7 @@ void NearestLists::search(Packet& packet) {
   }
   packet.lanes = asked;
   if (guessed == 0 || target_.dim() > most_guessed_dim) return;
-  guess2_ = 0;
-  for_each_lane(guessed, [&](Index lane) { guess2_ = std::max(guess2_, packet.distance2[lane]); });
+  guess2_ = packet.widest(guessed);
 }
 
 Lanes NearestLists::fill(Packet& packet) {

@@ -15,6 +15,12 @@ struct Packet {
   std::array<double, max_lanes> distance2{};
   std::array<std::int64_t, max_lanes> value{};  ///< a row or a weight, as the walk says
 
+  /// The largest `distance2` among some lanes.
+  [[nodiscard]] double widest(Lanes among) const {
+    double most = 0;
+    for_each_lane(among, [&](Index lane) { most = std::max(most, distance2[lane]); });
+    return most;
+  }
   /// For a walk through all of another tree.
   void restart(const Tree& target) {
     static constexpr Index root = 0;

@@ -22,20 +22,41 @@ void descend(const Tree& target, Packet& packet, Index id, Lanes lanes, Enter& e
   }
 }
 
-/// The own leaf comes first, because it settles most lanes.
+template <class Enter, class Scan>
+void descend_if_near(const Tree& target, Packet& packet, Index id, Enter& enter, Scan& scan) {
+  descend(target, packet, id,
+          target.kernels().touch(target.space(), packet.points, packet.lanes, target.box(id),
+                                 packet.distance2.data()),
+          enter, scan);
+}
+
+/// Walks the rest of a node that holds the packet's own leaf, from that leaf upwards. Most siblings on the
+/// way are out of reach of the whole packet. Returns how far its lanes then reach.
+template <class Enter, class Scan>
+double ascend(const Tree& target, Packet& packet, Index id, Enter& enter, Scan& scan) {
+  if (id == packet.leaf) return packet.widest(packet.lanes);
+  const Index right = target.node(id).right;
+  const double widest = ascend(target, packet, packet.leaf < right ? id + 1 : right, enter, scan);
+  const Index sibling = packet.leaf < right ? right : id + 1;
+  if (packet.lanes == 0 || target.space().min_distance2(packet.box, target.box(sibling)) > widest)
+    return widest;
+  descend_if_near(target, packet, sibling, enter, scan);
+  return packet.widest(packet.lanes);
+}
+
+/// The own leaf comes first, because it settles most lanes. No node above it is entered.
 template <class Enter, class Scan>
 void walk(const Tree& target, Packet& packet, Enter enter, Scan scan) {
   target.count_work(lane_count(packet.lanes));
-  const Index own = packet.own ? packet.leaf : no_index;
   if (packet.own)
-    if (const Lanes lanes = enter(own, packet.lanes); lanes != 0) scan(own, lanes);
-  const auto enter_others = [&](Index id, Lanes lanes) { return id == own ? 0 : enter(id, lanes); };
+    if (const Lanes lanes = enter(packet.leaf, packet.lanes); lanes != 0) scan(packet.leaf, lanes);
+  const Index own = packet.own ? target.node(packet.leaf).begin : no_index;
   for (const Index start : packet.starts) {
     if (packet.lanes == 0) return;
-    if (start == own) continue;
-    const Lanes lanes = target.kernels().touch(target.space(), packet.points, packet.lanes, target.box(start),
-                                               packet.distance2.data());
-    if (lanes != 0) descend(target, packet, start, lanes, enter_others, scan);
+    if (const Node& node = target.node(start); own < node.begin || own >= node.end)
+      descend_if_near(target, packet, start, enter, scan);
+    else if (!node.leaf())
+      ascend(target, packet, start, enter, scan);
   }
 }
 
@@ -75,10 +96,8 @@ void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet) {
     const Node& leaf = target.node(id);
     Lanes candidates = leaf.lanes();
     if (!(packet.own && id == packet.leaf) && lane_count(lanes) > 8) {
-      double widest = 0;
-      for_each_lane(lanes, [&](Index lane) { widest = std::max(widest, packet.distance2[lane]); });
-      candidates =
-          kernels.touch_within(target.space(), target.block(leaf.begin), candidates, packet.box, widest);
+      candidates = kernels.touch_within(target.space(), target.block(leaf.begin), candidates, packet.box,
+                                        packet.widest(lanes));
       if (candidates == 0) return;
     }
     packet.lanes &= ~lanes | kernels.nearest(target.space(), packet.points, lanes, target.block(leaf.begin),
@@ -116,11 +135,7 @@ void weigh_within(const Tree& target, double radius2, Packet& packet) {
   };
   const auto enter = [&](Index id, Lanes lanes) {
     const Lanes whole = enclosing(target, packet, id, lanes, radius2);
-    // The own leaf has been counted already.
-    const bool above_own = packet.own && id != packet.leaf &&
-                           target.node(id).begin <= target.node(packet.leaf).begin &&
-                           target.node(packet.leaf).end <= target.node(id).end;
-    const Weight weight = target.node_weight(id) - (above_own ? target.node_weight(packet.leaf) : 0);
+    const Weight weight = target.node_weight(id);
     for_each_lane(whole, [&](Index lane) { packet.value[lane] -= weight; });
     retire(whole);
     return lanes & ~whole;
@@ -170,7 +185,7 @@ void tally_within(const Tree& target, const TreeSketches& sketches, double radiu
       retire(lane);
     });
   };
-  packet.own = false;  // A sketch cannot be taken out of an ancestor's again.
+
   walk(target, packet, enter, scan);
 }
 

@@ -11,7 +11,7 @@ constexpr double window_sigmas = 3;
 /// How far a proposal reaches on the side where the sample has no value.
 constexpr double open_side_below = 32;
 constexpr double open_side_above = 4;
-constexpr std::int64_t smallest_sample = 128;
+constexpr std::int64_t smallest_sample = 512;
 
 }  // namespace
 
@@ -132,12 +132,13 @@ Proposal KthNeighborDistance::propose(std::uint64_t seed) {
 
 Proposal KthNeighborDistance::propose_with_slack(std::uint64_t seed) {
   const bool extreme = k_ == 1 || k_ == undecided_weight_;  // Then a sample only tells the scale.
-  const Window guess = window(seed, std::max(eps_ / 8, extreme ? 0.02 : 0));
+  const Window guess = window(seed, std::max(eps_ / 16, extreme ? 0.02 : 0));
   if (guess.high == 0 && at_most(0)) return Solved{0};
   const bool bounded = guess.high > 0 && guess.high < infinity;
   if (!bounded && guess.low <= 0) return {};
-  // The sample itself proves this. For the nearest location, a test is cheap and leaves few undecided.
+  // The sample itself proves these. For the nearest location, a test is cheap and leaves few undecided.
   if (k_ == 1 && bounded && predicate_.tester_) note(guess.high, true);
+  if (k_ == undecided_weight_ && guess.low > 0 && predicate_.tester_) note(guess.low, false);
   if (!bounded) return Bounds{space().distance(guess.low), space().distance(guess.low) * open_side_above};
   const double high = space().distance(guess.high);
   if (guess.low <= 0) return Bounds{high / open_side_below, high};
@@ -257,6 +258,11 @@ Row KthNeighborDistance::witness() {
 Row KthNeighborDistance::nearly_first(double eps) {
   narrow_to(eps);
   return least_row(comm_, queries_, predicate_.met(queries_, undecided_, holds()));
+}
+
+Row KthNeighborDistance::nearly_last(double eps) {
+  narrow_to(eps);
+  return first_beyond(fails());
 }
 
 Row KthNeighborDistance::first_beyond(double distance2) {

@@ -52,6 +52,8 @@ class KthNeighborDistance final : public Threshold {
   Proposal propose(std::uint64_t seed) override;
   /// Collective. For the first rank: the least row of a query whose radius is within 1 + eps of the optimum.
   Row nearly_first(double eps);
+  /// Collective. The same for the last rank, whose radius is above zero.
+  Row nearly_last(double eps);
   /// Collective. For the last rank: the least row of a query whose radius exceeds `distance2`, and all that
   /// have failed a test. The optimum does.
   Row first_beyond(double distance2);

@@ -16,10 +16,10 @@ using Triple = std::array<double, moment_axes>;
 /// Positions in a cell are rounded down to this many steps, so that sums are exact and have no order.
 constexpr std::int64_t steps_in_a_cell = 4096;
 /// Every rank holds all cells, and all pairs of them are looked at.
-constexpr std::int64_t most_cells = 24000;
-/// Diagonals of the cells to try, in units of eps times the distance.
-constexpr std::array diagonals_to_try{1.75, 1.2, 0.75};
-constexpr int most_grids = 8;
+constexpr std::int64_t most_cells = 36000;
+/// The diagonal of the coarsest cells that are tried, in units of eps times the distance.
+constexpr double widest_diagonal = 2.5;
+constexpr int most_grids = 12;
 constexpr std::size_t pairs_for_a_guess = 1 << 16;
 
 struct CellSums {
@@ -35,7 +35,7 @@ struct CellMoments {
   Triple mean{};        ///< from the corner
   double share = 0;     ///< of the cloud's weight
   double variance = 0;  ///< the mean squared distance from the mean
-  double steepest = 0;  ///< no direction has a larger variance
+  Triple spreads{};     ///< the variance in a direction u is at most the sum of these times the squares of u
   double reach = 0;     ///< no point is farther from the mean
 };
 
@@ -86,15 +86,15 @@ std::vector<CellMoments> moments_of(const DistributedTree& cloud, const Grid& gr
     for (std::size_t a = 0; a < moment_axes; ++a)
       cell.mean[a] = static_cast<double>(sums.first[a]) / weight * side[a] / steps_in_a_cell;
     for (std::size_t a = 0; a < moment_axes; ++a) {
-      double row = 0;  // Gershgorin's bound on the largest eigenvalue.
+      // A diagonal matrix of the rows' sums of magnitudes dominates the covariance.
       for (std::size_t b = 0; b < moment_axes; ++b) {
         const double product = static_cast<double>(sums.second[std::max(a, b)][std::min(a, b)]) / weight *
                                side[a] * side[b] / (steps_in_a_cell * steps_in_a_cell);
         const double covariance = std::abs(product - cell.mean[a] * cell.mean[b]) + 0x1p-48;
-        row += covariance;
+        cell.spreads[a] += covariance;
         if (a == b) cell.variance += covariance;
       }
-      cell.steepest = std::max(cell.steepest, row);
+
       const double farthest = std::max(cell.mean[a], side[a] - cell.mean[a]);
       cell.reach += farthest * farthest;
     }
@@ -107,33 +107,35 @@ std::vector<CellMoments> moments_of(const DistributedTree& cloud, const Grid& gr
 class CellPairs {
  public:
   /// Collective.
-  CellPairs(const DistributedTree& first, const DistributedTree& second, const Grid& grid)
+  CellPairs(const DistributedTree& first, const DistributedTree& second, const Grid& grid, std::uint64_t seed)
       : comm_(first.comm()),
         space_(first.space()),
         diagonal_(std::sqrt(grid.diagonal())),
         one_set_(&first == &second),
         from_(moments_of(first, grid)),
-        to_(one_set_ ? from_ : moments_of(second, grid)) {}
-
-  /// About the distance that has that share of the pairs up to it.
-  [[nodiscard]] double guess(double share, std::uint64_t seed) const {
+        to_(one_set_ ? from_ : moments_of(second, grid)) {
     const auto running_shares = [](const std::vector<CellMoments>& cells) {
       std::vector<double> ends;
+      ends.reserve(cells.size());
       for (const CellMoments& cell : cells) ends.push_back(cell.share + (ends.empty() ? 0 : ends.back()));
       return ends;
     };
     const std::array ends{running_shares(from_), running_shares(to_)};
-    std::vector<double> distances2;
     for (std::size_t pair = 0; pair < pairs_for_a_guess; ++pair) {
       const auto drawn = [&](std::size_t side) {
         return std::lower_bound(ends[side].begin(), ends[side].end() - 1,
                                 unit_interval(draw(seed, 2 * pair + side))) -
                ends[side].begin();
       };
-      const CellMoments& a = from_[drawn(0)];
-      const CellMoments& b = to_[drawn(1)];
-      distances2.push_back(apart2(a, b) + a.variance + b.variance);
+      sample_.emplace_back(&from_[drawn(0)], &to_[drawn(1)]);
     }
+  }
+
+  /// About the distance that has that share of the pairs up to it.
+  [[nodiscard]] double guess(double share) const {
+    std::vector<double> distances2;
+    distances2.reserve(sample_.size());
+    for (const auto& [a, b] : sample_) distances2.push_back(apart2(*a, *b) + a->variance + b->variance);
     const auto place = std::min(static_cast<std::size_t>(share * pairs_for_a_guess), pairs_for_a_guess - 1);
     std::ranges::nth_element(distances2, distances2.begin() + place);
     return space_.distance(distances2[place] * diagonal_ * diagonal_);
@@ -150,6 +152,13 @@ class CellPairs {
     const double low = in_diagonals(bounds.lower, 1);
     const double high = in_diagonals(bounds.upper, -1);
     if (!(high > 0)) return false;
+    std::array<double, 2> expected{};
+    for (const auto& [a, b] : sample_) {
+      const auto [most, least] = shares_within(*a, *b, low, high);
+      expected = {expected[0] + most / pairs_for_a_guess, expected[1] + least / pairs_for_a_guess};
+    }
+    if (expected[0] > share || expected[1] < share)
+      return false;  // The pass over all pairs would be in vain.
     std::array<std::int64_t, 2> totals{};
     for (auto i = static_cast<std::size_t>(comm_.rank()); i < from_.size(); i += comm_.size()) {
       const std::size_t end = one_set_ ? i + 1 : to_.size();
@@ -190,14 +199,18 @@ class CellPairs {
   [[nodiscard]] std::array<double, 2> shares_within(const CellMoments& a, const CellMoments& b, double low,
                                                     double high) const {
     const double distance2 = apart2(a, b);
-    if (distance2 > (high + 2) * (high + 2)) return {0, 0};
-    if (low > 2 && distance2 < (low - 2) * (low - 2) && low < high) return {1, 1};
-    const double distance = std::sqrt(distance2);
     const double reach = a.reach + b.reach;
+    const double margin =
+        periodic_ ? 2 : reach;  // In a box, the means' nearest images may not be the corners'.
+    if (distance2 > (high + margin) * (high + margin) && low < high) return {0, 0};
+    if (low > margin && distance2 < (low - margin) * (low - margin) && low < high) return {1, 1};
+    const double distance = std::sqrt(distance2);
     // The mean of the pairs' squared distances, and a bound on their standard deviation.
     const double mean = distance2 + a.variance + b.variance;
-    const double deviation =
-        2 * distance * std::sqrt(a.steepest + b.steepest) + reach * std::sqrt(a.variance + b.variance);
+    double along = 0;
+    for (std::size_t axis = 0; axis < moment_axes; ++axis)
+      along += step(a, b, axis) * step(a, b, axis) * (a.spreads[axis] + b.spreads[axis]);
+    const double deviation = 2 * std::sqrt(along) + reach * std::sqrt(a.variance + b.variance);
     const auto tail = [&](double gap) {
       return gap > 0 ? deviation * deviation / (deviation * deviation + gap * gap) : 1;
     };
@@ -213,6 +226,7 @@ class CellPairs {
   bool one_set_;
   std::vector<CellMoments> from_;
   std::vector<CellMoments> to_;
+  std::vector<std::pair<const CellMoments*, const CellMoments*>> sample_;  ///< drawn by weight
 };
 
 }  // namespace
@@ -224,23 +238,21 @@ std::optional<Bounds> bracket_by_moments(const DistributedTree& first, const Dis
   eps = std::min(eps, 1.0);
   const double half_width = std::sqrt(1 + 0.999 * eps);
   double guess = bracket.upper;
-  std::size_t failures = 0;
-  for (int grids = 0; grids < most_grids && failures < diagonals_to_try.size(); ++grids) {
-    const auto grid_for = [&](double distance) {
-      return Grid::finer_than(space, diagonals_to_try[failures] * eps * distance);
-    };
-    const Grid grid = grid_for(guess);
+  const auto halvings_for = [&](double distance) {
+    return Grid::finer_than(space, widest_diagonal * eps * distance).halvings();
+  };
+  for (int grids = 0, halvings = halvings_for(guess); grids < most_grids;
+       ++grids, halvings = std::max(halvings + 1, halvings_for(guess))) {
+    const Grid grid(space, halvings);
     const auto few_cells = [&](const DistributedTree& cloud) {
       return coarsen(cloud, grid).size <= std::min(most_cells, cloud.size() / 2);
     };
     if (!few_cells(first) || (&first != &second && !few_cells(second))) break;
-    const CellPairs cells(first, second, grid);
-    guess = std::clamp(cells.guess(share, seed), bracket.lower, bracket.upper);
-    if (grid_for(guess).halvings() > grid.halvings()) continue;
+    const CellPairs cells(first, second, grid, seed);
+    guess = std::clamp(cells.guess(share), bracket.lower, bracket.upper);
     const Bounds bounds{guess / half_width, guess * half_width};
     if (bounds.upper <= (1 + eps) * bounds.lower && cells.prove(share, bounds))
       return Bounds{std::max(bounds.lower, bracket.lower), std::min(bounds.upper, bracket.upper)};
-    ++failures;
   }
   return std::nullopt;
 }

@@ -70,8 +70,13 @@ WorkingSet WorkingSet::pruned(double radius) const {
     subtract(kept, with_none_within(all(), tree, kept, set.space().below(radius), true));
     return tree.list(kept);
   };
-  const std::vector<Index> kept = survivors(*first_);
-  WorkingSet next(first_->subset(kept), second_ ? second_->subset(survivors(*second_)) : nullptr);
+  WorkingSet next = subset(survivors(*first_));
+  if (second_) next.second_ = second_->subset(survivors(*second_));
+  return next;
+}
+
+WorkingSet WorkingSet::subset(const std::vector<Index>& kept) const {
+  WorkingSet next(first_->subset(kept), nullptr);
   if (family_ && family_->least) {
     next.family_ = weight_at_least(*family_->least, next.first().tree());
   } else if (family_) {

@@ -24,6 +24,8 @@ class WorkingSet {
   /// The locations of both sets together, which are merged on the first call.
   [[nodiscard]] const DistributedTree& all() const;
 
+  /// Some locations of the first set, in ascending order, with their part of the family.
+  [[nodiscard]] WorkingSet subset(const std::vector<Index>& kept) const;
   /// Without the locations that have no other at less than `radius`.
   [[nodiscard]] WorkingSet pruned(double radius) const;
   /// With each location moved to the nearest point of a net at `radius`. `move` gets the longest such

@@ -18,57 +18,90 @@ Components::Components(const DistributedTree& cloud)
 void Components::link(double radius2) {
   UnionFind& forest = pieces_.forest();
   link_within(forest, own_, own_, radius2);
-  // At a radius as large as the boxes, the leaders alone join most of them, and then no halo need be sent.
-  const TopTree& top_tree = cloud_->top_tree();
-  const std::vector<BoxLabel> labels = box_labels();
-  const Tree& all_leaders = top_tree.leaders();
-  std::vector<Index> near;
-  std::vector<Index> items;
-  Point point;
-  for (Index leader = 0; leader < all_leaders.size() && !cloud_->tree().empty(); ++leader) {
-    all_leaders.copy_point(leader, point.data());
-    if (cloud_->space().min_distance2({point.data(), point.data()}, cloud_->tree().box(0)) > radius2)
-      continue;
-    near.push_back(leader);
-    items.push_back(pieces_.item_with(labels[top_tree.box_of_leader(leader)].leader));
-  }
-  const Tree near_leaders = all_leaders.subset(near);
-  Linked leaders(near_leaders, forest, std::move(items));
-  link_within(forest, own_, leaders, radius2);
+  const auto join = [&](Linked& halo) { link_within(forest, own_, halo, radius2); };
+  // In dense places one location of each solid node joins nearly all that the others could.
+  std::vector<Route> leaders;
+  for (const Route& border : border_nodes(radius2))
+    if (own_.solid(border.item)) leaders.push_back({border.rank, own_.tree().node(border.item).leader});
+  show(leaders, join);
   pieces_.unify(cloud_->comm());
-  visit_halos(radius2, [&](Linked& halo) { link_within(forest, own_, halo, radius2); });
+  visit_halos(radius2, join);
   pieces_.unify(cloud_->comm());
 }
 
-std::vector<Components::BoxLabel> Components::box_labels() {
-  std::vector<BoxLabel> labels;
-  for (const Index id : cloud_->top_tree().own_nodes())
-    labels.push_back({pieces_.key_of(own_.tree().node(id).leader), own_.solid(id)});
-  return cloud_->comm().gather_all(labels);
+std::vector<Components::Route> Components::border_nodes(double radius2) const {
+  const Tree& tree = own_.tree();
+  std::vector<Route> nodes;
+  for (std::vector<Index> open(tree.empty() ? 0 : 1, 0); !open.empty();) {
+    const Index id = open.back();
+    open.pop_back();
+    std::vector<int> ranks = cloud_->top_tree().ranks_near(tree.box(id), radius2);
+    std::erase_if(ranks, [&](int rank) { return !sends_to(cloud_->comm().rank(), rank); });
+    if (ranks.empty()) continue;
+    tree.count_work(1);
+    if (tree.node(id).leaf() ||
+        (own_.solid(id) && tree.space().max_distance2(tree.box(id), tree.box(id)) <= radius2))
+      for (const int rank : ranks) nodes.push_back({rank, id});
+    else
+      open.insert(open.end(), {tree.node(id).right, id + 1});
+  }
+  return nodes;
+}
+
+void Components::drop_settled(std::vector<Route>& nodes, double radius2) {
+  const Communicator& comm = cloud_->comm();
+  const Tree& tree = own_.tree();
+  const std::size_t dim = tree.dim();
+  Mail<double> boxes;  // Each is followed by the bits of its key.
+  for (const auto& [rank, id] : nodes) {
+    if (!own_.solid(id)) continue;
+    boxes[rank].insert(boxes[rank].end(), tree.box(id).low, tree.box(id).high + dim);
+    boxes[rank].push_back(std::bit_cast<double>(pieces_.key_of(tree.node(id).begin)));
+  }
+  const std::vector<int> asked = addressees(boxes);
+  Mail<char> wanted;
+  for (const auto& [rank, words] : comm.exchange(std::move(boxes)))
+    for (std::size_t at = 0; at < words.size(); at += 2 * dim + 1)
+      wanted[rank].push_back(
+          static_cast<char>(has_strangers(pieces_.forest(), own_, {&words[at], &words[at + dim]}, radius2,
+                                          pieces_.set_with(std::bit_cast<Key>(words[at + 2 * dim])))));
+  wanted = comm.reply(std::move(wanted), asked);
+  std::map<int, std::size_t> read;
+  std::erase_if(nodes, [&](const Route& node) {
+    return own_.solid(node.item) && wanted[node.rank][read[node.rank]++] == 0;
+  });
 }
 
 void Components::visit_halos(double radius2, const HaloVisitor& visit) {
+  const Tree& tree = own_.tree();
+  if (cloud_->top_tree().has_foreign_boxes()) own_.inspect_all(pieces_.forest());
+  std::vector<Route> nodes = border_nodes(radius2);
+  drop_settled(nodes, radius2);
+  std::vector<Route> locations;
+  Packet packet;
+  packet.distance2.fill(radius2);
+  for (const Route& border : nodes) {
+    // The nodes under one follow it.
+    for (Index id = border.item; id < tree.nodes().size() && tree.node(id).begin < tree.node(border.item).end;
+         ++id) {
+      const Node& leaf = tree.node(id);
+      if (!leaf.leaf()) continue;
+      packet.points = tree.block(leaf.begin);
+      packet.lanes = leaf.lanes();
+      packet.box = tree.box(id);
+      cloud_->top_tree().for_each_rank_near(packet, [&](int rank, Lanes lanes) {
+        for_each_lane(rank == border.rank ? lanes : 0, [&](Index lane) {
+          locations.push_back({rank, leaf.begin + lane});
+        });
+      });
+    }
+  }
+  show(locations, visit);
+}
+
+void Components::show(const std::vector<Route>& routes, const HaloVisitor& visit) {
   const Communicator& comm = cloud_->comm();
   const Tree& tree = own_.tree();
-
-  const std::vector<BoxLabel> labels = box_labels();
-  std::vector<std::pair<int, Index>> routes;
-  const auto route = [&](Packet& packet, Index first) {
-    const auto strangers = [&](Index box, Lanes lanes) {
-      if (labels[box].solid)
-        for_each_lane(lanes, [&](Index lane) {
-          lanes &= ~(Lanes{pieces_.key_of(first + lane) == labels[box].leader} << lane);
-        });
-      return lanes;
-    };
-    packet.distance2.fill(radius2);
-    cloud_->top_tree().for_each_rank_near(packet, strangers, [&](int rank, Lanes lanes) {
-      if (sends_to(comm.rank(), rank))
-        for_each_lane(lanes, [&](Index lane) { routes.emplace_back(rank, first + lane); });
-    });
-  };
-  if (cloud_->top_tree().has_foreign_boxes())
-    for_each_packet(tree, tree.all(), Tree(tree.context()), radius2, settles_nothing, route);
   struct Member {
     Row row;
     Key key;

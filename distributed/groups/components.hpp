@@ -30,17 +30,22 @@ class Components {
   Grouping grouping();
 
  private:
-  /// What a rank tells of a box of the top tree.
-  struct BoxLabel {
-    Key leader;
-    bool solid;  ///< all of the box is in the leader's component
+  /// A node or a location, and a rank that has it in reach.
+  struct Route {
+    int rank;
+    Index item;
   };
   using HaloVisitor = std::function<void(Linked& halo)>;
 
-  std::vector<BoxLabel> box_labels();
-  /// Shows each rank, in bounded rounds, foreign locations in its reach, so that each pair across ranks is
-  /// seen once unless it is known to be in one component.
+  /// Shows each rank foreign locations in its reach, so that each pair across ranks is seen once unless it is
+  /// known to be in one component.
   void visit_halos(double radius2, const HaloVisitor& visit);
+  /// Not collective. Leaves, and solid nodes no wider than the radius, that this rank should show to another.
+  [[nodiscard]] std::vector<Route> border_nodes(double radius2) const;
+  /// Drops the solid nodes near which the other rank has only members of their own component.
+  void drop_settled(std::vector<Route>& nodes, double radius2);
+  /// Sends locations in bounded rounds.
+  void show(const std::vector<Route>& routes, const HaloVisitor& visit);
 
   const DistributedTree* cloud_;
   DistributedUnionFind pieces_;

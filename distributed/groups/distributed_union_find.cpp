@@ -19,6 +19,11 @@ Index DistributedUnionFind::item_with(Key key) {
   return item;
 }
 
+Index DistributedUnionFind::set_with(Key key) {
+  const auto found = item_with_key_.find(key);
+  return found == item_with_key_.end() ? no_index : forest_.find(found->second);
+}
+
 void DistributedUnionFind::tie(Index item, Key key) {
   const Index root = forest_.join(item, item_with_key_.try_emplace(key, item).first->second);
   key_of_root_[root] = key;

@@ -20,6 +20,8 @@ class DistributedUnionFind {
   Key key_of(Index item);
   /// An item with that key. If there is none, a new one stands for the foreign piece.
   Index item_with(Key key);
+  /// The root of the piece with that key, or no_index if this rank has none.
+  Index set_with(Key key);
   void tie(Index item, Key key);
 
   /// Collective. Afterwards a component has one key, and at most one piece on each rank.

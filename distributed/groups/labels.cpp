@@ -2,6 +2,8 @@
 
 #include <unordered_map>
 
+#include "core/base/radix_sort.hpp"
+#include "core/tree/union_find.hpp"
 #include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
@@ -67,13 +69,32 @@ void normalise(std::vector<std::pair<Key, Key>>& edges) {
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
 }
 
+/// Not collective. Replaces each key by the least of its component in a graph that is all at hand.
+void replace_by_least(const std::vector<std::array<Key, 2>>& edges, std::vector<Key>& keys) {
+  std::vector<Key> ends;
+  for (const auto& edge : edges) ends.insert(ends.end(), edge.begin(), edge.end());
+  std::vector<Key> vertices;
+  std::vector<Index> vertex_of(ends.size());
+  for (const Index end : ascending_order(ends)) {
+    if (vertices.empty() || vertices.back() != ends[end]) vertices.push_back(ends[end]);
+    vertex_of[end] = static_cast<Index>(vertices.size() - 1);
+  }
+  UnionFind forest(vertices.size());
+  for (std::size_t end = 0; end < ends.size(); end += 2) forest.join(vertex_of[end], vertex_of[end + 1]);
+  for (Key& key : keys)
+    if (const auto found = std::ranges::lower_bound(vertices, key); found != vertices.end() && *found == key)
+      key = vertices[forest.find(static_cast<Index>(found - vertices.begin()))];
+}
+
 }  // namespace
 
 std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std::pair<Key, Key>> edges,
                                       std::vector<Key> keys) {
   HashedForest forest(comm);
   bool hooked = false;
-  for (normalise(edges); comm.any(!edges.empty()); normalise(edges)) {
+  std::int64_t left = 0;
+  for (normalise(edges); (left = comm.sum(std::ssize(edges))) > comm.tuning().replicated_edges;
+       normalise(edges)) {
     forest.hook(edges);
     forest.flatten();
     hooked = true;
@@ -83,6 +104,11 @@ std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std:
     for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {ends[2 * i], ends[2 * i + 1]};
   }
   if (hooked) forest.replace_by_parents(keys);
+  if (left == 0) return keys;
+  std::vector<std::array<Key, 2>> last;
+  last.reserve(edges.size());
+  for (const auto& [a, b] : edges) last.push_back({a, b});
+  replace_by_least(comm.gather_all(last), keys);
   return keys;
 }
 

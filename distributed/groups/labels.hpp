@@ -8,7 +8,8 @@ namespace netprune {
 using Key = std::int64_t;
 
 /// Collective. For each of `keys`, the least key of its component. The rounds grow as the logarithm of the
-/// graph's size, whatever its diameter, and the vertices are spread over the ranks by hash.
+/// graph's size, whatever its diameter, and the vertices are spread over the ranks by hash. Once the edges
+/// are few, every rank finishes on a copy of them.
 std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std::pair<Key, Key>> edges,
                                       std::vector<Key> keys);
 

@@ -1,6 +1,7 @@
 #include "distributed/steps/ball_sifting.hpp"
 
 #include "core/geometry/curve.hpp"
+#include "distributed/steps/select.hpp"
 
 namespace netprune {
 namespace {
@@ -12,11 +13,45 @@ constexpr double extent_of_a_part = 0.6;
 /// The wider a group, the likelier it stays in doubt, so it needs this many queries times its extent to pay.
 constexpr double queries_for_each_extent = 128;
 constexpr Index fewest_queries = 4;
+constexpr std::size_t parts_of_a_dear_level = 6;
+/// A scout pays if it has at most one in this many locations.
+constexpr double least_thinning = 8;
+/// About three standard deviations of the sampled weight in a ball.
+constexpr double doubt_of_a_scout = 0.03;
+
+/// Guesses the verdicts on very large balls from a sample of the target, so that only those are tested which
+/// are likely to settle something.
+class Scout {
+ public:
+  /// Collective.
+  Scout(const DistributedTree& target, Weight least, std::int64_t size)
+      : sample_(target.comm(),
+                sample_by_weight(target.tree(), target.tree().all(), target.weight(), size, 0)),
+        nearly_(tester_for(target, least, 1 - doubt_of_a_scout)),
+        amply_(tester_for(target, least, 1 + doubt_of_a_scout)) {}
+
+  /// A ball that fails this probably fails, and one that meets the other probably meets.
+  [[nodiscard]] const BallTester& nearly() const { return nearly_; }
+  [[nodiscard]] const BallTester& amply() const { return amply_; }
+
+ private:
+  [[nodiscard]] BallTester tester_for(const DistributedTree& target, Weight least, double factor) const {
+    const double share = factor * static_cast<double>(least) / static_cast<double>(target.weight());
+    return {sample_,
+            weight_at_least(std::max<Weight>(1, std::llround(share * static_cast<double>(sample_.weight()))),
+                            sample_.tree())};
+  }
+
+  DistributedTree sample_;
+  BallTester nearly_;
+  BallTester amply_;
+};
 
 class BallSifter {
  public:
   BallSifter(const BallTester& tester, const Tree& queries, const Selection& selection, double radius2)
-      : tester_(tester),
+      : comm_(tester.target().comm()),
+        tester_(tester),
         queries_(queries),
         selection_(selection),
         dim_(queries.dim()),
@@ -32,42 +67,12 @@ class BallSifter {
     if (!queries.empty() && rounding_ < widest_extent) add_groups(0, widest_extent);
   }
 
-  BallVerdicts run(EnoughVerdicts enough, bool failures_only) {
-    const Communicator& comm = tester_.target().comm();
-    BallVerdicts verdicts{queries_.none(), queries_.none()};
-    for (bool more = comm.any(!groups_.empty()); more && !enough.in(verdicts);) {
-      const std::vector<Group> groups = std::exchange(groups_, {});
-      std::vector<Index> places;
-      const Tree middles = make_tree(queries_.context(), std::exchange(middles_, {}), {}, {}, &places);
-      std::vector<double> extents(middles.size(), 0);
-      for (std::size_t i = 0; i < groups.size(); ++i)
-        extents[places[i]] = std::max(extents[places[i]], groups[i].extent);
-      Selection open = middles.all();
-      const Selection met = failures_only ? middles.none() : meeting(middles, open, extents, -1);
-      subtract(open, met);
-      const Selection doubtful = meeting(middles, open, extents, 1);
-
-      enum class Verdict : char { fails, meets, doubt };
-      std::vector<Verdict> verdict(middles.size(), Verdict::fails);
-      middles.for_each(met, [&](Index i) { verdict[i] = Verdict::meets; });
-      middles.for_each(doubtful, [&](Index i) { verdict[i] = Verdict::doubt; });
-      std::array<std::int64_t, 3> totals{};
-      for (std::size_t i = 0; i < groups.size(); ++i) {
-        const Group& group = groups[i];
-        if (verdict[places[i]] == Verdict::meets)
-          totals[0] += mark(group.node, group.lanes, verdicts.met);
-        else if (verdict[places[i]] == Verdict::fails)
-          totals[1] += mark(group.node, group.lanes, verdicts.failed);
-        else if (group.extent > narrowest_extent)
-          split(group);
-      }
-      totals[2] = std::ssize(groups_);
-      comm.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
-      verdicts.met_weight += totals[0];
-      verdicts.failed_weight += totals[1];
-      more = totals[2] > 0;
+  BallVerdicts run(EnoughVerdicts enough, bool failures_only) && {
+    if (comm_.any(!groups_.empty())) {
+      send_scout();
+      while (sift_level(enough, failures_only)) continue;
     }
-    return verdicts;
+    return std::move(verdicts_);
   }
 
  private:
@@ -78,15 +83,77 @@ class BallSifter {
     double extent;
   };
 
-  /// Those middles whose balls meet the requirement, once they have grown or shrunk by their extents.
-  [[nodiscard]] Selection meeting(const Tree& middles, const Selection& asked, std::vector<double> extents,
-                                  double sign) const {
+  /// Tests the groups, and splits those that stay in doubt. Returns whether another level should follow.
+  bool sift_level(EnoughVerdicts enough, bool failures_only) {
+    const std::vector<Group> groups = std::exchange(groups_, {});
+    std::vector<Index> places;
+    const Tree middles = make_tree(queries_.context(), std::exchange(middles_, {}), {}, {}, &places);
+    std::vector<double> extents(middles.size(), 0);
+    for (std::size_t i = 0; i < groups.size(); ++i)
+      extents[places[i]] = std::max(extents[places[i]], groups[i].extent);
+    std::vector<bool> settled(middles.size(), false);
+    // The verdict of which less is missing goes first. Dear tests go in parts, since few may be enough.
+    const bool meet_first = enough.met - verdicts_.met_weight <= enough.failed - verdicts_.failed_weight;
+    const std::size_t parts = scout_ ? parts_of_a_dear_level : 1;
+    for (const bool meet : {meet_first, !meet_first}) {
+      for (std::size_t part = 0; part < parts && !(meet && failures_only); ++part) {
+        const Selection asked =
+            middles.where([&](Index i) { return !settled[i] && i * parts / middles.size() == part; });
+        std::vector<bool> fresh(middles.size(), false);
+        middles.for_each(proved(middles, asked, extents, meet),
+                         [&](Index i) { settled[i] = fresh[i] = true; });
+        for (std::size_t i = 0; i < groups.size(); ++i)
+          if (fresh[places[i]])
+            untold_[meet ? 0 : 1] +=
+                mark(groups[i].node, groups[i].lanes, meet ? verdicts_.met : verdicts_.failed);
+        if (parts == 1) continue;
+        add_up_verdicts();
+        if (enough.in(verdicts_)) return false;
+      }
+    }
+    for (std::size_t i = 0; i < groups.size(); ++i)
+      if (!settled[places[i]] && groups[i].extent > narrowest_extent) split(groups[i]);
+    return add_up_verdicts() > 0 && !enough.in(verdicts_);
+  }
+
+  /// Returns the number of groups that wait on all ranks.
+  std::int64_t add_up_verdicts() {
+    std::array<std::int64_t, 3> totals{std::exchange(untold_[0], 0), std::exchange(untold_[1], 0),
+                                       std::ssize(groups_)};
+    comm_.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
+    verdicts_.met_weight += totals[0];
+    verdicts_.failed_weight += totals[1];
+    return totals[2];
+  }
+
+  void send_scout() {
+    const DistributedTree& target = tester_.target();
+    const Weight least = tester_.family().least.value_or(0);
+    if (least < 1) return;
+    const double size = static_cast<double>(target.comm().tuning().sample_points) *
+                        static_cast<double>(target.weight()) / static_cast<double>(least);
+    if (size * least_thinning <= static_cast<double>(target.size()))
+      scout_.emplace(target, least, std::llround(std::max(size, 1.0)));
+  }
+
+  /// Middles whose balls meet the requirement even when shrunk by their extents, or fail it even when grown.
+  [[nodiscard]] Selection proved(const Tree& middles, Selection asked, std::vector<double> extents,
+                                 bool meet) const {
     const auto radius2 = [&](double extent) {
-      const double radius = radius_ * (1 + sign * (extent + rounding_));
+      const double radius = radius_ * (1 + (meet ? -1 : 1) * (extent + rounding_));
       return radius * radius;
     };
     std::ranges::transform(extents, extents.begin(), radius2);
-    return tester_.meeting(middles, asked, {std::max(radius2(0), radius2(widest_extent)), extents});
+    const auto keep_if_confirmed = [&](const BallTester& tester) {
+      Selection met = tester.meeting(middles, asked, {std::max(radius2(0), radius2(widest_extent)), extents});
+      if (meet)
+        asked = std::move(met);
+      else
+        subtract(asked, met);
+    };
+    if (scout_) keep_if_confirmed(meet ? scout_->nearly() : scout_->amply());
+    keep_if_confirmed(tester_);
+    return asked;
   }
 
   double extent_of(Box box, Point& middle) const {
@@ -162,7 +229,9 @@ class BallSifter {
     return weight;
   }
 
+  const Communicator& comm_;
   const BallTester& tester_;
+  std::optional<Scout> scout_;
   const Tree& queries_;
   const Selection& selection_;
   std::size_t dim_;
@@ -171,6 +240,8 @@ class BallSifter {
   std::vector<Index> counts_;  ///< of the selected queries under each node
   std::vector<Group> groups_;
   std::vector<double> middles_;
+  BallVerdicts verdicts_{queries_.none(), queries_.none()};
+  std::array<Weight, 2> untold_{};  ///< what has met and failed on this rank since the last sum
 };
 
 }  // namespace

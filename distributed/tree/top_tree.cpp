@@ -53,13 +53,13 @@ void enclose(std::size_t dim, const double* box, double* hull) {
 
 // Each rank tells its numbers of locations, weight and boxes, and then for each box the two corners, its
 // leader and the leader's row.
-TopTree::TopTree(const Communicator& comm, const Tree& tree)
-    : own_nodes_(covering_nodes(tree, boxes_for_each_rank(comm))), leaders_(tree.context()) {
+TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.context()) {
+  const std::vector<Index> own_nodes = covering_nodes(tree, boxes_for_each_rank(comm));
   const std::size_t dim = tree.dim();
   const auto word = [](std::int64_t number) { return std::bit_cast<double>(number); };
   const auto number = [](double bits) { return std::bit_cast<std::int64_t>(bits); };
-  std::vector<double> mine{word(tree.size()), word(tree.total_weight()), word(std::ssize(own_nodes_))};
-  for (const Index id : own_nodes_) {
+  std::vector<double> mine{word(tree.size()), word(tree.total_weight()), word(std::ssize(own_nodes))};
+  for (const Index id : own_nodes) {
     mine.insert(mine.end(), tree.box(id).low, tree.box(id).high + dim);
     tree.append_point(tree.node(id).leader, mine);
     mine.push_back(word(tree.row(tree.node(id).leader)));
@@ -70,17 +70,17 @@ TopTree::TopTree(const Communicator& comm, const Tree& tree)
   bounding_box_.resize(dim, infinity);
   bounding_box_.resize(2 * dim, -infinity);
   std::vector<const double*> boxes;
-  Index box = 0;
+
   for (int rank = 0; rank < comm.size(); ++rank) {
     const double* told = &records[rank * mine.size()];
     if (rank == comm.rank()) locations_before_ = locations_;
     locations_ += number(told[0]);
     weight_ += number(told[1]);
-    for (std::int64_t i = 0; i < number(told[2]); ++i, ++box) {
+    for (std::int64_t i = 0; i < number(told[2]); ++i) {
       const double* record = told + 3 + i * (3 * dim + 1);
       enclose(dim, record, bounding_box_.data());
       if (rank == comm.rank()) continue;
-      foreign_.push_back({rank, box});
+      foreign_.push_back(rank);
       boxes.push_back(record);
       leader_points_.insert(leader_points_.end(), record + 2 * dim, record + 3 * dim);
       leader_rows_.push_back(number(record[3 * dim]));
@@ -92,20 +92,16 @@ TopTree::TopTree(const Communicator& comm, const Tree& tree)
 }
 
 const Tree& TopTree::leaders() const {
-  if (leaders_.empty() && has_foreign_boxes()) {
-    std::vector<Index> places;
-    leaders_ = make_tree(leaders_.context(), leader_points_, leader_rows_, {}, &places);
-    box_of_leader_.resize(leaders_.size());
-    for (std::size_t i = 0; i < places.size(); ++i) box_of_leader_[places[i]] = foreign_[i].box;
-  }
+  if (leaders_.empty() && has_foreign_boxes())
+    leaders_ = make_tree(leaders_.context(), leader_points_, leader_rows_);
   return leaders_;
 }
 
 std::vector<int> TopTree::ranks_near(Box box, double radius2) const {
   std::vector<int> ranks;
   if (!has_foreign_boxes()) return ranks;
-  search(box, radius2, 0, 0, foreign_.size(), [&](const Foreign& foreign, Box) {
-    if (ranks.empty() || ranks.back() != foreign.rank) ranks.push_back(foreign.rank);
+  search(box, radius2, 0, 0, foreign_.size(), [&](int rank, Box) {
+    if (ranks.empty() || ranks.back() != rank) ranks.push_back(rank);
   });
   return ranks;
 }

@@ -13,7 +13,7 @@ from pathlib import Path
 from scaling import text
 from scaling.program import ROOT, RunError, default_program, located
 
-from . import answers, cliffs, interfaces, loop, quality, ranks, spaces, targets
+from . import answers, cliffs, dimensions, files, interfaces, loop, quality, ranks, spaces, targets
 from .context import Bench, Options
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -25,11 +25,13 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "quality": quality.quality,
     "cliffs": cliffs.cliffs,
     "spaces": spaces.spaces,
+    "dimensions": dimensions.dimensions,
     "loop": loop.loop,
+    "files": files.files,
     "csv": interfaces.csv,
     "python": interfaces.python,
 }
-WITH_PEERS = ("targets", "sort", "spaces", "csv")
+WITH_PEERS = ("targets", "sort", "spaces", "files", "csv")
 QUICK_SECTIONS = ("targets", "sort")
 
 

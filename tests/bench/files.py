@@ -84,7 +84,7 @@ def write_csv(bench: Bench) -> list[object]:
         return [*cells, excuse(ours)]
     verdict = "as stored"  # A figure from an earlier run comes without its file.
     if path.exists():
-        written = pandas.read_csv(path, float_precision="round_trip", usecols=["x", "y", "z"])
+        written = pandas.read_csv(path, usecols=["x", "y", "z"])
         verdict = bench.check(np.array_equal(written, points.read()), path.name)
         path.unlink()
     seconds = ours["seconds"]["write"]
@@ -96,8 +96,8 @@ def files(bench: Bench) -> str:
     if bench.options.peers_only:
         return ""
     caption = (
-        f"{bench.n:,} rows on one rank and one thread. Reading ends with the coordinates as doubles, in laspy "
-        "too. The CSV has three full-length doubles and a mask; only netprune's time includes `fsync`."
+        f"{bench.n:,} rows on one rank and one thread. Reading ends with the coordinates as doubles, in "
+        "laspy too. The CSV has three full-length doubles and a mask; only netprune's time includes `fsync`."
     )
     header = ["Task", "Peer", "Peer, s", "netprune, s", "Times as fast", "Target", "Answer"]
     return captioned(caption, header, rows)

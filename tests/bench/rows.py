@@ -150,25 +150,25 @@ def target_rows(n: int) -> list[Row]:
             "median-nn",
             "exact median neighbour distance",
             kd,
-            10,
+            12,
             neighbours("nn-distance --quantile 0.5", "median"),
         ),
-        Row("farthest-nn", "exact", kd, 15, neighbours("farthest-nn", "greatest")),
-        Row("closest-pair", "exact", kd, 15, neighbours("closest-pair", "least")),
-        Row("hausdorff", "exact, two draws", "nanoflann, both ways", 15, hausdorff),
-        Row("mst-edge", "exact, 1000th largest", "quitefastmst", 8, mst_edge),
+        Row("farthest-nn", "exact", kd, 20, neighbours("farthest-nn", "greatest")),
+        Row("closest-pair", "exact", kd, 20, neighbours("closest-pair", "least")),
+        Row("hausdorff", "exact, two draws", "nanoflann, both ways", 20, hausdorff),
+        Row("mst-edge", "exact, 1000th largest", "quitefastmst", 16, mst_edge),
         Row("components", "at that length", "nanoflann and a union-find", 5, components),
     ]
     for size, k in centre_counts(n).items():
-        rows.append(Row(f"k-center-{size}", f"k = {k}", "fpsample", 2, k_center(k, ""), 0.92))
+        rows.append(Row(f"k-center-{size}", f"k = {k}", "fpsample", 3, k_center(k, ""), 0.91))
     for size, k in centre_counts(n).items():
         title = f"k-center, k = {k}, polish 0"
         rows.append(Row(f"unpolished-{size}", title, "fpsample", 3, k_center(k, " --polish 0"), 1.05))
     return [
         *rows,
-        Row("kth-distance", "median, eps 0.01", same_time, 8, median_pair),
+        Row("kth-distance", "median, eps 0.01", same_time, 20, median_pair),
         Row("connect-any", "half the points", same_time, 2, connect("connect-any", n // 2)),
         Row("connect-all", "count >= 10", same_time, 2, connect("connect-all", peers.CLUSTER_SIZE)),
         Row("cluster", "count >= 10", same_time, 2, cluster),
-        Row("smallest-ball", "count >= 1000, eps 0.1", same_time, 1, smallest_ball),
+        Row("smallest-ball", "count >= 1000, eps 0.1", same_time, 3, smallest_ball),
     ]

@@ -55,7 +55,7 @@ def test_the_model_recovers_a_known_law():
 
 
 def test_the_model_names_a_term_that_is_small_in_every_run():
-    runs = counted_runs(lambda m, ranks: 4 * m * (1 - 1 / ranks) + 40_000 * ranks)
+    runs = counted_runs(lambda m, ranks: 4 * m * (1 - 1 / ranks) + 80_000 * ranks)
     assert model.project(runs, 10**11, 4096).limit == "bytes_sent ~ P"
 
 
@@ -132,7 +132,12 @@ def test_the_spack_recipe_parses_and_sets_options_that_exist():
     recipe = ast.unparse(ast.parse(path.read_text()))
     lists = "".join((ROOT / folder / "CMakeLists.txt").read_text() for folder in (".", "distributed/io"))
     options = set(re.findall(r"option\((\w+)", lists))
-    assert set() < set(re.findall(r"NETPRUNE_\w+", recipe)) <= options
+    optional = (ROOT / "cmake/OptionalLibraries.cmake").read_text()
+    options |= {
+        f"NETPRUNE_WITH_{name}"
+        for name in re.findall(r"(?:library\(|option\(NETPRUNE_WITH_)([A-Z]+)", optional)
+    }
+    assert set() < set(re.findall(r"NETPRUNE_\w+(?![\w{])", recipe)) <= options
     assert path.parents[int(re.search(r"parents\[(\d+)\]", recipe)[1])] == ROOT
 
 

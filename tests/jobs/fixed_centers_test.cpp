@@ -100,7 +100,7 @@ TEST(FixedCenters, KeepTheFactorTheCertificateAndTheSameBits) {
 
 TEST(FixedCenters, WinTiesAndLetPolishingCentreTheNewOnes) {
   const Result result =
-      beside_fixed({on_two_lines({0, 5, 8, 10, 12, 15, 50}, {50, 0, 0}), {}}, 1, {}, MPI_COMM_WORLD);
+      beside_fixed({on_two_lines({0, 5, 7, 10, 12, 13, 50}, {50, 0, 0}), {}}, 1, {}, MPI_COMM_WORLD);
   EXPECT_EQ(std::pair(result.value, result.centers), std::pair(5.0, std::vector<Row>{3}));
   EXPECT_EQ(result.labels, (std::vector<std::int64_t>{2, 2, 0, 0, 0, 0, 1}));
 }

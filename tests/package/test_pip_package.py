@@ -12,7 +12,13 @@ import pytest
 @pytest.fixture(scope="module")
 def same_flags(cmake_cache):
     """CMake options under which another build compiles as this one did, and so finds its objects cached."""
-    names = ["CMAKE_BUILD_TYPE", "CMAKE_CXX_COMPILER", "CMAKE_UNITY_BUILD", "NETPRUNE_WARNINGS_AS_ERRORS"]
+    names = [
+        "CMAKE_BUILD_TYPE",
+        "CMAKE_CXX_COMPILER",
+        "CMAKE_UNITY_BUILD",
+        "NETPRUNE_WARNINGS_AS_ERRORS",
+        "NETPRUNE_ASSERTIONS",
+    ]
     return [f"-D{name}={cmake_cache[name]}" for name in names if name in cmake_cache]
 
 

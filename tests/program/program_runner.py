@@ -24,6 +24,8 @@ QUESTIONS = {
     "net": "net a.csv --radius 1.5",
     "isolated": "isolated a.csv --radius 0.7",
     "components": "components a.csv --radius 0.9",
+    "dbscan": "dbscan a.csv --radius 1.2 --min-points 4",
+    "neighbors": "neighbors a.csv --m 3",
     "closest-pair": "closest-pair a.csv",
     "nn-distance": "nn-distance a.csv --quantile 0.5",
     "farthest-nn": "farthest-nn a.csv",

@@ -18,7 +18,7 @@ from survey_files import need, patched, tile
 
 
 def read_csv(path):
-    return pandas.read_csv(path, float_precision="round_trip")
+    return pandas.read_csv(path)
 
 
 def solve_alike(netprune, line, *paths):
@@ -50,7 +50,9 @@ def test_thinning_a_tile_keeps_attributes_and_records(netprune, ending):
     need(netprune, ending.upper())
     las = tile(7, rows=300, extra=[laspy.ExtraBytesParams("height", "i2", scales=[0.5], offsets=[1])])
     las.vlrs.extend([laspy.vlrs.known.WktCoordinateSystemVlr('PROJCS["a"]'), laspy.VLR("cope", 1)])
-    las.evlrs = VLRList([laspy.VLR("cope", 1000, record_data=b"index"), laspy.VLR("mine", 7, record_data=b"abc")])
+    las.evlrs = VLRList(
+        [laspy.VLR("cope", 1000, record_data=b"index"), laspy.VLR("mine", 7, record_data=b"abc")]
+    )
     las.write(f"tile.{ending}")
     source = Path(f"tile.{ending}")
     source.write_bytes(source.read_bytes().replace(b"cope\0", b"copc\0"))  # laspy would not write these.
@@ -182,7 +184,9 @@ def test_binary_tables_give_csv_all_their_columns(netprune):
     assert_array_equal(read_csv("a.csv").x, np.asarray(las.x)[mask == 1])
 
     need(netprune, "FITS")
-    stars = Table({"name": ["a,b", "c"], "RA": [1.5, 2.5], "DEC": [3, 4], "n": np.ma.array([1, 2], mask=[0, 1])})
+    stars = Table(
+        {"name": ["a,b", "c"], "RA": [1.5, 2.5], "DEC": [3, 4], "n": np.ma.array([1, 2], mask=[0, 1])}
+    )
     stars.write("stars.fits")
     netprune("net stars.fits:1 --sky --radius 1 --export stars.csv", ranks=3)
     assert Path("stars.csv").read_text() == 'name,RA,DEC,n,label\n"a,b",1.5,3,1,0\nc,2.5,4,,1\n'
@@ -269,7 +273,9 @@ def test_a_full_disk_leaves_no_file(netprune):
     np.save("a.npy", np.random.default_rng(6).random((400_000, 3)))
     line = "k-center a.npy --k 1 --polish 0 --table groups.csv --export rows.csv"
     # MPI needs some MiB for files of its own.
-    assert "rows.csv: cannot be written" in netprune.refusal(line, status=1, ranks=2, wrapper="ulimit -f 16000")
+    assert "rows.csv: cannot be written" in netprune.refusal(
+        line, status=1, ranks=2, wrapper="ulimit -f 16000"
+    )
 
 
 @pytest.mark.usefixtures("points")

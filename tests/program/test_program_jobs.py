@@ -232,3 +232,18 @@ def test_three_ranks_give_the_bits_of_one_and_verify_agrees(netprune, points, ot
     verdict = netprune.answer("verify result.h5")
     assert (verdict["verified"], verdict["sound"], verdict["faults"]) == (job, True, [])
     assert verdict["checked"]
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "k-center --k 9 --polish 0",
+        "kth-distance --quantile 0.5",
+        "smallest-ball --require 'count >= 9' --eps 1",
+    ],
+)
+def test_freeing_the_rows_as_read_changes_no_answer(netprune, question):
+    """Pages are freed only without a result file, and only from a few MiB on."""
+    netprune("generate halos --n 3e5 --output many.h5")
+    kept, _ = netprune.solve(f"{question} many.h5")
+    assert reproducible(netprune.answer(f"{question} many.h5")) == reproducible(kept)

@@ -34,7 +34,8 @@ def python_names(module):
             for place, parameter in enumerate(inspect.signature(item).parameters.values()):
                 position = place if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else parameter.kind.name
                 default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-                found.append(f"{name}({position}: {parameter.name}{default})")
+                # A parameter that has gained a default still serves the calls that had to give it.
+                found += [f"{name}({position}: {parameter.name}{ending})" for ending in ("", default)]
         elif dataclasses.is_dataclass(item):
             found += [
                 f"{name}.{member}" for member in [*item.__dataclass_fields__, *vars(item)] if member[0] != "_"

@@ -39,6 +39,7 @@ inline void cut_finely(Tuning& values, std::uint64_t seed) {
   values.splitter_samples = 4;
   values.top_boxes = 3;
   values.least_edge_budget = 4;
+  values.replicated_edges = 3;
 }
 
 /// Lowers the thresholds above which an input counts as large.
@@ -65,6 +66,7 @@ inline std::string describe(const Tuning& values) {
   show("splitter_samples", &Tuning::splitter_samples);
   show("atlas_boxes", &Tuning::top_boxes);
   show("least_edge_budget", &Tuning::least_edge_budget);
+  show("replicated_edges", &Tuning::replicated_edges);
   show("sample_points", &Tuning::sample_points);
   show("coreset_points", &Tuning::coreset_points);
   show("swap_points", &Tuning::swap_points);

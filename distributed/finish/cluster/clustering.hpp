@@ -2,19 +2,13 @@
 #pragma once
 
 #include "core/local_search/splitter.hpp"
-#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/steps/grouping.hpp"
+#include "distributed/tree/distributed_tree.hpp"
 
 namespace netprune {
 
-/// A location's core radius is the least at which its ball meets the requirement. `core` bounds the largest,
-/// which `largest` has been asked for. Returns a lower bound on the radius of any clustering: each location
-/// needs a centre within that radius, whose core radius is no larger.
-double clustering_lower_bound(const DistributedTree& cloud, const Family& family,
-                              KthNeighborDistance& largest, Bounds core, std::uint64_t seed);
-
-/// Clusters as small as the requirement allows, within twice `core`, which no core radius exceeds. The widest
-/// are brought down towards `lower`.
+/// Clusters as small as the requirement allows, within twice `core`, at which every location's ball meets it.
+/// The widest are brought down towards `lower`.
 Grouping tight_clustering(const DistributedTree& cloud, const Family& family, double lower, double core,
                           std::uint64_t seed);
 

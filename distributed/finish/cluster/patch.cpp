@@ -19,6 +19,9 @@ constexpr std::int64_t worst_clusters = 256;
 /// around one of the worst centres.
 constexpr std::size_t rings = 4;
 constexpr double ring_share = 0.4;
+/// Dense places would flood a patch. So of the clusters under this share of the worst squared distance, it
+/// takes about as many as would fit there at that size.
+constexpr double tight_share = 1.0 / 16;
 
 /// What a centre's owner knows of its cluster, or a rank of its piece.
 struct Extent {
@@ -174,6 +177,8 @@ class Patcher {
       centers.for_each_within(seed.data(), space.below(ring * rings), [&](Index i, double distance2) {
         Extent& cluster = clusters[i];
         if (cluster.urgency < sizes.size() || cluster.locations > comm_.tuning().patch_points / 4) return;
+        if (unit_interval(draw(0, centers.row(i))) * tight_share * worst.front().widest > cluster.widest)
+          return;
         cluster.urgency = static_cast<std::uint32_t>(
             place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring)));
         sizes[cluster.urgency] += cluster.locations;

@@ -20,6 +20,7 @@ constexpr std::int64_t usual_visits = 6'000'000;
 constexpr std::int64_t fewest_for_each_center = 16;
 constexpr std::int64_t most_for_each_center = 400;
 constexpr std::int64_t cheap_coresets = 24;
+constexpr std::int64_t least_thinning_to_polish = 12;
 
 /// Where points fill space, a lattice with this share of farthest-first's radius has about as many sites.
 constexpr double lattice_radius_share = 0.87;
@@ -127,7 +128,8 @@ Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Cov
   }
   const std::int64_t wanted =
       std::max(fewest_for_each_center * count,
-               std::clamp(most_for_each_center * count, 4 * cloud->comm().tuning().coreset_points,
+               std::clamp(std::min(most_for_each_center * count, cloud->size() / least_thinning_to_polish),
+                          4 * cloud->comm().tuning().coreset_points,
                           cheap_coresets * cloud->comm().tuning().coreset_points));
   if (!rounds && std::min(cloud->size(), wanted) > usual_visits / 2) return start;
   Coarse work = coarsen_to(cloud, wanted);

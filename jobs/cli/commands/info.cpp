@@ -50,9 +50,12 @@ void add_memory(Facts& facts, const MemoryPlan& plan, int ranks, std::optional<d
     return byte_size(static_cast<double>(plan.bytes_per_rank(count)));
   };
   memory["bytes_per_point"] = plan.bytes_per_point;
+  memory["bytes_per_point_without_output"] = plan.bytes_per_point_without_output;
   memory["bytes_per_rank"] = plan.bytes_per_rank(ranks);
   facts.line("memory", fmt::format("about {} bytes a point: {} a rank on {}", plan.bytes_per_point,
                                    need(ranks), counted(ranks, "rank")));
+  facts.line(
+      "", fmt::format("about {} bytes a point if no file is written", plan.bytes_per_point_without_output));
   if (!node_bytes) return;
   const std::int64_t nodes = plan.fewest_nodes(*node_bytes, ranks_per_node);
   const std::int64_t fewest = nodes * ranks_per_node;

@@ -13,8 +13,10 @@ namespace netprune::cli {
 namespace {
 
 // Peak bytes of k-center or components with a result file, while centres are few beside the rows.
-constexpr int bytes_for_a_point = 56;
+constexpr int bytes_for_a_point = 40;
 constexpr int bytes_for_an_axis = 16;  // Once as read, and once sorted.
+// With no file to write there are no labels, and the rows as read are freed.
+constexpr int bytes_for_a_label = 8;
 constexpr int bytes_for_a_weight = 16;
 constexpr int bytes_for_a_color = 24;
 constexpr double bytes_for_a_rank = 128 << 20;  // MPI, HDF5, message buffers and replicated samples.
@@ -29,7 +31,8 @@ MemoryPlan::MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& 
     : rows(input_rows),
       bytes_per_point(bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
                       (reading.weights.empty() ? 0 : bytes_for_a_weight) +
-                      (reading.colors.empty() ? 0 : bytes_for_a_color)) {}
+                      (reading.colors.empty() ? 0 : bytes_for_a_color)),
+      bytes_per_point_without_output(bytes_per_point - bytes_for_a_label - bytes_for_an_axis / 2 * dim) {}
 
 std::int64_t MemoryPlan::bytes_per_rank(std::int64_t ranks) const {
   const double share = std::min(1.0, imbalance / static_cast<double>(ranks));

@@ -10,6 +10,7 @@ namespace netprune::cli {
 struct MemoryPlan {
   std::int64_t rows = 0;
   int bytes_per_point = 0;
+  int bytes_per_point_without_output = 0;
 
   MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& reading);
 

@@ -21,7 +21,7 @@ TEST(Components, GrowWithTheRadius) {
 }
 
 TEST(Labels, JoinALongPathInFewRounds) {
-  const Communicator comm(MPI_COMM_WORLD);
+  const Communicator comm(MPI_COMM_WORLD, {.replicated_edges = 3});
   std::vector<std::pair<Key, Key>> edges;
   for (Key key = comm.rank(); key < 4000; key += comm.size())
     if (key != 2999) edges.emplace_back(key, key + 1);

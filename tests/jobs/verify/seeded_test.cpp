@@ -1,6 +1,6 @@
 // Every job on seeded scenes: its result is sound, and no longer is once any part of it is damaged.
-#include "tests/support/random_trials.hpp"
 #include "tests/jobs/verify/recheck.hpp"
+#include "tests/support/random_trials.hpp"
 
 namespace netprune::test {
 namespace {

@@ -326,7 +326,10 @@ TEST_F(Datasets, InvalidRowsAreNamedOrDropped) {
   EXPECT_THAT(found.upper, ElementsAre(120, 8));
 
   options.latlon = true;
-  expect_refusal("a.h5", {"row 3", "latitude 120"});
+  EXPECT_THAT(dropped_rows(read("a.h5")), ElementsAre(2, 3, 4));
+  options.drop_invalid = false;
+  make("b.h5", [](const Writer& file) { file.numbers("/points", {2, 2}, {1, 2, 120, 8}); });
+  expect_refusal("b.h5", {"row 1", "latitude 120"});
 }
 
 }  // namespace

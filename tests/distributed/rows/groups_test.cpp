@@ -1,5 +1,5 @@
 // dbscan, components with a least size or a linking length, the catalogue and the order by size.
-#include "tests/jobs/rows/row_case.hpp"
+#include "tests/distributed/rows/row_case.hpp"
 
 namespace netprune::test {
 namespace {

@@ -1,5 +1,5 @@
 // verify must notice any change to the answers for each row, and to a catalogue.
-#include "tests/jobs/rows/row_case.hpp"
+#include "tests/distributed/rows/row_case.hpp"
 
 namespace netprune::test {
 namespace {

@@ -1,5 +1,5 @@
 // neighbors, the means of hausdorff, and isolated with m, against brute force.
-#include "tests/jobs/rows/row_case.hpp"
+#include "tests/distributed/rows/row_case.hpp"
 
 namespace netprune::test {
 namespace {
