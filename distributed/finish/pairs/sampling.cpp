@@ -76,8 +76,9 @@ class PointDirectory {
 Weight uniform_below(Weight size, std::uint64_t seed, std::int64_t counter) {
   const Count low = Count{draw(seed, 2 * counter + 1)} * size;
   return static_cast<Weight>((Count{draw(seed, 2 * counter)} * size + (low >> 64)) >> 64);
-}  /// The count nearest the mean, going in `direction`, that a binomial reaches with at most that
-   /// probability,
+}
+
+/// The count nearest the mean, going in `direction`, that a binomial reaches with at most that probability,
 /// by Chernoff's bound. It is -1 or trials + 1 if there is none.
 std::int64_t unlikely_count(std::int64_t trials, double share, double probability, int direction) {
   const auto unlikely = [&](std::int64_t count) {
