@@ -41,6 +41,9 @@ target_compile_options(netprune_settings INTERFACE
   -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion $<$<BOOL:${NETPRUNE_WARNINGS_AS_ERRORS}>:-Werror>)
 
 target_compile_definitions(netprune_settings INTERFACE $<$<BOOL:${NETPRUNE_ASSERTIONS}>:NETPRUNE_ASSERTIONS>)
+# Assertions name files from the project's root, so that objects do not depend on where the checkout lies.
+target_compile_options(netprune_settings INTERFACE
+  "$<BUILD_INTERFACE:$<$<CXX_COMPILER_ID:GNU,Clang>:-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=>>")
 
 add_subdirectory(core)
 add_subdirectory(distributed)

@@ -12,22 +12,27 @@ shell_files() {
   } | sort -u
 }
 
-# The fuzzers are a few lines each on the same headers, so they are parsed as one file, whose name is printed.
-join_fuzzers() {
-  local file joined=$1/tests/fuzz/joined.cpp
-  for file in "$PWD"/tests/fuzz/*.cpp; do
-    printf '#undef LLVMFuzzerTestOneInput\n#define LLVMFuzzerTestOneInput fuzz_%s_file\n' "$(basename "$file" .cpp)"
-    printf '#include "%s"\n' "$file"
-  done >"$joined"
-  echo "$joined"
+# The fuzzers and examples are short programs on the same few headers, which take clang-tidy longer than they do.
+# So they become one file, each in a namespace of its own. join_programs FILE SOURCE... writes it.
+join_programs() {
+  local source number=0
+  {
+    grep -h '^#include' "${@:2}" | sort -u
+    for source in "${@:2}"; do
+      printf '#undef LLVMFuzzerTestOneInput\n#define LLVMFuzzerTestOneInput fuzz_%d\n' $((++number))
+      printf 'namespace program_%d {\n#include "%s"\n}\n' "$number" "$source"
+    done
+  } >"$1"
 }
 
 # What clang-tidy must parse to see every source file once: the translation units of the build in $1, most of
 # them unity files, and the sources outside that build, for which it borrows a neighbour's flags.
 tidy_units() {
-  local units
-  mapfile -t units < <(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$1/compile_commands.json" | sort -u)
-  units+=("$(join_fuzzers "$1")")
+  local units joined=$1/distributed/io/joined.cpp
+  join_programs "$joined" "$PWD"/{tests/fuzz,examples,tests/released/examples}/*.cpp
+  mapfile -t units < <(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$1/compile_commands.json" |
+    grep -vE '/(example|released)_\w+\.dir/' | sort -u)
+  units+=("$joined")
   printf '%s\n' "${units[@]}"
   cpp_files | grep '\.cpp$' |
     grep -vxFf <(printf '%s\n' "${units[@]}" && sed -n 's/^#include "\(.*\.cpp\)"$/\1/p' "${units[@]}") || true
@@ -41,7 +46,8 @@ lint_with_clang_tidy() {
     -I"$PWD"/{core,distributed,jobs}/include    # Borrowed flags may lack these.
     -idirafter"$(sed -n 's/^MPI_CXX_HEADER_DIR:PATH=//p' "$1/CMakeCache.txt")"
   )
-  tidy_units "$1" | xargs -d '\n' -n 1 -P "$(nproc)" \
+  # Huge pages save it a fifth of its time.
+  tidy_units "$1" | GLIBC_TUNABLES=glibc.malloc.hugetlb=1 xargs -d '\n' -n 1 -P "$(nproc)" \
     nice -n 19 "$(name_clang_tidy)" -p "$1" --config-file=.clang-tidy --quiet "${flags[@]/#/--extra-arg=}"
 }
 

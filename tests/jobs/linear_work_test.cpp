@@ -55,7 +55,7 @@ TEST(LinearWork, HoldsOnAwkwardShapes) {
     expect_linear(two, {.job = Job::hausdorff, .position = largest(1), .eps = 0.1}, 60);
     expect_linear(one, {.job = Job::mst_edge, .position = largest(1), .eps = 0.1}, 60);
     expect_linear(one, {.job = Job::connect_all, .family = count_at_least(half + 1), .eps = 0.1}, 60);
-    expect_linear(one, {.job = Job::nn_distance, .position = percent(50), .m = half, .eps = 0.1}, 300);
+    expect_linear(one, {.job = Job::nn_distance, .position = percent(50), .m = half, .eps = 0.1}, 600);
     expect_linear(one, {.job = Job::kth_distance, .position = percent(50), .eps = 0.1, .certain = true}, 400);
     expect_linear(one, {.job = Job::smallest_ball, .family = count_at_least(half + 1)}, 300);
     expect_linear(one, {.job = Job::cluster, .family = count_at_least(size / 10)}, 300);

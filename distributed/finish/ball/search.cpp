@@ -91,7 +91,7 @@ class BallSearch {
 
   /// Small batches dive quickly where a ball is easy to find, and large ones save rounds where it is not.
   [[nodiscard]] std::size_t room() const {
-    return std::min(steps_ * steps_ / 16 + 16, comm_.tuning().round_records / 8 + 1);
+    return std::min(steps_ * steps_ / 16 + 16, std::max<std::size_t>(comm_.tuning().round_records / 8, 48));
   }
 
   Batch take_batch() {
