@@ -40,7 +40,8 @@ double Analysis::linking_radius(double linking_length) const {
 
 Result Analysis::components(double radius, Weight min_size) {
   guarantee_of_components({.radius = radius, .min_size = min_size});
-  const DistributedTree& cloud = original_set(*workspace_, "components").first();
+  const WorkingSet working = original_set(*workspace_, "components");
+  const DistributedTree& cloud = working.first();
   // In a box, the weights may have set the radius through a linking length.
   if (min_size == 1 && !cloud.space().periodic())
     warn_of_idle_weights(*workspace_, "components", "they only add up to the groups' sizes");

@@ -30,7 +30,8 @@ Sentences tell_dbscan(const Outcome& outcome) {
 
 Result Analysis::dbscan(double radius, Weight min_points) {
   guarantee_of_dbscan({.radius = radius, .min_points = min_points});
-  const DistributedTree& cloud = original_set(*workspace_, "dbscan").first();
+  const WorkingSet working = original_set(*workspace_, "dbscan");
+  const DistributedTree& cloud = working.first();
   const Tree& tree = cloud.tree();
   const double radius2 = cloud.space().within(radius);
   workspace_->report("search", 0, cloud.size());

@@ -38,7 +38,8 @@ Selection with_fewer_within(const DistributedTree& cloud, Weight m, double radiu
 
 Result Analysis::isolated(double radius, Weight m) {
   guarantee_of_isolated({.radius = radius, .m = m});
-  const DistributedTree& cloud = original_set(*workspace_, "isolated").first();
+  const WorkingSet working = original_set(*workspace_, "isolated");
+  const DistributedTree& cloud = working.first();
   const Communicator& comm = cloud.comm();
   workspace_->report("search", 0, cloud.size());
   const Selection isolated = with_fewer_within(cloud, m, cloud.space().below(radius));

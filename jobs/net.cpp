@@ -26,7 +26,8 @@ Sentences tell_net(const Outcome& outcome) {
 
 Result Analysis::net(double radius) {
   check_radius(radius, false);
-  const DistributedTree& cloud = original_set(*workspace_, "net").first();
+  const WorkingSet working = original_set(*workspace_, "net");
+  const DistributedTree& cloud = working.first();
   warn_of_idle_weights(*workspace_, "net", "they only add up to the groups' sizes");
   workspace_->report("net", 0, cloud.size());
   const double radius2 = cloud.space().below(radius);

@@ -1,4 +1,6 @@
 // The catalogue is added up again from the rows as they were read, in plain floating point.
+#include <fmt/ranges.h>
+
 #include "distributed/rows/twins.hpp"
 #include "jobs/verify/stated_groups.hpp"
 

@@ -1,6 +1,7 @@
 // Runs a question of the registry on a scene. A set's `water` serves as its masses.
 #pragma once
 
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include "jobs/registry.hpp"
