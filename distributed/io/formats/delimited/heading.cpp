@@ -142,8 +142,13 @@ class HeadingFinder {
     if (take_header_over_row_names(rows)) return true;
     if (const auto at = last_before(rows, [&](const auto& record) { return is_named(record); }))
       refuse_width(records_[*at]);
-    if (const auto at = last_before(first_with_numbers(1), is_words))
+    if (auto at = last_before(first_with_numbers(1), is_words)) {
+      // With one column of numbers among words, a damaged first row looks like a header too.
+      while (filled_numeric_ == 1 && least_width_ > 1 && *at > 0 && is_words(records_[*at - 1]) &&
+             records_[*at - 1].next_line == records_[*at].line)
+        --*at;
       return take_header(*at, records_[*at].names());
+    }
     const std::size_t top = first(0, [&](const auto& record) { return options_.skip_lines || fits(record); });
     if (top == records_.size()) return false;
     const SampleRecord& record = records_[top];

@@ -35,8 +35,12 @@ std::string_view pdb_field(std::string_view line, std::size_t column) {
   return fixed_field(line, pdb_fields[column].first, pdb_fields[column].width);
 }
 
-// A large serial number runs into the record's name.
-bool is_pdb_atom(std::string_view line) { return line.starts_with("ATOM ") || line.starts_with("HETATM"); }
+// A large serial number runs into the record's name. A damaged record counts, so that it is refused and not
+// lost.
+bool is_pdb_atom(std::string_view line) {
+  line = trimmed(line);
+  return line.starts_with("ATOM") || line.starts_with("HETATM");
+}
 
 // A shifted line could give other numbers, but hardly with its decimal points in step.
 bool has_pdb_position(std::string_view line) {

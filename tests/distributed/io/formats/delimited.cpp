@@ -179,6 +179,7 @@ TEST_F(Delimited, WellKnownText) {
   expect_points("n;at\n1,5;POINT M (1.5 2 9)\n", 2, {1.5, 2});
   expect_refused(points + "3,1,\"LINESTRING (0 0, 1 1)\"\n", {"line 5", "no POINT"});
   expect_refused(points + "3,1,POINT EMPTY\n", {"line 5", "--drop-invalid"});
+  expect_refused("name,at\na,unknown\nb,POINT (1 2)\nc,POINT (3 4)\n", {"line 2", "unknown"});
   const std::string trips = "from,to\nPOINT (1 2),POINT Z (3 4 5)\n";
   expect_refused(trips, {"from_x", "--columns"});
   options = {.columns = {"to"}, .latlon = true};

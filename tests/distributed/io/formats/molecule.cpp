@@ -139,6 +139,8 @@ TEST_F(Molecule, PdbModelsAreFrames) {
   options = {};
   expect_refused(pdb.substr(0, pdb.find("TER")), {"cut short", "ENDMDL"});
   expect_refused(atom + replaced(atom, "ALA", "ALA "), {"line 2", "columns 31 to 54"});
+  expect_refused(atom + replaced(atom, "ATOM ", "ATOM\u00a0"), {"line 2", "columns 31 to 54"});
+  expect_refused(atom + " " + atom, {"line 2", "columns 31 to 54"});
   expect_note(atom + replaced(atom, " ALA", "BALA"), "alternate locations");
 }
 
