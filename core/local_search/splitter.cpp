@@ -188,7 +188,7 @@ Splitter::Settled Splitter::settle(Part part, const Shape& shape) {
       return scratch_[member] = std::max(scratch_[member], span2(member, farthest));
     });
   }
-  return {part, center, radius2};
+  return {part, center, radius2, spot_of(center)};
 }
 
 /// The parts that exceed the limit go back to the old centre, and then so does its own part.
