@@ -195,8 +195,10 @@ int run_under_mpi(const std::function<void()>& program) {
     if (!all_ranks_arrive()) abort_all_ranks(error.what(), error.status());
     if (world_rank == 0) std::fprintf(stderr, "netprune: error: %s\n", error.what());
     status = static_cast<int>(error.status());
-    MPI_Barrier(MPI_COMM_WORLD);  // The first rank to leave with a failure gets the others killed.
   }
+  // The first rank to leave with a failure gets the others killed. And a profiler that measures between MPI
+  // calls would miss all the work of a lone rank, which makes none.
+  MPI_Barrier(MPI_COMM_WORLD);
   MPI_Finalize();
   return status;
 }
