@@ -1,5 +1,9 @@
 find_package(GTest REQUIRED)
 
+# MPICH's ranks keep their cores while they wait, so with too few cores each collective takes a time slice.
+option(NETPRUNE_OVERSUBSCRIBE "Also run the suites on more ranks than there are cores" ON)
+cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+
 add_library(netprune_test_main STATIC support/main.cpp)
 target_link_libraries(netprune_test_main PUBLIC netprune_settings GTest::gtest GTest::gmock MPI::MPI_CXX)
 
@@ -17,6 +21,9 @@ function(netprune_add_suite name)
   # GCC takes the files of a unity build for headers, where a fixture in an anonymous namespace would be a fault.
   target_compile_options(test_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   foreach(ranks IN LISTS suite_RANKS)
+    if(ranks GREATER cores AND NOT NETPRUNE_OVERSUBSCRIBE)
+      continue()
+    endif()
     add_test(NAME ${name}_on_${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                      $<TARGET_FILE:test_${name}> ${MPIEXEC_POSTFLAGS} --gtest_color=no)
