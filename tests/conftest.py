@@ -27,6 +27,11 @@ def built_program(checkout):
 
 
 @pytest.fixture(scope="session")
+def on_open_mpi(execute):
+    return "HYDRA" not in execute("mpirun", "--version").stdout
+
+
+@pytest.fixture(scope="session")
 def execute():
     """Runs a command and checks its exit status. The time limit ends a deadlock, and all that it started."""
 

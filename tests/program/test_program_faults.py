@@ -34,7 +34,7 @@ def is_alive(pid):
         (2, 1, signal.SIGKILL),
     ],
 )
-def test_a_signal(netprune, ranks, victim, number):
+def test_a_signal(netprune, on_open_mpi, ranks, victim, number):
     line = netprune.endless_job() + " --output r.h5 --force --verbose"
     os.mkdir("watch")
     before = folder_contents()
@@ -49,6 +49,9 @@ def test_a_signal(netprune, ranks, victim, number):
         os.kill(process.pid if victim == "launcher" else pids[victim], number)
         assert process.wait(PATIENCE) != 0
     wait_until(lambda: not any(map(is_alive, pids)))
+    if number == signal.SIGKILL and not on_open_mpi:  # MPICH gives the other ranks no time to clean up.
+        for partial in Path().glob("r.h5.*.partial"):
+            partial.unlink()
     assert folder_contents() == before
 
 

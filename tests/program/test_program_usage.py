@@ -9,21 +9,21 @@ COMMANDS = [*QUESTIONS, "info", "generate", "verify"]
 BROKEN_MPI = "export OMPI_MCA_pml=none_such"
 
 
-def test_help_and_version_need_no_mpi(netprune):
+def test_help_and_version_need_no_mpi(netprune, on_open_mpi):
     text = netprune("--help", wrapper=BROKEN_MPI).stdout
     assert re.findall(r"^  ([a-z-]+)  ", text, re.MULTILINE) == COMMANDS
     assert re.fullmatch(
         r"netprune \d+\.\d+\.\d+\nReads: .*HDF5.*\n", netprune("--version", wrapper=BROKEN_MPI).stdout
     )
     with netprune.running("generate uniform --n 1 --output a.h5", wrapper=BROKEN_MPI) as process:
-        assert process.wait() != 0
+        assert (process.wait() != 0) == on_open_mpi, "the setting breaks Open MPI alone"
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_has_help_with_an_example_and_its_options_are_in_the_manual(netprune, checkout, command):
     text = netprune(f"{command} --help", wrapper=BROKEN_MPI).stdout
     assert f"Example:\n  netprune {command} " in text
-    options = set(re.findall(r"^  (--[a-z-]+)", text, re.MULTILINE))
+    options = set(re.findall(r"^ +(--[a-z-]+)", text, re.MULTILINE))
     assert "--json" in options
     assert options <= set(re.findall(r"--[a-z-]+", (checkout / "docs/cli.md").read_text()))
 
