@@ -7,28 +7,61 @@
 namespace netprune {
 namespace {
 
-/// A rank's range is a dozen cells or so. Few ranks can afford to tell more.
-std::size_t boxes_for_each_rank(const Communicator& comm) {
-  const std::size_t most = comm.tuning().top_boxes;
-  return std::clamp<std::size_t>(16 * most / comm.size(), most / 4 + 1, most);
+constexpr std::size_t landmarks_for_each_rank = 16;
+constexpr std::size_t locations_for_each_box = 8192;
+
+/// What the ranks tell each other before they choose their boxes.
+struct RankSurvey {
+  std::size_t boxes;              ///< for each rank
+  std::vector<double> landmarks;  ///< evenly spaced locations of other ranks, inside this one's bounding box
+};
+
+bool box_holds(const Tree& tree, Index id, const double* point) {
+  return tree.space().min_distance2({point, point}, tree.box(id)) == 0;
 }
 
-/// The cells at the two ends of a rank's range are shared with its neighbours, and their boxes overlap
-/// theirs. So those are split first, and then the widest.
-std::vector<Index> covering_nodes(const Tree& tree, std::size_t most) {
+/// Collective. A rank's range is a dozen cells or so, but far more where it ends inside a dense clump. Few
+/// ranks, or large ones, can afford to tell those.
+RankSurvey survey_ranks(const Communicator& comm, const Tree& tree) {
+  const std::size_t dim = tree.dim();
+  const std::size_t most = comm.tuning().top_boxes;
+  RankSurvey survey{std::clamp<std::size_t>(16 * most / comm.size(), most / 4 + 1, most), {}};
+  std::vector<double> mine{static_cast<double>(tree.size())};
+  for (std::size_t i = 0; i < landmarks_for_each_rank && !tree.empty(); ++i)
+    tree.append_point(static_cast<Index>((2 * i + 1) * tree.size() / (2 * landmarks_for_each_rank)), mine);
+  mine.resize(1 + landmarks_for_each_rank * dim);
+  const std::vector<double> all = comm.gather_equal(mine);
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    const double* told = &all[rank * mine.size()];
+    const auto size = static_cast<std::size_t>(*told);
+    survey.boxes = std::max(survey.boxes, std::min(size / locations_for_each_box, 3 * most / 2));
+    if (rank == comm.rank() || size == 0 || tree.empty()) continue;
+    for (const double* point = told + 1; point != told + mine.size(); point += dim)
+      if (box_holds(tree, 0, point)) survey.landmarks.insert(survey.landmarks.end(), point, point + dim);
+  }
+  return survey;
+}
+
+/// A box that holds another rank's locations draws all their queries. So those with most landmarks are split
+/// first, then those at the ends of the range, whose cells are shared with the neighbours, and then the
+/// widest.
+std::vector<Index> covering_nodes(const Tree& tree, const RankSurvey& survey) {
   std::vector<Index> nodes;
   if (tree.empty()) return nodes;
-  std::priority_queue<std::tuple<bool, double, Index>> open;
+  std::priority_queue<std::tuple<int, bool, double, Index>> open;
   const auto add = [&](Index id) {
     const Node& node = tree.node(id);
     if (node.leaf()) return nodes.push_back(id);
+    int landmarks = 0;
+    for (std::size_t at = 0; at < survey.landmarks.size(); at += tree.dim())
+      landmarks += box_holds(tree, id, &survey.landmarks[at]) ? 1 : 0;
     const bool at_an_end = (node.begin == 0 || node.end == tree.size()) && node.size() > tree.size() / 128;
-    open.emplace(at_an_end, tree.space().max_distance2(tree.box(id), tree.box(id)), id);
+    open.emplace(landmarks, at_an_end, tree.space().max_distance2(tree.box(id), tree.box(id)), id);
   };
   add(0);
   while (!open.empty()) {
     const Index id = std::get<Index>(open.top());
-    const bool room = nodes.size() + open.size() < most;
+    const bool room = nodes.size() + open.size() < survey.boxes;
     open.pop();
     if (room) {
       add(id + 1);
@@ -54,7 +87,8 @@ void enclose(std::size_t dim, const double* box, double* hull) {
 // Each rank tells its numbers of locations, weight and boxes, and then for each box the two corners, its
 // leader and the leader's row.
 TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.context()) {
-  const std::vector<Index> own_nodes = covering_nodes(tree, boxes_for_each_rank(comm));
+  const RankSurvey survey = survey_ranks(comm, tree);
+  const std::vector<Index> own_nodes = covering_nodes(tree, survey);
   const std::size_t dim = tree.dim();
   const auto word = [](std::int64_t number) { return std::bit_cast<double>(number); };
   const auto number = [](double bits) { return std::bit_cast<std::int64_t>(bits); };
@@ -64,7 +98,7 @@ TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.con
     tree.append_point(tree.node(id).leader, mine);
     mine.push_back(word(tree.row(tree.node(id).leader)));
   }
-  mine.resize(3 + boxes_for_each_rank(comm) * (3 * dim + 1));
+  mine.resize(3 + survey.boxes * (3 * dim + 1));
   const std::vector<double> records = comm.gather_equal(mine);
 
   bounding_box_.resize(dim, infinity);
