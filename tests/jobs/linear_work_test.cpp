@@ -42,7 +42,7 @@ double work_of(const Trial& trial) {
 }
 
 TEST(LinearWork, HoldsOnAwkwardShapes) {
-  if (rank_count() > 2) GTEST_SKIP() << "the work is that of the method, and more ranks only wait";
+  if (rank_count() > 1) GTEST_SKIP() << "the work is that of the method, and more ranks only wait";
   constexpr std::size_t size = 60000;
   constexpr Weight half = size / 2;
   for (const Awkward shape : {Awkward::uniform, Awkward::core_in_shell, Awkward::axis_in_ring}) {

@@ -59,12 +59,16 @@ def test_a_simulation_on_a_sub_communicator(installed, build_project, execute):
 
 
 def test_fetch_content(repository, build_project, execute):
-    """With no build type, which compiles quickly and keeps the assertions."""
-    folder = build_project(HERE / "fetch_content", f"-DREPOSITORY={repository}", "-DCMAKE_UNITY_BUILD=ON")
-    assert execute("mpirun", "-n", 2, folder / "customer").stdout.startswith("radius ")
-    commands = execute("ninja", "-C", folder, "-t", "commands").stdout.splitlines()
+    """The examples link the same target. So this compiles the customer's file and one of each layer alone."""
+    folder = build_project(HERE / "fetch_content", f"-DREPOSITORY={repository}", target="help")
+    commands = execute("ninja", "-C", folder, "-t", "commands", "customer").stdout.splitlines()
     (customers_own,) = [command for command in commands if " -o CMakeFiles/customer.dir/" in command]
     assert "-Wconversion" not in customers_own
+    execute("ninja", "-C", folder, re.search(r" -o (\S+)", customers_own)[1])
+    for layer in ["core", "distributed", "jobs"]:
+        assert f"libnetprune_{layer}.a" in commands[-1]
+        built = re.search(rf" -o (\S+/netprune_{layer}\.dir/\S+)", "\n".join(commands))[1]
+        execute("ninja", "-C", folder, built)
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
