@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "distributed/io/formats/delimited/wkt.hpp"
 #include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
@@ -125,6 +126,13 @@ class HeadingFinder {
     });
   }
 
+  [[nodiscard]] bool has_lone_point(std::size_t row) const {
+    return filled_numeric_ == 1 && least_width_ > 1 && row < records_.size() &&
+           std::ranges::any_of(records_[row].fields, [](const SampleField& field) {
+             return parse_wkt_point(field.text).has_value();
+           });
+  }
+
   bool find_header() {
     // One number alone may be a detail of the export, as in "Points,500,".
     const std::size_t rows = first_with_numbers(std::clamp<std::size_t>(filled_numeric_, 1, 2));
@@ -143,8 +151,8 @@ class HeadingFinder {
     if (const auto at = last_before(rows, [&](const auto& record) { return is_named(record); }))
       refuse_width(records_[*at]);
     if (auto at = last_before(first_with_numbers(1), is_words)) {
-      // With one column of numbers among words, a damaged first row looks like a header too.
-      while (filled_numeric_ == 1 && least_width_ > 1 && *at > 0 && is_words(records_[*at - 1]) &&
+      // Where a row's only numbers are one POINT, a damaged first row looks like a header too.
+      while (has_lone_point(rows) && *at > 0 && is_words(records_[*at - 1]) &&
              records_[*at - 1].next_line == records_[*at].line)
         --*at;
       return take_header(*at, records_[*at].names());

@@ -170,6 +170,11 @@ TEST_F(Delimited, RanksShareALongFileEvenly) {
   EXPECT_NEAR(static_cast<double>(table.coordinates.size()), 60000.0 / comm.size(), 4);
 }
 
+TEST_F(Delimited, ATitleMayBeAsWideAsTheHeader) {
+  options = {.columns = {"1"}};
+  expect_points("Report,Third\nname,height\na,1\nb,3\n", 1, {1, 3});
+}
+
 TEST_F(Delimited, WellKnownText) {
   const std::string points =
       ",pop,geometry\n0,120,POINT (1 2)\n1,80,\"point(3.0 4e0)\"\n2,7,SRID=4326;POINT(5 6)\n";
