@@ -5,6 +5,7 @@
 namespace netprune {
 namespace {
 
+constexpr std::align_val_t cache_line{64};
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
 std::size_t whole_pages(std::size_t bytes) { return (bytes + huge_page - 1) / huge_page * huge_page; }
@@ -22,7 +23,7 @@ void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size
 }
 
 void* allocate_pages(std::size_t bytes) {
-  if (bytes < huge_page) return ::operator new(bytes);
+  if (bytes < huge_page) return ::operator new(bytes, cache_line);
   // Older kernels do not align a mapping to huge pages, so it is cut out of a larger one.
   void* mapped = mmap(nullptr, whole_pages(bytes) + huge_page, PROT_READ | PROT_WRITE,
                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -38,7 +39,7 @@ void* allocate_pages(std::size_t bytes) {
 
 void release_pages(void* memory, std::size_t bytes) {
   if (bytes < huge_page)
-    ::operator delete(memory);
+    ::operator delete(memory, cache_line);
   else
     munmap(memory, whole_pages(bytes));
 }

@@ -17,6 +17,7 @@ struct Tuning {
   std::size_t transfer_bytes = std::size_t{1} << 30;  ///< longest single read or write of a file
   std::size_t round_records = 1 << 16;                ///< records that a rank sends in one round
   std::size_t splitter_samples = 4096;                ///< for each rank
+  std::size_t range_points = 1 << 15;                 ///< a rank's share is not cut into smaller ranges
   std::size_t top_boxes = 48;                         ///< replicated for each of a few ranks
   std::size_t least_edge_budget = 1 << 16;            ///< candidate edges that any rank may keep
   std::int64_t replicated_edges = 1 << 13;            ///< between ranks, which every rank joins by itself

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 
@@ -19,8 +20,13 @@ struct Box {
   const double* high;
 };
 
-inline double next_up(double x) { return std::nextafter(x, infinity); }
-inline double next_down(double x) { return std::nextafter(x, -infinity); }
+/// As std::nextafter(), which is a call into the system's library.
+inline double next_up(double x) {
+  if (!(x < infinity)) return x;
+  const auto bits = std::bit_cast<std::int64_t>(x + 0.0);
+  return std::bit_cast<double>(bits < 0 ? bits - 1 : bits + 1);
+}
+inline double next_down(double x) { return -next_up(-x); }
 
 /// Input coordinates are embedded (wrapped, scaled by a power of two, or put on the unit sphere), and
 /// embedded points are compared by their `distance2`: differences squared and added in axis order.
@@ -39,6 +45,7 @@ class Space {
   [[nodiscard]] double scale() const { return scale_; }
   /// Embedded; infinite for an open axis.
   [[nodiscard]] double period(std::size_t axis) const { return period_[axis]; }
+  [[nodiscard]] const double* periods() const { return period_.data(); }
 
   void embed(const double* input, double* point) const;
   void restore(const double* point, double* input) const;

@@ -5,155 +5,18 @@
 #define HWY_TARGET_INCLUDE "core/kernels/candidates.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include <hwy/highway.h>
+#include "core/kernels/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace netprune::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-using Reals = hn::CappedTag<double, vector_overhang>;
-using Integers = hn::RebindToSigned<Reals>;
-using Vector = hn::Vec<Reals>;
-using Numbers = hn::Vec<Integers>;
-constexpr Reals reals;
-constexpr Integers integers;
-
-#if HWY_TARGET == HWY_AVX2
-/// For each mask, the 32-bit halves of its lanes. Highway 1.0 would copy such a table to the stack each time.
-alignas(32) constexpr auto packings = [] {
-  std::array<std::array<std::int32_t, 8>, 16> table{};
-  for (std::size_t mask = 0; mask < table.size(); ++mask)
-    for (std::size_t half = 0, filled = 0; half < 8; ++half)
-      if ((mask >> (half / 2) & 1) != 0) table[mask][filled++] = static_cast<std::int32_t>(half);
-  return table;
-}();
-#endif
-
-/// Stores the wanted lanes of both vectors side by side, and returns their number. It writes whole vectors.
-HWY_INLINE std::size_t pack(hn::Mask<Reals> wanted, Vector sums, Numbers numbers, double* distances2,
-                            std::int64_t* locations) {
-#if HWY_TARGET == HWY_AVX2
-  const hn::Repartition<std::int32_t, Reals> halves;
-  std::uint8_t mask = 0;
-  hn::StoreMaskBits(reals, wanted, &mask);
-  const auto order = hn::SetTableIndices(halves, packings[mask].data());
-  hn::StoreU(hn::BitCast(reals, hn::TableLookupLanes(hn::BitCast(halves, sums), order)), reals, distances2);
-  hn::StoreU(hn::BitCast(integers, hn::TableLookupLanes(hn::BitCast(halves, numbers), order)), integers,
-             locations);
-  return hwy::PopCount(mask);
-#else
-  hn::CompressStore(numbers, hn::RebindMask(integers, wanted), integers, locations);
-  return hn::CompressStore(sums, wanted, reals, distances2);
-#endif
+/// Stores the wanted lanes of both vectors, and returns their number.
+HWY_INLINE std::size_t pack_both(hn::Mask<Reals> wanted, Vector sums, Numbers numbers, double* distances2,
+                                 std::int64_t* locations) {
+  pack(integers, wanted, numbers, locations);
+  return pack(reals, wanted, sums, distances2);
 }
-
-/// `fixed_dim` is 0 where the dimension is known only at run time.
-template <std::size_t fixed_dim, bool periodic>
-struct Collector {
-  static HWY_INLINE Vector square(Vector x, double y, double period) {
-    Vector gap = hn::Sub(x, hn::Set(reals, y));
-    if constexpr (periodic) {
-      gap = hn::Abs(gap);
-      gap = hn::Min(gap, hn::Sub(hn::Set(reals, period), gap));
-    }
-    return hn::Mul(gap, gap);
-  }
-
-  /// One query, whose coordinates stay in registers if the dimension is fixed.
-  static HWY_INLINE void for_one(const Space& space, Block queries, Index lane, double radius2, Block targets,
-                                 Index first, Index count, const CandidateLists& lists) {
-    const std::size_t dim = fixed_dim != 0 ? fixed_dim : space.dim();
-    std::array<double, fixed_dim != 0 ? fixed_dim : max_dim> point;
-    std::array<double, fixed_dim != 0 ? fixed_dim : max_dim> periods;
-    point[0] = queries.axis(0)[lane];
-    periods[0] = space.period(0);
-    for (std::size_t axis = 1; axis < dim; ++axis) {
-      point[axis] = queries.axis(axis)[lane];
-      periods[axis] = space.period(axis);
-    }
-    double* const distances2 = lists.distances2 + lane * lists.stride;
-    std::int64_t* const locations = lists.locations + lane * lists.stride;
-    std::size_t filled = lists.counts[lane];
-    Numbers numbers = hn::Add(hn::Set(integers, first), hn::Iota(integers, 0));
-    const auto sum_at = [&](std::size_t at) HWY_ATTR {
-      Vector sum = square(hn::LoadU(reals, targets.first + at), point[0], periods[0]);
-      for (std::size_t axis = 1; axis < dim; ++axis)
-        sum = hn::Add(sum, square(hn::LoadU(reals, targets.axis(axis) + at), point[axis], periods[axis]));
-      return sum;
-    };
-    const Vector limit = hn::Set(reals, radius2);
-    std::size_t at = 0;
-    for (; at + hn::Lanes(reals) < count; at += hn::Lanes(reals)) {
-      const Vector sum = sum_at(at);
-      filled += pack(hn::Le(sum, limit), sum, numbers, distances2 + filled, locations + filled);
-      numbers = hn::Add(numbers, hn::Set(integers, static_cast<std::int64_t>(hn::Lanes(reals))));
-    }
-    const Vector sum = sum_at(at);
-    lists.counts[lane] = filled + pack(hn::And(hn::Le(sum, limit), hn::FirstN(reals, count - at)), sum,
-                                       numbers, distances2 + filled, locations + filled);
-  }
-
-  /// In many dimensions one sum is a long chain of additions, so four queries share each load and overlap.
-  static HWY_INLINE void for_four(const Space& space, Block queries, std::array<Index, 4> lanes,
-                                  const double* radius2, Block targets, Index first, Index count,
-                                  const CandidateLists& lists) {
-    std::array<std::array<double, 4>, max_dim> points;
-    for (std::size_t axis = 0; axis < space.dim(); ++axis)
-      for (std::size_t i = 0; i < 4; ++i) points[axis][i] = queries.axis(axis)[lanes[i]];
-    for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
-      Vector a = hn::Zero(reals);
-      Vector b = a;
-      Vector c = a;
-      Vector d = a;
-      const auto beyond = [&](Index lane, Vector sum)
-                              HWY_ATTR { return hn::Gt(sum, hn::Set(reals, radius2[lane])); };
-      for (std::size_t axis = 0; axis < space.dim(); ++axis) {
-        if (axis % axes_between_looks == 0 && 2 * axis >= space.dim() &&
-            hn::AllTrue(reals, hn::And(hn::And(beyond(lanes[0], a), beyond(lanes[1], b)),
-                                       hn::And(beyond(lanes[2], c), beyond(lanes[3], d)))))
-          break;
-        const Vector x = hn::LoadU(reals, targets.axis(axis) + at);
-        a = hn::Add(a, square(x, points[axis][0], space.period(axis)));
-        b = hn::Add(b, square(x, points[axis][1], space.period(axis)));
-        c = hn::Add(c, square(x, points[axis][2], space.period(axis)));
-        d = hn::Add(d, square(x, points[axis][3], space.period(axis)));
-      }
-      const auto append = [&](Index lane, Vector sum) HWY_ATTR {
-        const auto near = hn::Le(sum, hn::Set(reals, radius2[lane]));
-        if (hn::AllFalse(reals, near)) return;
-        const std::size_t end = lane * lists.stride + lists.counts[lane];
-        lists.counts[lane] +=
-            pack(hn::And(near, hn::FirstN(reals, count - at)), sum, hn::Iota(integers, first + at),
-                 lists.distances2 + end, lists.locations + end);
-      };
-      append(lanes[0], a);
-      append(lanes[1], b);
-      append(lanes[2], c);
-      append(lanes[3], d);
-    }
-  }
-
-  static Lanes collect(const Space& space, Block queries, Lanes lanes, const double* radius2, Block targets,
-                       Index first, Index count, const CandidateLists& shared_lists) {
-    const CandidateLists lists = shared_lists;  // No store can alias a copy.
-    Lanes rest = lanes;
-    Lanes full = 0;
-    while (fixed_dim == 0 && hwy::PopCount(rest) >= 4) {
-      std::array<Index, 4> four;
-      for (Index& lane : four) lane = first_lane(std::exchange(rest, rest & (rest - 1)));
-      for_four(space, queries, four, radius2, targets, first, count, lists);
-      for (const Index lane : four) full |= Lanes{lists.counts[lane] > lists.limit} << lane;
-    }
-    for (; rest != 0; rest &= rest - 1) {
-      const Index lane = first_lane(rest);
-      for_one(space, queries, lane, radius2[lane], targets, first, count, lists);
-      full |= Lanes{lists.counts[lane] > lists.limit} << lane;
-    }
-    return full;
-  }
-};
 
 /// A list seen from a pivot: the greatest value up to it with the weight of those, and the least above it.
 struct Sides {
@@ -219,26 +82,117 @@ std::size_t keep(double* distances2, std::int64_t* locations, std::size_t count,
   std::size_t kept = 0;
   for (std::size_t at = 0; at < count; at += hn::Lanes(reals)) {
     const Vector x = hn::LoadU(reals, distances2 + at);
-    kept += pack(hn::And(hn::Ge(x, hn::Set(reals, least)), hn::Le(x, hn::Set(reals, most))), x,
-                 hn::LoadU(integers, locations + at), distances2 + kept, locations + kept);
+    kept += pack_both(hn::And(hn::Ge(x, hn::Set(reals, least)), hn::Le(x, hn::Set(reals, most))), x,
+                      hn::LoadU(integers, locations + at), distances2 + kept, locations + kept);
   }
   return kept;
 }
 
 template <std::size_t fixed_dim, bool periodic>
-constexpr CandidateKernels table{Collector<fixed_dim, periodic>::collect, cut, keep};
+struct Collector {
+  static HWY_INLINE Vector square(Vector x, double y, double period) {
+    return Metric<fixed_dim, periodic>::square(x, hn::Set(reals, y), period);
+  }
 
-template <bool periodic>
-const CandidateKernels* for_dimension(std::size_t dim) {
-  if (dim == 2) return &table<2, periodic>;
-  return dim == 3 ? &table<3, periodic> : &table<0, periodic>;
-}
+  /// One query, whose coordinates stay in registers if the dimension is fixed.
+  static HWY_INLINE void for_one(const Space& space, Block queries, Index lane, double radius2, Block targets,
+                                 Index first, Index count, const CandidateLists& lists) {
+    const std::size_t dim = fixed_dim != 0 ? fixed_dim : space.dim();
+    std::array<double, fixed_dim != 0 ? fixed_dim : max_dim> point;
+    std::array<double, fixed_dim != 0 ? fixed_dim : max_dim> periods;
+    point[0] = queries.axis(0)[lane];
+    periods[0] = space.period(0);
+    for (std::size_t axis = 1; axis < dim; ++axis) {
+      point[axis] = queries.axis(axis)[lane];
+      periods[axis] = space.period(axis);
+    }
+    double* const distances2 = lists.distances2 + lane * lists.stride;
+    std::int64_t* const locations = lists.locations + lane * lists.stride;
+    std::size_t filled = lists.counts[lane];
+    Numbers numbers = hn::Add(hn::Set(integers, first), hn::Iota(integers, 0));
+    const auto sum_at = [&](std::size_t at) HWY_ATTR {
+      Vector sum = square(hn::LoadU(reals, targets.first + at), point[0], periods[0]);
+      for (std::size_t axis = 1; axis < dim; ++axis)
+        sum = hn::Add(sum, square(hn::LoadU(reals, targets.axis(axis) + at), point[axis], periods[axis]));
+      return sum;
+    };
+    const Vector limit = hn::Set(reals, radius2);
+    std::size_t at = 0;
+    for (; at + hn::Lanes(reals) < count; at += hn::Lanes(reals)) {
+      const Vector sum = sum_at(at);
+      filled += pack_both(hn::Le(sum, limit), sum, numbers, distances2 + filled, locations + filled);
+      numbers = hn::Add(numbers, hn::Set(integers, static_cast<std::int64_t>(hn::Lanes(reals))));
+    }
+    const Vector sum = sum_at(at);
+    lists.counts[lane] = filled + pack_both(hn::And(hn::Le(sum, limit), hn::FirstN(reals, count - at)), sum,
+                                            numbers, distances2 + filled, locations + filled);
+  }
+
+  /// In many dimensions one sum is a long chain of additions, so four queries share each load and overlap.
+  static HWY_INLINE void for_four(const Space& space, Block queries, std::array<Index, 4> lanes,
+                                  const double* radius2, Block targets, Index first, Index count,
+                                  const CandidateLists& lists) {
+    std::array<std::array<double, 4>, max_dim> points;
+    for (std::size_t axis = 0; axis < space.dim(); ++axis)
+      for (std::size_t i = 0; i < 4; ++i) points[axis][i] = queries.axis(axis)[lanes[i]];
+    for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
+      Vector a = hn::Zero(reals);
+      Vector b = a;
+      Vector c = a;
+      Vector d = a;
+      const auto beyond = [&](Index lane, Vector sum)
+                              HWY_ATTR { return hn::Gt(sum, hn::Set(reals, radius2[lane])); };
+      for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+        if (axis % axes_between_looks == 0 && 2 * axis >= space.dim() &&
+            hn::AllTrue(reals, hn::And(hn::And(beyond(lanes[0], a), beyond(lanes[1], b)),
+                                       hn::And(beyond(lanes[2], c), beyond(lanes[3], d)))))
+          break;
+        const Vector x = hn::LoadU(reals, targets.axis(axis) + at);
+        a = hn::Add(a, square(x, points[axis][0], space.period(axis)));
+        b = hn::Add(b, square(x, points[axis][1], space.period(axis)));
+        c = hn::Add(c, square(x, points[axis][2], space.period(axis)));
+        d = hn::Add(d, square(x, points[axis][3], space.period(axis)));
+      }
+      const auto append = [&](Index lane, Vector sum) HWY_ATTR {
+        const auto near = hn::Le(sum, hn::Set(reals, radius2[lane]));
+        if (hn::AllFalse(reals, near)) return;
+        const std::size_t end = lane * lists.stride + lists.counts[lane];
+        lists.counts[lane] +=
+            pack_both(hn::And(near, hn::FirstN(reals, count - at)), sum, hn::Iota(integers, first + at),
+                      lists.distances2 + end, lists.locations + end);
+      };
+      append(lanes[0], a);
+      append(lanes[1], b);
+      append(lanes[2], c);
+      append(lanes[3], d);
+    }
+  }
+
+  static Lanes collect(const Space& space, Block queries, Lanes lanes, const double* radius2, Block targets,
+                       Index first, Index count, const CandidateLists& shared_lists) {
+    const CandidateLists lists = shared_lists;  // No store can alias a copy.
+    Lanes rest = lanes;
+    Lanes full = 0;
+    while (fixed_dim == 0 && hwy::PopCount(rest) >= 4) {
+      std::array<Index, 4> four;
+      for (Index& lane : four) lane = first_lane(std::exchange(rest, rest & (rest - 1)));
+      for_four(space, queries, four, radius2, targets, first, count, lists);
+      for (const Index lane : four) full |= Lanes{lists.counts[lane] > lists.limit} << lane;
+    }
+    for (; rest != 0; rest &= rest - 1) {
+      const Index lane = first_lane(rest);
+      for_one(space, queries, lane, radius2[lane], targets, first, count, lists);
+      full |= Lanes{lists.counts[lane] > lists.limit} << lane;
+    }
+    return full;
+  }
+
+  static constexpr CandidateKernels table{collect, cut, keep};
+};
 
 }  // namespace
 
-const CandidateKernels* choose_candidate_kernels(const Space& space) {
-  return space.periodic() ? for_dimension<true>(space.dim()) : for_dimension<false>(space.dim());
-}
+const CandidateKernels* choose_candidate_kernels(const Space& space) { return table_for<Collector>(space); }
 
 }  // namespace netprune::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

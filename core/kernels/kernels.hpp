@@ -42,6 +42,7 @@ struct Block {
   std::size_t stride;
 
   [[nodiscard]] const double* axis(std::size_t axis) const { return first + axis * stride; }
+  [[nodiscard]] Block from(std::size_t lane) const { return {first + lane, stride}; }
   void copy_point(std::size_t dim, Index lane, double* point) const {
     for (std::size_t a = 0; a < dim; ++a) point[a] = axis(a)[lane];
   }
@@ -52,14 +53,6 @@ struct Fork {
   Lanes left;
   Lanes right;
   bool right_first;
-};
-
-/// How a search for nearest points may cut corners.
-struct NearestRule {
-  double enough = -1;         ///< a squared distance at most this ends a lane's search
-  double radius2 = infinity;  ///< larger squared distances are not looked for
-  bool skip_zero = false;     ///< a point at the query's own location does not count
-  bool identify = false;      ///< find the row too: the least among ties
 };
 
 /// `radius2` is a squared distance: an array has one for each lane. Arrays have room for max_lanes entries.
@@ -73,16 +66,15 @@ struct Kernels {
   Lanes (*cover)(const Space&, Block, Lanes, Box, const double* radius2);
   Lanes (*cover_within)(const Space&, Block, Lanes, Box, double radius2);
   Fork (*fork)(const Space&, Block, Lanes, Box left, Box right, const double* radius2);
-  /// Lowers `best` to the nearest of the targets, and returns the lanes for which it is not yet enough.
-  Lanes (*nearest)(const Space&, Block, Lanes, Block targets, Lanes target_lanes, const Row* target_rows,
-                   const NearestRule&, double* best, Row* best_rows);
-  /// Takes the weight of the first `count` targets within reach off `missing`. Null `weights` are all 1.
-  void (*weigh)(const Space&, Block, Lanes, Block targets, Index count, const Weight* weights,
-                const double* radius2, Weight* missing);
-  /// The lanes that have some of the box within reach, where each lane is a box: lower axes, then upper.
-  Lanes (*boxes_within)(const Space&, Block, Lanes, Box, double radius2);
   /// The lanes whose values are above the limit.
   Lanes (*exceeding)(const double* values, Lanes, double limit);
+  /// The greatest of the lanes' values, and at least 0.
+  double (*greatest)(const double* values, Lanes);
+  /// The lane of the least among the first `count` rows, of which there is at least one.
+  Index (*least_of)(const Row* rows, Index count);
+  /// Whether two of the first `count` points are equal. Their keys ascend, and those two agree in 32 high
+  /// bits.
+  bool (*has_repeats)(const Space&, Block, const std::uint64_t* keys, Index count);
   /// The tight box of the first `count` points, of which there is at least one.
   void (*bound)(const Space&, Block, std::size_t count, double* low, double* high);
 };

@@ -14,18 +14,19 @@ struct BuiltTree {
 /// A record is a point's embedded coordinates, the bits of its row, and perhaps those of its weight.
 ///
 /// Records go to the buckets of a router, which are small enough to be sorted inside the cache. A bucket is a
-/// chain of blocks, and the blocks lie in slots of the very arrays that the tree will have. Slots are taken
+/// list of blocks, and the blocks lie in slots of the very arrays that the tree will have. Slots are taken
 /// from the front, so memory grows as records come. The tree is then written over them from the front, bucket
 /// by bucket, and a block that is in the way moves to a slot that a finished bucket has left.
 class BucketStore {
  public:
-  /// The router's parts are numbered from 0 along the curve. More than `expected` records cost a copy.
-  BucketStore(const TreeContext& context, const Router& router, Index buckets, bool weighted,
-              std::size_t expected);
+  /// The buckets are consecutive parts of the router, along the curve. More than `expected` records cost a
+  /// copy.
+  BucketStore(const TreeContext& context, const Router& router, Index first_part, Index buckets,
+              bool weighted, std::size_t expected);
 
   /// The words of a record.
   [[nodiscard]] std::size_t width() const { return width_; }
-  void add(std::span<const double> records);
+  void add(const double* records, std::span<const Index> buckets);
   /// Throws Error if there were more records than an Index can count.
   BuiltTree build() &&;
 
@@ -35,9 +36,9 @@ class BucketStore {
     char* next = nullptr;
     char* end = nullptr;
   };
-  struct Chain {
-    Index first = no_index;
-    Index last = no_index;
+  struct Block {
+    Index bucket = no_index;  ///< in a free slot
+    Index number = 0;
   };
 
   [[nodiscard]] std::size_t block_bytes() const { return block_words_ * sizeof(double); }
@@ -55,6 +56,7 @@ class BucketStore {
   void vacate(std::size_t entries);
 
   const Router& router_;
+  Index first_part_;
   BuiltTree built_;
   bool weighted_;
   std::size_t width_;
@@ -62,11 +64,9 @@ class BucketStore {
   std::size_t slots_ = 0;  ///< that the arrays have room for
   std::size_t records_ = 0;
   std::vector<Cursor> cursors_;
-  std::vector<Chain> chains_;
-  std::vector<Index> next_block_;
-  std::vector<Index> slot_of_block_;
-  std::vector<Index> block_in_slot_;  ///< no_index if it is free
-  std::vector<Index> free_slots_;     ///< some may have been overwritten since
+  std::vector<std::vector<Index>> slots_of_bucket_;
+  std::vector<Block> block_in_slot_;
+  std::vector<Index> free_slots_;  ///< some may have been overwritten since
   std::size_t overwritten_slots_ = 0;
   std::vector<std::array<int, 2>> children_;  ///< of the tree's top nodes, named like a router's sides
   Buffer<double> bucket_;

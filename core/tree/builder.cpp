@@ -6,6 +6,7 @@
 #include "core/base/hash.hpp"
 #include "core/base/radix_sort.hpp"
 #include "core/geometry/curve.hpp"
+#include "core/kernels/curve_keys.hpp"
 
 namespace netprune {
 namespace {
@@ -28,25 +29,6 @@ std::size_t count_cells(std::span<const std::uint64_t> keys) {
   return cells;
 }
 
-/// The lower corner, followed by the upper.
-template <class Dim>
-std::array<double, 2 * max_dim> box_of_points(const RowView rows, Dim dim,
-                                              std::span<const std::uint64_t> keys) {
-  Point low;
-  Point high;
-  for (std::size_t axis = 0; axis < dim; ++axis) low[axis] = high[axis] = point_of(rows, keys.front())[axis];
-  for (const std::uint64_t key : keys) {
-    for (std::size_t axis = 0; axis < dim; ++axis) {
-      low[axis] = std::min(low[axis], point_of(rows, key)[axis]);
-      high[axis] = std::max(high[axis], point_of(rows, key)[axis]);
-    }
-  }
-  std::array<double, 2 * max_dim> box;
-  for (std::size_t axis = 0; axis < dim; ++axis)
-    std::tie(box[axis], box[dim + axis]) = std::pair(low[axis], high[axis]);
-  return box;
-}
-
 }  // namespace
 
 Tree TreeBuilder::make(const TreeContext& context, const RowView& rows, Index* places) {
@@ -62,22 +44,37 @@ Tree TreeBuilder::make(const TreeContext& context, const RowView& rows, Index* p
 
 void TreeBuilder::add_subtree(const RowView& rows) {
   rows_ = rows;
+  keys_.reserve(rows.count + vector_overhang);
   keys_.resize(rows.count);
   spare_.resize(rows.count);
+  cells_.resize(rows.count);
   std::iota(keys_.begin(), keys_.end(), 0);
   with_fixed_size<2, 3>(tree_.dim(), [&](auto dim) { add_sorted(dim, 0, rows.count, 0); });
+  to_fetch_.clear();
+}
+
+void TreeBuilder::fetch_some() {
+  if (to_fetch_.empty()) return;
+  std::span<const char>& memory = to_fetch_.back();
+  const std::size_t bytes = std::min<std::size_t>(1024, memory.size());
+  for (std::size_t at = 0; at < bytes; at += 64) __builtin_prefetch(&memory[at], 0, 2);
+  memory = memory.subspan(bytes);
+  if (memory.empty()) to_fetch_.pop_back();
 }
 
 std::uint64_t TreeBuilder::cell(std::size_t position) const { return keys_[position] >> index_bits; }
 
 template <class Dim>
 void TreeBuilder::add_sorted(Dim dim, std::size_t begin, std::size_t end, int depth) {
-  if (end - begin <= max_lanes || (cell(begin) == cell(end - 1) && !sort_finer(dim, begin, end))) {
+  if (end - begin <= max_lanes || (cell(begin) == cell(end - 1) && !sort_finer(begin, end, depth))) {
     const Index first = made_;
     tree_.count_work(static_cast<std::int64_t>(end - begin));
+    fetch_some();
     if (!add_distinct_locations(dim, begin, end)) add_locations(begin, end);
+    fetch_some();
     return add_leaves(first, made_);
   }
+  fetch_some();
   const std::size_t middle = split(begin, end, depth);
   add_node([&] { add_sorted(dim, begin, middle, depth + 1); },
            [&] { add_sorted(dim, middle, end, depth + 1); });
@@ -106,21 +103,26 @@ std::size_t TreeBuilder::split(std::size_t begin, std::size_t end, int depth) co
 }
 
 /// Keys the points of one cell more finely, and sorts them. False if they are all equal.
-template <class Dim>
-[[gnu::noinline]] bool TreeBuilder::sort_finer(Dim dim, std::size_t begin, std::size_t end) {
+bool TreeBuilder::sort_finer(std::size_t begin, std::size_t end, int depth) {
+  const std::size_t dim = tree_.dim();
   const auto keys = std::span(keys_).subspan(begin, end - begin);
+  const auto sort_by_cells = [&] {
+    for (std::size_t i = 0; i < keys.size(); ++i)
+      keys[i] = std::uint64_t{cells_[i]} << index_bits | index_of(keys[i]);
+    radix_sort(keys, spare_.data(), index_bits);
+  };
   if (spans_many_scales(keys)) {
-    sort_by(keys, [dim](const double* point) { return shell_key(dim, point); });
+    for (std::size_t i = 0; i < keys.size(); ++i) cells_[i] = shell_key(dim, point_of(rows_, keys[i]));
+    sort_by_cells();
     return true;
   }
-  const auto box = box_of_points(rows_, dim, keys);
+  PointRun run{rows_.points, rows_.stride, keys.size(), depth == 0 ? nullptr : keys.data()};
+  const auto box = box_of(run, dim);
   if (std::equal(&box[0], &box[dim], &box[dim])) return false;
   const auto sort_on_grid = [&](int bits) {
-    const CurveKeys curve(dim, {&box[0], &box[dim]}, bits);
-    if (curve.axes() == dim)
-      sort_by(keys, [curve, dim](const double* point) { return curve.key(point, dim); });
-    else
-      sort_by(keys, [curve](const double* point) { return curve.key(point, curve.axes()); });
+    CurveGrid(dim, {&box[0], &box[dim]}, bits).find_keys(run, cells_.data());
+    sort_by_cells();
+    run.order = keys.data();
   };
   const int bits = keys.size() >> 16 != 0
                        ? index_bits
@@ -143,13 +145,6 @@ bool TreeBuilder::spans_many_scales(std::span<const std::uint64_t> keys) const {
   return shells[glance * 3 / 4] - shells[glance / 4] >= many_shells;
 }
 
-template <class Key>
-void TreeBuilder::sort_by(std::span<std::uint64_t> keys, const Key key_of) {
-  const RowView rows = rows_;  // A copy stays in registers.
-  for (std::uint64_t& key : keys) key = key_of(point_of(rows, key)) << index_bits | index_of(key);
-  radix_sort(keys, spare_.data(), index_bits);
-}
-
 /// The usual leaf, in short loops without branches. It gives up if there are equal points.
 template <class Dim>
 bool TreeBuilder::add_distinct_locations(Dim dim, std::size_t begin, std::size_t end) {
@@ -160,18 +155,13 @@ bool TreeBuilder::add_distinct_locations(Dim dim, std::size_t begin, std::size_t
   const std::size_t stride = tree_.stride_;
   double* out = tree_.mutable_axis(0) + made_;
   Row* out_rows = &tree_.rows_[made_];
-  Lanes in_same_cell = 0;
-  for (std::uint64_t i = 0, last = ~keys[0]; i < size; ++i) {
+  for (std::size_t i = 0; i < size; ++i) {
     const std::uint64_t key = keys[i];
     for (std::size_t axis = 0; axis < dim; ++axis) out[axis * stride + i] = point_of(rows, key)[axis] + 0.0;
     out_rows[i] = rows.rows.at(index_of(key), index_of(key));
-    in_same_cell |= Lanes{(key ^ std::exchange(last, key)) >> index_bits == 0} << i;
   }
-  for (Lanes rest = in_same_cell; rest != 0; rest &= rest - 1) {
-    const Index i = first_lane(rest);
-    for (Index j = i; (in_same_cell >> j & 1) != 0; --j)
-      if (out[j - 1] == out[i] && holds(made_ + j - 1, point_of(rows, keys[i]))) return false;
-  }
+  if (tree_.kernels().has_repeats(tree_.space(), tree_.block(made_), keys, static_cast<Index>(size)))
+    return false;
   for (std::size_t i = 0; tree_.weighted() && i < size; ++i)
     tree_.weights_[made_ + i] = rows.weights.at(index_of(keys[i]), 1);
   for (Index i = 0; places_ != nullptr && i < size; ++i) places_[index_of(keys[i])] = made_ + i;

@@ -43,8 +43,7 @@ void FarthestQueue::refresh(Index id) {
     widest_[id] = std::min(widest_[id + 1], widest_[node.right], wider);
     return;
   }
-  double gap = 0;
-  for (Index location = node.begin; location < node.end; ++location) gap = std::max(gap, gaps_[location]);
+  const double gap = tree_.kernels().greatest(&gaps_[node.begin], node.lanes());
   const Lanes tied = tree_.kernels().exceeding(&gaps_[node.begin], node.lanes(),
                                                gap > 0 ? from_ordinal(ordinal(gap) - 1) : -1);
   widest_[id] = {gap, node.begin + first_lane(tied)};

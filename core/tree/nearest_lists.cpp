@@ -35,15 +35,15 @@ void NearestLists::search(Packet& packet) {
   }
   packet.lanes = asked;
   if (guessed == 0 || target_.dim() > most_guessed_dim) return;
-  guess2_ = packet.widest(guessed);
+  guess2_ = target_.kernels().greatest(packet.distance2.data(), guessed);
 }
 
 Lanes NearestLists::fill(Packet& packet) {
   for_each_lane(packet.lanes, [&](Index lane) { counts_[lane] = 0; });
-  visit_leaves(target_, packet, [&](const Node& leaf, Lanes lanes) {
+  visit_leaves(target_, packet, [&](const Candidates& leaf, Lanes lanes) {
     const Lanes full = kernels_.collect(
-        target_.space(), packet.points, lanes, packet.distance2.data(), target_.block(leaf.begin), leaf.begin,
-        leaf.size(), {distances2_.data(), locations_.data(), counts_.data(), stride_, limit_});
+        target_.space(), packet.points, lanes, packet.distance2.data(), leaf.points, leaf.first, leaf.count,
+        {distances2_.data(), locations_.data(), counts_.data(), stride_, limit_});
     for_each_lane(full, [&](Index lane) { shorten(lane, packet.distance2[lane]); });
   });
   Lanes short_of_it = 0;

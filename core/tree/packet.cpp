@@ -1,95 +1,82 @@
 #include "core/tree/packet.hpp"
 
+#include "core/base/fixed_size.hpp"
+
 namespace netprune {
 namespace {
 
-/// Longer lists would cost more to sift than they save the walks.
-constexpr std::size_t longest_list = 24;
-constexpr std::size_t longest_pool = 3 * max_lanes;
-constexpr std::size_t pooled_leaves = 12;
-
-double girth(Box box, std::size_t dim) {
-  double sum = 0;
-  for (std::size_t axis = 0; axis < dim; ++axis) sum += box.high[axis] - box.low[axis];
-  return sum;
-}
+/// A packet with fewer open lanes is quicker to walk down to the few leaves that it needs.
+constexpr int lanes_worth_a_margin = 10;
 
 }  // namespace
 
-Frontier::Frontier(const Tree& target, double radius2)
-    : target_(target), radius2_(radius2), nodes_(1, 0), ends_{0, target.empty() ? 0U : 1U} {}
-
-std::span<const Index> Frontier::push(Box box, Index queries) {
-  const std::size_t begin = ends_.back();
-  if (nodes_.size() < begin + longest_pool) nodes_.resize(2 * (begin + longest_pool));
-  const double size = girth(box, target_.dim());
-  // Where the reach is larger than the box, few of the nodes would drop out.
-  const bool sparse = radius2_ <= size * size;
-  if (pool_level_ != 0) {
-    ends_.push_back(sift_pool(box));
-  } else if (sparse && queries > max_lanes && queries <= pooled_leaves * max_lanes) {
-    ends_.push_back(sift(box, size / 8, longest_pool));
-    pool_last_list();
-  } else {
-    ends_.push_back(sift(box, size, radius2_ == infinity ? 0 : sparse ? longest_list : 4));
+std::span<const Index> Vicinity::nodes_in(const Hull& hull, const Queries& queries) {
+  static constexpr Index root = 0;
+  const std::size_t dim = target_.dim();
+  const Box wanted = hull.box(dim);
+  bool inside = listed_ > 0;
+  for (std::size_t a = 0; a < dim; ++a)
+    inside &= region_[a] <= wanted.low[a] && wanted.high[a] <= region_[dim + a];
+  if (!inside) {
+    double margin = 0;
+    for (std::size_t a = 0; a < dim; ++a)
+      margin = std::max({margin, queries.box.low[a] - wanted.low[a], wanted.high[a] - queries.box.high[a]});
+    if (margin == infinity) return {&root, 1};
+    if (lane_count(queries.lanes) < lanes_worth_a_margin) margin = 0;
+    if (margin > 0 || listed_ == 0) list(margin);
+    if (margin == 0 && !lists_the_rest_) return {&root, 1};
   }
-  return {nodes_.data() + begin, ends_.back() - begin};
+  std::size_t found = 0;
+  for (Index at = 0; at < listed_; at += max_lanes)
+    for_each_lane(target_.sweeps().reached(target_.space(), {&boxes_[at], longest_list},
+                                           std::min<Index>(listed_ - at, max_lanes), queries, hull),
+                  [&](Index lane) { found_[found++] = nodes_[at + lane]; });
+  return found <= most_nodes ? std::span(found_.data(), found) : std::span(&root, 1);
 }
 
-void Frontier::pop() {
-  if (ends_.size() == pool_level_) pool_level_ = 0;
-  ends_.pop_back();
-}
-
-std::size_t Frontier::sift(Box box, double finest, std::size_t longest) {
-  const std::size_t begin = ends_.back();
-  std::array<Index, longest_pool> open;
-  auto waiting = static_cast<std::size_t>(
-      std::copy(&nodes_[ends_[ends_.size() - 2]], &nodes_[begin], open.data()) - open.data());
-  std::size_t end = begin;
-  while (waiting > 0) {
-    const Index id = open[--waiting];
-    if (target_.space().min_distance2(box, target_.box(id)) > radius2_) continue;
-    const Node& node = target_.node(id);
-    if (node.leaf() || waiting + end - begin + 2 > longest ||
-        girth(target_.box(id), target_.dim()) <= finest) {
-      nodes_[end++] = id;
-    } else {
-      open[waiting++] = node.right;
-      open[waiting++] = id + 1;
+// A level at a time, so that no branch depends on a node. What is open when the list is full goes on it
+// whole.
+void Vicinity::list(double margin) {
+  const std::size_t dim = target_.dim();
+  lists_the_rest_ = margin == 0;
+  for (std::size_t a = 0; a < dim; ++a) {
+    // The other packets will want about as much.
+    const double ample = margin == 0 ? 0 : std::max(1.5 * margin, (group_.high[a] - group_.low[a]) / 8);
+    std::tie(region_[a], region_[dim + a]) = std::pair(group_.low[a] - ample, group_.high[a] + ample);
+  }
+  const Node* nodes = target_.nodes().data();
+  const double* boxes = target_.box(0).low;
+  std::array<std::array<Index, longest_list + 2>, 2> levels;
+  Index* open = levels[0].data();
+  Index* next = levels[1].data();
+  *open = 0;
+  Index listed = 0;
+  for (Index count = 1; count > 0; std::swap(open, next)) {
+    target_.count_work(count);
+    const Index met = target_.sweeps().keep_overlapping(target_.space(), boxes, open, count,
+                                                        {&region_[0], &region_[dim]}, &nodes_[listed]);
+    listed += lists_the_rest_ ? count - met : 0;
+    count = met;
+    Index room = longest_list - listed - count;
+    for (const Index id : std::span(open, std::exchange(count, 0))) {
+      const Index right = nodes[id].right;
+      const Index opens = Index{right != 0} & Index{room != 0};
+      nodes_[listed] = id;
+      next[count] = id + 1;
+      next[count + 1] = right;
+      __builtin_prefetch(boxes + 2 * dim * right + dim);
+      listed += 1 - opens;
+      count += 2 * opens;
+      room -= opens;
     }
   }
-  return end;
-}
-
-void Frontier::pool_last_list() {
-  pool_level_ = ends_.size();
-  pool_.resize(2 * target_.dim() * longest_pool);
-  const std::size_t begin = ends_[pool_level_ - 2];
-  for (std::size_t i = begin; i < ends_.back(); ++i)
-    for (std::size_t side = 0; side < 2 * target_.dim(); ++side)
-      pool_[side * longest_pool + i - begin] = target_.box(nodes_[i]).low[side];
-}
-
-std::size_t Frontier::sift_pool(Box box) {
-  const std::size_t pool = ends_[pool_level_ - 2];
-  const std::size_t begin = ends_.back();
-  std::size_t end = begin;
-  for (std::size_t at = 0; pool + at < ends_[pool_level_ - 1]; at += max_lanes) {
-    const auto within = [&](Lanes lanes, double radius2) {
-      return target_.kernels().boxes_within(target_.space(), {&pool_[at], longest_pool}, lanes, box, radius2);
-    };
-    const Lanes near = within(first_lanes(ends_[pool_level_ - 1] - pool - at), radius2_);
-    // Those that overlap the box are likely to settle the most, so they go first.
-    const Lanes overlapping = within(near, 0);
-    for_each_lane(near & ~overlapping, [&](Index lane) { nodes_[end++] = nodes_[pool + at + lane]; });
-    std::size_t front = begin;
-    for_each_lane(overlapping, [&](Index lane) {
-      nodes_[end] = nodes_[pool + at + lane];
-      std::swap(nodes_[front++], nodes_[end++]);
-    });
-  }
-  return end;
+  listed_ = listed;
+  boxes_.resize(2 * dim * longest_list, 0);
+  with_fixed_size<4, 6>(2 * dim, [&, out = boxes_.data()](auto sides) {
+    for (Index i = 0; i < listed; ++i)
+      for (std::size_t side = 0; side < sides; ++side)
+        out[side * longest_list + i] = boxes[sides * nodes_[i] + side];
+  });
 }
 
 }  // namespace netprune

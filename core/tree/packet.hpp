@@ -5,118 +5,86 @@
 
 namespace netprune {
 
-struct Packet {
-  Block points{};
-  Lanes lanes = 0;
-  Box box{};                        ///< holds all the lanes
-  std::span<const Index> starts{};  ///< nodes of the target that hold everything within reach
-  Index leaf = no_index;            ///< of the queries' tree, if they are one
-  bool own = false;                 ///< that tree is the target
-  std::array<double, max_lanes> distance2{};
-  std::array<std::int64_t, max_lanes> value{};  ///< a row or a weight, as the walk says
-
-  /// The largest `distance2` among some lanes.
-  [[nodiscard]] double widest(Lanes among) const {
-    double most = 0;
-    for_each_lane(among, [&](Index lane) { most = std::max(most, distance2[lane]); });
-    return most;
-  }
-  /// For a walk through all of another tree.
-  void restart(const Tree& target) {
-    static constexpr Index root = 0;
-    starts = {&root, target.empty() ? 0U : 1U};
-    own = false;
-  }
-};
-
-/// Keeps, on the way down a tree of queries, the nodes of the target that are in reach of each node on that
-/// way. Neighbouring packets then share the top of their walks.
-class Frontier {
+/// Lists a tree's leaves around a group of packets, so that they need not each walk down to them.
+class Vicinity {
  public:
-  Frontier(const Tree& target, double radius2);
+  /// A packet that reaches more has large balls or scattered lanes, and is better off from the root.
+  static constexpr std::size_t most_nodes = 64;
 
-  /// Goes down to a node of that many queries, inside the last one.
-  std::span<const Index> push(Box box, Index queries);
-  void pop();
+  explicit Vicinity(const Tree& target) : target_(target) {}
+
+  [[nodiscard]] const Tree& target() const { return target_; }
+  /// The packets that follow lie in this box.
+  void move_to(Box group) {
+    group_ = group;
+    listed_ = 0;
+  }
+  /// Nodes that hold all the locations in the hull of some queries: a few dozen leaves as a rule, and else
+  /// the root. The next call overwrites them.
+  std::span<const Index> nodes_in(const Hull& hull, const Queries& queries);
 
  private:
-  /// Appends what is in reach of the box among the last list, and opens nodes wider than `finest`.
-  std::size_t sift(Box box, double finest, std::size_t longest);
-  void pool_last_list();
-  std::size_t sift_pool(Box box);
+  /// Room for a group's few dozen leaves and all their neighbours.
+  static constexpr Index longest_list = 232;
+
+  /// Opens the nodes within a margin around the group.
+  void list(double margin);
 
   const Tree& target_;
-  double radius2_;
-  std::vector<Index> nodes_;
-  std::vector<std::size_t> ends_;  ///< in nodes_, of each level's list
-  // A dozen leaves above the bottom, the list is opened to its leaves, and their boxes are pooled for the
-  // kernels.
-  std::size_t pool_level_ = 0;  ///< the size of ends_ at that list, or 0 above it
-  std::vector<double> pool_;
+  Box group_{};
+  std::array<double, 2 * max_dim> region_{};
+  bool lists_the_rest_ = false;  ///< the nodes outside the region, unopened
+  Index listed_ = 0;
+  std::array<Index, longest_list> nodes_{};
+  std::array<Index, longest_list> found_{};
+  std::vector<double> boxes_;  ///< of the listed nodes, side by side for the kernels
 };
 
-namespace detail {
+struct Packet : Queries {
+  const Tree* home = nullptr;  ///< the queries' tree, if they are one of its leaves
+  Index leaf = no_index;
+  Vicinity* vicinity = nullptr;
 
-template <class Settles, class Visit>
-class PacketWalk {
- public:
-  PacketWalk(const Tree& queries, const Selection& selection, const Tree& target, double radius2,
-             Settles& settles, Visit& visit)
-      : queries_(queries),
-        selection_(selection),
-        target_(target),
-        frontier_(target, radius2),
-        settles_(settles),
-        visit_(visit) {}
-
-  /// The subtree of the queries has the nodes from `id` up to `after`.
-  void walk(Index id, Index after) {
-    for (next_ = std::max(next_, id); next_ < after && selection_[next_] == 0;) ++next_;
-    if (next_ >= after) return;
-    const std::span<const Index> starts = frontier_.push(queries_.box(id), queries_.node(id).size());
-    if (!settles_(id, starts)) enter(id, after, starts);
-    frontier_.pop();
+  Packet() = default;
+  Packet(const Tree& tree, Index id, Lanes selected) { take_leaf(tree, id, selected); }
+  /// `distance2` and `value` stay as they are.
+  void take_leaf(const Tree& tree, Index id, Lanes selected) {
+    points = tree.block(tree.node(id).begin);
+    lanes = selected;
+    box = tree.box(id);
+    home = &tree;
+    leaf = id;
   }
-
- private:
-  void enter(Index id, Index after, std::span<const Index> starts) {
-    const Node& node = queries_.node(id);
-    if (!node.leaf()) {
-      walk(id + 1, node.right);
-      walk(node.right, after);
-      return;
-    }
-    packet_.points = queries_.block(node.begin);
-    packet_.lanes = selection_[id];
-    packet_.box = queries_.box(id);
-    packet_.starts = starts;
-    packet_.leaf = id;
-    packet_.own = &queries_ == &target_;
-    visit_(packet_, node.begin);
-  }
-
-  const Tree& queries_;
-  const Selection& selection_;
-  const Tree& target_;
-  Frontier frontier_;
-  Settles& settles_;
-  Visit& visit_;
-  Index next_ = 0;  ///< no leaf before this one is still to come
-  Packet packet_;
 };
-
-}  // namespace detail
 
 /// Calls visit(packet, its first location) for each leaf with selected queries, in order, but skips each node
-/// of the queries for which settles(node, starts) holds. The packet's `distance2` and `value` are the
-/// visitor's to fill.
+/// of the queries for which settles(node) holds. The packet's `distance2` and `value` are the visitor's to
+/// fill. Its walks are quickest in `target`.
 template <class Settles, class Visit>
-void for_each_packet(const Tree& queries, const Selection& selection, const Tree& target, double radius2,
-                     Settles&& settles, Visit&& visit) {
-  detail::PacketWalk(queries, selection, target, radius2, settles, visit)
-      .walk(0, static_cast<Index>(queries.nodes().size()));
+void for_each_packet(const Tree& queries, const Selection& selection, const Tree& target, Settles&& settles,
+                     Visit&& visit) {
+  constexpr Index most_in_a_group = 24 * max_lanes;
+  Vicinity vicinity(target);
+  Packet packet;
+  packet.vicinity = &vicinity;
+  Index next = 0;  // No leaf before this one is still to come.
+  // A subtree has the nodes from `id` up to `after`.
+  const auto walk = [&](const auto& self, Index id, Index after, bool in_group) -> void {
+    for (next = std::max(next, id); next < after && selection[next] == 0;) ++next;
+    if (next >= after || settles(id)) return;
+    const Node& node = queries.node(id);
+    if (!in_group && (in_group = node.size() <= most_in_a_group)) vicinity.move_to(queries.box(id));
+    if (node.leaf()) {
+      if (selection[id] == node.lanes()) queries.fetch_ahead(node);
+      packet.take_leaf(queries, id, selection[id]);
+      return visit(packet, node.begin);
+    }
+    self(self, id + 1, node.right, in_group);
+    self(self, node.right, after, in_group);
+  };
+  walk(walk, 0, static_cast<Index>(queries.nodes().size()), false);
 }
 
-inline bool settles_nothing(Index /*node*/, std::span<const Index> /*starts*/) { return false; }
+inline bool settles_nothing(Index /*node*/) { return false; }
 
 }  // namespace netprune

@@ -7,8 +7,11 @@
 namespace netprune {
 namespace {
 
-constexpr std::size_t cells_for_each_wall = 32;
-constexpr std::size_t largest_table = 1 << 18;
+/// The first table has about 2^this cells for each wall, up to a size that stays in the cache.
+constexpr int bits_for_each_wall = 4;
+constexpr int most_first_bits = 15;
+/// Walls that lie off the grid would have tables added in vain.
+constexpr std::size_t most_cells_for_each_wall = 128;
 constexpr std::size_t routed_at_once = 1024;
 /// Coordinates whose quartiles differ by more than this factor count as being of many scales.
 constexpr double widest_quartiles = 16;
@@ -62,11 +65,37 @@ void cut_cell(const Tree& sample, std::span<Index> cell, std::size_t before, con
   cut_cell(sample, cell.subspan(left), before + left, choose, cuts);
 }
 
-Router::Router(std::span<const Cut> cuts, const Tree& sample) {
-  table_.front() = root_ = parse(cuts);
-  if (walls_.empty() || sample.size() < 2) return;
-  lay_table(sample);
-  if (table_misleads(sample)) std::ranges::fill(table_, root_);
+Router::Router(std::span<const Cut> cuts) { root_ = parse(cuts); }
+
+// The grid covers all but the outermost points of the sample.
+Router::Router(std::span<const Cut> cuts, const Tree& sample) : Router(cuts) {
+  if (walls_.empty() || sample.empty()) return;
+  const std::size_t dim = sample.dim();
+  const std::vector<Index> all = sample.list(sample.all());
+  Point low;
+  Point high;
+  for (std::size_t axis = 0; axis < dim; ++axis) {
+    const std::vector<double> seen = glance_at(sample.axis(axis), all, 255);
+    std::tie(low[axis], high[axis]) = std::pair(seen[seen.size() / 128], seen.rbegin()[seen.size() / 128]);
+  }
+  if (std::equal(low.begin(), low.begin() + dim, high.begin())) return;
+  tables_.grid = CurveGrid(dim, {low.data(), high.data()}, 32);
+  // Past 2^53 the cells' numbers are not all doubles, and neither are their walls.
+  if (std::ranges::any_of(tables_.grid.first_cell, [](double cell) { return std::abs(cell) > 0x1p52; }))
+    return;
+
+  std::vector<double> points;
+  for (const Index location : all) sample.append_point(location, points);
+  std::vector<std::uint32_t> keys(all.size());
+  tables_.grid.find_keys({points.data(), dim, keys.size()}, keys.data());
+  if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
+  const int wanted = static_cast<int>(std::bit_width(walls_.size())) + bits_for_each_wall;
+  tables_.first_bits = std::min(wanted, most_first_bits);
+  tables_.first_link = static_cast<int>(walls_.size());
+  low.fill(-infinity);
+  high.fill(infinity);
+  add_table(root_, {tables_.grid.key_bits(), {}, keys}, tables_.grid.key_bits() - tables_.first_bits, low,
+            high);
 }
 
 int Router::parse(std::span<const Cut>& cuts) {
@@ -80,79 +109,38 @@ int Router::parse(std::span<const Cut>& cuts) {
   return static_cast<int>(walls_.size()) - 1;
 }
 
-// The table has square cells over all but the outermost points of the sample, along the widest axes.
-void Router::lay_table(const Tree& sample) {
-  struct Extent {
-    double width;
-    std::size_t axis;
-    double low;
-  };
-  std::vector<Extent> extents;
-  const std::vector<Index> all = sample.list(sample.all());
-  for (std::size_t axis = 0; axis < sample.dim(); ++axis) {
-    const std::vector<double> seen = glance_at(sample.axis(axis), all, 255);
-    const double low = seen[seen.size() / 128];
-    extents.push_back({seen[seen.size() - 1 - seen.size() / 128] - low, axis, low});
-  }
-  std::ranges::sort(extents, {}, [](const Extent& extent) { return std::pair(-extent.width, extent.axis); });
-  extents.resize(std::min(table_axes, extents.size()));
-  if (extents.front().width == 0) return;
-  const auto cells_along = [](const Extent& extent, double width) {
-    return std::floor(extent.width / width) + 5;
-  };
-  const auto fits = [&](double width) {
-    double cells = 1;
-    for (const Extent& extent : extents) cells *= cells_along(extent, width);
-    return cells <= static_cast<double>(std::min(largest_table, cells_for_each_wall * walls_.size() + 512));
-  };
-  double width = std::ldexp(1.0, std::ilogb(extents.front().width) + 1);
-  while (fits(width / 2)) width /= 2;
-  cells_per_unit_ = 1 / width;
-  for (std::size_t i = 0; i < extents.size(); ++i) {
-    sides_[i] = static_cast<std::size_t>(cells_along(extents[i], width));
-    axes_[i] = {extents[i].axis, (std::floor(extents[i].low / width) - 1) * width,
-                static_cast<double>(sides_[i] - 1)};
-  }
-  table_.resize(sides_[0] * sides_[1] * sides_[2]);
-  paint(root_, {{{}, sides_}});
+int Router::add_table(int node, const Cell& cell, int open_bits, Point& low, Point& high) {
+  const std::size_t first = tables_.entries.size();
+  tables_.entries.resize(first + (std::size_t{1} << (cell.bits - open_bits)));
+  paint(node, cell, open_bits, first, low, high);
+  return static_cast<int>(walls_.size() + first);
 }
 
-// A cell's number is found by a subtraction, which loses the signs of coordinates that are far smaller than a
-// cell.
-bool Router::table_misleads(const Tree& sample) const {
-  Point point;
-  for (Index i = 0; i < sample.size(); i += sample.size() / 128 + 1) {
-    sample.copy_point(i, point.data());
-    int node = root_;
-    while (node >= 0) node = walls_[node].sides[point[walls_[node].axis] < walls_[node].position ? 0 : 1];
-    if (part_of(point.data()) != static_cast<Index>(~node)) return true;
+// `low` and `high` are the corners of the cell, and `first` is the first of its entries.
+void Router::paint(int node, const Cell& cell, int open_bits, std::size_t first, Point& low, Point& high) {
+  const int above = std::exchange(node, descend(node, {low.data(), high.data()}));
+  if (node < 0 || cell.bits == open_bits) {
+    const bool room = tables_.entries.size() < (walls_.size() + 16) * most_cells_for_each_wall;
+    // A wall that the last cell had too runs far through space, where there may be few points.
+    if (node >= 0 && cell.bits > 0 && room && (node != above || !cell.sample.empty()))
+      node = add_table(node, cell, std::max(cell.bits - KeyTables::finer_bits, 0), low, high);
+    std::fill_n(&tables_.entries[first], std::size_t{1} << (cell.bits - open_bits), node);
+    return;
   }
-  return false;
-}
-
-void Router::paint(int node, CellRange range) {
-  if (node < 0) return fill(node, range);
-  const Wall& cutting = walls_[node];
-  const auto i =
-      static_cast<std::size_t>(std::ranges::find(axes_, cutting.axis, &TableAxis::axis) - axes_.begin());
-  if (i == table_axes || sides_[i] == 1) return fill(node, range);
-  // The cells before the first of these lie left of the wall, and those from the second on lie right of it.
-  const double place = (cutting.position - axes_[i].base) * cells_per_unit_;
-  const std::array ends{std::clamp(std::floor(place), 0.0, axes_[i].last),
-                        std::clamp(std::ceil(place), 1.0, axes_[i].last + 1)};
-  const std::size_t end = range[1][i];
-  for (std::size_t slab = 0; slab < 3; ++slab) {
-    range[1][i] = slab == 2 ? end : std::clamp(static_cast<std::size_t>(ends[slab]), range[0][i], end);
-    if (range[0][i] < range[1][i]) slab == 1 ? fill(node, range) : paint(cutting.sides[slab / 2], range);
-    range[0][i] = range[1][i];
-  }
-}
-
-void Router::fill(int node, const CellRange& range) {
-  const auto& [first, end] = range;
-  for (std::size_t x = first[0]; x < end[0]; ++x)
-    for (std::size_t y = first[1]; y < end[1]; ++y)
-      std::fill_n(&table_[(x * sides_[1] + y) * sides_[2] + first[2]], end[2] - first[2], node);
+  const int bit = cell.bits - 1;
+  const std::size_t i = tables_.grid.axes - 1 - bit % tables_.grid.axes;
+  const auto left =
+      std::ranges::partition_point(cell.sample, [&](std::uint32_t key) { return (key >> bit & 1) == 0; });
+  Cell right{bit, cell.corner, {left, cell.sample.end()}};
+  right.corner[i] += 1U << (bit / tables_.grid.axes);
+  const std::size_t axis = tables_.grid.axis[i];
+  const double wall = tables_.grid.wall(i, right.corner[i]);
+  const double old_high = std::exchange(high[axis], next_down(wall));
+  paint(node, {bit, cell.corner, {cell.sample.begin(), left}}, open_bits, first, low, high);
+  high[axis] = old_high;
+  const double old_low = std::exchange(low[axis], wall);
+  paint(node, right, open_bits, first + (std::size_t{1} << (bit - open_bits)), low, high);
+  low[axis] = old_low;
 }
 
 void Router::route(const double* points, std::size_t stride, std::size_t count, Index* parts) const {
@@ -160,35 +148,32 @@ void Router::route(const double* points, std::size_t stride, std::size_t count, 
     route_some(points + at * stride, stride, std::min(routed_at_once, count - at), parts + at);
 }
 
-// The points that the table leaves open go down the walls together, a level at a time, so that no branch
+// The points that the tables leave open go down the walls together, a level at a time, so that no branch
 // depends on a point.
 void Router::route_some(const double* points, std::size_t stride, std::size_t count, Index* parts) const {
+  std::array<int, routed_at_once> nodes;
+  if (tables_.entries.empty()) std::fill_n(nodes.begin(), count, root_);
+  const int greatest =
+      tables_.entries.empty() ? root_ : tables_.look_up({points, stride, count}, nodes.data());
   std::array<Index, routed_at_once + 1> open;
   std::size_t opened = 0;
-  const auto settle = [&](Index i, int node) {
-    parts[i] = static_cast<Index>(~node);
+  const auto keep_if_open = [&](Index i) {
     open[opened] = i;
-    opened += node >= 0 ? 1 : 0;
+    opened += nodes[i] >= 0 ? 1 : 0;
   };
-  const auto axes = axes_;
-  const auto sides = sides_;
-  const double cells_per_unit = cells_per_unit_;
-  for (Index i = 0; i < count; ++i) {
-    std::size_t cell = 0;
-    for (std::size_t a = 0; a < table_axes; ++a) {
-      const double place = (points[i * stride + axes[a].axis] - axes[a].base) * cells_per_unit;
-      const double capped = std::min(axes[a].last, place);
-      const double inside = capped > 0 ? capped : 0;
-      cell = cell * sides[a] + static_cast<std::size_t>(static_cast<int>(inside));
-    }
-    settle(i, table_[cell]);
+  for (Index at = 0; at < count && greatest >= 0; at += 16) {
+    const auto end = static_cast<Index>(std::min<std::size_t>(at + 16, count));
+    if (std::accumulate(&nodes[at], &nodes[end - 1] + 1, -1, std::bit_and<>()) < 0) continue;
+    for (Index i = at; i < end; ++i) keep_if_open(i);
   }
   while (opened > 0) {
     for (const Index i : std::span(open).first(std::exchange(opened, 0))) {
-      const Wall& next = walls_[~parts[i]];
-      settle(i, next.sides[points[i * stride + next.axis] < next.position ? 0 : 1]);
+      const Wall& next = walls_[nodes[i]];
+      nodes[i] = next.sides[points[i * stride + next.axis] < next.position ? 0 : 1];
+      keep_if_open(i);
     }
   }
+  std::transform(nodes.begin(), nodes.begin() + count, parts, std::bit_not<>());
 }
 
 }  // namespace netprune

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "core/kernels/curve_keys.hpp"
 #include "core/tree/tree.hpp"
 
 namespace netprune {
@@ -23,12 +24,13 @@ using PartChooser = std::function<std::optional<Index>(std::size_t before, std::
 void cut_cell(const Tree& sample, std::span<Index> cell, std::size_t before, const PartChooser& choose,
               std::vector<Cut>& cuts);
 
-/// The part of a point depends on its coordinates alone, and is the same on every machine.
+/// The part of a point depends on the cuts alone.
 class Router {
  public:
   /// All of space is part 0.
   Router() = default;
-  /// `sample` shows where most points lie. There a table takes the place of the first walls.
+  explicit Router(std::span<const Cut> cuts);
+  /// Where the points of `sample` lie, tables take the place of most walls.
   Router(std::span<const Cut> cuts, const Tree& sample);
 
   /// A wall's sides are other walls, or the complements of parts.
@@ -42,36 +44,39 @@ class Router {
 
   /// Finds the parts of `count` points, which lie `stride` doubles apart.
   void route(const double* points, std::size_t stride, std::size_t count, Index* parts) const;
-  [[nodiscard]] Index part_of(const double* point) const {
-    Index part = 0;
-    route(point, 0, 1, &part);
-    return part;
+  /// The part that holds all of a box, or no_index.
+  [[nodiscard]] Index part_of(Box box) const {
+    const int node = descend(root_, box);
+    return node < 0 ? static_cast<Index>(~node) : no_index;
   }
 
  private:
-  static constexpr std::size_t table_axes = 3;
-  /// The first and the last cell along an axis reach to infinity.
-  struct TableAxis {
-    std::size_t axis = 0;
-    double base = 0;
-    double last = 0;
+  /// A cell of the grid, which has the keys that agree in all but their last `bits`.
+  struct Cell {
+    int bits;
+    std::array<std::uint32_t, CurveGrid::max_axes> corner;
+    std::span<const std::uint32_t> sample;  ///< its keys, ascending
   };
-  /// The first cells along the table's axes, and then those past the last.
-  using CellRange = std::array<std::array<std::size_t, table_axes>, 2>;
 
   int parse(std::span<const Cut>& cuts);
-  void lay_table(const Tree& sample);
-  [[nodiscard]] bool table_misleads(const Tree& sample) const;
-  void paint(int node, CellRange range);
-  void fill(int node, const CellRange& range);
+  /// The deepest wall or the part under `node` that holds all of a box.
+  [[nodiscard]] int descend(int node, Box box) const {
+    while (node >= 0) {
+      const Wall& next = walls_[node];
+      const bool right = box.high[next.axis] >= next.position;
+      if (right && box.low[next.axis] < next.position) break;
+      node = next.sides[right ? 1 : 0];
+    }
+    return node;
+  }
+  /// Appends a table for all but the last `open_bits` of a cell's keys, and returns its entry.
+  int add_table(int node, const Cell& cell, int open_bits, Point& low, Point& high);
+  void paint(int node, const Cell& cell, int open_bits, std::size_t first, Point& low, Point& high);
   void route_some(const double* points, std::size_t stride, std::size_t count, Index* parts) const;
 
   std::vector<Wall> walls_;
   int root_ = ~0;
-  std::array<TableAxis, table_axes> axes_{};
-  std::array<std::size_t, table_axes> sides_{1, 1, 1};
-  double cells_per_unit_ = 0;
-  std::vector<int> table_{~0};  ///< for each cell, the deepest wall or the part that holds all of it
+  KeyTables tables_;  ///< whose last entries are the deepest wall or the part that holds all of a cell
 };
 
 }  // namespace netprune

@@ -31,8 +31,25 @@ std::vector<Index> Tree::list(const Selection& selection) const {
 Weight Tree::weight_of(const Selection& selection) const {
   if (!weighted()) return count_of(selection);
   Weight total = 0;
-  for_each(selection, [&](Index location) { total += weights_[location]; });
+  for (Index id = 0; id < selection.size(); ++id) {
+    if (selection[id] == nodes_[id].lanes() && nodes_[id].leaf())
+      total += node_weights_[id];
+    else
+      for_each_lane(selection[id],
+                    [&, weights = &weights_[nodes_[id].begin]](Index lane) { total += weights[lane]; });
+  }
   return total;
+}
+
+Selection Tree::repeated() const {
+  Selection selection = none();
+  for (Index id = 0; id < selection.size() && weighted(); ++id) {
+    const Node& node = nodes_[id];
+    if (!node.leaf() || node_weights_[id] == node.size()) continue;
+    for (Index location = node.end; location-- > node.begin;)
+      selection[id] = 2 * selection[id] + (weights_[location] > 1 ? 1 : 0);
+  }
+  return selection;
 }
 
 Tree Tree::subset(std::span<const Index> locations, std::span<const Weight> weights) const {
@@ -67,10 +84,11 @@ void Tree::allocate(std::size_t locations, std::size_t kept) {
     std::memcpy(&coordinates[a * stride], axis(a), kept * sizeof(double));
   coordinates_ = std::move(coordinates);
   stride_ = stride;
+  rows_.reserve(locations + vector_overhang);
   rows_.resize(locations);
   // Room that is never touched costs nothing, and growing would copy.
   nodes_.reserve(locations / 12 + 1);
-  boxes_.reserve(nodes_.capacity() * 2 * dim());
+  boxes_.reserve(nodes_.capacity() * 2 * dim() + vector_overhang);
 }
 
 void Tree::adopt_nodes(const Tree& whole, Index id, std::span<const Index> locations, Index begin,
@@ -95,7 +113,7 @@ void Tree::adopt_nodes(const Tree& whole, Index id, std::span<const Index> locat
 
 Index Tree::open_node(Index begin) {
   nodes_.push_back({begin, begin, 0, begin});
-  boxes_.resize(nodes_.size() * 2 * dim());
+  boxes_.resize(nodes_.size() * 2 * dim() + vector_overhang);
   return static_cast<Index>(nodes_.size() - 1);
 }
 
@@ -108,11 +126,7 @@ void Tree::close_node(Index id, Index right, Index end) {
   if (weighted()) node_weights_.resize(nodes_.size(), 0);
   if (node.leaf()) {
     kernels_->bound(space(), block(node.begin), node.size(), low, high);
-    Row least = rows_[node.begin];
-    for (Index i = node.begin; i < end; ++i) {
-      node.leader = rows_[i] < least ? i : node.leader;
-      least = std::min(least, rows_[i]);
-    }
+    node.leader = node.begin + kernels_->least_of(rows() + node.begin, node.size());
     if (weighted()) node_weights_[id] = std::accumulate(weights() + node.begin, weights() + end, Weight{0});
     nodes_.resize(id + 1);
     return;

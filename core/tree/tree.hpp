@@ -8,7 +8,7 @@
 #include "core/base/tuning.hpp"
 #include "core/base/work_meter.hpp"
 #include "core/geometry/space.hpp"
-#include "core/kernels/kernels.hpp"
+#include "core/kernels/sweep.hpp"
 
 namespace netprune {
 
@@ -29,16 +29,22 @@ struct Node {
 /// Some of a tree's locations: the lanes of each leaf, indexed by node.
 using Selection = std::vector<Lanes>;
 
+class Router;
+
 /// What the trees of one analysis have in common.
 struct TreeContext {
   Space space;
   Tuning tuning{};
   WorkMeter* meter = nullptr;
+  const Router* owners = nullptr;  ///< of all space, if the locations are spread over ranks by it
 };
 
 class Tree {
  public:
-  explicit Tree(const TreeContext& context) : context_(context), kernels_(&kernels_for(context.space)) {}
+  explicit Tree(const TreeContext& context)
+      : context_(context),
+        kernels_(&kernels_for(context.space)),
+        sweeps_(&sweep_kernels_for(context.space)) {}
 
   [[nodiscard]] const TreeContext& context() const { return context_; }
   [[nodiscard]] const Space& space() const { return context_.space; }
@@ -47,6 +53,7 @@ class Tree {
     if (context_.meter != nullptr) context_.meter->add(steps);
   }
   [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
+  [[nodiscard]] const SweepKernels& sweeps() const { return *sweeps_; }
   [[nodiscard]] std::size_t dim() const { return space().dim(); }
   [[nodiscard]] Index size() const { return static_cast<Index>(rows_.size()); }
   [[nodiscard]] bool empty() const { return rows_.empty(); }
@@ -54,6 +61,15 @@ class Tree {
   /// One coordinate of all locations. A whole vector may be read past the last.
   [[nodiscard]] const double* axis(std::size_t axis) const { return coordinates_.data() + axis * stride_; }
   [[nodiscard]] Block block(Index first) const { return {coordinates_.data() + first, stride_}; }
+  [[nodiscard]] Candidates candidates(const Node& leaf) const {
+    return {block(leaf.begin), leaf.size(), leaf.begin};
+  }
+  /// For a pass over all leaves, which works too long on each for the processor to read ahead by itself.
+  void fetch_ahead(const Node& leaf) const {
+    constexpr Index ahead = 4 * max_lanes;
+    for (std::size_t a = 0; a < dim() && leaf.end + ahead < size(); ++a)
+      for (Index at = 0; at < max_lanes; at += 8) __builtin_prefetch(axis(a) + leaf.end + ahead - at);
+  }
   void copy_point(Index location, double* point) const {
     for (std::size_t a = 0; a < dim(); ++a) point[a] = axis(a)[location];
   }
@@ -103,6 +119,8 @@ class Tree {
   }
   [[nodiscard]] Selection select(std::span<const Index> locations) const;
   [[nodiscard]] std::vector<Index> list(const Selection& selection) const;
+  /// The locations whose weight is above 1.
+  [[nodiscard]] Selection repeated() const;
   [[nodiscard]] Weight weight_of(const Selection& selection) const;
 
   /// Calls visit(leaf) for each leaf whose box is within `radius2` of the box `around`.
@@ -147,6 +165,7 @@ class Tree {
 
   TreeContext context_;
   const Kernels* kernels_;
+  const SweepKernels* sweeps_;
   std::size_t stride_ = 0;
   Buffer<double> coordinates_;
   Buffer<Row> rows_;

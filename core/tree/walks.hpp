@@ -9,15 +9,16 @@
 
 namespace netprune {
 
-/// Lowers each lane's `distance2` to that of the nearest location, and sets `value` to its row if the rule
-/// says so. A lane is settled by a squared distance that is enough.
+/// Lowers each lane's `distance2` to that of the nearest location, the least row among ties, and sets `value`
+/// to that location or to not_found. A lane is settled by a squared distance that is enough.
 void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet);
 
 /// Calls visit(leaf, the lanes that reach its box), nearer leaves first. The visitor may lower `distance2`.
-void visit_leaves(const Tree& target, Packet& packet, const std::function<void(const Node&, Lanes)>& visit);
+void visit_leaves(const Tree& target, Packet& packet,
+                  const std::function<void(const Candidates&, Lanes)>& visit);
 
-/// Whether a quick look finds one location under `starts` that has the whole box within reach.
-bool one_location_covers(const Tree& target, std::span<const Index> starts, Box box, double radius2);
+/// Whether a quick look finds one location that has the whole box within reach.
+bool one_location_covers(const Tree& target, Box box, double radius2);
 
 /// Takes the weight within reach off each lane's `value`. A lane is settled once that is 0 or less.
 void weigh_within(const Tree& target, double radius2, Packet& packet);

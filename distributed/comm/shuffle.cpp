@@ -6,11 +6,6 @@
 #include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
-namespace {
-
-constexpr std::size_t packed_at_once = 512;
-
-}  // namespace
 
 Shuffle::Shuffle(const Communicator& comm, std::size_t width, Locate locate, Receive receive)
     : comm_(comm), width_(width), locate_(std::move(locate)), receive_(std::move(receive)) {
@@ -35,40 +30,41 @@ void Shuffle::run(std::size_t items, const Pack& pack) {
   // A round stays in the cache among few ranks, and its messages stay large among many.
   const std::size_t fan = hops_.empty() ? 0 : hops_.front().outboxes.size();
   const std::size_t batch = hops_.empty() ? items + 1 : comm_.tuning().round_records * (1 + fan / 128);
-  Buffer<double> packed(packed_at_once * width_);
+  usual_records_ = std::min(batch, items) / std::max<std::size_t>(fan, 1) * 9 / 8 + 16;
+  Buffer<double> packed(few * width_);
   in_rounds(comm_, items, batch, [&](std::size_t begin, std::size_t end) {
-    for (; begin < end; begin += packed_at_once)
-      post(0, {packed.data(), pack(begin, std::min(end, begin + packed_at_once), packed.data())});
+    for (; begin < end; begin += few)
+      post(0, {packed.data(), pack(begin, std::min(end, begin + few), packed.data())});
     for (std::size_t hop = 0; hop < hops_.size(); ++hop) flush(hop);
   });
 }
 
-void Shuffle::post(std::size_t hop, std::span<const double> records) {
+void Shuffle::post(std::size_t hop, std::span<double> records) {
+  for (; records.size() > few * width_; records = records.subspan(few * width_))
+    post(hop, records.first(few * width_));
   if (hop == hops_.size()) return receive_(records);
   Outbox* outboxes = hops_[hop].outboxes.data();
   const Index* outbox_of = hops_[hop].outbox_of.data();
+  std::array<Index, few> ranks;
+  const std::size_t count = records.size() / width_;
+  locate_(records.data(), count, ranks.data());
   with_fixed_size<2, 3, 4>(width_, [&](auto width) {
-    std::array<Index, packed_at_once> ranks;
-    for (const double* record = records.data(); record != records.data() + records.size();) {
-      const std::size_t count = std::min(
-          packed_at_once, static_cast<std::size_t>(records.data() + records.size() - record) / width);
-      locate_(record, count, ranks.data());
-      for (const Index rank : std::span(ranks).first(count)) {
-        Outbox& outbox = outboxes[outbox_of[rank]];
-        const std::size_t used = outbox.used;
-        if (used == outbox.words.size()) [[unlikely]]
-          outbox.words.resize(2 * used + 16 * width);
-        outbox.used = used + width;
-        std::memcpy(&outbox.words[used], record, width * sizeof(double));
-        record += width;
-      }
+    for (const double* record = records.data(); const Index rank : std::span(ranks).first(count)) {
+      Outbox& outbox = outboxes[outbox_of[rank]];
+      const std::size_t used = outbox.used;
+      if (used == outbox.words.size()) [[unlikely]]
+        outbox.words.resize(used + (used / width / 2 + usual_records_) * width);
+      outbox.used = used + width;
+      __builtin_prefetch(outbox.words.data() + used + 16, 1);
+      std::memcpy(&outbox.words[used], record, width * sizeof(double));
+      record += width;
     }
   });
 }
 
 void Shuffle::flush(std::size_t hop) {
   std::vector<Communicator::Parcel> parcels;
-  std::span<const double> own;
+  std::span<double> own;
   for (Outbox& outbox : hops_[hop].outboxes) {
     const std::size_t used = std::exchange(outbox.used, 0);
     if (outbox.rank == comm_.rank())
@@ -76,15 +72,18 @@ void Shuffle::flush(std::size_t hop) {
     else if (used > 0)
       parcels.push_back({outbox.rank, outbox.words.data(), used / width_});
   }
+  post(hop + 1, own);
   // Each rank starts with its successor, so that they do not all send to the same one first.
   std::ranges::rotate(parcels,
                       std::ranges::lower_bound(parcels, comm_.rank(), {}, &Communicator::Parcel::rank));
+  // A message is taken in before the next one comes, while it is still in the cache.
   arrived_.clear();
   comm_.deliver(parcels, width_ * sizeof(double), [&](int /*rank*/, std::size_t records) -> void* {
-    arrived_.resize(arrived_.size() + records * width_);
-    return &arrived_[arrived_.size() - records * width_];
+    post(hop + 1, arrived_);
+    arrived_.clear();
+    arrived_.resize(records * width_);
+    return arrived_.data();
   });
-  post(hop + 1, own);
   post(hop + 1, arrived_);
 }
 

@@ -10,10 +10,13 @@ namespace netprune {
 /// first to its rank's row and then to the rank, which makes twice the root of their number in messages.
 class Shuffle {
  public:
-  /// Fills in the rank to which each of some records belongs.
-  using Locate = std::function<void(const double* records, std::size_t count, Index* ranks)>;
-  /// Takes records that belong to this rank. It makes no collective call.
-  using Receive = std::function<void(std::span<const double> records)>;
+  /// The most records that one call below gets. They stay in the first cache.
+  static constexpr std::size_t few = 512;
+  /// Fills in the rank to which each of some records belongs. It may mark them for that rank. A single rank
+  /// never calls it.
+  using Locate = std::function<void(double* records, std::size_t count, Index* ranks)>;
+  /// Takes records that belong to this rank. It makes no collective call, and counts no work.
+  using Receive = std::function<void(std::span<double> records)>;
 
   Shuffle(const Communicator& comm, std::size_t width, Locate locate, Receive receive);
 
@@ -34,7 +37,7 @@ class Shuffle {
     std::vector<Index> outbox_of;  ///< for each final rank
   };
 
-  void post(std::size_t hop, std::span<const double> records);
+  void post(std::size_t hop, std::span<double> records);
   void flush(std::size_t hop);
 
   const Communicator& comm_;
@@ -42,6 +45,7 @@ class Shuffle {
   Locate locate_;
   Receive receive_;
   std::vector<Hop> hops_;
+  std::size_t usual_records_ = 0;  ///< for an outbox in one round
   Buffer<double> arrived_;
 };
 

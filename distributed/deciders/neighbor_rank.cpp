@@ -47,9 +47,8 @@ Selection BallPredicate::met(const Tree& queries, Selection selection, double di
 
 Selection BallPredicate::met_singly(const Tree& queries, Selection selection, double distance2) const {
   if (tester_) return tester_->meeting(queries, selection, {distance2});
-  Selection twins = queries.none();
-  if (twins_count_ && queries.weighted())
-    twins = queries.where(selection, [&](Index i) { return queries.weight(i) > 1; });
+  Selection twins = twins_count_ ? queries.repeated() : queries.none();
+  std::ranges::transform(twins, selection, twins.begin(), std::bit_and<>());
   if (skip_zero_ && distance2 == 0) return twins;
   subtract(selection, with_none_within(*target_, queries, selection, distance2, skip_zero_));
   unite(selection, twins);

@@ -20,8 +20,7 @@ Count coincident_pairs(const DistributedTree& first, const DistributedTree& seco
   if (&first != &second) return count_pairs(second, first.tree(), 0, Count{first.weight()} * second.weight());
   const Tree& tree = first.tree();
   Count pairs = 0;
-  for (Index i = 0; i < tree.size() && tree.weighted(); ++i)
-    pairs += Count{tree.weight(i)} * (tree.weight(i) - 1) / 2;
+  tree.for_each(tree.repeated(), [&](Index i) { pairs += Count{tree.weight(i)} * (tree.weight(i) - 1) / 2; });
   return first.comm().sum(pairs);
 }
 

@@ -1,5 +1,6 @@
 #include "distributed/groups/components.hpp"
 
+#include "core/tree/packet.hpp"
 #include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
@@ -35,8 +36,9 @@ std::vector<Components::Route> Components::border_nodes(double radius2) const {
   for (std::vector<Index> open(tree.empty() ? 0 : 1, 0); !open.empty();) {
     const Index id = open.back();
     open.pop_back();
-    std::vector<int> ranks = cloud_->top_tree().ranks_near(tree.box(id), radius2);
-    std::erase_if(ranks, [&](int rank) { return !sends_to(cloud_->comm().rank(), rank); });
+    std::vector<int> ranks;
+    for (const auto& near : cloud_->top_tree().ranks_near(tree.box(id), radius2))
+      if (sends_to(cloud_->comm().rank(), near.rank)) ranks.push_back(near.rank);
     if (ranks.empty()) continue;
     tree.count_work(1);
     if (tree.node(id).leaf() ||
@@ -86,14 +88,11 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
          ++id) {
       const Node& leaf = tree.node(id);
       if (!leaf.leaf()) continue;
-      packet.points = tree.block(leaf.begin);
-      packet.lanes = leaf.lanes();
-      packet.box = tree.box(id);
-      cloud_->top_tree().for_each_rank_near(packet, [&](int rank, Lanes lanes) {
+      packet.take_leaf(tree, id, leaf.lanes());
+      for (const auto& [rank, lanes] : cloud_->top_tree().ranks_reached(packet))
         for_each_lane(rank == border.rank ? lanes : 0, [&](Index lane) {
-          locations.push_back({rank, leaf.begin + lane});
+          locations.push_back({border.rank, leaf.begin + lane});
         });
-      });
     }
   }
   show(locations, visit);

@@ -1,6 +1,6 @@
 #include "distributed/groups/density.hpp"
 
-#include "core/tree/nearest_lists.hpp"
+#include "core/tree/walks.hpp"
 #include "distributed/groups/components.hpp"
 #include "distributed/steps/query_forwarder.hpp"
 
@@ -21,16 +21,9 @@ struct CoreOffer {
 /// Calls visit(lane, its nearest location) for the lanes that have any within their `distance2`, which is
 /// lowered to that location's. The others get no_index.
 template <class Visit>
-void visit_nearest_cores(const Tree& cores, NearestLists& lists, Packet& packet, Visit&& visit) {
-  lists.search(packet);
-  for_each_lane(packet.lanes, [&](Index lane) {
-    Index nearest = no_index;
-    if (lists.weight(lane) > 0)
-      for (const std::int64_t tie : lists.take(lane, 0, packet.distance2[lane]).locations)
-        if (nearest == no_index || cores.row(static_cast<Index>(tie)) < cores.row(nearest))
-          nearest = static_cast<Index>(tie);
-    visit(lane, nearest);
-  });
+void visit_nearest_cores(const Tree& cores, Packet& packet, Visit&& visit) {
+  find_nearest(cores, {}, packet);
+  for_each_lane(packet.lanes, [&](Index lane) { visit(lane, static_cast<Index>(packet.value[lane])); });
 }
 
 }  // namespace
@@ -50,11 +43,10 @@ Grouping group_around_cores(const DistributedTree& cloud, const Selection& cores
 
   Selection others = tree.all();
   subtract(others, cores);
-  NearestLists lists(core_tree, 1);
   QueryForwarder forwarder(cloud.comm(), core_cloud->top_tree(), tree);
-  for_each_packet(tree, others, core_tree, radius2, settles_nothing, [&](Packet& packet, Index first) {
+  for_each_packet(tree, others, core_tree, settles_nothing, [&](Packet& packet, Index first) {
     packet.distance2.fill(radius2);
-    visit_nearest_cores(core_tree, lists, packet, [&](Index lane, Index core) {
+    visit_nearest_cores(core_tree, packet, [&](Index lane, Index core) {
       packet.value[lane] = core == no_index ? no_row : core_tree.row(core);
       if (core != no_index) grouping.piece_of[first + lane] = piece_of_core[core];
     });
@@ -64,7 +56,7 @@ Grouping group_around_cores(const DistributedTree& cloud, const Selection& cores
   // A held query's value is the row of its best offer so far. One from another rank gets a piece of its own.
   const std::size_t own_pieces = grouping.centers.size();
   const auto serve = [&](Packet& packet, std::vector<char>& replies) {
-    visit_nearest_cores(core_tree, lists, packet, [&](Index lane, Index core) {
+    visit_nearest_cores(core_tree, packet, [&](Index lane, Index core) {
       if (core == no_index) return put(replies, CoreOffer{});
       grouping.whole[piece_of_core[core]] = false;
       put(replies,

@@ -15,28 +15,27 @@ class TreeNeighbors {
   TreeNeighbors(const Tree& target, const Twins& twins, const NearestQuery& query)
       : target_(target), twins_(twins), query_(query) {
     // For a single point, a running minimum in each lane is quicker than a list.
-    if (query.wanted > 1 || (target.dim() > 3 && !query.skip_zero)) lists_.emplace(target, query.wanted);
+    if (query.wanted > 1) lists_.emplace(target, query.wanted);
   }
 
   /// Lowers each lane's `distance2` to that of the last wanted point, if that is within it.
   void search(Packet& packet) {
     if (lists_) return lists_->search(packet);
-    packet.value.fill(no_row);
-    find_nearest(target_, {.skip_zero = query_.skip_zero, .identify = true}, packet);
+    find_nearest(target_, {.skip_zero = query_.skip_zero}, packet);
   }
 
   /// Appends what a lane found, in no order, and perhaps more rows that tie with the last.
   void append(const Packet& packet, Index lane, std::vector<Neighbor>& list) {
     if (lists_)
       append_rows(lists_->take(lane, 0, packet.distance2[lane]), list);
-    else if (packet.value[lane] != no_row)
-      list.push_back({packet.distance2[lane], packet.value[lane], 1});
+    else if (packet.value[lane] != not_found)
+      list.push_back(last(packet, lane));
   }
 
   /// The last wanted point of a lane that found them all. Only the ties at its distance need an order.
   Neighbor last(const Packet& packet, Index lane) {
     const double distance2 = packet.distance2[lane];
-    if (!lists_) return {distance2, packet.value[lane], 1};
+    if (!lists_) return {distance2, target_.row(static_cast<Index>(packet.value[lane])), 1};
     const NearestLists::List ties = lists_->take(lane, distance2, distance2);
     const auto first = static_cast<Index>(ties.locations.front());
     if (ties.locations.size() == 1 && target_.weight(first) == 1) return {distance2, target_.row(first), 1};
@@ -84,13 +83,11 @@ class NearestSearch {
 
   void search_own_rank(const Selection& selection, const std::function<void()>& pause) {
     std::size_t paused = 1;
-    for_each_packet(queries_, selection, target_.tree(), infinity, settles_nothing,
-                    [&](Packet& packet, Index first) {
-                      for (; Count{first} * query_.pauses >= Count{queries_.size()} * paused; ++paused)
-                        pause();
-                      packet.distance2.fill(infinity);
-                      in_parts(packet, [&] { answer_or_hold(packet, first); });
-                    });
+    for_each_packet(queries_, selection, target_.tree(), settles_nothing, [&](Packet& packet, Index first) {
+      for (; Count{first} * query_.pauses >= Count{queries_.size()} * paused; ++paused) pause();
+      packet.distance2.fill(infinity);
+      in_parts(packet, [&] { answer_or_hold(packet, first); });
+    });
     for (; paused <= query_.pauses; ++paused) pause();
   }
 
@@ -156,17 +153,15 @@ class NearestSearch {
       visit_(first + lane, {&last, 1});
     });
     if (abroad == 0) return;
-    // The other ranks' leaders bound the balls of queries that have little of the target on their own rank.
     Packet held = packet;
     held.lanes = abroad;
-    held.restart(target_.top_tree().leaders());
-    leaders_.search(held);
+    if (target_.top_tree().leaders_may_help(held)) leaders_.search(held);
     held_.push_back({packet.leaf, abroad, radii2_.size()});
     for_each_lane(abroad, [&](Index lane) { radii2_.push_back(held.distance2[lane]); });
-    target_.top_tree().for_each_rank_near(held, [&](int rank, Lanes lanes) {
+    for (const auto& [rank, lanes] : target_.top_tree().ranks_reached(held)) {
       traffic_[rank] += lane_count(lanes);
       traffic_[target_.comm().rank()] += lane_count(lanes);
-    });
+    }
   }
 
   void answer(const Packet& packet, Index first, Index lane, std::int64_t reply) {
@@ -194,11 +189,7 @@ class NearestSearch {
   }
 
   [[nodiscard]] Packet packet_of(const HeldPacket& held) const {
-    Packet packet{.points = queries_.block(queries_.node(held.leaf).begin),
-                  .lanes = held.lanes,
-                  .box = queries_.box(held.leaf),
-                  .leaf = held.leaf};
-    packet.restart(target_.tree());
+    Packet packet(queries_, held.leaf, held.lanes);
     std::size_t next = held.radii;
     for_each_lane(held.lanes, [&](Index lane) { packet.distance2[lane] = radii2_[next++]; });
     return packet;

@@ -158,7 +158,7 @@ class RowAnswers {
                                 : tree_.none();
     Selection light = tree_.all();
     subtract(light, heavy);
-    const bool skip_zero = one_set_ && request_.m == 1 && tree_.dim() <= 3;
+    const bool skip_zero = one_set_ && request_.m == 1;
     const NearestQuery query{.wanted = request_.m + (one_set_ && !skip_zero ? 1 : 0),
                              .skip_zero = skip_zero,
                              .last_only = !request_.average && !request_.all,

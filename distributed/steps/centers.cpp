@@ -11,7 +11,7 @@ CenterHalo::CenterHalo(const DistributedTree& audience, const Tree& home, const 
   const Communicator& comm = audience.comm();
   const std::size_t dim = home.dim();
   PointMail<Center> mail(dim);
-  for_each_packet(home, centers, tree_, radius2, settles_nothing, [&](Packet& packet, Index first) {
+  for_each_packet(home, centers, tree_, settles_nothing, [&](Packet& packet, Index first) {
     const auto lend = [&](int rank, Lanes lanes) {
       for_each_lane(lanes, [&](Index lane) {
         mail.add(rank, home.block(first + lane), {home.row(first + lane), {comm.rank(), first + lane}});
@@ -19,7 +19,7 @@ CenterHalo::CenterHalo(const DistributedTree& audience, const Tree& home, const 
     };
     lend(comm.rank(), packet.lanes);
     if (audience.top_tree().has_foreign_boxes()) packet.distance2.fill(radius2);
-    audience.top_tree().for_each_rank_near(packet, lend);
+    for (const auto& [rank, lanes] : audience.top_tree().ranks_reached(packet)) lend(rank, lanes);
   });
   mail.exchange(comm);
 
@@ -41,7 +41,7 @@ CenterHalo::CenterHalo(const DistributedTree& audience, const Tree& home, const 
 
 Selection CenterHalo::uncovered(const Tree& queries, const Selection& selection) const {
   Selection left = queries.none();
-  visit_packets(queries, selection, radius2_, false,
+  visit_packets(queries, selection, radius2_,
                 [&](const Packet& packet, Index) { left[packet.leaf] = packet.lanes; });
   return left;
 }

@@ -26,18 +26,16 @@ class CenterHalo {
 
   /// Calls visit(packet, first) for the selected queries, which belong to the audience. The packet's lanes
   /// are those with no centre within `enough`. Each has the squared distance of its nearest centre, or one
-  /// beyond reach, and if `identify` then that centre's place in centers() for its value.
+  /// beyond reach.
   template <class Visit>
-  void visit_packets(const Tree& queries, const Selection& selection, double enough, bool identify,
-                     Visit&& visit) const {
-    const NearestRule rule{.enough = enough, .radius2 = radius2_, .identify = identify};
-    const auto settles = [&](Index node, std::span<const Index> starts) {
-      return enough > 0 && one_location_covers(tree_, starts, queries.box(node), enough);
+  void visit_packets(const Tree& queries, const Selection& selection, double enough, Visit&& visit) const {
+    const NearestRule rule{.enough = enough, .radius2 = radius2_};
+    const auto settles = [&](Index node) {
+      return enough > 0 && one_location_covers(tree_, queries.box(node), enough);
     };
     const double unfound = next_up(radius2_);
-    for_each_packet(queries, selection, tree_, radius2_, settles, [&](Packet& packet, Index first) {
+    for_each_packet(queries, selection, tree_, settles, [&](Packet& packet, Index first) {
       packet.distance2.fill(unfound);
-      if (identify) packet.value.fill(no_row);
       find_nearest(tree_, rule, packet);
       if (packet.lanes != 0) visit(packet, first);
     });
@@ -47,7 +45,7 @@ class CenterHalo {
   /// order.
   template <class Visit>
   void visit_beyond(const Tree& queries, const Selection& selection, double enough, Visit&& visit) const {
-    visit_packets(queries, selection, enough, false, [&](const Packet& packet, Index first) {
+    visit_packets(queries, selection, enough, [&](const Packet& packet, Index first) {
       for_each_lane(packet.lanes, [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
     });
   }
@@ -56,10 +54,11 @@ class CenterHalo {
   /// reach, in order.
   template <class Visit>
   void visit_assigned(const Tree& queries, const Selection& selection, Visit&& visit) const {
-    visit_packets(queries, selection, -1, true, [&](const Packet& packet, Index first) {
+    visit_packets(queries, selection, -1, [&](const Packet& packet, Index first) {
       for_each_lane(packet.lanes, [&](Index lane) {
         if (packet.distance2[lane] <= radius2_)
-          visit(first + lane, packet.distance2[lane], static_cast<Index>(packet.value[lane]));
+          visit(first + lane, packet.distance2[lane],
+                static_cast<Index>(tree_.row(static_cast<Index>(packet.value[lane]))));
       });
     });
   }

@@ -31,7 +31,7 @@ void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Represe
   PointMail<Claim> claims(dim);  // at the corners of their cells
   std::map<int, std::vector<Index>> claimants;
   std::vector<double> point(dim + vector_overhang);
-  Packet probe{.points = {point.data(), 1}, .lanes = 1, .box = {point.data(), point.data()}};
+  Queries probe{.points = {point.data(), 1}, .lanes = 1, .box = {point.data(), point.data()}};
   probe.distance2.fill(grid.diagonal());
   for (Index i = 0; i < representatives.locations.size() && cloud.top_tree().has_foreign_boxes(); ++i) {
     tree.copy_point(representatives.locations[i], point.data());

@@ -223,7 +223,7 @@ class Grower {
     for (const Index pick : own_picks) centers.add(origins_[pick]);
     separated_.centers = centers.take();
     Selection still_open = far_.none();
-    halo.visit_packets(far_, open_, cutoff_, false, [&](const Packet& packet, Index first) {
+    halo.visit_packets(far_, open_, cutoff_, [&](const Packet& packet, Index first) {
       for_each_lane(packet.lanes, [&](Index lane) {
         double& gap = gaps_[first + lane];
         gap = std::min(gap, packet.distance2[lane]);

@@ -13,14 +13,13 @@ template <class Settles, class Unsettled>
 void weigh_balls(const DistributedTree& target, const Tree& queries, const Selection& selection,
                  QueryRadii radius2, Weight wanted, Settles&& settles, Unsettled&& unsettled) {
   QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
-  for_each_packet(queries, selection, target.tree(), radius2.widest, settles,
-                  [&](Packet& packet, Index first) {
-                    radius2.apply(packet, first);
-                    packet.value.fill(wanted);
-                    weigh_within(target.tree(), radius2.widest, packet);
-                    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
-                                  [&](Index lane) { unsettled(first + lane, packet.value[lane]); });
-                  });
+  for_each_packet(queries, selection, target.tree(), settles, [&](Packet& packet, Index first) {
+    radius2.apply(packet, first);
+    packet.value.fill(wanted);
+    weigh_within(target.tree(), radius2.widest, packet);
+    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
+                  [&](Index lane) { unsettled(first + lane, packet.value[lane]); });
+  });
   forwarder.send(
       target.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
@@ -35,11 +34,10 @@ void weigh_balls(const DistributedTree& target, const Tree& queries, const Selec
 
 /// Whether a whole node of the queries has locations near enough by the rule, as far as a quick look can
 /// tell.
-bool surely_near_enough(const Tree& target, std::span<const Index> starts, const Tree& queries, Index node,
-                        const NearestRule& rule) {
+bool surely_near_enough(const Tree& target, const Tree& queries, Index node, const NearestRule& rule) {
   if (rule.enough <= 0) return false;
   const Box box = queries.box(node);
-  if (!rule.skip_zero) return one_location_covers(target, starts, box, rule.enough);
+  if (!rule.skip_zero) return one_location_covers(target, box, rule.enough);
   return &queries == &target && queries.node(node).size() > 1 &&
          queries.space().max_distance2(box, box) <= rule.enough;
 }
@@ -48,39 +46,20 @@ bool surely_near_enough(const Tree& target, std::span<const Index> starts, const
 
 Selection visit_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
                         const NearestRule& rule, const NearestVisitor& visit) {
-  const auto settles = [&](Index node, std::span<const Index> starts) {
-    return surely_near_enough(target.tree(), starts, queries, node, rule);
-  };
+  const auto settles = [&](Index node) { return surely_near_enough(target.tree(), queries, node, rule); };
   Selection lonely = queries.none();
   QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
   const double unfound = next_up(rule.radius2);
-  // Where most queries soon find enough, it pays to look for just that first. In their own tree they find it
-  // in their own leaf, and need no frontier.
-  const bool two_looks = rule.enough > 0 && rule.radius2 == infinity && &queries != &target.tree();
-  const double first_radius2 = two_looks ? rule.enough : rule.radius2;
-  const double first_unfound = next_up(first_radius2);
-  for_each_packet(queries, selection, target.tree(), first_radius2, settles,
-                  [&](Packet& packet, Index first) {
-                    packet.distance2.fill(first_unfound);
-                    find_nearest(target.tree(), rule, packet);
-                    if (two_looks && packet.lanes != 0) {
-                      packet.distance2.fill(unfound);
-                      packet.restart(target.tree());
-                      find_nearest(target.tree(), rule, packet);
-                    }
-                    if (packet.lanes != 0 && target.top_tree().reaching_other_ranks(packet) != 0) {
-                      // The leaders settle most queries that lie far from the target, and shorten the reach
-                      // of the rest.
-                      packet.restart(target.top_tree().leaders());
-                      find_nearest(target.top_tree().leaders(), rule, packet);
-                      packet.lanes &= ~forwarder.hold(packet, first);
-                    }
-                    if (packet.lanes == 0) return;
-                    lonely[packet.leaf] =
-                        queries.kernels().exceeding(packet.distance2.data(), packet.lanes, rule.radius2);
-                    for_each_lane(packet.lanes & ~lonely[packet.leaf],
-                                  [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
-                  });
+  for_each_packet(queries, selection, target.tree(), settles, [&](Packet& packet, Index first) {
+    packet.distance2.fill(unfound);
+    find_nearest(target.tree(), rule, packet);
+    if (target.top_tree().leaders_may_help(packet)) find_nearest(target.top_tree().leaders(), rule, packet);
+    packet.lanes &= ~forwarder.hold(packet, first);
+    if (packet.lanes == 0) return;
+    lonely[packet.leaf] = queries.kernels().exceeding(packet.distance2.data(), packet.lanes, rule.radius2);
+    for_each_lane(packet.lanes & ~lonely[packet.leaf],
+                  [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
+  });
   forwarder.send(
       target.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
@@ -125,7 +104,7 @@ Selection BallTester::meeting(const Tree& queries, const Selection& selection, Q
 Selection BallTester::weighing_enough(const Tree& queries, Selection selection, QueryRadii radius2) const {
   const Weight least = *family_.least;
 
-  const auto settles = [&](Index node, std::span<const Index> /*starts*/) {
+  const auto settles = [&](Index node) {
     return &queries == &target_.tree() && queries.node_weight(node) >= least &&
            queries.space().max_distance2(queries.box(node), queries.box(node)) <= radius2.widest &&
            radius2.each.empty();
@@ -148,17 +127,16 @@ Selection BallTester::tallying_enough(const Tree& queries, Selection selection, 
   const auto partial = family_.sketches->blank();
   Selector short_of_it(queries);
   QueryForwarder forwarder(target_.comm(), target_.top_tree(), queries);
-  for_each_packet(queries, selection, target_.tree(), radius2.widest, settles_nothing,
-                  [&](Packet& packet, Index first) {
-                    radius2.apply(packet, first);
-                    tally_packet(packet);
-                    for_each_lane(target_.top_tree().reaching_other_ranks(packet), [&](Index lane) {
-                      packet.value[lane] = static_cast<std::int64_t>(partial->size());
-                      partial->append(*tallies[lane]);
-                    });
-                    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
-                                  [&](Index lane) { short_of_it.add(first + lane); });
-                  });
+  for_each_packet(queries, selection, target_.tree(), settles_nothing, [&](Packet& packet, Index first) {
+    radius2.apply(packet, first);
+    tally_packet(packet);
+    for_each_lane(target_.top_tree().reaching_other_ranks(packet), [&](Index lane) {
+      packet.value[lane] = static_cast<std::int64_t>(partial->size());
+      partial->append(*tallies[lane]);
+    });
+    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
+                  [&](Index lane) { short_of_it.add(first + lane); });
+  });
   forwarder.send(
       target_.tree(),
       [&](Packet& packet, std::vector<char>& replies) {
@@ -190,7 +168,7 @@ Count count_pairs(const DistributedTree& target, const Tree& queries, double rad
   constexpr Weight endless = std::numeric_limits<Weight>::max();
   Count pairs = 0;
   Weight heard = 0;
-  const auto settles = [&](Index /*node*/, std::span<const Index> /*starts*/) { return pairs >= enough; };
+  const auto settles = [&](Index /*node*/) { return pairs >= enough; };
   weigh_balls(target, queries, queries.all(), {radius2}, endless, settles, [&](Index query, Weight missing) {
     pairs += Count{endless - missing} * queries.weight(query);
     heard += queries.weight(query);
@@ -209,13 +187,12 @@ void for_each_pair(const DistributedTree& target, const Tree& queries, double ab
         });
   };
   QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
-  for_each_packet(
-      queries, queries.all(), target.tree(), radius2, settles_nothing, [&](Packet& packet, Index first) {
-        packet.distance2.fill(radius2);
-        for_each_lane(packet.lanes, [&](Index lane) { packet.value[lane] = label(first + lane); });
-        serve(packet);
-        forwarder.hold(packet, first);
-      });
+  for_each_packet(queries, queries.all(), target.tree(), settles_nothing, [&](Packet& packet, Index first) {
+    packet.distance2.fill(radius2);
+    for_each_lane(packet.lanes, [&](Index lane) { packet.value[lane] = label(first + lane); });
+    serve(packet);
+    forwarder.hold(packet, first);
+  });
   forwarder.send(target.tree(), [&](Packet& packet, std::vector<char>&) { serve(packet); }, {});
 }
 

@@ -61,7 +61,7 @@ class NetBuilder {
     const Priorities priorities(part, std::move(order));
     Selector winners(part);
     QueryForwarder forwarder(cloud_.comm(), cloud_.top_tree(), part);
-    for_each_packet(part, part.all(), part, radius2_, settles_nothing, [&](Packet& packet, Index first) {
+    for_each_packet(part, part.all(), part, settles_nothing, [&](Packet& packet, Index first) {
       for_each_lane(packet.lanes,
                     [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
       packet.distance2.fill(radius2_);

@@ -6,10 +6,10 @@ Lanes QueryForwarder::hold(const Packet& packet, Index first) {
   if (packet.lanes == 0) return 0;
   const std::size_t earlier = routes_.size();
   Lanes kept = 0;
-  top_tree_.for_each_rank_near(packet, [&](int rank, Lanes lanes) {
-    for_each_lane(lanes, [&](Index lane) { routes_.push_back({rank, lane}); });
-    kept |= lanes;
-  });
+  for (const TopTree::Visit& visit : top_tree_.ranks_reached(packet)) {
+    for_each_lane(visit.lanes, [&](Index lane) { routes_.push_back({visit.rank, lane}); });
+    kept |= visit.lanes;
+  }
   for (Route& route : std::span(routes_).subspan(earlier))
     route.held_query = static_cast<Index>(held_.size()) + lane_count(kept & first_lanes(route.held_query));
   for_each_lane(kept, [&](Index lane) {
@@ -42,7 +42,9 @@ Mail<char> QueryForwarder::serve_all(const Tree& target, const PointMail<Questio
   const std::size_t dim = target.dim();
   std::vector<double> points(dim * max_lanes);
   std::vector<double> box(2 * dim);
-  Packet packet{.points = {points.data(), max_lanes}, .box = {box.data(), box.data() + dim}};
+  Packet packet;
+  packet.points = {points.data(), max_lanes};
+  packet.box = {box.data(), box.data() + dim};
   Mail<char> replies;
   std::size_t count = 0;
   int asker = 0;
@@ -50,7 +52,6 @@ Mail<char> QueryForwarder::serve_all(const Tree& target, const PointMail<Questio
     if (count == 0) return;
     target.kernels().bound(target.space(), packet.points, count, box.data(), box.data() + dim);
     packet.lanes = first_lanes(std::exchange(count, 0));
-    packet.restart(target);
     serve(packet, replies[asker]);
   };
   mail.for_each([&](int rank, const double* point, const Question& question) {

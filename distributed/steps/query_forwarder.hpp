@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "core/tree/packet.hpp"
 #include "distributed/comm/point_mail.hpp"
 #include "distributed/tree/top_tree.hpp"
 

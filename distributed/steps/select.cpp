@@ -18,6 +18,27 @@ std::uint64_t draw_limit(double chance) {
   return chance >= 1 ? ~std::uint64_t{0} : static_cast<std::uint64_t>(chance * 0x1p64);
 }
 
+/// The selected locations that a test picks, which are few. A plain loop over a leaf outruns one over its
+/// lanes.
+template <class Picks>
+std::vector<Index> pick_few(const Tree& tree, const Selection& selection, Picks picks) {
+  std::vector<Index> picked;
+  for (Index id = 0; id < selection.size(); ++id) {
+    if (selection[id] == 0) continue;
+    const Node leaf = tree.node(id);
+    bool any = false;
+    for (Index location = leaf.begin; location < leaf.end; ++location)
+      if (picks(location)) [[unlikely]] {
+        any = true;
+        break;
+      }
+    for_each_lane(any ? selection[id] : 0, [&](Index lane) {
+      if (picks(leaf.begin + lane)) picked.push_back(leaf.begin + lane);
+    });
+  }
+  return picked;
+}
+
 }  // namespace
 
 void merge_over_ranks(const Communicator& comm, Histogram& histogram) {
@@ -45,23 +66,17 @@ double select_kth(const Communicator& comm, std::span<const Observation> observa
 
 std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, const Selection& selection,
                                     std::int64_t selected, std::int64_t wanted, std::uint64_t seed) {
-  std::uint64_t limit = draw_limit(static_cast<double>(wanted) / static_cast<double>(selected));
-  std::uint64_t least = ~std::uint64_t{0};
+  const auto draw_of = [seed, rows = tree.rows()](Index location) { return draw(seed, rows[location]); };
+  const std::uint64_t limit = draw_limit(static_cast<double>(wanted) / static_cast<double>(selected));
   std::vector<Index> sample;
-  const auto scan = [&] {
-    tree.for_each(selection, [&](Index location) {
-      const std::uint64_t drawn = draw(seed, tree.row(location));
-      least = std::min(least, drawn);
-      if (drawn <= limit) sample.push_back(location);
-    });
-  };
-  scan();
-  if (const std::uint64_t first = comm.min(least); first > limit || wanted == 1) {
-    sample.clear();
-    limit = first;
-    scan();
+  if (wanted > 1) {
+    sample = pick_few(tree, selection, [=](Index location) { return draw_of(location) <= limit; });
+    if (comm.any(!sample.empty())) return sample;
   }
-  return sample;
+  std::uint64_t least = ~std::uint64_t{0};
+  tree.for_each(selection, [&](Index location) { least = std::min(least, draw_of(location)); });
+  least = comm.min(least);
+  return pick_few(tree, selection, [=](Index location) { return draw_of(location) == least; });
 }
 
 Tree sample_by_weight(const Tree& tree, const Selection& selection, Weight total, std::int64_t wanted,
@@ -69,15 +84,17 @@ Tree sample_by_weight(const Tree& tree, const Selection& selection, Weight total
   const Weight stride = std::max<Weight>(1, total / wanted);
   const std::uint64_t unit = ~std::uint64_t{0} / static_cast<std::uint64_t>(stride);
   const std::uint64_t offset = scramble(seed);
-  std::vector<Index> sample;
+  const Row* rows = tree.rows();
+  const auto by_weight = [=, weights = tree.weights()](Index i) {
+    return weights[i] >= stride ||
+           quick_draw(offset, rows[i]) <= unit * static_cast<std::uint64_t>(weights[i]);
+  };
+  const std::vector<Index> sample =
+      tree.weighted()
+          ? pick_few(tree, selection, by_weight)
+          : pick_few(tree, selection, [=](Index i) { return quick_draw(offset, rows[i]) <= unit; });
   std::vector<Weight> weights;
-  tree.for_each(selection, [&](Index location) {
-    const Weight weight = tree.weight(location);
-    if (weight < stride && quick_draw(offset, tree.row(location)) > unit * static_cast<std::uint64_t>(weight))
-      return;
-    sample.push_back(location);
-    weights.push_back(std::max<Weight>(1, weight / stride));
-  });
+  for (const Index location : sample) weights.push_back(std::max<Weight>(1, tree.weight(location) / stride));
   return tree.subset(sample, weights);
 }
 

@@ -1,21 +1,22 @@
 #include "distributed/tree/partition.hpp"
 
-#include <numeric>
-
+#include "core/base/bisect.hpp"
 #include "core/base/hash.hpp"
-#include "core/geometry/curve.hpp"
 #include "distributed/comm/shuffle.hpp"
+#include "distributed/tree/balance.hpp"
 
 namespace netprune {
 namespace {
 
-/// More buckets than about this would cost the scatter more than their size costs the sort.
+/// More buckets than about this would cost a rank's scatter more than their size costs the sort.
 constexpr std::size_t most_buckets = 2048;
+/// Every rank knows all cells, so many ranks have larger ones. With fewer each, they could not be balanced.
+constexpr std::size_t most_replicated_cells = 4096;
+constexpr std::size_t fewest_buckets = 64;
 constexpr std::size_t samples_for_each_bucket = 16;
 /// The only sample that every rank sees has this many points for each rank, or half of one rank's own sample.
 constexpr std::size_t shared_samples_for_each_rank = 4;
-/// A rank's share may be off by one part in this, if that puts its ends on coarser walls. A location is
-/// crowded if it alone has such a part.
+/// A location is crowded if it alone has one part in this of a rank's share.
 constexpr std::size_t finest_share = 128;
 
 /// One random row from each stretch of that length, with equal points merged.
@@ -70,25 +71,34 @@ Tree shared_sample(const Communicator& comm, const Tree& drawn) {
   return make_tree(drawn.context(), comm.gather_all(points));
 }
 
-/// Gives each rank an even run of `total` locations along the curve.
-PartChooser even_shares(std::size_t total, int ranks, std::size_t tolerance) {
-  return [=](std::size_t before, std::span<const Index> cell) -> std::optional<Index> {
-    const auto rank_at = [&](std::size_t position) {
-      return static_cast<Index>(
-          std::min<std::size_t>(position * ranks / std::max<std::size_t>(total, 1), ranks - 1));
-    };
+/// Cuts a sample into cells whose parts are ranks, which get roughly even runs of it along the curve.
+std::vector<Cut> cut_roughly(const Tree& sample, std::size_t ranks) {
+  const std::size_t total = std::max<std::size_t>(sample.size(), 1);
+  const std::size_t tolerance = total / ranks / 4;
+  const auto rank_at = [&](std::size_t position) { return static_cast<Index>(position * ranks / total); };
+  const auto choose = [&](std::size_t before, std::span<const Index> cell) -> std::optional<Index> {
     if (cell.size() > 2 * tolerance + 1 &&
         rank_at(before + tolerance) != rank_at(before + cell.size() - 1 - tolerance))
       return std::nullopt;
     return rank_at(before + cell.size() / 2);
   };
-}
-
-std::vector<Cut> cut_sample(const Tree& sample, const PartChooser& choose) {
   std::vector<Index> all = sample.list(sample.all());
   std::vector<Cut> cuts;
   cut_cell(sample, all, 0, choose, cuts);
   return cuts;
+}
+
+CellLoad load_of(const Tree& sample, std::span<const Index> cell, Weight crowded_sightings) {
+  CellLoad load{.locations = static_cast<Index>(cell.size())};
+  for (const Index i : cell)
+    load.rows += static_cast<Index>(sample.weight(i) < crowded_sightings ? sample.weight(i) : 0);
+  double width = 0;
+  for (std::size_t axis = 0; axis < sample.dim() && !cell.empty(); ++axis) {
+    const auto [low, high] = std::ranges::minmax(cell, {}, [x = sample.axis(axis)](Index i) { return x[i]; });
+    width += sample.axis(axis)[high] - sample.axis(axis)[low];
+  }
+  load.log_width = static_cast<Index>(ordinal(width) >> 48);
+  return load;
 }
 
 /// The cuts, with each part replaced by the next whole subtree of `subtrees`.
@@ -106,64 +116,74 @@ std::vector<Cut> graft(const std::vector<Cut>& cuts, std::span<const Cut> subtre
 
 }  // namespace
 
+// A sample sort in two steps, so that no rank sees more than its share of the sample. A small shared sample
+// cuts space roughly, and each rank then cuts its pieces into cells.
 Partition::Partition(const Communicator& comm, const TreeContext& context, std::span<const Admitted> sets)
     : dim_(context.space.dim()) {
+  const Tuning& tuning = comm.tuning();
+  const auto ranks = static_cast<std::size_t>(comm.size());
   std::size_t share = 0;
-  for (const Admitted& set : sets) share += set.rows_in_use / comm.size();
-  const std::size_t bucket_rows =
-      sets.size() * std::max(comm.tuning().bucket_points, share / sets.size() / most_buckets);
+  for (const Admitted& set : sets) share += set.rows_in_use / ranks;
+  std::size_t bucket_rows =
+      std::max(sets.size() * tuning.bucket_points,
+               share / std::clamp(most_replicated_cells / ranks, fewest_buckets, most_buckets));
   std::size_t stretch = bucket_rows / samples_for_each_bucket;
-  if (comm.size() > 1) stretch = std::min(stretch, share / comm.tuning().splitter_samples);
+  if (ranks > 1) {
+    bucket_rows = std::min(bucket_rows, share / fewest_buckets);
+    stretch = std::min(stretch, share / tuning.splitter_samples);
+  }
   stretch = std::max<std::size_t>(stretch, 1);
 
-  Tree sample = draw_rows(context, sets, stretch);
-  if (comm.size() > 1) {
-    choose_owners(comm, sample);
-    sample = deal(comm, sample, owners_);
-  }
+  const Tree drawn = draw_rows(context, sets, stretch);
+  std::vector<Cut> rough = cut_roughly(shared_sample(comm, drawn), ranks);
+  const Tree kept = ranks > 1 ? deal(comm, drawn, Router(rough)) : drawn;
   const auto crowded_sightings = static_cast<Weight>(
-      std::max(share / stretch / finest_share, std::min<std::size_t>(8, comm.tuning().splitter_samples)));
-  note_crowds(comm, sample, crowded_sightings);
-  for (Index i = 0; i < sample.size(); ++i)
-    expected_rows_ += sample.weight(i) < crowded_sightings ? sample.weight(i) * stretch : 0;
+      std::max(share / stretch / finest_share, std::min<std::size_t>(8, tuning.splitter_samples)));
+  note_crowds(comm, kept, crowded_sightings);
 
-  const auto small_enough = [&](std::size_t, std::span<const Index> cell) -> std::optional<Index> {
-    std::size_t rows = 0;
-    for (std::size_t i = 0; i < cell.size() && rows <= bucket_rows; ++i)
-      rows += sample.weight(cell[i]) * stretch;
-    if (cell.size() > 1 && rows > bucket_rows) return std::nullopt;
-    return bucket_count_++;
-  };
-  buckets_ = Router(cut_sample(sample, small_enough), sample);
-}
-
-// A sample sort in two steps, so that no rank sees more than its share of the sample. A small shared sample
-// cuts space into cells, and each cell's keeper then finds the ranks' ends inside it.
-void Partition::choose_owners(const Communicator& comm, const Tree& drawn) {
-  const Tree shared = shared_sample(comm, drawn);
-  const std::vector<Cut> coarse =
-      cut_sample(shared, even_shares(shared.size(), comm.size(), shared.size() / comm.size() / 4));
-  std::vector<Cut> numbered = coarse;
-  std::vector<Index> keepers;
-  for (Cut& cut : numbered)
-    if (cut.part != no_index) keepers.push_back(std::exchange(cut.part, static_cast<Index>(keepers.size())));
-  const Router cells(numbered, Tree(drawn.context()));
-  const Tree kept = deal(comm, drawn, Router(coarse, Tree(drawn.context())));
-
-  std::vector<std::vector<Index>> members(keepers.size());
+  std::vector<Index> cutters;
+  for (Cut& cut : rough)
+    if (cut.part != no_index) cutters.push_back(std::exchange(cut.part, static_cast<Index>(cutters.size())));
+  const Router pieces(rough);
+  std::vector<std::vector<Index>> members(cutters.size());
   Point point;
   for (Index i = 0; i < kept.size(); ++i) {
     kept.copy_point(i, point.data());
-    members[cells.part_of(point.data())].push_back(i);
+    members[pieces.part_of({point.data(), point.data()})].push_back(i);
   }
-  const std::vector<std::int64_t> starts = comm.offsets(kept.size());
-  const PartChooser choose =
-      even_shares(starts.back(), comm.size(), starts.back() / comm.size() / finest_share);
-  std::vector<Cut> fine;
-  for (std::size_t cell = 0, before = starts[comm.rank()]; cell < keepers.size();
-       before += members[cell++].size())
-    if (keepers[cell] == static_cast<Index>(comm.rank())) cut_cell(kept, members[cell], before, choose, fine);
-  owners_ = Router(graft(coarse, comm.gather_all(fine)), shared);
+  std::vector<CellLoad> loads;
+  const auto small_enough = [&](std::size_t, std::span<const Index> cell) -> std::optional<Index> {
+    std::size_t rows = 0;
+    for (std::size_t i = 0; i < cell.size() && rows <= bucket_rows; ++i)
+      rows += kept.weight(cell[i]) * stretch;
+    if (cell.size() > 1 && rows > bucket_rows) return std::nullopt;
+    loads.push_back(load_of(kept, cell, crowded_sightings));
+    return 0;
+  };
+  std::vector<Cut> cuts;
+  for (std::size_t piece = 0; piece < cutters.size(); ++piece)
+    if (cutters[piece] == static_cast<Index>(comm.rank()))
+      cut_cell(kept, members[piece], 0, small_enough, cuts);
+  loads = comm.gather_all(loads);
+  const std::vector<Index> owners = deal_cells(loads, ranks, share / tuning.range_points);
+  for (std::size_t cell = 0; cell < owners.size(); ++cell)
+    expected_rows_ += owners[cell] == static_cast<Index>(comm.rank()) ? loads[cell].rows * stretch : 0;
+  share_out(comm, graft(rough, comm.gather_all(cuts)), owners, drawn);
+}
+
+void Partition::share_out(const Communicator& comm, std::vector<Cut> cuts, std::span<const Index> owners,
+                          const Tree& drawn) {
+  std::vector<Index> buckets(comm.size(), 0);
+  for (const Index owner : owners) ++buckets[owner];
+  buckets_ = buckets[comm.rank()];
+  bucket_bits_ = static_cast<int>(std::bit_width(std::ranges::max(buckets)));
+  for (auto owner = owners.begin(); Cut & cut : cuts)
+    if (cut.part != no_index) cut.part = *owner++;
+  owners_ = Router(cuts);
+  std::ranges::fill(buckets, 0);
+  for (Cut& cut : cuts)
+    if (cut.part != no_index) cut.part = cut.part << bucket_bits_ | buckets[cut.part]++;
+  cells_ = Router(cuts, drawn);
 }
 
 void Partition::note_crowds(const Communicator& comm, const Tree& sample, Weight crowded_sightings) {

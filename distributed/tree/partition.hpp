@@ -1,4 +1,4 @@
-// Which rank owns which range of the curve, and the buckets in which this rank sorts its range.
+// The cells that space is cut into, and the rank that owns and sorts each of them.
 #pragma once
 
 #include <unordered_map>
@@ -16,11 +16,16 @@ class Partition {
 
   /// Its parts are ranks.
   [[nodiscard]] const Router& owners() const { return owners_; }
-  [[nodiscard]] int owner(const double* point) const { return static_cast<int>(owners_.part_of(point)); }
+  [[nodiscard]] int owner(const double* point) const {
+    return static_cast<int>(owners_.part_of({point, point}));
+  }
 
-  /// For the points that this rank owns.
-  [[nodiscard]] const Router& buckets() const { return buckets_; }
-  [[nodiscard]] Index bucket_count() const { return bucket_count_; }
+  /// Its parts are cells, each of which is one bucket of its owner's sort. A part's last bits count that
+  /// owner's buckets along the curve, and the others are its rank.
+  [[nodiscard]] const Router& cells() const { return cells_; }
+  [[nodiscard]] int bucket_bits() const { return bucket_bits_; }
+  /// Of this rank.
+  [[nodiscard]] Index buckets() const { return buckets_; }
   /// About how many rows of all the sets this rank will get.
   [[nodiscard]] std::size_t expected_rows() const { return expected_rows_; }
 
@@ -33,13 +38,15 @@ class Partition {
   [[nodiscard]] Index crowded_location(const double* point) const;
 
  private:
-  void choose_owners(const Communicator& comm, const Tree& drawn);
+  void share_out(const Communicator& comm, std::vector<Cut> cuts, std::span<const Index> owners,
+                 const Tree& drawn);
   void note_crowds(const Communicator& comm, const Tree& sample, Weight crowded_sightings);
 
   std::size_t dim_;
   Router owners_;
-  Router buckets_;
-  Index bucket_count_ = 0;
+  Router cells_;
+  int bucket_bits_ = 0;
+  Index buckets_ = 0;
   std::size_t expected_rows_ = 0;
   std::vector<double> crowded_points_;
   std::unordered_map<std::uint64_t, Index> crowded_by_hash_;

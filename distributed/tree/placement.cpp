@@ -68,6 +68,7 @@ class RowPacker {
       const double* given = set_.given(begin);
       for (Row row = set_.first_row + static_cast<Row>(begin); begin < end;
            ++begin, ++row, given += dim, out += dim + 1) {
+        __builtin_prefetch(given + Shuffle::few * dim, 0, 2);
         std::memcpy(out, given, dim * sizeof(double));
         out[dim] = std::bit_cast<double>(row);
       }
@@ -110,18 +111,41 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
   // Room that is never touched costs nothing.
   const std::size_t room =
       std::min<std::size_t>(set.rows_in_use, partition.expected_rows() * 5 / 4 + comm.tuning().round_records);
-  BucketStore store(context, partition.buckets(), partition.bucket_count(), packer.weighted(), room);
-  const auto locate = [&](const double* records, std::size_t count, Index* owners) {
-    partition.owners().route(records, store.width(), count, owners);
+  const int bucket_bits = partition.bucket_bits();
+  BucketStore store(context, partition.cells(), comm.rank() << bucket_bits, partition.buckets(),
+                    packer.weighted(), room);
+  // A row is routed once. Its bucket travels in the bits above its number: up to a million ranks, both fit.
+  const std::size_t width = store.width();
+  const std::size_t dim = context.space.dim();
+  const Row bucket_mask = (Row{1} << bucket_bits) - 1;
+  const auto locate = [=, &partition](double* records, std::size_t count, Index* owners) {
+    partition.cells().route(records, width, count, owners);
+    for (std::size_t i = 0; i < count; ++i) {
+      double& word = records[i * width + dim];
+      word =
+          std::bit_cast<double>(std::bit_cast<Row>(word) | (owners[i] & bucket_mask) << (63 - bucket_bits));
+      owners[i] >>= bucket_bits;
+    }
+  };
+  const auto receive = [=, &partition, &store, alone = comm.size() == 1](std::span<double> records) {
+    std::array<Index, Shuffle::few> buckets;
+    const std::size_t count = records.size() / width;
+    if (alone) partition.cells().route(records.data(), width, count, buckets.data());
+    for (std::size_t i = 0; i < count && !alone; ++i) {
+      double& word = records[i * width + dim];
+      buckets[i] = static_cast<Index>(std::bit_cast<Row>(word) >> (63 - bucket_bits));
+      word = std::bit_cast<double>(std::bit_cast<Row>(word) & no_row >> bucket_bits);
+    }
+    store.add(records.data(), std::span(buckets).first(count));
   };
   const void* kept = set.points->coordinates.data();
-  Shuffle(comm, store.width(), locate, [&](std::span<const double> records) {
-    store.add(records);
-  }).run(packer.items(), [&](std::size_t begin, std::size_t end, double* out) {
-    if (given == GivenCoordinates::discard && begin < set.points->size())
-      kept = discard_pages(kept, set.given(begin));
-    return packer.pack(begin, end, out);
-  });
+  Shuffle(comm, width, locate, receive)
+      .run(packer.items(), [&](std::size_t begin, std::size_t end, double* out) {
+        comm.meter().add(static_cast<std::int64_t>(end - begin) / 4);
+        if (given == GivenCoordinates::discard && begin < set.points->size())
+          kept = discard_pages(kept, set.given(begin));
+        return packer.pack(begin, end, out);
+      });
   sorting();
   BuiltTree built{Tree(context), {}};
   comm.agree([&] { built = std::move(store).build(); });

@@ -2,66 +2,31 @@
 
 #include <queue>
 
-#include "distributed/comm/exchanges.hpp"
+#include "core/base/assertion.hpp"
+#include "core/tree/router.hpp"
 
 namespace netprune {
 namespace {
 
-constexpr std::size_t landmarks_for_each_rank = 16;
-constexpr std::size_t locations_for_each_box = 8192;
-
-/// What the ranks tell each other before they choose their boxes.
-struct RankSurvey {
-  std::size_t boxes;              ///< for each rank
-  std::vector<double> landmarks;  ///< evenly spaced locations of other ranks, inside this one's bounding box
-};
-
-bool box_holds(const Tree& tree, Index id, const double* point) {
-  return tree.space().min_distance2({point, point}, tree.box(id)) == 0;
-}
-
-/// Collective. A rank's range is a dozen cells or so, but far more where it ends inside a dense clump. Few
-/// ranks, or large ones, can afford to tell those.
-RankSurvey survey_ranks(const Communicator& comm, const Tree& tree) {
-  const std::size_t dim = tree.dim();
-  const std::size_t most = comm.tuning().top_boxes;
-  RankSurvey survey{std::clamp<std::size_t>(16 * most / comm.size(), most / 4 + 1, most), {}};
-  std::vector<double> mine{static_cast<double>(tree.size())};
-  for (std::size_t i = 0; i < landmarks_for_each_rank && !tree.empty(); ++i)
-    tree.append_point(static_cast<Index>((2 * i + 1) * tree.size() / (2 * landmarks_for_each_rank)), mine);
-  mine.resize(1 + landmarks_for_each_rank * dim);
-  const std::vector<double> all = comm.gather_equal(mine);
-  for (int rank = 0; rank < comm.size(); ++rank) {
-    const double* told = &all[rank * mine.size()];
-    const auto size = static_cast<std::size_t>(*told);
-    survey.boxes = std::max(survey.boxes, std::min(size / locations_for_each_box, 3 * most / 2));
-    if (rank == comm.rank() || size == 0 || tree.empty()) continue;
-    for (const double* point = told + 1; point != told + mine.size(); point += dim)
-      if (box_holds(tree, 0, point)) survey.landmarks.insert(survey.landmarks.end(), point, point + dim);
-  }
-  return survey;
-}
-
-/// A box that holds another rank's locations draws all their queries. So those with most landmarks are split
-/// first, then those at the ends of the range, whose cells are shared with the neighbours, and then the
-/// widest.
-std::vector<Index> covering_nodes(const Tree& tree, const RankSurvey& survey) {
+/// A box that reaches into another rank's cells draws all their queries, so those are split first, and far
+/// past the usual number. Then come the widest, since a surface fills a box badly.
+std::vector<Index> covering_nodes(const Communicator& comm, const Tree& tree) {
   std::vector<Index> nodes;
   if (tree.empty()) return nodes;
-  std::priority_queue<std::tuple<int, bool, double, Index>> open;
+  const std::size_t most = comm.tuning().top_boxes;
+  const std::size_t usual =
+      comm.size() == 1 ? 1 : std::clamp<std::size_t>(16 * most / comm.size(), most / 4, most);
+  const Router* owners = tree.context().owners;
+  std::priority_queue<std::tuple<bool, double, Index>> open;
   const auto add = [&](Index id) {
-    const Node& node = tree.node(id);
-    if (node.leaf()) return nodes.push_back(id);
-    int landmarks = 0;
-    for (std::size_t at = 0; at < survey.landmarks.size(); at += tree.dim())
-      landmarks += box_holds(tree, id, &survey.landmarks[at]) ? 1 : 0;
-    const bool at_an_end = (node.begin == 0 || node.end == tree.size()) && node.size() > tree.size() / 128;
-    open.emplace(landmarks, at_an_end, tree.space().max_distance2(tree.box(id), tree.box(id)), id);
+    if (tree.node(id).leaf()) return nodes.push_back(id);
+    const Box box = tree.box(id);
+    open.emplace(owners != nullptr && owners->part_of(box) == no_index, tree.space().max_distance2(box, box),
+                 id);
   };
-  add(0);
-  while (!open.empty()) {
-    const Index id = std::get<Index>(open.top());
-    const bool room = nodes.size() + open.size() < survey.boxes;
+  for (add(0); !open.empty();) {
+    const auto [trespasses, width2, id] = open.top();
+    const bool room = nodes.size() + open.size() < (trespasses ? 2 * most : usual);
     open.pop();
     if (room) {
       add(id + 1);
@@ -70,7 +35,6 @@ std::vector<Index> covering_nodes(const Tree& tree, const RankSurvey& survey) {
       nodes.push_back(id);
     }
   }
-  std::ranges::sort(nodes);
   return nodes;
 }
 
@@ -87,8 +51,7 @@ void enclose(std::size_t dim, const double* box, double* hull) {
 // Each rank tells its numbers of locations, weight and boxes, and then for each box the two corners, its
 // leader and the leader's row.
 TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.context()) {
-  const RankSurvey survey = survey_ranks(comm, tree);
-  const std::vector<Index> own_nodes = covering_nodes(tree, survey);
+  const std::vector<Index> own_nodes = covering_nodes(comm, tree);
   const std::size_t dim = tree.dim();
   const auto word = [](std::int64_t number) { return std::bit_cast<double>(number); };
   const auto number = [](double bits) { return std::bit_cast<std::int64_t>(bits); };
@@ -98,46 +61,93 @@ TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.con
     tree.append_point(tree.node(id).leader, mine);
     mine.push_back(word(tree.row(tree.node(id).leader)));
   }
-  mine.resize(3 + survey.boxes * (3 * dim + 1));
-  const std::vector<double> records = comm.gather_equal(mine);
+  const std::vector<double> records = comm.gather_all(mine);
 
   bounding_box_.resize(dim, infinity);
   bounding_box_.resize(2 * dim, -infinity);
-  std::vector<const double*> boxes;
-
+  std::vector<std::pair<int, const double*>> foreign;
+  std::vector<double> points;
+  std::vector<Row> rows;
+  const double* record = records.data();
   for (int rank = 0; rank < comm.size(); ++rank) {
-    const double* told = &records[rank * mine.size()];
     if (rank == comm.rank()) locations_before_ = locations_;
-    locations_ += number(told[0]);
-    weight_ += number(told[1]);
-    for (std::int64_t i = 0; i < number(told[2]); ++i) {
-      const double* record = told + 3 + i * (3 * dim + 1);
+    locations_ += number(*record++);
+    weight_ += number(*record++);
+    for (std::int64_t boxes = number(*record++); boxes > 0; --boxes, record += 3 * dim + 1) {
       enclose(dim, record, bounding_box_.data());
       if (rank == comm.rank()) continue;
-      foreign_.push_back(rank);
-      boxes.push_back(record);
-      leader_points_.insert(leader_points_.end(), record + 2 * dim, record + 3 * dim);
-      leader_rows_.push_back(number(record[3 * dim]));
+      foreign.emplace_back(rank, record);
+      points.insert(points.end(), record + 2 * dim, record + 3 * dim);
+      rows.push_back(number(record[3 * dim]));
     }
   }
-  if (foreign_.empty()) return;
+  if (foreign.empty()) return;
+  std::vector<Index> places;
+  leaders_ = make_tree(tree.context(), points, rows, {}, &places);
+  NETPRUNE_ASSERT(leaders_.size() == foreign.size());
+  foreign_.resize(foreign.size());
+  std::vector<const double*> boxes(foreign.size());
+  for (std::size_t i = 0; i < foreign.size(); ++i)
+    std::tie(foreign_[places[i]], boxes[places[i]]) = foreign[i];
   hulls_.resize((2 * foreign_.size() - 1) * 2 * dim);
   fill_hulls(0, 0, foreign_.size(), boxes);
 }
 
-const Tree& TopTree::leaders() const {
-  if (leaders_.empty() && has_foreign_boxes())
-    leaders_ = make_tree(leaders_.context(), leader_points_, leader_rows_);
-  return leaders_;
+void TopTree::list_near(std::size_t hull, std::size_t begin, std::size_t end) const {
+  const std::size_t dim = leaders_.dim();
+  const Box box{&hulls_[2 * dim * hull], &hulls_[2 * dim * hull + dim]};
+  if (leaders_.space().min_distance2({&near_.region[0], &near_.region[dim]}, box) > near_.radius2) return;
+  if (end - begin == 1) return near_.boxes.push_back({foreign_[begin], box});
+  const std::size_t middle = (begin + end) / 2;
+  list_near(hull + 1, begin, middle);
+  list_near(hull + 2 * (middle - begin), middle, end);
 }
 
-std::vector<int> TopTree::ranks_near(Box box, double radius2) const {
-  std::vector<int> ranks;
-  if (!has_foreign_boxes()) return ranks;
-  search(box, radius2, 0, 0, foreign_.size(), [&](int rank, Box) {
-    if (ranks.empty() || ranks.back() != rank) ranks.push_back(rank);
+// Questions come along the curve, so the list is made for a region several times as wide as the first one's
+// box. Most such lists are empty.
+template <class LanesAt>
+void TopTree::note_ranks(Box around, double radius2, const LanesAt& lanes_at) const {
+  const std::size_t dim = leaders_.dim();
+  constexpr std::size_t short_list = 8;
+  bool listed = radius2 <= near_.radius2 && near_.boxes.size() <= short_list;
+  for (std::size_t a = 0; a < dim; ++a)
+    listed &= near_.region[a] <= around.low[a] && around.high[a] <= near_.region[dim + a];
+  if (!listed) {
+    const double growth = near_.boxes.size() <= short_list ? 2 : 0;
+    for (std::size_t a = 0; a < dim; ++a) {
+      const double margin = growth * (around.high[a] - around.low[a]);
+      // Distances to a box hold only inside a period.
+      const double period = leaders_.space().period(a);
+      near_.region[a] = std::max(around.low[a] - margin, period < infinity ? 0 : -infinity);
+      near_.region[dim + a] = std::min(around.high[a] + margin, period);
+    }
+    near_.radius2 = (1 + growth / 2) * radius2;
+    near_.boxes.clear();
+    list_near(0, 0, foreign_.size());
+  }
+  for (const auto& [rank, box] : near_.boxes) {
+    if (leaders_.space().min_distance2(around, box) > radius2) continue;
+    const Lanes lanes = lanes_at(box);
+    if (lanes == 0) continue;
+    const auto earlier = std::ranges::find(visits_.rbegin(), visits_.rend(), rank, &Visit::rank);
+    (earlier != visits_.rend() ? *earlier : visits_.emplace_back(Visit{rank, 0})).lanes |= lanes;
+  }
+}
+
+const std::vector<TopTree::Visit>& TopTree::ranks_reached(const Queries& queries) const {
+  visits_.clear();
+  if (!has_foreign_boxes() || queries.lanes == 0) return visits_;
+  const Kernels& kernels = leaders_.kernels();
+  note_ranks(queries.box, kernels.greatest(queries.distance2.data(), queries.lanes), [&](Box box) {
+    return kernels.touch(leaders_.space(), queries.points, queries.lanes, box, queries.distance2.data());
   });
-  return ranks;
+  return visits_;
+}
+
+const std::vector<TopTree::Visit>& TopTree::ranks_near(Box box, double radius2) const {
+  visits_.clear();
+  if (has_foreign_boxes()) note_ranks(box, radius2, [](Box) { return Lanes{1}; });
+  return visits_;
 }
 
 void TopTree::fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,

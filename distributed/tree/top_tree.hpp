@@ -1,7 +1,7 @@
 // The few boxes for each rank that tell all the others where its locations are.
 #pragma once
 
-#include "core/tree/packet.hpp"
+#include "core/tree/tree.hpp"
 #include "distributed/comm/communicator.hpp"
 
 namespace netprune {
@@ -19,52 +19,44 @@ class TopTree {
   /// Of all ranks' locations: the lower corner, followed by the upper.
   [[nodiscard]] const std::vector<double>& bounding_box() const { return bounding_box_; }
 
-  /// One location from each foreign box. They are sorted on the first call, since most clouds never need
-  /// them.
-  [[nodiscard]] const Tree& leaders() const;
-
+  /// One location from each foreign box. They shorten the reach of queries that lie far from the rank's own.
+  [[nodiscard]] const Tree& leaders() const { return leaders_; }
+  /// Whether some lane looks farther than across the queries' box, so that the leaders may help.
+  [[nodiscard]] bool leaders_may_help(const Queries& queries) const {
+    return has_foreign_boxes() && leaders_.kernels().greatest(queries.distance2.data(), queries.lanes) >
+                                      leaders_.space().max_distance2(queries.box, queries.box);
+  }
   [[nodiscard]] bool has_foreign_boxes() const { return !foreign_.empty(); }
 
-  /// Calls visit(rank, lanes) once for each other rank with a box that some lanes have within their
-  /// `distance2`.
-  template <class Visit>
-  void for_each_rank_near(const Packet& packet, Visit&& visit) const {
-    if (!has_foreign_boxes()) return;
-    int current = -1;
-    Lanes gathered = 0;
-    search(packet.box, packet.widest(packet.lanes), 0, 0, foreign_.size(), [&](int rank, Box box) {
-      if (rank != current && gathered != 0) visit(current, std::exchange(gathered, 0));
-      current = rank;
-      gathered |= leaders_.kernels().touch(leaders_.space(), packet.points, packet.lanes & ~gathered, box,
-                                           packet.distance2.data());
-    });
-    if (gathered != 0) visit(current, gathered);
-  }
+  struct Visit {
+    int rank;
+    Lanes lanes;
+  };
+  /// Each other rank with a box that some lanes have within their `distance2`, once. The next call of this
+  /// or of ranks_near() overwrites them.
+  [[nodiscard]] const std::vector<Visit>& ranks_reached(const Queries& queries) const;
+  /// The same for the other ranks that have a box within `radius2` of this one.
+  [[nodiscard]] const std::vector<Visit>& ranks_near(Box box, double radius2) const;
 
-  /// The other ranks that have a box within `radius2` of this one.
-  [[nodiscard]] std::vector<int> ranks_near(Box box, double radius2) const;
-
-  [[nodiscard]] Lanes reaching_other_ranks(const Packet& packet) const {
+  [[nodiscard]] Lanes reaching_other_ranks(const Queries& queries) const {
     Lanes abroad = 0;
-    for_each_rank_near(packet, [&](int, Lanes lanes) { abroad |= lanes; });
+    for (const Visit& visit : ranks_reached(queries)) abroad |= visit.lanes;
     return abroad;
   }
 
  private:
-  /// The hulls form a balanced tree in preorder, in which `hull` spans foreign_[begin, end).
-  template <class Visit>
-  void search(Box around, double radius2, std::size_t hull, std::size_t begin, std::size_t end,
-              const Visit& visit) const {
-    const Space& space = leaders_.space();
-    const double* low = &hulls_[2 * space.dim() * hull];
-    const Box box{low, low + space.dim()};
-    if (space.min_distance2(around, box) > radius2) return;
-    if (end - begin == 1) return visit(foreign_[begin], box);
-    const std::size_t middle = (begin + end) / 2;
-    search(around, radius2, hull + 1, begin, middle, visit);
-    search(around, radius2, hull + 2 * (middle - begin), middle, end, visit);
-  }
+  /// The foreign boxes within `radius2` of a region.
+  struct NearBoxes {
+    std::array<double, 2 * max_dim> region{};
+    double radius2 = -1;
+    std::vector<std::pair<int, Box>> boxes;  ///< with their ranks
+  };
 
+  /// Adds lanes_at(box) to the visit of its rank, for each foreign box within reach.
+  template <class LanesAt>
+  void note_ranks(Box around, double radius2, const LanesAt& lanes_at) const;
+  /// The hulls form a balanced tree in preorder, in which `hull` spans foreign_[begin, end).
+  void list_near(std::size_t hull, std::size_t begin, std::size_t end) const;
   void fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
                   const std::vector<const double*>& boxes);
 
@@ -72,11 +64,11 @@ class TopTree {
   std::int64_t locations_before_ = 0;
   Weight weight_ = 0;
   std::vector<double> bounding_box_;
-  std::vector<int> foreign_;  ///< the rank of each foreign box
+  Tree leaders_;
+  std::vector<int> foreign_;  ///< the rank of each foreign box, in the order of leaders_
   std::vector<double> hulls_;
-  std::vector<double> leader_points_;  ///< in the order of foreign_
-  std::vector<Row> leader_rows_;
-  mutable Tree leaders_;
+  mutable NearBoxes near_;
+  mutable std::vector<Visit> visits_;
 };
 
 }  // namespace netprune

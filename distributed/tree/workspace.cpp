@@ -39,8 +39,8 @@ Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options,
                     "quadratic time",
                     space.dim(), comfortable_dim));
   report("distribute", 0, rows_in_use_);
-  const TreeContext context{space, tuning, &comm_.meter()};
-  partition_.emplace(comm_, context, admitted);
+  TreeContext context{space, tuning, &comm_.meter()};
+  context.owners = &partition_.emplace(comm_, context, admitted).owners();
   for (const Admitted& set : admitted)
     placements_.emplace_back(comm_, context, *partition_, set, given_,
                              [&] { report("sort", 0, rows_in_use_); });

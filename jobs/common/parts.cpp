@@ -171,7 +171,7 @@ void add_mask(Result& result, const Workspace& workspace, const Selection& selec
 
 std::array<Row, 2> coincident_rows(const Workspace& workspace) {
   const Tree& tree = workspace.cloud().tree();
-  const Row row = least_row(workspace.comm(), tree, tree.where([&](Index i) { return tree.weight(i) > 1; }));
+  const Row row = least_row(workspace.comm(), tree, tree.repeated());
   return {row, workspace.first().twin(row)};
 }
 

@@ -82,6 +82,7 @@ inline void for_each_spread(const std::function<void(const SpreadPoints&)>& chec
                       .direct_ranks = 2 + seed,
                       .round_records = 30,
                       .splitter_samples = 16,
+                      .range_points = 20,
                       .top_boxes = 4,
                       .sample_points = 12,
                       .coreset_points = 8,

@@ -37,6 +37,7 @@ inline void cut_finely(Tuning& values, std::uint64_t seed) {
   values.message_bytes = 64;
   values.round_records = 7;
   values.splitter_samples = 4;
+  values.range_points = 1 + seed % 5;
   values.top_boxes = 3;
   values.least_edge_budget = 4;
   values.replicated_edges = 3;
@@ -64,7 +65,8 @@ inline std::string describe(const Tuning& values) {
   show("message_bytes", &Tuning::message_bytes);
   show("round_records", &Tuning::round_records);
   show("splitter_samples", &Tuning::splitter_samples);
-  show("atlas_boxes", &Tuning::top_boxes);
+  show("range_points", &Tuning::range_points);
+  show("top_boxes", &Tuning::top_boxes);
   show("least_edge_budget", &Tuning::least_edge_budget);
   show("replicated_edges", &Tuning::replicated_edges);
   show("sample_points", &Tuning::sample_points);

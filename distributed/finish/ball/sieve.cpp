@@ -39,7 +39,8 @@ std::vector<double> BallSieve::heavy_parts(std::span<const double> cells) const 
   Mail<double> questions;
   for (std::size_t i = 0; i < asked.size(); ++i) {
     const double* cell = &cells[2 * dim * i];
-    asked[i] = cloud_.top_tree().ranks_near(parts_of(cell).hull(), radius2_);
+    for (const auto& near : cloud_.top_tree().ranks_near(parts_of(cell).hull(), radius2_))
+      asked[i].push_back(near.rank);
     asked[i].push_back(comm.rank());
     for (const int rank : asked[i]) questions[rank].insert(questions[rank].end(), cell, cell + 2 * dim);
   }

@@ -163,23 +163,21 @@ class SplitRound {
     std::vector<Index> site_of;
     std::vector<MemberNote> notes;
     holding.member_of.resize(queries.size());
-    for_each_packet(queries, queries.all(), sites, infinity, settles_nothing,
-                    [&](Packet& packet, Index first) {
-                      packet.distance2.fill(infinity);
-                      packet.value.fill(no_row);
-                      find_nearest(sites, {.identify = true}, packet);
-                      for_each_lane(packet.lanes, [&](Index lane) {
-                        const auto site = static_cast<Index>(packet.value[lane]);
-                        if (member_at[site] == no_index) {
-                          member_at[site] = static_cast<Index>(notes.size());
-                          notes.push_back({sample.names[sorted[site]], 0, 0});
-                          site_of.push_back(site);
-                        }
-                        MemberNote& note = notes[holding.member_of[first + lane] = member_at[site]];
-                        note.weight += queries.weight(first + lane);
-                        note.reach = std::max(note.reach, packet.distance2[lane]);
-                      });
-                    });
+    for_each_packet(queries, queries.all(), sites, settles_nothing, [&](Packet& packet, Index first) {
+      packet.distance2.fill(infinity);
+      find_nearest(sites, {}, packet);
+      for_each_lane(packet.lanes, [&](Index lane) {
+        const auto site = static_cast<Index>(sites.row(static_cast<Index>(packet.value[lane])));
+        if (member_at[site] == no_index) {
+          member_at[site] = static_cast<Index>(notes.size());
+          notes.push_back({sample.names[sorted[site]], 0, 0});
+          site_of.push_back(site);
+        }
+        MemberNote& note = notes[holding.member_of[first + lane] = member_at[site]];
+        note.weight += queries.weight(first + lane);
+        note.reach = std::max(note.reach, packet.distance2[lane]);
+      });
+    });
     const auto sums = family_.sketches->blank();
     if (!family_.least) {
       std::vector<std::unique_ptr<Tally>> tallies(notes.size());

@@ -35,24 +35,30 @@ class PointDirectory {
   [[nodiscard]] std::vector<double> fetch(const std::vector<Weight>& numbers) const {
     const std::size_t dim = space_.dim();
     Mail<Weight> requests;
-    for (const Weight number : numbers) requests[rank_holding(starts_, number)].push_back(number);
+    std::vector<std::vector<Weight>> by_home(comm_.size());
+    std::vector<int> homes;
+    for (const Weight number : numbers)
+      by_home[homes.emplace_back(comm_.size() > 1 ? rank_holding(starts_, number) : 0)].push_back(number);
+    for (int rank = 0; rank < comm_.size(); ++rank)
+      if (!by_home[rank].empty()) requests[rank] = std::move(by_home[rank]);
     Mail<double> replies;
     for (auto& [rank, wanted] : comm_.exchange(std::move(requests))) {
       for (Weight& number : wanted) number = own_row_of(number);
       auto& words = replies[rank];
       words.resize(wanted.size() * dim);
       for (std::size_t i = 0; i < wanted.size(); ++i) {
-        __builtin_prefetch(given(wanted[std::min(i + prefetch_distance, wanted.size() - 1)]));
+        const double* soon = given(wanted[std::min(i + prefetch_distance, wanted.size() - 1)]);
+        __builtin_prefetch(soon);
+        __builtin_prefetch(soon + space_.input_dim() - 1);
         space_.embed(given(wanted[i]), &words[i * dim]);
       }
     }
     replies = comm_.exchange(std::move(replies));
     std::vector<double> points(numbers.size() * dim);
-    for (std::size_t i = numbers.size(); i-- > 0;) {
-      auto& words = replies[rank_holding(starts_, numbers[i])];
-      std::copy(words.end() - std::ssize(points) / std::ssize(numbers), words.end(), &points[i * dim]);
-      words.resize(words.size() - dim);
-    }
+    std::vector<const double*> unread(comm_.size());
+    for (const auto& [rank, words] : replies) unread[rank] = words.data();
+    for (double* out = points.data(); const int home : homes)
+      for (std::size_t axis = 0; axis < dim; ++axis) *out++ = *unread[home]++;
     return points;
   }
 

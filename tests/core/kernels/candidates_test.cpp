@@ -23,36 +23,34 @@ void expect_sorted_lists(const Space& space, bool lattice, Weight wanted) {
   const Tree target = candidate_tree(space, 300, lattice, 1);
   const Tree queries = candidate_tree(space, 70, lattice, 2);
   NearestLists lists(target, wanted);
-  for_each_packet(
-      queries, queries.all(), target, infinity, settles_nothing, [&](Packet& packet, Index first) {
-        packet.distance2.fill(infinity);
-        lists.search(packet);
-        for_each_lane(packet.lanes, [&](Index lane) {
-          std::array<Point, 2> pair;
-          queries.copy_point(first + lane, pair[0].data());
-          std::vector<std::tuple<double, Row, Index>> expected;
-          for (Index i = 0; i < target.size(); ++i) {
-            target.copy_point(i, pair[1].data());
-            expected.emplace_back(space.distance2(pair[0].data(), pair[1].data()), target.row(i), i);
-          }
-          std::ranges::sort(expected);
-          std::size_t needed = 0;
-          for (Weight weight = 0; weight < wanted;)
-            weight += target.weight(std::get<Index>(expected[needed++]));
-          expected.resize(needed);
-          ASSERT_EQ(packet.distance2[lane], std::get<double>(expected.back()));
+  for_each_packet(queries, queries.all(), target, settles_nothing, [&](Packet& packet, Index first) {
+    packet.distance2.fill(infinity);
+    lists.search(packet);
+    for_each_lane(packet.lanes, [&](Index lane) {
+      std::array<Point, 2> pair;
+      queries.copy_point(first + lane, pair[0].data());
+      std::vector<std::tuple<double, Row, Index>> expected;
+      for (Index i = 0; i < target.size(); ++i) {
+        target.copy_point(i, pair[1].data());
+        expected.emplace_back(space.distance2(pair[0].data(), pair[1].data()), target.row(i), i);
+      }
+      std::ranges::sort(expected);
+      std::size_t needed = 0;
+      for (Weight weight = 0; weight < wanted;) weight += target.weight(std::get<Index>(expected[needed++]));
+      expected.resize(needed);
+      ASSERT_EQ(packet.distance2[lane], std::get<double>(expected.back()));
 
-          const NearestLists::List list = lists.take(lane, 0, packet.distance2[lane]);
-          std::vector<std::tuple<double, Row, Index>> found;
-          for (std::size_t i = 0; i < list.locations.size(); ++i) {
-            const auto location = static_cast<Index>(list.locations[i]);
-            found.emplace_back(list.distances2[i], target.row(location), location);
-          }
-          std::ranges::sort(found);
-          found.resize(needed);
-          ASSERT_EQ(found, expected);
-        });
-      });
+      const NearestLists::List list = lists.take(lane, 0, packet.distance2[lane]);
+      std::vector<std::tuple<double, Row, Index>> found;
+      for (std::size_t i = 0; i < list.locations.size(); ++i) {
+        const auto location = static_cast<Index>(list.locations[i]);
+        found.emplace_back(list.distances2[i], target.row(location), location);
+      }
+      std::ranges::sort(found);
+      found.resize(needed);
+      ASSERT_EQ(found, expected);
+    });
+  });
 }
 
 }  // namespace

@@ -23,7 +23,6 @@ class KernelScene {
         x = seed % 2 == 0 ? static_cast<double>(next() % 4) / 4 : unit_interval(next());
     }
     lanes = some_lanes();
-    target_lanes = some_lanes();
     for (Index lane = 0; lane < max_lanes; ++lane) {
       radii2[lane] = between(lane, static_cast<Index>(next() % max_lanes));
       rows[lane] = static_cast<Row>(next() >> 8);
@@ -63,9 +62,8 @@ class KernelScene {
   const Space& space;
   const Kernels& kernels;
   Lanes lanes = 0;
-  Lanes target_lanes = 0;
   std::array<double, max_lanes> radii2{};
-  std::array<Row, max_lanes> rows{};
+  std::array<Row, stride> rows{};
 
  private:
   Lanes some_lanes() {
@@ -96,26 +94,6 @@ void in_every_setting(const std::function<void(KernelScene&)>& check) {
 }
 
 Box box_of(const std::array<Point, 2>& corners) { return {corners[0].data(), corners[1].data()}; }
-
-void check_nearest(KernelScene& s, const NearestRule& rule) {
-  // Without rows, the kernel may look at the targets between those that are named.
-  const Lanes named = rule.identify ? s.target_lanes : first_lanes(std::bit_width(s.target_lanes));
-  std::array<double, max_lanes> best = s.radii2;
-  std::array<Row, max_lanes> best_rows;
-  best_rows.fill(std::numeric_limits<Row>::max());
-  const Lanes open = s.kernels.nearest(s.space, s.queries(), s.lanes, s.targets(), named, s.rows.data(), rule,
-                                       best.data(), best_rows.data());
-  EXPECT_EQ(open, s.where([&](Index lane) {
-    std::pair nearest(s.radii2[lane], std::numeric_limits<Row>::max());
-    for_each_lane(named, [&](Index target) {
-      if (!rule.skip_zero || s.between(lane, target) > 0)
-        nearest = std::min(nearest, {s.between(lane, target), s.rows[target]});
-    });
-    if (nearest.first <= rule.enough) return best[lane] > rule.enough;
-    EXPECT_EQ(std::pair(best[lane], rule.identify ? best_rows[lane] : nearest.second), nearest);
-    return true;
-  }));
-}
 
 }  // namespace
 
@@ -166,45 +144,24 @@ TEST(Kernels, ForkAtTwoBoxes) {
   });
 }
 
-TEST(Kernels, SiftBoxes) {
+TEST(Kernels, FindTheLeastRow) {
   in_every_setting([](KernelScene& s) {
-    const std::size_t dim = s.space.dim();
-    std::vector<double> boxes(2 * dim * s.stride);
-    for (Index lane = 0; lane < max_lanes; ++lane)
-      for (std::size_t side = 0; side < 2 * dim; ++side)
-        boxes[side * s.stride + lane] = s.corners(lane)[side / dim][side % dim];
-    const auto gap = [&](Index lane) {
-      return s.space.min_distance2(box_of(s.corners(lane)), box_of(s.corners(5)));
-    };
-    const double limit = gap(first_lane(s.lanes));
-    EXPECT_EQ(s.kernels.boxes_within(s.space, {boxes.data(), s.stride}, s.lanes, box_of(s.corners(5)), limit),
-              s.where([&](Index lane) { return gap(lane) <= limit; }));
+    const auto rows = std::span(s.rows).first(1 + s.next() % max_lanes);
+    EXPECT_EQ(s.kernels.least_of(rows.data(), static_cast<Index>(rows.size())),
+              std::ranges::min_element(rows) - rows.begin());
   });
 }
 
-TEST(Kernels, FindTheNearestUnderEveryRule) {
+TEST(Kernels, FindRepeatsWithinACell) {
   in_every_setting([](KernelScene& s) {
-    for (int rule = 0; rule < 8; ++rule)
-      check_nearest(s, {.enough = (rule & 1) != 0 ? s.radii2[0] / 16 : -1,
-                        .skip_zero = (rule & 2) != 0,
-                        .identify = (rule & 4) != 0});
-  });
-}
-
-TEST(Kernels, WeighBalls) {
-  in_every_setting([](KernelScene& s) {
-    const auto count = static_cast<Index>(1 + s.next() % max_lanes);
-    for (const Weight* weights : {static_cast<Weight*>(nullptr), s.rows.data()}) {
-      std::array<Weight, max_lanes> missing{};
-      s.kernels.weigh(s.space, s.queries(), s.lanes, s.targets(), count, weights, s.radii2.data(),
-                      missing.data());
-      for_each_lane(s.lanes, [&](Index lane) {
-        for (Index target = 0; target < count; ++target)
-          if (s.between(lane, target) <= s.radii2[lane])
-            missing[lane] += weights != nullptr ? weights[target] : 1;
-        EXPECT_EQ(missing[lane], 0);
-      });
+    const auto count = static_cast<Index>(1 + s.next() % 12);
+    std::array<std::uint64_t, KernelScene::stride> keys{};
+    bool repeats = false;
+    for (Index i = 0; i < count; ++i) {
+      keys[i] = std::uint64_t{i / 5} << 32 | i;
+      for (Index j = i / 5 * 5; j < i; ++j) repeats |= s.point(s.queries(), i) == s.point(s.queries(), j);
     }
+    EXPECT_EQ(s.kernels.has_repeats(s.space, s.queries(), keys.data(), count), repeats);
   });
 }
 

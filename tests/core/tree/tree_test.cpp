@@ -55,13 +55,15 @@ Tree scattered(const std::vector<double>& points, std::size_t dim) {
       },
       cuts);
   const Router router(cuts, sample);
-  BucketStore store(context, router, buckets, false, 0);
+  BucketStore store(context, router, 0, buckets, false, 0);
   std::vector<double> records;
   for (std::size_t row = 0; row < points.size() / dim; ++row) {
     records.insert(records.end(), &points[row * dim], &points[row * dim] + dim);
     records.push_back(std::bit_cast<double>(row));
   }
-  store.add(records);
+  std::vector<Index> found(points.size() / dim);
+  router.route(records.data(), dim + 1, found.size(), found.data());
+  store.add(records.data(), found);
   BuiltTree built = std::move(store).build();
   EXPECT_EQ(built.tree.size() + built.repeats.size(), points.size() / dim);
   EXPECT_TRUE(std::ranges::is_sorted(built.repeats, {}, &Repeat::location));
@@ -90,9 +92,19 @@ TEST(Tree, MergesEqualPointsUnderTightBoxes) {
   }
 }
 
-TEST(Router, AgreesWithItsWallsInsideAndOutsideTheTable) {
-  for (const std::size_t dim : {1, 2, 3, 5}) {
-    const Tree sample = make_tree({Space(static_cast<int>(dim))}, unit_cube(500, dim, 1));
+TEST(Router, AgreesWithItsWallsInsideAndOutsideTheTables) {
+  for (const std::size_t dim : {1, 2, 3, 5, 11}) {
+    // Clumps around zero need finer tables, and then walls. Some points lie on those, and some just before.
+    const auto clumped = [&](std::size_t count, std::uint64_t seed) {
+      std::vector<double> points = unit_cube(count, dim, seed);
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        points[i] = std::ldexp(i % 5 < 2 ? std::floor(points[i] * 16) / 16 - 0.25 : points[i] - 0.25,
+                               -static_cast<int>(i / dim % 8) * 3);
+        if (i % 5 == 0 && points[i] != 0) points[i] = next_down(points[i]);
+      }
+      return points;
+    };
+    const Tree sample = make_tree({Space(static_cast<int>(dim))}, clumped(500, 1));
     std::vector<Index> all = sample.list(sample.all());
     std::vector<Cut> cuts;
     Index parts = 0;
@@ -103,13 +115,13 @@ TEST(Router, AgreesWithItsWallsInsideAndOutsideTheTable) {
         },
         cuts);
     const Router with_table(cuts, sample);
-    const Router walls_alone(cuts, Tree(sample.context()));
-    std::vector<double> points = unit_cube(3000, dim, 2);
-    for (std::size_t i = 0; i < points.size(); ++i)
-      points[i] = i % 7 == 0 ? (points[i] - 0.5) * 1e150 : 1.5 * points[i] - 0.25;
+    const Router walls_alone(cuts);
+    std::vector<double> points = clumped(3000, 2);
+    for (std::size_t i = 0; i < points.size(); i += 17) points[i] *= i % 2 == 0 ? 1e150 : 1e-100;
     std::vector<Index> found(3000);
     with_table.route(points.data(), dim, found.size(), found.data());
-    for (std::size_t i = 0; i < found.size(); ++i) ASSERT_EQ(found[i], walls_alone.part_of(&points[i * dim]));
+    for (std::size_t i = 0; i < found.size(); ++i)
+      ASSERT_EQ(found[i], walls_alone.part_of({&points[i * dim], &points[i * dim]}));
   }
 }
 
