@@ -215,9 +215,9 @@ void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_b
   }
 }
 
-// A reply ends with its first message that is shorter than the longest, which may be an empty one.
-void Communicator::deliver_replies(std::span<const Parcel> parcels, std::size_t record_bytes,
-                                   std::span<const int> asked, const Room& room) const {
+// A parcel ends with its first message that is shorter than the longest, which may be an empty one.
+void Communicator::deliver_expected(std::span<const Parcel> parcels, std::size_t record_bytes,
+                                    std::span<const int> senders, const Room& room) const {
   if (interruptible_) begin_collective();  // A rank that was interrupted while it answered sends nothing.
   if (size_ == 1) return;
   const std::size_t piece = longest_message(record_bytes);
@@ -230,7 +230,7 @@ void Communicator::deliver_replies(std::span<const Parcel> parcels, std::size_t 
                           &sends.emplace_back()));
     load_.bytes_sent += static_cast<std::int64_t>(bytes);
   }
-  for (const int rank : asked) {
+  for (const int rank : senders) {
     for (bool more = rank != rank_; more;) {
       MPI_Status status;
       check_mpi(MPI_Probe(rank, reply_tag, handle_, &status));

@@ -127,7 +127,7 @@ class Communicator {
   template <class T>
   [[nodiscard]] Mail<T> reply(Mail<T> answers, std::span<const int> asked) const {
     Mail<T> incoming;
-    deliver_replies(parcels_of(answers, incoming), sizeof(T), asked, room_in(incoming));
+    deliver_expected(parcels_of(answers, incoming), sizeof(T), asked, room_in(incoming));
     return incoming;
   }
 
@@ -143,6 +143,10 @@ class Communicator {
   using Room = std::function<void*(int rank, std::size_t count)>;
   /// What exchange() is made of. No parcel is empty, or for this rank.
   void deliver(std::span<const Parcel> parcels, std::size_t record_bytes, const Room& room) const;
+  /// What reply() is made of. Each of the `senders` has a parcel for this rank, perhaps empty, and they are
+  /// taken in that order.
+  void deliver_expected(std::span<const Parcel> parcels, std::size_t record_bytes,
+                        std::span<const int> senders, const Room& room) const;
 
  private:
   /// Moves this rank's mail to itself into `incoming`.
@@ -163,8 +167,6 @@ class Communicator {
     };
   }
 
-  void deliver_replies(std::span<const Parcel> parcels, std::size_t record_bytes, std::span<const int> asked,
-                       const Room& room) const;
   [[nodiscard]] std::size_t longest_message(std::size_t record_bytes) const;
   /// Returns the message's length in bytes.
   std::size_t receive(const MPI_Status& probed, std::size_t record_bytes, const Room& room) const;

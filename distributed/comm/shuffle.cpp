@@ -14,16 +14,21 @@ Shuffle::Shuffle(const Communicator& comm, std::size_t width, Locate locate, Rec
   const bool direct = static_cast<std::size_t>(ranks) <= comm.tuning().direct_ranks;
   const int side = direct ? ranks : static_cast<int>(std::ceil(std::sqrt(ranks)));
   const auto row_length = [&](int first) { return std::min(side, ranks - first); };
+  const int first = comm.rank() / side * side;
   if (!direct) {
     Hop& to_row = hops_.emplace_back();
-    for (int first = 0; first < ranks; first += side)
-      to_row.outboxes.push_back({first + comm.rank() % row_length(first)});
+    for (int row = 0; row < ranks; row += side)
+      to_row.outboxes.push_back({row + comm.rank() % row_length(row)});
     for (int rank = 0; rank < ranks; ++rank) to_row.outbox_of.push_back(rank / side);
+    for (int rank = comm.rank() - first; rank < ranks; rank += row_length(first))
+      to_row.senders.push_back(rank);
   }
   Hop& in_row = hops_.emplace_back();
-  const int first = comm.rank() / side * side;
   for (int rank = first; rank < first + row_length(first); ++rank) in_row.outboxes.push_back({rank});
   for (int rank = 0; rank < ranks; ++rank) in_row.outbox_of.push_back(rank % side);
+  // Each rank starts with its predecessor, so that they do not all wait for the same one first.
+  for (int back = 1; back < row_length(first); ++back)
+    in_row.senders.push_back(first + (comm.rank() - first + row_length(first) - back) % row_length(first));
 }
 
 void Shuffle::run(std::size_t items, const Pack& pack) {
@@ -69,21 +74,21 @@ void Shuffle::flush(std::size_t hop) {
     const std::size_t used = std::exchange(outbox.used, 0);
     if (outbox.rank == comm_.rank())
       own = {outbox.words.data(), used};
-    else if (used > 0)
+    else
       parcels.push_back({outbox.rank, outbox.words.data(), used / width_});
   }
   post(hop + 1, own);
-  // Each rank starts with its successor, so that they do not all send to the same one first.
   std::ranges::rotate(parcels,
                       std::ranges::lower_bound(parcels, comm_.rank(), {}, &Communicator::Parcel::rank));
   // A message is taken in before the next one comes, while it is still in the cache.
   arrived_.clear();
-  comm_.deliver(parcels, width_ * sizeof(double), [&](int /*rank*/, std::size_t records) -> void* {
-    post(hop + 1, arrived_);
-    arrived_.clear();
-    arrived_.resize(records * width_);
-    return arrived_.data();
-  });
+  comm_.deliver_expected(parcels, width_ * sizeof(double), hops_[hop].senders,
+                         [&](int /*rank*/, std::size_t records) -> void* {
+                           post(hop + 1, arrived_);
+                           arrived_.clear();
+                           arrived_.resize(records * width_);
+                           return arrived_.data();
+                         });
   post(hop + 1, arrived_);
 }
 

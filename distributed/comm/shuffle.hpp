@@ -8,6 +8,7 @@ namespace netprune {
 
 /// Among many ranks a round would be a tiny message to each. Then the ranks form a square, and a record goes
 /// first to its rank's row and then to the rank, which makes twice the root of their number in messages.
+/// Records arrive in the same order in every run, and no round ends in a collective.
 class Shuffle {
  public:
   /// The most records that one call below gets. They stay in the first cache.
@@ -34,6 +35,7 @@ class Shuffle {
   /// One step of the way: an outbox for each rank that it leads to.
   struct Hop {
     std::vector<Outbox> outboxes;
+    std::vector<int> senders;
     std::vector<Index> outbox_of;  ///< for each final rank
   };
 

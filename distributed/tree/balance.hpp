@@ -11,8 +11,8 @@ namespace netprune {
 /// What a sample has in one cell.
 struct CellLoad {
   Index locations = 0;
-  Index rows = 0;       ///< but for those that stay at home
-  Index log_width = 0;  ///< cells hold about equally many, so this tells how sparse they lie
+  Index rows = 0;   ///< but for those that stay at home
+  double gaps = 0;  ///< from each location to the next on the curve, which tells how sparse they lie
 };
 
 /// The owner of each cell, given along the curve. A rank gets at most about `most_ranges` runs of them.

@@ -1,6 +1,5 @@
 #include "distributed/tree/partition.hpp"
 
-#include "core/base/bisect.hpp"
 #include "core/base/hash.hpp"
 #include "distributed/comm/shuffle.hpp"
 #include "distributed/tree/balance.hpp"
@@ -90,14 +89,18 @@ std::vector<Cut> cut_roughly(const Tree& sample, std::size_t ranks) {
 
 CellLoad load_of(const Tree& sample, std::span<const Index> cell, Weight crowded_sightings) {
   CellLoad load{.locations = static_cast<Index>(cell.size())};
-  for (const Index i : cell)
+  std::array<Point, 2> pair;
+  for (const Index i : cell) {
     load.rows += static_cast<Index>(sample.weight(i) < crowded_sightings ? sample.weight(i) : 0);
-  double width = 0;
-  for (std::size_t axis = 0; axis < sample.dim() && !cell.empty(); ++axis) {
-    const auto [low, high] = std::ranges::minmax(cell, {}, [x = sample.axis(axis)](Index i) { return x[i]; });
-    width += sample.axis(axis)[high] - sample.axis(axis)[low];
+    sample.copy_point(i, pair[0].data());
+    double gap2 = infinity;
+    for (const Index other : {i - 1, i + 1}) {
+      if (other >= sample.size()) continue;
+      sample.copy_point(other, pair[1].data());
+      gap2 = std::min(gap2, sample.space().distance2(pair[0].data(), pair[1].data()));
+    }
+    load.gaps += gap2 < infinity ? std::sqrt(gap2) : 0;
   }
-  load.log_width = static_cast<Index>(ordinal(width) >> 48);
   return load;
 }
 
