@@ -46,13 +46,10 @@ Result Analysis::components(double radius, Weight min_size) {
   if (min_size == 1 && !cloud.space().periodic())
     warn_of_idle_weights(*workspace_, "components", "they only add up to the groups' sizes");
   workspace_->report("link", 0, cloud.size());
-  const Grouping grouping = [&] {
-    Components components(cloud);
-    components.link(cloud.space().within(radius));
-    return components.grouping();
-  }();
+  Components components(cloud);
+  components.link(cloud.space().within(radius));
   Result result = exactly(radius);
-  add_groups(result, *workspace_, grouping, min_size);
+  add_groups(result, *workspace_, std::move(components), min_size);
   if (radius > 0 && min_size == 1)
     warn_of_single_points(*workspace_, result, "a larger radius, in the units of the distances, joins them");
   return result;

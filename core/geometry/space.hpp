@@ -63,6 +63,11 @@ class Space {
   }
   /// No pair from the two boxes has a smaller squared distance.
   [[nodiscard]] double min_distance2(Box a, Box b) const { return bound<false>(a, b); }
+  /// The same for a loop that knows the dimension.
+  template <class Dim>
+  [[nodiscard]] double min_distance2(Box a, Box b, Dim dim) const {
+    return periodic_ ? bound<false, true>(a, b, dim) : bound<false, false>(a, b, dim);
+  }
   /// No pair from the two boxes has a larger squared distance.
   [[nodiscard]] double max_distance2(Box a, Box b) const { return bound<true>(a, b); }
   /// The signed step along an axis from `from` to the nearest image of `to`.

@@ -59,16 +59,15 @@ class FloatFrame {
   /// Beyond every square of a candidate.
   static constexpr float far = 0x1p100F;
 
-  FloatFrame(const Space& space, const Queries& queries, Lanes lanes, const Candidates& candidates)
+  FloatFrame(const Space& space, Block queries, Box box, Lanes lanes, const Candidates& candidates)
       : dim_(space.dim()), count_(candidates.count) {
     Point middle;
     double radius2 = 0x1p-1000;
     double rounding = 0;
     double horizon = infinity;
     for (std::size_t axis = 0; axis < dim(); ++axis) {
-      middle[axis] = (queries.box.low[axis] + queries.box.high[axis]) / 2;
-      const double half_side =
-          std::max(queries.box.high[axis] - middle[axis], middle[axis] - queries.box.low[axis]);
+      middle[axis] = (box.low[axis] + box.high[axis]) / 2;
+      const double half_side = std::max(box.high[axis] - middle[axis], middle[axis] - box.low[axis]);
       radius2 += half_side * half_side;
       rounding += periodic ? rounding_along(space, axis) : least_gap;
       if constexpr (periodic) horizon = std::min(horizon, space.period(axis) / 2 - half_side);
@@ -84,13 +83,8 @@ class FloatFrame {
 
     const auto step = static_cast<Index>(hn::Lanes(floats));
     const auto end = static_cast<Index>(std::bit_width(lanes));
-    const Vector scale = hn::Set(reals, scale_);
-    for (Index at = first_lane(lanes) & ~(step - 1); at < end; at += step) {
-      convert<false>(space, queries.points.from(at), end - at, middle, &queries_[at], max_lanes);
-      const FloatVector reach = narrow(&queries.distance2[at], end - at,
-                                       [&](Vector x) HWY_ATTR { return hn::Mul(hn::Mul(x, scale), scale); });
-      hn::Store(hn::Min(reach, hn::Set(floats, far)), floats, &queries_[(dim() + 1) * max_lanes + at]);
-    }
+    for (Index at = first_lane(lanes) & ~(step - 1); at < end; at += step)
+      convert<false>(space, queries.from(at), end - at, middle, &queries_[at], max_lanes);
     for (Index at = 0; at < count_; at += step)
       convert<true>(space, candidates.points.from(at), count_ - at, middle, &candidates_[at], stride());
     // Narrow vectors stop short of the last four.
@@ -126,9 +120,18 @@ class FloatFrame {
     }
   }
 
-  /// The queries' `distance2`.
-  [[nodiscard]] HWY_INLINE FloatVector reach(Index at) const {
-    return hn::Load(floats, &queries_[(dim() + 1) * max_lanes + at]);
+  /// A squared distance in this unit. A negative one stays far below all others.
+  [[nodiscard]] HWY_INLINE FloatVector square(double distance2) const {
+    return hn::Set(floats, distance2 < 0
+                               ? -far
+                               : static_cast<float>(std::min<double>(distance2 * scale_ * scale_, far)));
+  }
+  /// The same for a vector of them.
+  [[nodiscard]] HWY_INLINE FloatVector squares(const double* distances2) const {
+    const Vector scale = hn::Set(reals, scale_);
+    return hn::Min(
+        narrow(distances2, max_lanes, [&](Vector x) HWY_ATTR { return hn::Mul(hn::Mul(x, scale), scale); }),
+        hn::Set(floats, far));
   }
   /// The most that a square can be in one precision, given what it is in the other.
   [[nodiscard]] HWY_INLINE FloatVector widened(FloatVector square) const {
@@ -138,10 +141,6 @@ class FloatFrame {
   /// A square in single precision that is less than this is truly at most the given one.
   [[nodiscard]] HWY_INLINE FloatVector narrowed(FloatVector square) const {
     return trusted(lessened(square));
-  }
-  [[nodiscard]] HWY_INLINE FloatVector narrowed(double distance2) const {
-    if (distance2 < 0) return hn::Set(floats, -far);
-    return narrowed(hn::Set(floats, static_cast<float>(std::min<double>(distance2 * scale_ * scale_, far))));
   }
   /// As much of a square as lies within the horizon.
   [[nodiscard]] HWY_INLINE FloatVector trusted(FloatVector square) const {
@@ -203,7 +202,7 @@ class FloatFrame {
   double scale_;
   float slack_;
   float horizon_;
-  alignas(64) std::array<float, (most_axes + 2) * max_lanes> queries_;  ///< the last row has their reach
+  alignas(64) std::array<float, (most_axes + 1) * max_lanes> queries_;
   alignas(
       64) std::array<float, (most_axes + 1) * (fixed_dim != 0 ? Candidates::most : max_lanes)> candidates_;
 };

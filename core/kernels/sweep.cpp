@@ -199,9 +199,9 @@ struct Sweeps : Metric<fixed_dim, periodic> {
   static HWY_INLINE Lanes nearest_by_floats(const Space& space, Queries& queries, Lanes lanes,
                                             const Candidates& candidates, const Row* rows,
                                             const NearestRule& rule, bool own) {
-    const Frame frame(space, queries, lanes, candidates);
+    const Frame frame(space, queries.points, queries.box, lanes, candidates);
     // Otherwise the winner may be the query itself.
-    const FloatVector enough = frame.narrowed(own || !rule.skip_zero ? rule.enough : -1);
+    const FloatVector enough = frame.narrowed(frame.square(own || !rule.skip_zero ? rule.enough : -1));
     const WordVector place_bits = hn::Set(words, Candidates::most - 1);
     HWY_ALIGN std::array<std::int32_t, max_lanes> winners;
     Lanes hopeful = 0;
@@ -226,8 +226,9 @@ struct Sweeps : Metric<fixed_dim, periodic> {
       };
       own ? sweep(std::true_type()) : sweep(std::false_type());
       hn::Store(hn::And(first, place_bits), words, &winners[at]);
+      const FloatVector reach = frame.squares(&queries.distance2[at]);
       const FloatVector nearest = hn::BitCast(floats, first);
-      hopeful |= bits_of(floats, hn::Le(frame.trusted(nearest), frame.widened(frame.reach(at)))) << at;
+      hopeful |= bits_of(floats, hn::Le(frame.trusted(nearest), frame.widened(reach))) << at;
       unsure |= bits_of(floats, hn::Le(frame.trusted(hn::BitCast(floats, second)),
                                        frame.widened(frame.widened(nearest))))
                 << at;
@@ -300,13 +301,14 @@ struct Sweeps : Metric<fixed_dim, periodic> {
   /// Deals with the lanes that have no candidate very near their surface, and returns the others.
   static HWY_INLINE Lanes weigh_by_floats(const Space& space, Queries& queries, Lanes lanes,
                                           const Candidates& candidates, const std::int32_t* weights) {
-    const Frame frame(space, queries, lanes, candidates);
+    const Frame frame(space, queries.points, queries.box, lanes, candidates);
     HWY_ALIGN std::array<std::int32_t, max_lanes> sums;
     Lanes unsure = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest, floats);
-      const FloatVector inner = frame.narrowed(frame.reach(at));
-      const FloatVector outer = frame.widened(frame.reach(at));
+      const FloatVector reach = frame.squares(&queries.distance2[at]);
+      const FloatVector inner = frame.narrowed(reach);
+      const FloatVector outer = frame.widened(reach);
       WordVector surely = hn::Zero(words);
       WordVector perhaps = surely;
       frame.sweep(at, [&](Index i, FloatVector square) HWY_ATTR {
@@ -375,7 +377,33 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     }
   }
 
-  static constexpr SweepKernels table{hull, keep_overlapping, reached, gather, nearest, weigh};
+  static void adjacency(const Space& space, const Candidates& leaf, Box box, double radius2,
+                        Lanes* neighbors) {
+    const Lanes lanes = first_lanes(leaf.count);
+    const Frame frame(space, leaf.points, box, lanes, leaf);
+    const FloatVector inner = frame.narrowed(frame.square(radius2));
+    const FloatVector outer = frame.widened(frame.square(radius2));
+    const bool trusted = hn::AllFalse(floats, hn::Lt(frame.trusted(outer), outer));
+    std::fill_n(neighbors, max_lanes, 0);
+    bool sure = trusted;
+    for (Index at = 0; at < leaf.count && sure; at += static_cast<Index>(hn::Lanes(floats))) {
+      WordVector doubts = hn::Zero(words);
+      frame.sweep(at, [&](Index i, FloatVector square) HWY_ATTR {
+        const auto surely = hn::Lt(square, inner);
+        neighbors[i] |= bits_of(floats, surely) << at;
+        doubts = add_where(hn::AndNot(surely, hn::Le(square, outer)), doubts, hn::Set(words, 1));
+      });
+      sure = (bits_of(words, hn::Ne(doubts, hn::Zero(words))) << at & lanes) == 0;
+    }
+    for (Index i = 0; i < leaf.count && !sure; ++i)
+      for (Index at = 0; at < leaf.count; at += static_cast<Index>(hn::Lanes(reals)))
+        neighbors[i] |=
+            bits_of(hn::Le(distance2(space, leaf.points, at, leaf.points.from(i)), hn::Set(reals, radius2)))
+            << at;
+    for (Index i = 0; i < max_lanes; ++i) neighbors[i] &= lanes;
+  }
+
+  static constexpr SweepKernels table{hull, keep_overlapping, reached, gather, nearest, weigh, adjacency};
 };
 
 }  // namespace

@@ -93,6 +93,8 @@ struct SweepKernels {
   /// Takes the weight within reach off each lane's `value`, and takes out the lanes where that is then 0 or
   /// less, which may have missed some. The tree's `weights` are all 1 if they are null.
   void (*weigh)(const Space&, Queries&, Lanes lanes, const Candidates&, const Weight* weights);
+  /// For each location of a leaf, the lanes of that leaf within `radius2`, its own included.
+  void (*adjacency)(const Space&, const Candidates& leaf, Box box, double radius2, Lanes* neighbors);
 };
 
 /// Those for the best instruction set that Highway may use now, and for the space's dimension.

@@ -1,234 +1,326 @@
 #include "core/tree/linking.hpp"
 
+#include "core/base/fixed_size.hpp"
+
 namespace netprune {
 namespace {
 
-/// Walks pairs of nodes, and skips those out of reach or already in one set. `Rules` deals with the rest.
-template <class Rules>
+/// Walks pairs of nodes, and skips those out of reach or already in one set. `Rules` says how far it reaches
+/// between two sets, and takes the pairs of locations that are left.
+template <class Rules, class Dim>
 class PairWalk {
  public:
-  PairWalk(UnionFind& sets, Linked& first, Linked& second, double distance2)
-      : forest(sets), a(first), b(second), space(first.tree().space()), radius2(distance2) {}
+  PairWalk(UnionFind& forest, Linked& a, Linked& b, Rules& rules, Dim dim)
+      : forest_(forest), a_(a), b_(b), rules_(rules), space_(a.tree().space()), dim_(dim) {}
 
   void run() {
-    if (a.tree().empty() || b.tree().empty()) return;
-    &a == &b ? inside(0) : between(0, 0);
+    if (a_.tree().empty() || b_.tree().empty()) return;
+    &a_ == &b_ ? inside(0) : between(0, 0);
   }
-
- protected:
-  Index root(const Linked& side, Index location) { return forest.find(side.item(location)); }
-  Index root_of_node(const Linked& side, Index id) { return root(side, side.tree().node(id).begin); }
-
-  /// Calls visit(location of a, lanes of leaf y within its reach) until that returns false.
-  template <class Visit>
-  void scan(Index x, Index y, Visit&& visit) {
-    const Kernels& kernels = a.tree().kernels();
-    const Node& from = a.tree().node(x);
-    const Block to = b.tree().block(b.tree().node(y).begin);
-    Lanes lanes =
-        kernels.touch_within(space, a.tree().block(from.begin), from.lanes(), b.tree().box(y), radius2);
-    if (lanes == 0) return;
-    const Lanes targets = kernels.touch_within(space, to, b.tree().node(y).lanes(), a.tree().box(x), radius2);
-    for (; lanes != 0 && targets != 0; lanes &= lanes - 1) {
-      const Index location = from.begin + first_lane(lanes);
-      const Lanes hits = near(location, to, targets);
-      if (hits != 0 && !visit(location, hits)) return;
-    }
-  }
-
-  /// Leaves the squared distances in `squared distances`.
-  Lanes near(Index location, Block block, Lanes lanes) {
-    a.tree().count_work(1);
-    a.tree().copy_point(location, point_.data());
-    return a.tree().kernels().distances2(space, block, lanes, point_.data(), radius2, distances2.data());
-  }
-
-  UnionFind& forest;
-  Linked& a;
-  Linked& b;
-  const Space& space;
-  double radius2;
-  std::array<double, max_lanes> distances2{};
-  bool ended = false;
 
  private:
-  Rules& rules() { return static_cast<Rules&>(*this); }
+  /// Some lanes of a leaf.
+  struct Part {
+    const Linked& side;
+    Index leaf;
+    Lanes lanes;
+  };
 
-  void inside(Index x) {
-    if (ended || a.solid(x) || rules().take_whole(x, x)) return;
-    const Node& node = a.tree().node(x);
-    if (node.leaf()) return rules().inside_leaf(x);
-    inside(x + 1);
-    inside(node.right);
-    between(x + 1, node.right);
-    a.inspect(x, forest);
+  [[nodiscard]] Box box(const Linked& side, Index id) const {
+    const double* low = side.tree().box(0).low + 2 * dim_ * id;
+    return {low, low + dim_};
   }
-
-  void between(Index x, Index y) {
-    if (ended || (a.solid(x) && b.solid(y) && root_of_node(a, x) == root_of_node(b, y))) return;
-    a.tree().count_work(1);
-    const Box box_x = a.tree().box(x);
-    const Box box_y = b.tree().box(y);
-    if (space.min_distance2(box_x, box_y) > radius2 || rules().take_whole(x, y)) return;
-    const Node& from = a.tree().node(x);
-    const Node& to = b.tree().node(y);
-    if (from.leaf() && to.leaf()) return rules().between_leaves(x, y);
-    // A leaf's box can be in reach of all parts of a small node, though none of its points is.
-    if (from.leaf() && span(box_y) < span(box_x) && !touches(a, from, box_y)) return;
-    if (to.leaf() && span(box_x) < span(box_y) && !touches(b, to, box_x)) return;
-    if (to.leaf() || (!from.leaf() && span(box_x) >= span(box_y))) {
-      between(x + 1, y);
-      between(from.right, y);
-      a.inspect(x, forest);
-    } else {
-      between(x, y + 1);
-      between(x, to.right);
-      b.inspect(y, forest);
-    }
-  }
-
-  [[nodiscard]] bool touches(const Linked& side, const Node& leaf, Box box) const {
-    return side.tree().kernels().touch_within(space, side.tree().block(leaf.begin), leaf.lanes(), box,
-                                              radius2) != 0;
-  }
-
-  [[nodiscard]] double span(Box box) const {
+  [[nodiscard]] double girth(Box box) const {
     double sum = 0;
-    for (std::size_t axis = 0; axis < space.dim(); ++axis) sum += box.high[axis] - box.low[axis];
+    for (std::size_t axis = 0; axis < dim_; ++axis) sum += box.high[axis] - box.low[axis];
     return sum;
   }
 
+  void inside(Index x) {
+    if (rules_.ended() || a_.solid(x) || joins_whole(x, x)) return;
+    const Node& node = a_.tree().node(x);
+    if (!node.leaf()) {
+      inside(x + 1);
+      inside(node.right);
+      between(x + 1, node.right);
+    } else if (!rules_.floods(a_, x)) {
+      for (Lanes rest = a_.strays(x), others = node.lanes(); rest != 0; rest &= rest - 1)
+        meet({a_, x, lane_bit(first_lane(rest))}, {a_, x, others ^= lane_bit(first_lane(rest))},
+             rules_.radius2);
+    }
+    a_.inspect(x, forest_);
+  }
+
+  void between(Index x, Index y) {
+    const Box box_x = box(a_, x);
+    const Box box_y = box(b_, y);
+    const double gap2 = space_.min_distance2(box_x, box_y, dim_);
+    if (gap2 > rules_.radius2 || rules_.ended()) return;
+    const bool solid_x = a_.solid(x);
+    const bool solid_y = b_.solid(y);
+    if (solid_x && solid_y && gap2 > reach2(x, y)) return;
+    if (!Rules::joins && solid_x != solid_y &&
+        gap2 > (solid_x ? reach2(b_, y, a_.anchor(x)) : reach2(a_, x, b_.anchor(y))))
+      return;
+    a_.tree().count_work(1);
+    if (joins_whole(x, y)) return;
+    const Node& from = a_.tree().node(x);
+    const Node& to = b_.tree().node(y);
+    if (from.leaf() && to.leaf()) return between_leaves(x, y);
+    const bool wider_x = girth(box_x) >= girth(box_y);
+    // A leaf's box can be in reach of all parts of a small node, though none of its points is.
+    if (from.leaf() && wider_x && near({a_, x, from.lanes()}, box_y, rules_.radius2) == 0) return;
+    if (to.leaf() && !wider_x && near({b_, y, to.lanes()}, box_x, rules_.radius2) == 0) return;
+    // Most parts of a node that is not solid are in the set of the solid one.
+    if (to.leaf() || (!from.leaf() && (solid_x == solid_y ? wider_x : solid_y))) {
+      const auto [sooner, later] = in_order(a_, x, box_y);
+      between(sooner, y);
+      between(later, y);
+      a_.inspect(x, forest_);
+    } else {
+      const auto [sooner, later] = in_order(b_, y, box_x);
+      between(x, sooner);
+      between(x, later);
+      b_.inspect(y, forest_);
+    }
+  }
+
+  /// A node's children. A short bridge that is found early shortens the reach for the rest.
+  [[nodiscard]] std::pair<Index, Index> in_order(const Linked& side, Index id, Box other) const {
+    const Index right = side.tree().node(id).right;
+    const auto gap2 = [&](Index child) { return space_.min_distance2(box(side, child), other, dim_); };
+    return !Rules::joins && gap2(right) < gap2(id + 1) ? std::pair(right, id + 1) : std::pair(id + 1, right);
+  }
+
+  /// Negative if the items are in one set.
+  double reach2_of_items(Index item, Index other) {
+    const Index set = forest_.find(item);
+    const Index other_set = forest_.find(other);
+    return set == other_set ? -1 : rules_.reach2(set, other_set);
+  }
+  /// Between two cores or solid nodes.
+  double reach2(Index x, Index y) { return reach2_of_items(a_.anchor(x), b_.anchor(y)); }
+  /// Between all of a node and an item.
+  double reach2(const Linked& side, Index id, Index item) {
+    const Node& node = side.tree().node(id);
+    if (!node.leaf()) return rules_.radius2;
+    double most = reach2_of_items(side.anchor(id), item);
+    for (Lanes rest = side.strays(id); rest != 0 && most < rules_.radius2; rest &= rest - 1)
+      most = std::max(most, reach2_of_items(side.item(node.begin + first_lane(rest)), item));
+    return most;
+  }
+
+  bool joins_whole(Index x, Index y) {
+    if constexpr (Rules::joins) {
+      const double side = (box(a_, x).high[0] - box(a_, x).low[0]) / 2;
+      if (side * side > rules_.radius2 || space_.max_distance2(box(a_, x), box(b_, y)) > rules_.radius2)
+        return false;
+      forest_.join(fuse(a_, x), fuse(b_, y));
+    }
+    return Rules::joins;
+  }
+
+  /// Makes a node solid, and returns one of its items.
+  Index fuse(Linked& side, Index id) {
+    const Node& node = side.tree().node(id);
+    Index set = side.anchor(id);
+    if (node.leaf())
+      for_each_lane(side.strays(id),
+                    [&](Index lane) { set = forest_.join(set, side.item(node.begin + lane)); });
+    else if (!side.solid(id))
+      set = forest_.join(fuse(side, id + 1), fuse(side, node.right));
+    side.set_strays(id, 0);
+    return set;
+  }
+
+  void between_leaves(Index x, Index y) {
+    const Lanes all_x = a_.tree().node(x).lanes();
+    const Lanes all_y = b_.tree().node(y).lanes();
+    const double radius2 = rules_.radius2;
+    const Lanes near_x =
+        near({a_, x, reach2(x, y) < 0 && b_.solid(y) ? a_.strays(x) : all_x}, box(b_, y), radius2);
+    if (near_x == 0) return;
+    const Lanes near_y =
+        near({b_, y, reach2(x, y) < 0 && (near_x & a_.strays(x)) == 0 ? b_.strays(y) : all_y}, box(a_, x),
+             radius2);
+    if (near_y == 0) return;
+    const Part core_x{a_, x, near_x & ~a_.strays(x)};
+    const Part core_y{b_, y, near_y & ~b_.strays(y)};
+    bool met = false;
+    for (Lanes rest = core_y.lanes != 0 ? core_x.lanes : 0; rest != 0; rest &= rest - 1) {
+      const double limit2 = reach2(x, y);
+      if (limit2 < 0) break;
+      met |= meet({a_, x, lane_bit(first_lane(rest))}, core_y, limit2);
+    }
+    met |= meet({a_, x, near_x ^ core_x.lanes}, {b_, y, near_y}, radius2);
+    met |= meet({b_, y, near_y ^ core_y.lanes}, core_x, radius2);
+    if (!met || !Rules::joins) return;
+    a_.inspect(x, forest_);
+    b_.inspect(y, forest_);
+  }
+
+  [[nodiscard]] Lanes near(const Part& part, Box other, double radius2) const {
+    const Tree& tree = part.side.tree();
+    return tree.kernels().touch_within(space_, tree.block(tree.node(part.leaf).begin), part.lanes, other,
+                                       radius2);
+  }
+
+  /// Hands the rules the pairs within reach, and returns whether there were any.
+  bool meet(const Part& from, const Part& to, double radius2) {
+    const Tree& tree = to.side.tree();
+    const Index first = tree.node(to.leaf).begin;
+    const Lanes strays = to.side.strays(to.leaf);
+    bool met = false;
+    for_each_lane(to.lanes != 0 ? from.lanes : 0, [&](Index lane) {
+      const Index location = from.side.tree().node(from.leaf).begin + lane;
+      tree.count_work(1);
+      for (std::size_t axis = 0; axis < dim_; ++axis) point_[axis] = from.side.tree().axis(axis)[location];
+      Lanes hits = tree.kernels().distances2(space_, tree.block(first), to.lanes, point_.data(), radius2,
+                                             distances2_.data());
+      met |= hits != 0;
+      // One of the core joins as well as all.
+      if (const Lanes core = hits & ~strays; Rules::joins) hits ^= core & (core - 1);
+      for_each_lane(
+          hits, [&](Index hit) { rules_.take(from.side, location, to.side, first + hit, distances2_[hit]); });
+    });
+    return met;
+  }
+
+  UnionFind& forest_;
+  Linked& a_;
+  Linked& b_;
+  Rules& rules_;
+  const Space& space_;
+  Dim dim_;
   Point point_{};
+  std::array<double, max_lanes> distances2_{};
 };
 
-class Linker : public PairWalk<Linker> {
- public:
-  using PairWalk::PairWalk;
+template <class Rules>
+void walk_pairs(UnionFind& forest, Linked& a, Linked& b, Rules rules) {
+  with_fixed_size<2, 3>(a.tree().dim(), [&](auto dim) { PairWalk(forest, a, b, rules, dim).run(); });
+}
 
-  bool take_whole(Index x, Index y) {
-    const Box box = a.tree().box(x);
-    const double side = (box.high[0] - box.low[0]) / 2;
-    if (side * side > radius2 || space.max_distance2(box, b.tree().box(y)) > radius2) return false;
-    fuse(a, x);
-    fuse(b, y);
-    forest.join(root_of_node(a, x), root_of_node(b, y));
+struct Linker {
+  static constexpr bool joins = true;
+
+  static bool ended() { return false; }
+  [[nodiscard]] double reach2(Index /*set*/, Index /*other*/) const { return radius2; }
+  void take(const Linked& side, Index location, const Linked& other_side, Index other, double /*distance2*/) {
+    forest.join(side.item(location), other_side.item(other));
+  }
+
+  /// Finds the components inside a leaf that is mostly strays from all its pairs at once. The largest becomes
+  /// its core.
+  bool floods(Linked& side, Index id) {
+    const Tree& tree = side.tree();
+    const Node& leaf = tree.node(id);
+    if (2 * lane_count(side.strays(id)) <= static_cast<int>(leaf.size())) return false;
+    tree.count_work(leaf.size());
+    std::array<Lanes, max_lanes> neighbors;
+    tree.sweeps().adjacency(tree.space(), tree.candidates(leaf), tree.box(id), radius2, neighbors.data());
+    std::pair<int, Lanes> largest;
+    for (Lanes unreached = leaf.lanes(); unreached != 0;) {
+      Lanes piece = lane_bit(first_lane(unreached));
+      Index set = forest.find(side.item(leaf.begin + first_lane(piece)));
+      int size = 0;
+      for (Lanes seen = 0; seen != piece; ++size) {
+        const Index lane = first_lane(piece & ~seen);
+        seen |= lane_bit(lane);
+        piece |= neighbors[lane];
+        set = forest.join(set, side.item(leaf.begin + lane));
+      }
+      unreached &= ~piece;
+      largest = std::max(largest, {size, piece});
+    }
+    side.set_strays(id, leaf.lanes() ^ largest.second);
     return true;
   }
 
-  /// Floods the leaf from one unreached point after another.
-  void inside_leaf(Index x) {
-    const Node& leaf = a.tree().node(x);
-    const Block block = a.tree().block(leaf.begin);
-    for (Lanes unreached = leaf.lanes(); unreached != 0;) {
-      Lanes frontier = lane_bit(first_lane(unreached));
-      Index set = root(a, leaf.begin + first_lane(frontier));
-      for (unreached ^= frontier; frontier != 0 && unreached != 0;) {
-        const auto lane = static_cast<Index>(std::bit_width(frontier) - 1);
-        const Lanes hits = near(leaf.begin + lane, block, unreached);
-        for_each_lane(hits, [&](Index hit) { set = forest.join(set, a.item(leaf.begin + hit)); });
-        unreached ^= hits;
-        frontier ^= hits | lane_bit(lane);
-      }
-    }
-    a.inspect(x, forest);
-  }
-
-  void between_leaves(Index x, Index y) {
-    const Index first = b.tree().node(y).begin;
-    bool met = false;
-    scan(x, y, [&](Index location, Lanes hits) {
-      met = true;
-      Index set = a.item(location);
-      for_each_lane(b.solid(y) ? lane_bit(first_lane(hits)) : hits,
-                    [&](Index hit) { set = forest.join(set, b.item(first + hit)); });
-      return !(a.solid(x) && b.solid(y));
-    });
-    if (!met) return;
-    a.inspect(x, forest);
-    b.inspect(y, forest);
-  }
-
- private:
-  void fuse(Linked& side, Index id) {
-    if (side.solid(id)) return;
-    const Node& node = side.tree().node(id);
-    if (node.leaf()) {
-      Index set = side.item(node.begin);
-      for (Index location = node.begin + 1; location < node.end; ++location)
-        set = forest.join(set, side.item(location));
-    } else {
-      fuse(side, id + 1);
-      fuse(side, node.right);
-      forest.join(root_of_node(side, id + 1), root_of_node(side, node.right));
-    }
-    side.mark_solid(id);
-  }
+  UnionFind& forest;
+  double radius2;
 };
 
-class BridgeFinder : public PairWalk<BridgeFinder> {
- public:
-  BridgeFinder(UnionFind& sets, Linked& first, Linked& second, double distance2, const BridgeVisitor& visit)
-      : PairWalk(sets, first, second, distance2), visit_(visit) {}
+struct BridgeFinder {
+  static constexpr bool joins = false;
 
-  [[nodiscard]] bool finished() const { return !ended; }
-  static bool take_whole(Index /*x*/, Index /*y*/) { return false; }
+  [[nodiscard]] bool ended() const { return bridges.overflowed; }
+  static bool floods(Linked& /*side*/, Index /*leaf*/) { return false; }
 
-  void inside_leaf(Index x) {
-    const Node& leaf = a.tree().node(x);
-    for (Lanes rest = leaf.lanes(); rest != 0;) {
-      const Index set = root(a, leaf.begin + first_lane(rest));
-      Lanes members = 0;
-      for_each_lane(rest, [&](Index lane) { members |= Lanes{root(a, leaf.begin + lane) == set} << lane; });
-      rest ^= members;
-      if (rest == 0) return;
-      // The smaller side asks, since the usual leaf is one set but for a stray point.
-      const bool few = lane_count(members) <= lane_count(rest);
-      for_each_lane(few ? members : rest, [&](Index lane) {
-        report(leaf.begin + lane, leaf.begin,
-               near(leaf.begin + lane, a.tree().block(leaf.begin), few ? rest : members));
-      });
+  /// The edge between two sets, if it is among the recent ones.
+  Edge* known(Index set, Index other, Index*& slot) {
+    slot = &recent[(std::min(set, other) * 2654435761U + std::max(set, other)) % recent.size()];
+    Edge* edge = *slot < bridges.edges.size() ? &bridges.edges[*slot] : nullptr;
+    return edge != nullptr && std::minmax(edge->a, edge->b) == std::minmax(set, other) ? edge : nullptr;
+  }
+  double reach2(Index set, Index other) {
+    Index* slot = nullptr;
+    const Edge* edge = known(set, other, slot);
+    return edge != nullptr ? edge->distance2 : radius2;
+  }
+
+  void take(const Linked& side, Index location, const Linked& other_side, Index other, double distance2) {
+    const Edge found{forest.find(side.item(location)), forest.find(other_side.item(other)), distance2};
+    if (found.a == found.b) return;
+    if (distance2 <= bridges.least.first) {
+      const std::array rows{side.tree().row(location), other_side.tree().row(other)};
+      bridges.least =
+          std::min(bridges.least, {distance2, {std::min(rows[0], rows[1]), std::max(rows[0], rows[1])}});
     }
-  }
-
-  void between_leaves(Index x, Index y) {
-    scan(x, y, [&](Index location, Lanes hits) { return report(location, b.tree().node(y).begin, hits); });
-  }
-
- private:
-  bool report(Index location, Index first, Lanes hits) {
-    const Index set = root(a, location);
-    for (; hits != 0 && !ended; hits &= hits - 1) {
-      const Index hit = first_lane(hits);
-      if (root(b, first + hit) != set) ended = !visit_(location, first + hit, distances2[hit]);
+    if (bridges.budget == 0) return;
+    Index* slot = nullptr;
+    if (Edge* edge = known(found.a, found.b, slot)) {
+      edge->distance2 = std::min(edge->distance2, distance2);
+    } else {
+      *slot = static_cast<Index>(bridges.edges.size());
+      bridges.edges.push_back(found);
     }
-    return !ended;
+    // Within one tree the walk goes through the locations about in order, so a hopeless case shows early.
+    reached = std::max(reached, location);
+    const double share = std::min(&side == &other_side ? 0.03 + 1.5 * reached / side.tree().size() : 1, 1.0) *
+                         static_cast<double>(bridges.budget);
+    bridges.overflowed |=
+        static_cast<double>(++taken) > 12 * share || static_cast<double>(bridges.edges.size()) > share;
   }
 
-  const BridgeVisitor& visit_;
+  UnionFind& forest;
+  Bridges& bridges;
+  double radius2 = bridges.radius2;
+  std::array<Index, 1 << 12> recent{};
+  std::size_t taken = 0;
+  Index reached = 0;
 };
 
 }  // namespace
 
-Linked::Linked(const Tree& tree, UnionFind& forest, std::vector<Index> items)
-    : tree_(&tree), items_(std::move(items)), solid_(tree.nodes().size(), 0) {
-  inspect_all(forest);
+Linked::Linked(const Tree& tree, std::vector<Index> items) : tree_(&tree), items_(std::move(items)) {
+  strays_.reserve(tree.nodes().size());
+  for (const Node& node : tree.nodes()) strays_.push_back(node.lanes() - 1);
 }
 
 void Linked::inspect_all(UnionFind& forest) {
-  for (auto id = static_cast<Index>(solid_.size()); id-- > 0;) inspect(id, forest);
+  for (auto id = static_cast<Index>(strays_.size()); id-- > 0;) inspect(id, forest);
 }
 
 void Linked::inspect(Index id, UnionFind& forest) {
   const Node& node = tree_->node(id);
   if (solid(id) || (!node.leaf() && !(solid(id + 1) && solid(node.right)))) return;
-  const Index set = forest.find(item(node.begin));
-  for (Index location = node.leaf() ? node.begin + 1 : node.end - 1; location < node.end; ++location)
-    if (forest.find(item(location)) != set) return;
-  mark_solid(id);
+  const Index set = forest.find(anchor(id));
+  if (!node.leaf()) {
+    if (forest.find(anchor(node.right)) == set) strays_[id] = 0;
+    return;
+  }
+  for_each_lane(strays_[id], [&](Index lane) {
+    strays_[id] ^= Lanes{forest.find(item(node.begin + lane)) == set} << lane;
+  });
 }
 
 void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2) {
-  Linker(forest, a, b, radius2).run();
+  walk_pairs(forest, a, b, Linker{forest, radius2});
+}
+
+void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges) {
+  walk_pairs(forest, a, b, BridgeFinder{forest, bridges});
 }
 
 bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {
@@ -244,12 +336,6 @@ bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius
   Lanes near = tree.kernels().touch_within(tree.space(), tree.block(node.begin), node.lanes(), box, radius2);
   while (near != 0 && !is_stranger(node.begin + first_lane(near))) near &= near - 1;
   return near != 0;
-}
-
-bool visit_bridges(UnionFind& forest, Linked& a, Linked& b, double radius2, const BridgeVisitor& visit) {
-  BridgeFinder finder(forest, a, b, radius2, visit);
-  finder.run();
-  return finder.finished();
 }
 
 }  // namespace netprune

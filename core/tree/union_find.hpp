@@ -11,12 +11,14 @@ namespace netprune {
 /// The root of a set is its least item.
 class UnionFind {
  public:
-  explicit UnionFind(std::size_t items = 0) : parents_(items) {
+  explicit UnionFind(std::size_t items = 0) : parents_(items), sets_(static_cast<Index>(items)) {
     std::iota(parents_.begin(), parents_.end(), 0);
   }
 
   [[nodiscard]] Index size() const { return static_cast<Index>(parents_.size()); }
+  [[nodiscard]] Index sets() const { return sets_; }
   Index add() {
+    ++sets_;
     parents_.push_back(size());
     return parents_.back();
   }
@@ -28,12 +30,14 @@ class UnionFind {
   Index join(Index a, Index b) {
     a = find(a);
     b = find(b);
+    sets_ -= a != b ? 1 : 0;
     return parents_[std::max(a, b)] = std::min(a, b);
   }
   [[nodiscard]] bool is_root(Index item) const { return parents_[item] == item; }
 
  private:
   Buffer<Index> parents_;
+  Index sets_;
 };
 
 }  // namespace netprune

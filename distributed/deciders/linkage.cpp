@@ -7,9 +7,11 @@
 namespace netprune {
 namespace {
 
-/// A proposal steps by this factor on the squared distance, and by its square each further time.
+/// A proposal steps by this factor on the squared distance, and by its square each further time, up to
+/// a step over which each component still has few edges.
 constexpr double first_step = 1.25;
-constexpr int most_steps = 6;
+constexpr double longest_step = 16;
+constexpr int most_steps = 8;
 
 Census census_of_locations(const DistributedTree& cloud, const Sketches* sketches) {
   if (sketches == nullptr) return {cloud.size(), 0};
@@ -44,9 +46,10 @@ Proposal Linkage::propose(std::uint64_t seed) {
   double low = select_kth(comm, nearest, std::llround(std::clamp(k, 1.0, size)));
   double high = low;
   double step = first_step;
-  for (int steps = 0; steps < most_steps && at_most(low); ++steps, step *= step)
+  for (int steps = 0; steps < most_steps && at_most(low); ++steps, step = std::min(step * step, longest_step))
     high = std::exchange(low, low / step);
-  for (int steps = 0; steps < most_steps && !at_most(high); ++steps, step *= step)
+  for (int steps = 0; steps < most_steps && !at_most(high);
+       ++steps, step = std::min(step * step, longest_step))
     low = std::exchange(high, high * step);
   return Bounds{space().distance(low), space().distance(high)};
 }
@@ -55,22 +58,25 @@ bool Linkage::test(double distance2) {
   if (graph_) return test_on_graph(distance2);
   const Communicator& comm = cloud_.comm();
   if (distance2 == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
-  const std::size_t budget = std::max<std::size_t>(comm.tuning().least_edge_budget, cloud_.tree().size() / 3);
-  if (auto edges = base_.bridges(distance2, budget, next_try_)) {
-    Components trial = base_;
-    trial.link(*edges);
-    ComponentGraph graph = base_.graph(sketches_.get(), std::move(*edges));
+  if (auto edges = base_.bridges(distance2, next_try_)) {
+    ComponentGraph graph = base_.graph(sketches_.get(), *edges);
     if (condition_(graph.joined_up_to(comm, distance2).census(comm))) {
       graph_ = std::move(graph);
+      edges_ = std::move(*edges);
+      edges_radius2_ = distance2;
       return true;
     }
-    base_ = std::move(trial);
+    base_.link(*edges, distance2);
     next_try_ = holds();  // The edges of this step fitted, so those of the rest of the way may.
   } else {
-    Components trial = base_;
-    trial.link(distance2);
-    if (condition_(trial.graph(sketches_.get()).census(comm))) return true;
-    base_ = std::move(trial);
+    // Single locations are quicker made again than kept.
+    std::optional<Components> before;
+    if (base_radius2_ > 0) before = base_;
+    base_.link(distance2);
+    if (condition_(base_.graph(sketches_.get()).census(comm))) {
+      base_ = before ? std::move(*before) : Components(cloud_);
+      return true;
+    }
   }
   base_radius2_ = distance2;
   return false;
@@ -102,7 +108,8 @@ void Linkage::narrow() {
 
 Components& Linkage::components_at(double distance2) {
   graph_.reset();
-  if (distance2 > base_radius2_) base_.link(distance2);
+  if (distance2 > base_radius2_)
+    distance2 <= edges_radius2_ ? base_.link(edges_, distance2) : base_.link(distance2);
   base_radius2_ = distance2;
   return base_;
 }

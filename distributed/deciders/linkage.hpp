@@ -34,6 +34,8 @@ class Linkage final : public Threshold {
   Components base_;
   double base_radius2_ = 0;
   std::optional<ComponentGraph> graph_;  ///< fails as it is, and holds with all its edges
+  Buffer<Edge> edges_;                   ///< those of the first graph, between items of base_
+  double edges_radius2_ = 0;
   double next_try_ = infinity;  ///< a squared distance up to which the edges are likely to fit the budget
 };
 

@@ -12,9 +12,7 @@ bool sends_to(int rank, int other) { return (rank < other) == ((rank + other) % 
 }  // namespace
 
 Components::Components(const DistributedTree& cloud)
-    : cloud_(&cloud),
-      pieces_(cloud.tree().size(), cloud.top_tree().locations_before()),
-      own_(cloud.tree(), pieces_.forest()) {}
+    : cloud_(&cloud), pieces_(cloud.tree().size(), cloud.top_tree().locations_before()), own_(cloud.tree()) {}
 
 void Components::link(double radius2) {
   UnionFind& forest = pieces_.forest();
@@ -22,30 +20,48 @@ void Components::link(double radius2) {
   const auto join = [&](Linked& halo) { link_within(forest, own_, halo, radius2); };
   // In dense places one location of each solid node joins nearly all that the others could.
   std::vector<Route> leaders;
-  for (const Route& border : border_nodes(radius2))
+  for (const Route& border : border_nodes(radius2, std::nullopt))
     if (own_.solid(border.item)) leaders.push_back({border.rank, own_.tree().node(border.item).leader});
   show(leaders, join);
   pieces_.unify(cloud_->comm());
+  if (cloud_->top_tree().has_foreign_boxes()) own_.inspect_all(forest);
   visit_halos(radius2, join);
   pieces_.unify(cloud_->comm());
 }
 
-std::vector<Components::Route> Components::border_nodes(double radius2) const {
+std::optional<Index> Components::find_giant() {
+  constexpr Index glance = 64;
+  const Index size = own_.tree().size();
+  std::vector<Key> keys;
+  for (std::size_t i = 0; i < glance && size > 0; ++i)
+    if (const auto found = pieces_.keys().find(pieces_.forest().find(static_cast<Index>(i * size / glance)));
+        found != pieces_.keys().end())
+      keys.push_back(found->second);
+  std::array<std::int64_t, 2> most{0, -1};  // sightings, and the key
+  for (const Key key : keys) most = std::max(most, {std::ranges::count(keys, key), key});
+  const Key key = cloud_->comm().max(most)[1];
+  if (2 * cloud_->comm().sum(std::ranges::count(keys, key) * size / glance) <= cloud_->size())
+    return std::nullopt;
+  return pieces_.set_with(key);
+}
+
+std::vector<Components::Route> Components::border_nodes(double radius2, std::optional<Index> giant) {
   const Tree& tree = own_.tree();
   std::vector<Route> nodes;
   for (std::vector<Index> open(tree.empty() ? 0 : 1, 0); !open.empty();) {
     const Index id = open.back();
     open.pop_back();
-    std::vector<int> ranks;
-    for (const auto& near : cloud_->top_tree().ranks_near(tree.box(id), radius2))
-      if (sends_to(cloud_->comm().rank(), near.rank)) ranks.push_back(near.rank);
-    if (ranks.empty()) continue;
+    if (own_.solid(id) && giant == pieces_.forest().find(own_.anchor(id))) continue;
     tree.count_work(1);
-    if (tree.node(id).leaf() ||
-        (own_.solid(id) && tree.space().max_distance2(tree.box(id), tree.box(id)) <= radius2))
-      for (const int rank : ranks) nodes.push_back({rank, id});
-    else
-      open.insert(open.end(), {tree.node(id).right, id + 1});
+    const bool whole = tree.node(id).leaf() ||
+                       (own_.solid(id) && tree.space().max_distance2(tree.box(id), tree.box(id)) <= radius2);
+    bool shown = false;
+    for (const auto& near : cloud_->top_tree().ranks_near(tree.box(id), radius2)) {
+      if (!giant && !sends_to(cloud_->comm().rank(), near.rank)) continue;
+      shown = true;
+      if (whole) nodes.push_back({near.rank, id});
+    }
+    if (shown && !whole) open.insert(open.end(), {tree.node(id).right, id + 1});
   }
   return nodes;
 }
@@ -76,8 +92,8 @@ void Components::drop_settled(std::vector<Route>& nodes, double radius2) {
 
 void Components::visit_halos(double radius2, const HaloVisitor& visit) {
   const Tree& tree = own_.tree();
-  if (cloud_->top_tree().has_foreign_boxes()) own_.inspect_all(pieces_.forest());
-  std::vector<Route> nodes = border_nodes(radius2);
+  const std::optional<Index> giant = find_giant();
+  std::vector<Route> nodes = border_nodes(radius2, giant);
   drop_settled(nodes, radius2);
   std::vector<Route> locations;
   Packet packet;
@@ -88,7 +104,8 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
          ++id) {
       const Node& leaf = tree.node(id);
       if (!leaf.leaf()) continue;
-      packet.take_leaf(tree, id, leaf.lanes());
+      packet.take_leaf(tree, id,
+                       giant == pieces_.forest().find(own_.anchor(id)) ? own_.strays(id) : leaf.lanes());
       for (const auto& [rank, lanes] : cloud_->top_tree().ranks_reached(packet))
         for_each_lane(rank == border.rank ? lanes : 0, [&](Index lane) {
           locations.push_back({border.rank, leaf.begin + lane});
@@ -118,71 +135,44 @@ void Components::show(const std::vector<Route>& routes, const HaloVisitor& visit
     auto place = places.begin();
     mail.for_each(
         [&](int, const double*, const Member& member) { items[*place++] = pieces_.item_with(member.key); });
-    Linked halo(foreign, pieces_.forest(), std::move(items));
+    Linked halo(foreign, std::move(items));
+    halo.inspect_all(pieces_.forest());
     visit(halo);
   });
 }
 
-std::optional<Buffer<Edge>> Components::bridges(double radius2, std::size_t budget, double& typical) {
-  const Communicator& comm = cloud_->comm();
-  UnionFind& forest = pieces_.forest();
-  own_.inspect_all(forest);
-  Buffer<Edge> edges;
-  edges.reserve(budget + 1);
-  bool fits = true;
-  std::size_t seen = 0;
-  Index reached = 0;
-  std::array<Index, 1 << 12> recent{};  // Only the shortest edge between two components matters.
-  const auto collect = [&](Linked& other, bool early) {
-    fits = fits && visit_bridges(forest, own_, other, radius2, [&](Index from, Index to, double distance2) {
-             const Edge edge{forest.find(from), forest.find(other.item(to)), distance2};
-             Index& slot =
-                 recent[(std::min(edge.a, edge.b) * 2654435761U + std::max(edge.a, edge.b)) % recent.size()];
-             if (slot < edges.size() &&
-                 std::minmax(edges[slot].a, edges[slot].b) == std::minmax(edge.a, edge.b)) {
-               edges[slot].distance2 = std::min(edges[slot].distance2, distance2);
-             } else {
-               slot = static_cast<Index>(edges.size());
-               edges.push_back(edge);
-             }
-             // The walk goes through the locations about in order, so a hopeless case shows early.
-             reached = std::max(reached, from);
-             const double share = std::min(early ? 0.03 + 1.5 * reached / own_.tree().size() : 1, 1.0) *
-                                  static_cast<double>(budget);
-             return static_cast<double>(++seen) <= 12 * share && static_cast<double>(edges.size()) <= share;
-           });
-  };
-  collect(own_, true);
-  if (comm.all(fits)) {
-    visit_halos(radius2, [&](Linked& halo) { collect(halo, false); });
-    if (comm.all(fits)) return edges;
-  }
-  const auto middle = edges.begin() + std::ssize(edges) / 2;
-  std::ranges::nth_element(edges, middle, {}, &Edge::distance2);
-  typical = comm.min(fits ? infinity : middle->distance2);
+Bridges Components::find(Bridges bridges) {
+  const auto search = [&](Linked& other) { find_bridges(pieces_.forest(), own_, other, bridges); };
+  own_.inspect_all(pieces_.forest());
+  search(own_);
+  if (!cloud_->comm().any(bridges.overflowed)) visit_halos(bridges.radius2, search);
+  return bridges;
+}
+
+std::optional<Buffer<Edge>> Components::bridges(double radius2, double& typical) {
+  // Where components have many edges each, linking them is quicker than listing those.
+  const std::size_t budget = std::max<std::size_t>(
+      cloud_->comm().tuning().least_edge_budget,
+      std::min<std::size_t>(own_.tree().size() / 3, std::size_t{16} * pieces_.forest().sets()));
+  Bridges found{radius2, budget};
+  found.edges.reserve(budget + max_lanes * max_lanes);
+  found = find(std::move(found));
+  const auto middle = found.edges.begin() + std::ssize(found.edges) / 2;
+  if (found.overflowed) std::ranges::nth_element(found.edges, middle, {}, &Edge::distance2);
+  const double least = cloud_->comm().min(found.overflowed ? middle->distance2 : infinity);
+  if (least == infinity) return std::move(found.edges);
+  typical = least;
   return std::nullopt;
 }
 
-void Components::link(const Buffer<Edge>& edges) {
-  for (const Edge& edge : edges) pieces_.forest().join(edge.a, edge.b);
+void Components::link(const Buffer<Edge>& edges, double radius2) {
+  for (const Edge& edge : edges)
+    if (edge.distance2 <= radius2) pieces_.forest().join(edge.a, edge.b);
   pieces_.unify(cloud_->comm());
 }
 
 std::array<Row, 2> Components::least_bridge(double radius2) {
-  own_.inspect_all(pieces_.forest());
-  std::array<Row, 2> least{no_row, no_row};
-  const auto search = [&](Linked& other) {
-    visit_bridges(pieces_.forest(), own_, other, radius2,
-                  [&](Index from, Index to, double /*squared distance*/) {
-                    const Row a = own_.tree().row(from);
-                    const Row b = other.tree().row(to);
-                    least = std::min(least, {std::min(a, b), std::max(a, b)});
-                    return true;
-                  });
-  };
-  search(own_);
-  visit_halos(radius2, search);
-  return cloud_->comm().min(least);
+  return cloud_->comm().min(find({radius2, 0}).least.second);
 }
 
 Grouping Components::grouping() {

@@ -14,11 +14,11 @@ class Components {
 
   /// Joins all locations within `radius2` of each other.
   void link(double radius2);
-  /// The edges within reach between components, unless some rank has more than `budget`. Then `typical` gets
+  /// The edges within reach between components, unless some rank has too many. Then `typical` gets
   /// the squared distance of one of them that is near the middle of those seen.
-  std::optional<Buffer<Edge>> bridges(double radius2, std::size_t budget, double& typical);
-  /// Joins the ends of edges that bridges() returned.
-  void link(const Buffer<Edge>& edges);
+  std::optional<Buffer<Edge>> bridges(double radius2, double& typical);
+  /// Joins the ends of the edges within reach, among those that bridges() returned.
+  void link(const Buffer<Edge>& edges, double radius2);
   /// The least pair of rows, the lesser first, that are within reach and in different components.
   std::array<Row, 2> least_bridge(double radius2);
 
@@ -37,11 +37,15 @@ class Components {
   };
   using HaloVisitor = std::function<void(Linked& halo)>;
 
-  /// Shows each rank foreign locations in its reach, so that each pair across ranks is seen once unless it is
+  Bridges find(Bridges bridges);
+  /// Shows each rank foreign locations in its reach, so that each pair across ranks is seen unless it is
   /// known to be in one component.
   void visit_halos(double radius2, const HaloVisitor& visit);
+  /// If one component has most of all locations: this rank's set of it, or no_index.
+  std::optional<Index> find_giant();
   /// Not collective. Leaves, and solid nodes no wider than the radius, that this rank should show to another.
-  [[nodiscard]] std::vector<Route> border_nodes(double radius2) const;
+  /// A giant is never shown, and so all the rest is shown both ways.
+  std::vector<Route> border_nodes(double radius2, std::optional<Index> giant);
   /// Drops the solid nodes near which the other rank has only members of their own component.
   void drop_settled(std::vector<Route>& nodes, double radius2);
   /// Sends locations in bounded rounds.

@@ -51,39 +51,41 @@ ComponentGraph::ComponentGraph(DistributedUnionFind& pieces, const Sketches* ske
                                Census retired)
     : edges_(std::move(edges)), retired_(retired) {
   UnionFind& forest = pieces.forest();
-  std::vector<bool> stays(forest.size(), false);
   for (Edge& edge : edges_) edge = {forest.find(edge.a), forest.find(edge.b), edge.distance2};
   std::erase_if(edges_, [](const Edge& edge) { return edge.a == edge.b; });
-  for (const Edge& edge : edges_) stays[edge.a] = stays[edge.b] = true;
-  for (const auto& [root, key] : pieces.keys()) stays[root] = true;
-
-  // First the chain of each root's items, and then a root's number in this graph.
-  Buffer<Index> next(forest.size());
-  std::unique_ptr<Tally> tally;
-  const std::size_t sketched = sketches != nullptr ? sketches->size() : 0;
-  if (sketches != nullptr) {
-    sketches_ = sketches->blank();
-    tally = sketches->tally();
-    for (Index item = 0; item < forest.size(); ++item) {
-      next[item] = no_index;
-      if (!forest.is_root(item) && item < sketched) next[item] = std::exchange(next[forest.find(item)], item);
-    }
+  // The roots that stay are marked, and numbered by counting the marks before them.
+  std::vector<Lanes> marks(forest.size() / max_lanes + 1, 0);
+  const auto mark = [&](Index root) { marks[root / max_lanes] |= lane_bit(root % max_lanes); };
+  for (const Edge& edge : edges_) {
+    mark(edge.a);
+    mark(edge.b);
   }
+  for (const auto& [root, key] : pieces.keys()) mark(root);
+  std::vector<Index> before;
+  for (const Lanes word : marks) before.push_back(std::exchange(items_, items_ + lane_count(word)));
+  const auto number = [&](Index root) {
+    return before[root / max_lanes] + lane_count(marks[root / max_lanes] & first_lanes(root % max_lanes));
+  };
+  for (Edge& edge : edges_) edge = {number(edge.a), number(edge.b), edge.distance2};
+  for (const auto& [root, key] : pieces.keys()) ties_.emplace_back(number(root), key);
+  retired_.components += forest.sets() - items_;
+  if (sketches == nullptr) return;
+
+  Buffer<Index> next(forest.size(), no_index);  // in the chain of each root's items
+  for (Index item = 0; item < sketches->size(); ++item)
+    if (!forest.is_root(item)) next[item] = std::exchange(next[forest.find(item)], item);
+  sketches_ = sketches->blank();
+  const std::unique_ptr<Tally> tally = sketches->tally();
   for (Index root = 0; root < forest.size(); ++root) {
     if (!forest.is_root(root)) continue;
-    if (tally) {
-      tally->clear();
-      for (Index item = root; item < sketched && !tally->meets(); item = next[item])
-        tally->add(*sketches, item);
-      if (stays[root]) sketches_->append(*tally);
-    }
-    if (stays[root])
-      next[root] = items_++;
+    tally->clear();
+    for (Index item = root; item < sketches->size() && !tally->meets(); item = next[item])
+      tally->add(*sketches, item);
+    if ((marks[root / max_lanes] & lane_bit(root % max_lanes)) != 0)
+      sketches_->append(*tally);
     else
-      retired_ = retired_ + Census{1, tally && tally->meets() ? 1 : 0};
+      retired_.meeting += tally->meets() ? 1 : 0;
   }
-  for (Edge& edge : edges_) edge = {next[edge.a], next[edge.b], edge.distance2};
-  for (const auto& [root, key] : pieces.keys()) ties_.emplace_back(next[root], key);
 }
 
 Census ComponentGraph::census(const Communicator& comm) const {

@@ -45,13 +45,6 @@ struct Census {
   }
 };
 
-/// Between two items of one rank.
-struct Edge {
-  Index a;
-  Index b;
-  double distance2;
-};
-
 /// Components, and edges that may yet join them. Only the pieces that have an edge or a key are kept as
 /// items.
 class ComponentGraph {

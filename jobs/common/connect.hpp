@@ -21,7 +21,7 @@ Result connect(const Workspace& workspace, const WorkingSet& working, double eps
 }
 
 inline void add_components(Result& result, const Workspace& workspace, Linkage& linkage) {
-  add_groups(result, workspace, linkage.components_at(workspace.space().within(result.value)).grouping());
+  add_groups(result, workspace, std::move(linkage.components_at(workspace.space().within(result.value))));
 }
 
 inline std::string components_sentence(const Outcome& outcome) {

@@ -147,6 +147,15 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
   result.radii = std::move(groups.radii);
 }
 
+void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size) {
+  if (!workspace.options().solutions && min_size == 1) {
+    result.count = components.graph(nullptr).census(workspace.comm()).components;
+    return;
+  }
+  const Grouping grouping = Components(std::move(components)).grouping();  // The forest is freed at once.
+  add_groups(result, workspace, grouping, min_size);
+}
+
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2) {
   const DistributedTree& cloud = workspace.cloud();

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/driver/driver.hpp"
-#include "distributed/steps/grouping.hpp"
+#include "distributed/groups/components.hpp"
 #include "jobs/spec/job_spec.hpp"
 
 namespace netprune {
@@ -37,6 +37,7 @@ Result exactly(double value);
 
 /// These fill in the count, and the arrays unless the options say not to.
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size = 1);
+void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size = 1);
 /// For locations that each belong to their nearest centre, within `radius2`.
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2);
