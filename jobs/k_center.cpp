@@ -10,7 +10,7 @@
 #include "distributed/finish/k_center/fixed.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
-#include "distributed/steps/centers.hpp"
+#include "distributed/rows/nearest.hpp"
 #include "distributed/steps/farthest_first.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
@@ -37,14 +37,15 @@ void add_groups_beside_fixed(Result& result, const Workspace& workspace, const C
   const DistributedTree& cloud = workspace.cloud();
   const Grouping grouping = assign_beside_fixed(cloud, cover.fixed_gaps(), covering);
   add_groups(result, workspace, grouping);
-  const Tree& fixed = workspace.last().cloud()->tree();
-  const CenterHalo halo(cloud, fixed, fixed.all(), covering.distance2);
   std::vector<std::int64_t> labels(cloud.tree().size(), -1);
-  halo.visit_assigned(
-      cloud.tree(), cloud.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
-      [&](Index location, double /*distance2*/, Index center) {
-        labels[location] = *result.count + halo.centers()[center].row - workspace.first().end_row();
-      });
+  visit_nearest_lists(
+      *workspace.last().cloud(), Twins(), cloud.tree(),
+      cloud.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
+      {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
+      [&](Index location, std::span<const Neighbor> nearest) {
+        labels[location] = *result.count + nearest.back().row - workspace.first().end_row();
+      },
+      [] {});
   labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) { return labels[location]; });
   std::ranges::transform(labels, result.labels, result.labels.begin(),
                          [](auto a, auto b) { return std::max(a, b); });

@@ -65,7 +65,7 @@ class Space {
   [[nodiscard]] double min_distance2(Box a, Box b) const { return bound<false>(a, b); }
   /// The same for a loop that knows the dimension.
   template <class Dim>
-  [[nodiscard]] double min_distance2(Box a, Box b, Dim dim) const {
+  [[nodiscard]] double min_distance2_in(Box a, Box b, Dim dim) const {
     return periodic_ ? bound<false, true>(a, b, dim) : bound<false, false>(a, b, dim);
   }
   /// No pair from the two boxes has a larger squared distance.

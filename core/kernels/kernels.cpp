@@ -111,6 +111,48 @@ struct Shaped : Metric<fixed_dim, periodic> {
             2 * hwy::PopCount(nearer_right & lanes) > hwy::PopCount(lanes)};
   }
 
+  static double least_cover(const Space& space, Block block, Index count, Box box) {
+    Vector least = hn::Set(reals, infinity);
+    for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals)))
+      least = hn::Min(least, hn::IfThenElse(hn::FirstN(reals, count - at),
+                                            box_distance2<true>(space, block, at, box), least));
+    return hn::GetLane(hn::MinOfLanes(reals, least));
+  }
+
+  static void keep_near(const Space& space, Block block, const Row* rows, Index count, Box box,
+                        double radius2, CenterList& list) {
+    auto [points, stride, kept_rows, kept] = list;
+    for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
+      const auto near = hn::And(hn::FirstN(reals, count - at),
+                                hn::Le(box_distance2<false>(space, block, at, box), hn::Set(reals, radius2)));
+      for (std::size_t axis = 0; axis < dim(space); ++axis)
+        pack(reals, near, hn::LoadU(reals, block.axis(axis) + at), points + axis * stride + kept);
+      kept += static_cast<Index>(pack(integers, near, hn::LoadU(integers, rows + at), kept_rows + kept));
+    }
+    list.count = kept;
+  }
+
+  static void assign(const Space& space, Block block, Lanes lanes, const CenterList& list, double* distances2,
+                     Row* rows) {
+    const Block centers{list.points, list.stride};
+    while (lanes != 0) {
+      const Index at = take_vector(lanes);
+      Vector least = hn::LoadU(reals, distances2 + at);
+      Numbers row = rows != nullptr ? hn::LoadU(integers, rows + at) : hn::Zero(integers);
+      for (Index i = 0; i < list.count; ++i) {
+        const Vector sum = distance2(space, block, at, centers.from(i));
+        if (rows != nullptr) {
+          const Numbers rival = hn::Set(integers, list.rows[i]);
+          row = hn::IfThenElse(hn::RebindMask(integers, hn::Eq(sum, least)), hn::Min(row, rival), row);
+          row = hn::IfThenElse(hn::RebindMask(integers, hn::Lt(sum, least)), rival, row);
+        }
+        least = hn::Min(least, sum);
+      }
+      hn::StoreU(least, reals, distances2 + at);
+      if (rows != nullptr) hn::StoreU(row, integers, rows + at);
+    }
+  }
+
   static bool has_repeats(const Space& space, Block block, const std::uint64_t* keys, Index count) {
     constexpr hn::RebindToUnsigned<Reals> cells;
     for (Index ahead = 1; ahead < count; ++ahead) {
@@ -153,6 +195,9 @@ struct Shaped : Metric<fixed_dim, periodic> {
                                  box_within_each<true>,
                                  box_within<true>,
                                  fork,
+                                 least_cover,
+                                 keep_near,
+                                 assign,
                                  exceeding,
                                  greatest,
                                  least_of,

@@ -55,6 +55,14 @@ struct Fork {
   bool right_first;
 };
 
+/// Centres with their rows, in arrays with room for one more vector.
+struct CenterList {
+  double* points;
+  std::size_t stride;
+  Row* rows;
+  Index count;
+};
+
 /// `radius2` is a squared distance: an array has one for each lane. Arrays have room for max_lanes entries.
 struct Kernels {
   /// The lanes within reach of a point. `distances2` receives their squared distances.
@@ -66,6 +74,13 @@ struct Kernels {
   Lanes (*cover)(const Space&, Block, Lanes, Box, const double* radius2);
   Lanes (*cover_within)(const Space&, Block, Lanes, Box, double radius2);
   Fork (*fork)(const Space&, Block, Lanes, Box left, Box right, const double* radius2);
+  /// The least squared distance within which one of `count` points has all of the box.
+  double (*least_cover)(const Space&, Block, Index count, Box);
+  /// Appends to a list those of `count` points that have some of the box within reach.
+  void (*keep_near)(const Space&, Block, const Row* rows, Index count, Box, double radius2, CenterList&);
+  /// Lowers each lane's `distance2` to that of the nearest centre. Unless they are null, its `rows` then has
+  /// the least row at that distance, its own included.
+  void (*assign)(const Space&, Block, Lanes, const CenterList&, double* distances2, Row* rows);
   /// The lanes whose values are above the limit.
   Lanes (*exceeding)(const double* values, Lanes, double limit);
   /// The greatest of the lanes' values, and at least 0.

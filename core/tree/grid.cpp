@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/bisect.hpp"
+#include "core/base/fixed_size.hpp"
 #include "core/base/hash.hpp"
 
 namespace netprune {
@@ -12,88 +13,99 @@ namespace {
 constexpr int widest_exponent = 503;
 constexpr int narrowest_exponent = -511;
 
-/// Collects cells in a hash table with open addressing. Neighbours on the curve mostly share theirs.
+/// Nodes are mostly split at walls of the grid, and then their sides share no cell. So only the cells under
+/// one small node need be told apart at a time, in a hash table with open addressing.
+template <class Dim>
 class CellCollector {
  public:
-  CellCollector(const Tree& tree, const Grid& grid) : tree_(tree), grid_(grid), dim_(tree.dim()) {}
+  CellCollector(const Tree& tree, const Grid& grid, Dim dim, Representatives& cells)
+      : tree_(tree), grid_(grid), dim_(dim), cells_(cells) {}
+
+  void visit_apart(Index id) {
+    const Node& node = tree_.node(id);
+    if (!node.leaf() && differ(tree_.box(id + 1).high, tree_.box(node.right).low)) {
+      visit_apart(id + 1);
+      return visit_apart(node.right);
+    }
+    first_cell_ = static_cast<Index>(cells_.locations.size());
+    visit(id);
+  }
+
+ private:
+  /// Whether the second corner's cell is past the first's along some axis.
+  [[nodiscard]] bool differ(const double* first, const double* second) const {
+    bool past = false;
+    for (std::size_t axis = 0; axis < dim_; ++axis) past |= first[axis] < grid_.wall(axis, second[axis]);
+    return past;
+  }
 
   void visit(Index id) {
     const Node& node = tree_.node(id);
-    const Box box = tree_.box(id);
-    std::size_t axis = 0;
-    while (axis < dim_ && grid_.wall(axis, box.low[axis]) == grid_.wall(axis, box.high[axis])) ++axis;
-    if (axis == dim_) {
-      add(node.leader, tree_.node_weight(id));
-    } else if (node.leaf()) {
-      tree_.count_work(node.size());
-      for (Index location = node.begin; location < node.end; ++location)
-        add(location, tree_.weight(location));
-    } else {
+    if (!differ(tree_.box(id).low, tree_.box(id).high)) return add(node.leader, tree_.node_weight(id));
+    if (!node.leaf()) {
       visit(id + 1);
-      visit(node.right);
+      return visit(node.right);
+    }
+    tree_.count_work(node.size());
+    const Row* rows = tree_.rows();
+    for (Index next = node.begin; next < node.end;) {
+      const Point corner = corner_of(next);
+      Index leader = next;
+      Weight weight = 0;
+      do {
+        weight += tree_.weight(next);
+        leader = rows[next] < rows[leader] ? next : leader;
+      } while (++next < node.end && holds(corner, next));
+      add(leader, weight);
     }
   }
 
-  Representatives representatives;
-
- private:
-  struct Slot {
-    std::uint32_t hash;
-    Index cell = no_index;
-  };
-
-  void add(Index location, Weight weight) {
-    bool same = cell_ != no_index;
+  [[nodiscard]] Point corner_of(Index location) const {
+    Point corner;
+    for (std::size_t axis = 0; axis < dim_; ++axis)
+      corner[axis] = grid_.wall(axis, tree_.axis(axis)[location]);
+    return corner;
+  }
+  [[nodiscard]] bool holds(const Point& corner, Index location) const {
+    bool inside = true;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       const double x = tree_.axis(axis)[location];
-      same &= x >= corner_[axis];
-      same &= x < corner_[axis] + grid_.width(axis);
+      inside &= (x >= corner[axis]) & (x < corner[axis] + grid_.width(axis) || x == corner[axis]);
     }
-    if (!same) find_cell(location);
-    representatives.weights[cell_] += weight;
-    Index& representative = representatives.locations[cell_];
-    representative = tree_.row(location) < tree_.row(representative) ? location : representative;
+    return inside;
   }
 
-  void find_cell(Index location) {
-    for (std::size_t axis = 0; axis < dim_; ++axis)
-      corner_[axis] = grid_.wall(axis, tree_.axis(axis)[location]);
-    if (2 * representatives.locations.size() >= slots_.size()) grow();
-    const auto hash = static_cast<std::uint32_t>(hash_of_point(dim_, corner_.data()));
-    std::size_t at = hash & (slots_.size() - 1);
-    while (slots_[at].cell != no_index && (slots_[at].hash != hash || !in_corner(slots_[at].cell)))
-      at = (at + 1) & (slots_.size() - 1);
-    if (slots_[at].cell == no_index) {
-      slots_[at] = {hash, static_cast<Index>(representatives.locations.size())};
-      representatives.locations.push_back(location);
-      representatives.weights.push_back(0);
-    }
-    cell_ = slots_[at].cell;
+  /// The slot that has the location's cell, or else a free one: that of an earlier node counts as free.
+  Index& slot_of(Index location) {
+    const Point corner = corner_of(location);
+    std::size_t at = hash_of_point(dim_, corner.data());
+    while (is_current(slots_[at &= slots_.size() - 1]) && !holds(corner, cells_.locations[slots_[at]])) ++at;
+    return slots_[at];
   }
+  [[nodiscard]] bool is_current(Index cell) const { return cell != no_index && cell >= first_cell_; }
 
-  [[nodiscard]] bool in_corner(Index cell) const {
-    for (std::size_t axis = 0; axis < dim_; ++axis)
-      if (grid_.wall(axis, tree_.axis(axis)[representatives.locations[cell]]) != corner_[axis]) return false;
-    return true;
-  }
-
-  void grow() {
-    Buffer<Slot> wider(std::max<std::size_t>(64, 2 * slots_.size()));
-    for (const Slot& slot : slots_) {
-      if (slot.cell == no_index) continue;
-      std::size_t at = slot.hash & (wider.size() - 1);
-      while (wider[at].cell != no_index) at = (at + 1) & (wider.size() - 1);
-      wider[at] = slot;
+  void add(Index location, Weight weight) {
+    const auto count = static_cast<Index>(cells_.locations.size());
+    if (2 * (count - first_cell_) >= slots_.size()) {
+      slots_.assign(2 * slots_.size(), no_index);
+      for (Index cell = first_cell_; cell < count; ++cell) slot_of(cells_.locations[cell]) = cell;
     }
-    slots_ = std::move(wider);
+    Index& cell = slot_of(location);
+    if (!is_current(cell)) {
+      cell = count;
+      cells_.locations.push_back(location);
+      return cells_.weights.push_back(weight);
+    }
+    cells_.weights[cell] += weight;
+    if (tree_.row(location) < tree_.row(cells_.locations[cell])) cells_.locations[cell] = location;
   }
 
   const Tree& tree_;
   const Grid& grid_;
-  std::size_t dim_;
-  Buffer<Slot> slots_;
-  Point corner_{};
-  Index cell_ = no_index;  ///< the one at corner_
+  Dim dim_;
+  Representatives& cells_;
+  std::vector<Index> slots_ = std::vector<Index>(1024, no_index);
+  Index first_cell_ = 0;  ///< of the node at hand
 };
 
 }  // namespace
@@ -116,9 +128,11 @@ Grid Grid::finer_than(const Space& space, double distance) {
 }
 
 Representatives represent_cells(const Tree& tree, const Grid& grid) {
-  CellCollector collector(tree, grid);
-  if (!tree.empty()) collector.visit(0);
-  return std::move(collector.representatives);
+  Representatives cells;
+  if (!tree.empty())
+    with_fixed_size<2, 3>(tree.dim(),
+                          [&](auto dim) { CellCollector(tree, grid, dim, cells).visit_apart(0); });
+  return cells;
 }
 
 }  // namespace netprune

@@ -54,7 +54,7 @@ class PairWalk {
   void between(Index x, Index y) {
     const Box box_x = box(a_, x);
     const Box box_y = box(b_, y);
-    const double gap2 = space_.min_distance2(box_x, box_y, dim_);
+    const double gap2 = space_.min_distance2_in(box_x, box_y, dim_);
     if (gap2 > rules_.radius2 || rules_.ended()) return;
     const bool solid_x = a_.solid(x);
     const bool solid_y = b_.solid(y);
@@ -88,7 +88,7 @@ class PairWalk {
   /// A node's children. A short bridge that is found early shortens the reach for the rest.
   [[nodiscard]] std::pair<Index, Index> in_order(const Linked& side, Index id, Box other) const {
     const Index right = side.tree().node(id).right;
-    const auto gap2 = [&](Index child) { return space_.min_distance2(box(side, child), other, dim_); };
+    const auto gap2 = [&](Index child) { return space_.min_distance2_in(box(side, child), other, dim_); };
     return !Rules::joins && gap2(right) < gap2(id + 1) ? std::pair(right, id + 1) : std::pair(id + 1, right);
   }
 

@@ -1,6 +1,7 @@
 // Bringing centres to the locations that they serve. Centres stay with their owners, and are lent as a halo.
 #pragma once
 
+#include "core/tree/nearest_centers.hpp"
 #include "core/tree/walks.hpp"
 #include "distributed/steps/grouping.hpp"
 #include "distributed/tree/distributed_tree.hpp"
@@ -27,18 +28,10 @@ class CenterHalo {
   /// Calls visit(packet, first) for the selected queries, which belong to the audience. The packet's lanes
   /// are those with no centre within `enough`. Each has the squared distance of its nearest centre, or one
   /// beyond reach.
-  template <class Visit>
-  void visit_packets(const Tree& queries, const Selection& selection, double enough, Visit&& visit) const {
-    const NearestRule rule{.enough = enough, .radius2 = radius2_};
-    const auto settles = [&](Index node) {
-      return enough > 0 && one_location_covers(tree_, queries.box(node), enough);
-    };
-    const double unfound = next_up(radius2_);
-    for_each_packet(queries, selection, tree_, settles, [&](Packet& packet, Index first) {
-      packet.distance2.fill(unfound);
-      find_nearest(tree_, rule, packet);
-      if (packet.lanes != 0) visit(packet, first);
-    });
+  void visit_packets(const Tree& queries, const Selection& selection, double enough,
+                     const std::function<void(const Packet&, Index)>& visit, bool identify = false) const {
+    visit_nearest_centers(queries, selection, tree_, {.enough = enough, .radius2 = radius2_}, identify,
+                          visit);
   }
 
   /// Calls visit(query, squared distance) for the selected queries that have no centre within `enough`, in
@@ -54,13 +47,13 @@ class CenterHalo {
   /// reach, in order.
   template <class Visit>
   void visit_assigned(const Tree& queries, const Selection& selection, Visit&& visit) const {
-    visit_packets(queries, selection, -1, [&](const Packet& packet, Index first) {
+    const auto visit_lanes = [&](const Packet& packet, Index first) {
       for_each_lane(packet.lanes, [&](Index lane) {
         if (packet.distance2[lane] <= radius2_)
-          visit(first + lane, packet.distance2[lane],
-                static_cast<Index>(tree_.row(static_cast<Index>(packet.value[lane]))));
+          visit(first + lane, packet.distance2[lane], static_cast<Index>(packet.value[lane]));
       });
-    });
+    };
+    visit_packets(queries, selection, -1, visit_lanes, true);
   }
 
   /// The selected queries with no centre within reach.

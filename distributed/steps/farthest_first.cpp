@@ -19,6 +19,10 @@ constexpr double earliest_level_ratio = 0.5;
 constexpr double aimed_share = 0.8;
 /// The shortlist keeps this many times the candidates that the remaining centres should need.
 constexpr double shortlist_margin = 24;
+/// When it runs out, its cutoff falls to this share.
+constexpr double usual_fall = 0.7;
+constexpr double gentle_fall = 0.85;
+constexpr std::int64_t locations_for_quick_passes = 1000;  ///< for each centre
 
 /// The outcome of the traversal of some replicated candidates.
 struct Traversal {
@@ -83,12 +87,20 @@ class Grower {
         far_(cloud.context()) {}
 
   bool run(int most_rounds) {
-    const double expected = portable::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
+    // Where a pass settles most nodes whole, several short lists are quicker than a long one.
+    const bool quick_passes =
+        cloud_.size() / locations_for_quick_passes > wanted_ && cloud_.space().dim() <= 3;
+    double fall = quick_passes ? gentle_fall : usual_fall;
+    const double expected =
+        0.85 * portable::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
     const double widest = std::min(separated_.separation, separated_.cover);
     const bool dense = cloud_.size() > comm_.tuning().coreset_points && cloud_.size() / 40 > wanted_;
-    shortlist(dense && widest < infinity ? 0.85 * expected * widest : 0);
+    shortlist(dense && widest < infinity
+                  ? (quick_passes ? std::max(expected, std::sqrt(fall)) : expected) * widest
+                  : 0);
     for (int round = 0;; ++round) {
-      for (double fall = 0.7; open_count_ == 0; fall *= fall) shortlist(cutoff_ * fall);
+      for (double drop = fall; open_count_ == 0; drop *= drop, fall = std::max(fall * 0.95, usual_fall))
+        shortlist(cutoff_ * drop);
       if (room() <= 0) break;
       if (round == most_rounds || !add_centers()) return false;
     }

@@ -16,6 +16,7 @@ class Lattice {
   Lattice(const Space& space, Box box, double radius) : dim_(space.dim()) {
     const double cube = 4 / std::sqrt(5.0);
     const std::array<PerAxis, lattice_axes> widths{{{4}, {std::sqrt(3.0), 3}, {cube, cube, cube}}};
+    double diagonal2 = 0;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       origin_[axis] = box.low[axis];
       width_[axis] = widths[dim_ - 1][axis] * radius;
@@ -29,48 +30,53 @@ class Lattice {
         width_[axis] = 2 * extent / std::round(2 * extent / width_[axis]);
       }
       per_unit_[axis] = 1 / width_[axis];
+      diagonal2 += width_[axis] * width_[axis];
+      rounding += (extent + width_[axis]) * 0x1p-44;
     }
+    half_spacing = std::min(std::sqrt(diagonal2) / 2, *std::min_element(&width_[0], &width_[0] + dim_)) / 2;
   }
 
-  /// The squared distances from a point to the nearest corner and to the nearest middle.
+  /// For each of some points, the squared distances to the nearest corner and to the nearest middle.
   struct Gaps {
-    double corner = 0;
-    double middle = 0;
-    [[nodiscard]] double least() const { return std::min(corner, middle); }
+    std::array<double, max_lanes> corner;
+    std::array<double, max_lanes> middle;
+    [[nodiscard]] double least(Index lane) const { return std::min(corner[lane], middle[lane]); }
   };
 
-  void measure(const Tree& tree, const Node& leaf, std::array<Gaps, max_lanes>& gaps) const {
-    gaps.fill({});
+  void measure(Block points, std::size_t count, Gaps& gaps) const {
+    std::fill_n(gaps.corner.begin(), count, 0);
+    std::fill_n(gaps.middle.begin(), count, 0);
     for (std::size_t axis = 0; axis < dim_; ++axis) {
-      const double* x = tree.axis(axis) + leaf.begin;
-      for (std::size_t lane = 0; lane < leaf.size(); ++lane) {
-        const double position = cells(axis, x[lane]);
-        const double gap = std::abs(position - nearest_whole(position)) * width_[axis];
-        gaps[lane].corner += gap * gap;
-        gaps[lane].middle += (width_[axis] / 2 - gap) * (width_[axis] / 2 - gap);
+      const double* x = points.axis(axis);
+      const auto [origin, per_unit, width] = std::tuple(origin_[axis], per_unit_[axis], width_[axis]);
+      for (std::size_t lane = 0; lane < count; ++lane) {
+        const double position = (x[lane] - origin) * per_unit;
+        const double gap = std::abs(position - nearest_whole(position)) * width;
+        gaps.corner[lane] += gap * gap;
+        gaps.middle[lane] += (width / 2 - gap) * (width / 2 - gap);
       }
     }
   }
 
-  /// A hash of the site that is nearest to a location. Where two collide, one site goes without.
-  [[nodiscard]] Key site_of(const Tree& tree, Index location, const Gaps& gaps) const {
-    const double shift = gaps.middle < gaps.corner ? 0.5 : 0;
+  /// A hash of the site that is nearest to a point. Where two collide, one site goes without.
+  [[nodiscard]] Key site_of(Block points, const Gaps& gaps, Index lane) const {
+    const double shift = gaps.middle[lane] < gaps.corner[lane] ? 0.5 : 0;
     PerAxis site{};
     for (std::size_t axis = 0; axis < dim_; ++axis) {
-      site[axis] = nearest_whole(cells(axis, tree.axis(axis)[location]) + shift) - shift;
+      site[axis] = nearest_whole((points.axis(axis)[lane] - origin_[axis]) * per_unit_[axis] + shift) - shift;
       if (site[axis] >= around_[axis]) site[axis] -= around_[axis];
     }
     return static_cast<Key>(hash_of_point(dim_, site.data()) >> 1);
   }
+
+  double half_spacing = 0;  ///< of the nearest two sites
+  double rounding = 0;      ///< of a gap
 
  private:
   using PerAxis = std::array<double, lattice_axes>;
 
   /// For x >= 0. Unlike std::round(), it needs no call and lets loops use vectors.
   static double nearest_whole(double x) { return (x + 0x1p52) - 0x1p52; }
-  [[nodiscard]] double cells(std::size_t axis, double x) const {
-    return (x - origin_[axis]) * per_unit_[axis];
-  }
 
   std::size_t dim_;
   PerAxis origin_{};
@@ -94,6 +100,11 @@ class SiteAuction {
     }
   }
 
+  [[nodiscard]] bool beats(Key site, std::int64_t offer) const {
+    const Index slot = recent_[site % recent_.size()];
+    return slot < bids_.size() && bids_[slot][0] == site && bids_[slot][1] < offer;
+  }
+
   /// Collective.
   [[nodiscard]] Selection winners(const DistributedTree& cloud) const {
     const std::vector<std::int64_t> best = least_by_key(cloud.comm(), bids_);
@@ -113,23 +124,50 @@ class SiteAuction {
 
 Selection nearest_to_lattice(const DistributedTree& cloud, double radius) {
   const Tree& tree = cloud.tree();
+  const std::size_t dim = tree.dim();
   const std::vector<double>& corners = cloud.top_tree().bounding_box();
-  const Lattice lattice(tree.space(), {corners.data(), corners.data() + tree.dim()}, radius);
+  const Lattice lattice(tree.space(), {corners.data(), corners.data() + dim}, radius);
   const double close = portable::pow(snap_share * radius, 2);
+  // The nearest wins, as far as 12 bits tell, and then the least row.
+  const auto offer = [&](double gap2, Row row) {
+    return static_cast<std::int64_t>(gap2 / close * 0x1p12) << 50 | row;
+  };
   SiteAuction auction;
-  std::array<Lattice::Gaps, max_lanes> gaps;
-  for (const Node& node : tree.nodes()) {
-    if (!node.leaf()) continue;
-    lattice.measure(tree, node, gaps);
+  Lattice::Gaps gaps;
+  // Small nodes drop out whole: most are near no site, or cannot beat the offer that theirs has.
+  const auto visit = [&](const auto& self, Index id) -> void {
+    const Node& node = tree.node(id);
+    const Box box = tree.box(id);
+    std::array<double, lattice_axes> middle{};
+    double reach2 = 0;
+    for (std::size_t axis = 0; axis < dim; ++axis) {
+      middle[axis] = (box.low[axis] + box.high[axis]) / 2;
+      const double half = std::max(box.high[axis] - middle[axis], middle[axis] - box.low[axis]);
+      reach2 += half * half;
+    }
+    if (reach2 < close) {
+      lattice.measure({middle.data(), 1}, 1, gaps);
+      const double gap = std::sqrt(gaps.least(0));
+      const double reach = std::sqrt(reach2) + lattice.rounding;
+      const double least2 = gap > reach ? (gap - reach) * (gap - reach) : 0;
+      if (least2 >= close) return;
+      if (gap + reach < lattice.half_spacing &&
+          auction.beats(lattice.site_of({middle.data(), 1}, gaps, 0), offer(least2, 0)))
+        return;
+    }
+    if (!node.leaf()) {
+      self(self, id + 1);
+      return self(self, node.right);
+    }
+    lattice.measure(tree.block(node.begin), node.size(), gaps);
     Lanes near = 0;
-    for (Index lane = 0; lane < node.size(); ++lane) near |= Lanes{gaps[lane].least() < close} << lane;
+    for (Index lane = 0; lane < node.size(); ++lane) near |= Lanes{gaps.least(lane) < close} << lane;
     for_each_lane(near, [&](Index lane) {
-      const Index location = node.begin + lane;
-      // The nearest wins, as far as 12 bits tell, and then the least row.
-      const auto nearness = static_cast<std::int64_t>(gaps[lane].least() / close * 0x1p12);
-      auction.bid(lattice.site_of(tree, location, gaps[lane]), nearness << 50 | tree.row(location), location);
+      auction.bid(lattice.site_of(tree.block(node.begin), gaps, lane),
+                  offer(gaps.least(lane), tree.row(node.begin + lane)), node.begin + lane);
     });
-  }
+  };
+  if (!tree.empty()) visit(visit, 0);
   return auction.winners(cloud);
 }
 

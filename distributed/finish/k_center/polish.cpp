@@ -13,6 +13,10 @@ namespace netprune {
 namespace {
 
 constexpr int usual_rounds = 6;
+/// By default the swaps cost what a small input is worth: some milliseconds for a thousand locations. On
+/// TSPLIB that leaves the radii 0.5% above those of the full search.
+constexpr std::int64_t work_for_each_pair = 5;
+constexpr std::int64_t least_work = 1'000'000;
 /// By default the rounds look at no more locations than this in all.
 constexpr std::int64_t usual_visits = 6'000'000;
 /// The working set's grid limits what recentring can gain, so it has as many locations for each centre as is
@@ -33,7 +37,8 @@ constexpr double most_missed_share = 1.0 / 6;
 constexpr double enough_from_lattice = 0.96;
 
 /// A small cloud is copied to every rank, where the same search swaps centres.
-Covering swap_centers(const DistributedTree& cloud, const Covering& start, int rounds, std::uint64_t seed) {
+Covering swap_centers(const DistributedTree& cloud, const Covering& start, std::optional<int> rounds,
+                      std::uint64_t seed) {
   const Communicator& comm = cloud.comm();
   const Tree& tree = cloud.tree();
   const Replica whole(comm, tree, tree.list(tree.all()));
@@ -41,7 +46,10 @@ Covering swap_centers(const DistributedTree& cloud, const Covering& start, int r
   tree.for_each(start.centers, [&](Index i) { centers.push_back(whole.place_of(tree.row(i))); });
   centers = comm.gather_all(centers);
   std::ranges::sort(centers);
-  centers = search_centers(whole.tree(), centers, default_center_search_work / usual_rounds * rounds, seed);
+  const std::int64_t work = rounds ? default_center_search_work / usual_rounds * *rounds
+                                   : std::clamp(work_for_each_pair * cloud.size() * cloud.size(), least_work,
+                                                default_center_search_work);
+  centers = search_centers(whole.tree(), centers, work, seed);
   Covering found{
       tree.where([&](Index i) { return std::ranges::binary_search(centers, whole.place_of(tree.row(i))); }),
       0};
@@ -116,7 +124,7 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
 Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
                         std::int64_t count, std::optional<int> rounds, std::uint64_t seed) {
   if (rounds == 0) return start;
-  if (is_small(*cloud)) return swap_centers(*cloud, start, rounds.value_or(usual_rounds), seed);
+  if (is_small(*cloud)) return swap_centers(*cloud, start, rounds, seed);
   // Clusters of one or two locations have no middle to move to.
   if (cloud->size() < 3 * count) return start;
   const double first_radius2 = start.distance2;

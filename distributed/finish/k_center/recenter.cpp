@@ -9,17 +9,18 @@ namespace {
 /// The members of one cluster, wherever they are owned.
 class Members {
  public:
-  Members(const Space& space, WorkMeter& meter) : space_(space), meter_(meter) {}
+  explicit Members(const Tree& tree) : tree_(tree) {}
 
-  void clear() {
-    points_.clear();
+  void clear(std::size_t count) {
     addresses_.clear();
+    stride_ = (count / max_lanes + 1) * max_lanes;
+    points_.resize(stride_ * tree_.dim(), 0);
+    distances2_.resize(stride_);
   }
-  /// Returns the place for its coordinates.
-  double* add(const Center& address) {
+  void add(const Center& address, Block point) {
+    for (std::size_t axis = 0; axis < tree_.dim(); ++axis)
+      points_[axis * stride_ + addresses_.size()] = *point.axis(axis);
     addresses_.push_back(address);
-    points_.resize(addresses_.size() * space_.dim());
-    return &points_[points_.size() - space_.dim()];
   }
 
   /// The member with the least squared distance to its farthest fellow, the least row among ties, and that
@@ -27,55 +28,66 @@ class Members {
   /// tried next. On a ring that rules out few, so the tries are limited. The first is `center`, and the
   /// result is no worse.
   std::pair<Center, double> middle(Row center) {
-    candidates_.clear();
-    for (Index i = 0; i < addresses_.size(); ++i) candidates_.push_back({0, addresses_[i].row, i});
-    Scored next = *std::ranges::find(candidates_, center, &Scored::row);
-    Scored best;
-    for (int tries = 0; tries < most_tries && next.row != no_row; ++tries) {
-      meter_.add(std::ssize(addresses_) / 16 + 1);
-      const Scored critic = farthest_from(next.member);
-      best = std::min(best, {critic.distance2, next.row, next.member});
-      next = {};
-      std::size_t kept = 0;
-      for (Scored candidate : candidates_) {
-        candidate.distance2 = std::max(candidate.distance2, distance2(candidate.member, critic.member));
-        if (candidate >= best) continue;
-        candidates_[kept++] = candidate;
-        next = std::min(next, candidate);
-      }
-      candidates_.resize(kept);
+    bounds_.assign(stride_, 0);
+    Index next = static_cast<Index>(std::ranges::find(addresses_, center, &Center::row) - addresses_.begin());
+    std::tuple best(infinity, no_row, next);
+    for (int tries = 0; tries < most_tries && std::tuple(bounds_[next], addresses_[next].row, next) < best;
+         ++tries) {
+      tree_.count_work(std::ssize(addresses_) / 16 + 1);
+      const Index critic = farthest_from(next);
+      best = std::min(best, {distances2_[critic], addresses_[next].row, next});
+      next = raise_bounds(critic);
     }
-    return {addresses_[best.member], best.distance2};
+    return {addresses_[std::get<Index>(best)], std::get<double>(best)};
   }
 
  private:
   static constexpr int most_tries = 24;
 
-  struct Scored {
-    double distance2 = infinity;
-    Row row = no_row;
-    Index member = no_index;
-
-    auto operator<=>(const Scored&) const = default;
-  };
-
-  [[nodiscard]] double distance2(Index a, Index b) const {
-    return space_.distance2(&points_[a * space_.dim()], &points_[b * space_.dim()]);
+  /// Fills in all members' squared distances to one.
+  void measure_from(Index member) {
+    const Block block{points_.data(), stride_};
+    Point point;
+    block.copy_point(tree_.dim(), member, point.data());
+    for (std::size_t at = 0; at < addresses_.size(); at += max_lanes)
+      tree_.kernels().distances2(tree_.space(), block.from(at), lanes(at), point.data(), 0, &distances2_[at]);
   }
+  [[nodiscard]] Lanes lanes(std::size_t at) const { return first_lanes(addresses_.size() - at); }
 
   /// Rows settle ties, since the members' order depends on the ranks.
-  [[nodiscard]] Scored farthest_from(Index member) const {
-    Scored farthest{.distance2 = -1};
-    for (Index i = 0; i < addresses_.size(); ++i)
-      farthest = std::max(farthest, {distance2(member, i), addresses_[i].row, i});
-    return farthest;
+  Index farthest_from(Index member) {
+    measure_from(member);
+    double most = 0;
+    for (std::size_t at = 0; at < addresses_.size(); at += max_lanes)
+      most = std::max(most, tree_.kernels().greatest(&distances2_[at], lanes(at)));
+    std::pair farthest(Row{-1}, member);
+    for (Index at = 0; at < addresses_.size(); at += max_lanes)
+      for_each_lane(tree_.kernels().exceeding(&distances2_[at], lanes(at), next_down(most)), [&](Index lane) {
+        farthest = std::max(farthest, {addresses_[at + lane].row, at + lane});
+      });
+    return farthest.second;
   }
 
-  const Space& space_;
-  WorkMeter& meter_;
+  /// Returns the member whose bound is then the least.
+  Index raise_bounds(Index critic) {
+    measure_from(critic);
+    for (std::size_t i = 0; i < stride_; ++i) bounds_[i] = std::max(bounds_[i], distances2_[i]);
+    std::tuple least(infinity, no_row, critic);
+    for (Index at = 0; at < addresses_.size(); at += max_lanes)
+      for (Lanes rest = lanes(at);
+           (rest &= ~tree_.kernels().exceeding(&bounds_[at], rest, std::get<double>(least))) != 0;
+           rest &= rest - 1)
+        least = std::min(least, {bounds_[at + first_lane(rest)], addresses_[at + first_lane(rest)].row,
+                                 at + first_lane(rest)});
+    return std::get<Index>(least);
+  }
+
+  const Tree& tree_;
+  std::size_t stride_ = 0;
   std::vector<double> points_;
   std::vector<Center> addresses_;
-  std::vector<Scored> candidates_;  ///< those whose bound is below the best try
+  std::vector<double> distances2_;
+  std::vector<double> bounds_;
 };
 
 }  // namespace
@@ -83,7 +95,6 @@ class Members {
 double recenter(const DistributedTree& cloud, Selection& centers, double radius2) {
   const Communicator& comm = cloud.comm();
   const Tree& tree = cloud.tree();
-  const std::size_t dim = tree.dim();
   // Each centre heads a chain of its members. Those of other ranks are numbered on from this rank's
   // locations.
   Buffer<Index> first(tree.size(), no_index);
@@ -92,7 +103,7 @@ double recenter(const DistributedTree& cloud, Selection& centers, double radius2
     Center member;
     Index center;
   };
-  PointMail<Guest> mail(dim);
+  PointMail<Guest> mail(tree.dim());
   const CenterHalo halo(cloud, tree, centers, radius2);
   halo.visit_assigned(tree, tree.all(), [&](Index member, double /*squared distance*/, Index place) {
     const Center& center = halo.centers()[place];
@@ -109,18 +120,19 @@ double recenter(const DistributedTree& cloud, Selection& centers, double radius2
     guests.emplace_back(guest.member, point);
   });
 
-  Members members(tree.space(), comm.meter());
+  Members members(tree);
+  std::vector<Index> chain;
   Mail<Index> chosen;
   double widest = 0;
   tree.for_each(centers, [&](Index center) {
-    members.clear();
-    for (Index i = first[center]; i != no_index; i = next[i]) {
-      if (i < tree.size()) {
-        tree.copy_point(i, members.add({tree.row(i), {comm.rank(), i}}));
-      } else {
-        const auto [member, point] = guests[i - tree.size()];
-        std::copy_n(point, dim, members.add(member));
-      }
+    chain.clear();
+    for (Index i = first[center]; i != no_index; i = next[i]) chain.push_back(i);
+    members.clear(chain.size());
+    for (const Index i : chain) {
+      if (i < tree.size())
+        members.add({tree.row(i), {comm.rank(), i}}, tree.block(i));
+      else
+        members.add(guests[i - tree.size()].first, {guests[i - tree.size()].second, 1});
     }
     const auto [middle, distance2] = members.middle(tree.row(center));
     chosen[middle.owner.rank].push_back(middle.owner.location);
