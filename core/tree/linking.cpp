@@ -256,7 +256,10 @@ struct BridgeFinder {
   double reach2(Index set, Index other) {
     Index* slot = nullptr;
     const Edge* edge = known(set, other, slot);
-    return edge != nullptr ? edge->distance2 : radius2;
+    if (edge == nullptr) return radius2;
+    // Where many pairs nearly tie, the shortest is costly to find, and linking needs only one.
+    bridges.overflowed |= ++shortenings > patience;
+    return edge->distance2;
   }
 
   void take(const Linked& side, Index location, const Linked& other_side, Index other, double distance2) {
@@ -285,9 +288,11 @@ struct BridgeFinder {
 
   UnionFind& forest;
   Bridges& bridges;
+  std::size_t patience;
   double radius2 = bridges.radius2;
   std::array<Index, 1 << 12> recent{};
   std::size_t taken = 0;
+  std::size_t shortenings = 0;
   Index reached = 0;
 };
 
@@ -320,7 +325,7 @@ void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2) {
 }
 
 void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges) {
-  walk_pairs(forest, a, b, BridgeFinder{forest, bridges});
+  walk_pairs(forest, a, b, BridgeFinder{forest, bridges, bridges.budget + a.tree().size() + b.tree().size()});
 }
 
 bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {

@@ -55,7 +55,8 @@ struct Bridges {
   std::pair<double, std::array<Row, 2>> least{infinity, {no_row, no_row}};
 };
 
-/// Adds those with one end on each side, and joins nothing. It gives up once the budget is sure to overflow.
+/// Adds those with one end on each side, and joins nothing. It gives up once the budget is sure to overflow,
+/// or the search for the shortest takes more than linear time.
 void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges);
 
 }  // namespace netprune
