@@ -53,22 +53,30 @@ class Columns {
   alignas(64) std::array<std::array<double, chunk + vector_overhang>, 4> columns_;
 };
 
-void widen_box(const PointRun& run, std::size_t dim, double* low, double* high) {
-  for (std::size_t at = 0; at < run.count; at += chunk) {
-    Columns columns(run, at);
-    const std::size_t count = columns.count();
-    for (std::size_t axis = 0; axis < dim; ++axis) {
-      const double* column = columns.load(axis);
-      Vector least = hn::Set(reals, low[axis]);
-      Vector most = hn::Set(reals, high[axis]);
-      for (std::size_t i = 0; i < count; i += hn::Lanes(reals)) {
-        least = hn::Min(least, hn::LoadU(reals, &column[i]));
-        most = hn::Max(most, hn::LoadU(reals, &column[i]));
-      }
-      low[axis] = hn::GetLane(hn::MinOfLanes(reals, least));
-      high[axis] = hn::GetLane(hn::MaxOfLanes(reals, most));
+/// A vector holds axes of one point, and the last overlaps the one before.
+template <class Axes>
+HWY_INLINE void find_box_by(Axes axes, const PointRun& run, std::size_t dim, double* low, double* high) {
+  for (std::size_t next = 0; next < dim; next += hn::Lanes(axes)) {
+    const std::size_t axis = std::min(next, dim - hn::Lanes(axes));
+    const auto load = [&](std::size_t i) HWY_ATTR {
+      return hn::LoadU(
+          axes,
+          run.points + (run.order != nullptr ? static_cast<Index>(run.order[i]) : i) * run.stride + axis);
+    };
+    auto least = load(0);
+    auto most = least;
+    for (std::size_t i = run.count % 2; i < run.count; i += 2) {
+      least = hn::Min(least, hn::Min(load(i), load(i + 1)));
+      most = hn::Max(most, hn::Max(load(i), load(i + 1)));
     }
+    hn::StoreU(least, axes, low + axis);
+    hn::StoreU(most, axes, high + axis);
   }
+}
+
+void find_box(const PointRun& run, std::size_t dim, double* low, double* high) {
+  if (dim == 1) return find_box_by(hn::CappedTag<double, 1>(), run, dim, low, high);
+  find_box_by(hn::CappedTag<double, 2>(), run, dim, low, high);
 }
 
 /// Four steps move the 16 bits of a cell's number `axes` apart. Each halves the runs of bits that are still
@@ -155,14 +163,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace netprune {
 
-HWY_EXPORT(widen_box);
+HWY_EXPORT(find_box);
 HWY_EXPORT(fill_keys);
 HWY_EXPORT(follow_tables);
 
 std::array<double, 2 * max_dim> box_of(const PointRun& run, std::size_t dim) {
   std::array<double, 2 * max_dim> box;
-  std::fill_n(std::fill_n(box.begin(), dim, infinity), dim, -infinity);
-  HWY_DYNAMIC_DISPATCH(widen_box)(run, dim, &box[0], &box[dim]);
+  HWY_DYNAMIC_DISPATCH(find_box)(run, dim, &box[0], &box[dim]);
   return box;
 }
 

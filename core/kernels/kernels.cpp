@@ -162,9 +162,12 @@ struct Shaped : Metric<fixed_dim, periodic> {
         const auto differing = hn::Xor(hn::LoadU(cells, keys + at), hn::LoadU(cells, keys + at + ahead));
         auto same = hn::RebindMask(reals, hn::Eq(hn::ShiftRight<32>(differing), hn::Zero(cells)));
         in_one_cell |= bits_of(same) << at;
-        for (std::size_t axis = 0; axis < dim(space); ++axis)
-          same = hn::And(same, hn::Eq(hn::LoadU(reals, block.axis(axis) + at),
-                                      hn::LoadU(reals, block.axis(axis) + at + ahead)));
+        const auto along = [&](std::size_t axis) HWY_ATTR {
+          return hn::Eq(hn::LoadU(reals, block.axis(axis) + at),
+                        hn::LoadU(reals, block.axis(axis) + at + ahead));
+        };
+        if (hn::AllFalse(reals, same = hn::And(same, along(0)))) continue;
+        for (std::size_t axis = 1; axis < dim(space); ++axis) same = hn::And(same, along(axis));
         equal |= bits_of(same) << at;
       }
       if ((equal & first_lanes(count - ahead)) != 0) return true;

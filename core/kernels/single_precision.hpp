@@ -20,21 +20,6 @@ using WordVector = hn::Vec<Words>;
 inline constexpr Floats floats;
 inline constexpr Words words;
 
-HWY_INLINE WordVector add_where(hn::Mask<Floats> mask, WordVector sum, WordVector term) {
-#if HWY_TARGET <= HWY_AVX3
-  return hn::IfThenElse(hn::RebindMask(words, mask), hn::Add(sum, term), sum);
-#else
-  return hn::Add(sum, hn::IfThenElseZero(hn::RebindMask(words, mask), term));
-#endif
-}
-
-/// What the one distance function can lose of a gap, besides a share of it: the last place of a period, and
-/// what is too small to be squared.
-inline constexpr double least_gap = 0x1p-530;
-HWY_INLINE double rounding_along(const Space& space, std::size_t axis) {
-  return least_gap + (space.period(axis) < infinity ? space.period(axis) * 0x1p-50 : 0);
-}
-
 /// Queries and candidates as floats: offsets from the middle of the queries' box, scaled by a power of two so
 /// that no query's length exceeds Q, which is about 1. Squares below are in that unit. One is worked out as
 /// |q|^2 + |c|^2 - 2 q.c, which takes one operation an axis.
@@ -47,7 +32,7 @@ HWY_INLINE double rounding_along(const Space& space, std::size_t axis) {
 /// periodic box, are off by r, the sum of rounding_along() over the axes, which is at most 2rD + r^2 <= 2^-16
 /// D^2 + 2^17 r^2 in a square. As 2e < 2^-15, each square is thus at most 1 + 2^-13 times the other, plus 9e
 /// Q^2 + 2^18 r^2. widened() and narrowed() allow twice that share, which covers their own rounding and that
-/// of reach().
+/// of squares().
 ///
 /// That holds up to a horizon, and a square beyond it in one precision is also beyond it in the other. Far
 /// offsets are capped, so that nothing overflows. In a periodic box a candidate is taken at its image nearest
@@ -58,6 +43,7 @@ class FloatFrame {
  public:
   /// Beyond every square of a candidate.
   static constexpr float far = 0x1p100F;
+  static constexpr Index at_once = 4;
 
   FloatFrame(const Space& space, Block queries, Box box, Lanes lanes, const Candidates& candidates)
       : dim_(space.dim()), count_(candidates.count) {
@@ -93,31 +79,36 @@ class FloatFrame {
         candidates_[row * stride() + at] = row < dim() ? 0 : 2 * far;
   }
 
-  /// Calls visit(candidate, squares) for the vector of queries from lane `at` on. Up to three more candidates
-  /// follow the last, which are far.
+  /// Calls visit(first, a, b, c, d) for the vector of queries from lane `at` on and each four candidates,
+  /// with their squares less lengths2(at). Up to three more candidates follow the last, which are far.
   template <class Visit>
-  HWY_INLINE void sweep(Index at, Visit&& visit) const {
+  HWY_INLINE void sweep_by_fours(Index at, Visit&& visit) const {
     for (Index i = 0; i < count_; i += at_once) {
-      const auto query = [&](std::size_t row)
-                             HWY_ATTR { return hn::Load(floats, &queries_[row * max_lanes + at]); };
       const auto candidate = [&](std::size_t row, Index next)
                                  HWY_ATTR { return hn::Set(floats, candidates_[row * stride() + i + next]); };
       // In many dimensions one sum is a long chain, so four of them overlap.
-      FloatVector a = hn::Add(query(dim()), candidate(dim(), 0));
-      FloatVector b = hn::Add(query(dim()), candidate(dim(), 1));
-      FloatVector c = hn::Add(query(dim()), candidate(dim(), 2));
-      FloatVector d = hn::Add(query(dim()), candidate(dim(), 3));
+      FloatVector a = candidate(dim(), 0);
+      FloatVector b = candidate(dim(), 1);
+      FloatVector c = candidate(dim(), 2);
+      FloatVector d = candidate(dim(), 3);
       for (std::size_t axis = 0; axis < dim(); ++axis) {
-        a = hn::MulAdd(query(axis), candidate(axis, 0), a);
-        b = hn::MulAdd(query(axis), candidate(axis, 1), b);
-        c = hn::MulAdd(query(axis), candidate(axis, 2), c);
-        d = hn::MulAdd(query(axis), candidate(axis, 3), d);
+        const FloatVector query = hn::Load(floats, &queries_[axis * max_lanes + at]);
+        a = hn::MulAdd(query, candidate(axis, 0), a);
+        b = hn::MulAdd(query, candidate(axis, 1), b);
+        c = hn::MulAdd(query, candidate(axis, 2), c);
+        d = hn::MulAdd(query, candidate(axis, 3), d);
       }
-      visit(i, a);
-      visit(i + 1, b);
-      visit(i + 2, c);
-      visit(i + 3, d);
+      visit(i, a, b, c, d);
     }
+  }
+  [[nodiscard]] HWY_INLINE FloatVector lengths2(Index at) const {
+    return hn::Load(floats, &queries_[dim() * max_lanes + at]);
+  }
+  /// Calls visit(candidate, squares) for the same.
+  template <class Visit>
+  HWY_INLINE void sweep(Index at, Visit&& visit) const {
+    sweep_by_fours(at,
+                   [&](Index i, auto... parts) HWY_ATTR { (visit(i++, hn::Add(parts, lengths2(at))), ...); });
   }
 
   /// A squared distance in this unit. A negative one stays far below all others.
@@ -148,7 +139,6 @@ class FloatFrame {
   }
 
  private:
-  static constexpr Index at_once = 4;
   static constexpr double farthest = 0x1p40;
   static constexpr std::size_t most_axes = fixed_dim != 0 ? fixed_dim : max_dim;
 

@@ -20,145 +20,6 @@ struct Sweeps : Metric<fixed_dim, periodic> {
   using Metric<fixed_dim, periodic>::distance2;
   using Frame = FloatFrame<fixed_dim, periodic>;
 
-  // The margins are for the rounding of a distance. That of the corners is monotone, and so loses no point.
-  static void hull(const Space& space, const Queries& queries, Hull& hull) {
-    HWY_ALIGN std::array<double, max_lanes> radii;
-    for (Lanes rest = queries.lanes; rest != 0;) {
-      const Index at = take_vector(rest);
-      const Vector radius = hn::Sqrt(hn::Max(hn::LoadU(reals, &queries.distance2[at]), hn::Zero(reals)));
-      hn::Store(hn::IfThenElse(mask_of(queries.lanes >> at), hn::Mul(radius, hn::Set(reals, 1 + 0x1p-48)),
-                               hn::Set(reals, -infinity)),
-                reals, &radii[at]);
-    }
-    for (std::size_t axis = 0; axis < dim(space); ++axis) {
-      const Vector margin = hn::Set(reals, rounding_along(space, axis));
-      Vector low = hn::Set(reals, infinity);
-      Vector high = hn::Neg(low);
-      Lanes below = 0;
-      Lanes above = 0;
-      for (Lanes rest = queries.lanes; rest != 0;) {
-        const Index at = take_vector(rest);
-        const Vector radius = hn::Add(hn::Load(reals, &radii[at]), margin);
-        const Vector x = hn::LoadU(reals, queries.points.axis(axis) + at);
-        low = hn::Min(low, hn::Sub(x, radius));
-        high = hn::Max(high, hn::Add(x, radius));
-        below |= bits_of(hn::Lt(hn::Sub(x, radius), hn::Set(reals, queries.box.low[axis]))) << at;
-        above |= bits_of(hn::Gt(hn::Add(x, radius), hn::Set(reals, queries.box.high[axis]))) << at;
-      }
-      const double from = hull.faces[axis] = hn::GetLane(hn::MinOfLanes(reals, low));
-      const double to = hull.faces[dim(space) + axis] = hn::GetLane(hn::MaxOfLanes(reals, high));
-      const bool wraps = periodic && space.period(axis) < infinity && (from <= 0 || to >= space.period(axis));
-      hull.passing[axis] = wraps ? below | above : below;
-      hull.passing[dim(space) + axis] = wraps ? below | above : above;
-    }
-  }
-
-  static HWY_INLINE auto meets(auto low, auto high, auto from, auto to, auto period) {
-    const auto directly = hn::And(hn::Ge(high, from), hn::Le(low, to));
-    if constexpr (!periodic) return directly;
-    return hn::Or(directly, hn::Or(hn::Ge(high, hn::Add(from, period)), hn::Le(low, hn::Sub(to, period))));
-  }
-
-  // Here a vector holds the axes of one box.
-  static Index keep_overlapping(const Space& space, const double* boxes, Index* numbers, Index count,
-                                Box hull, Index* others) {
-    constexpr hn::CappedTag<double, 4> axes;
-    Index kept = 0;
-    for (const Index number : std::span(numbers, count)) {
-      const double* low = boxes + 2 * dim(space) * number;
-      bool all = true;
-      for (std::size_t a = 0; a < dim(space); a += hn::Lanes(axes)) {
-        const auto met = meets(hn::LoadU(axes, low + a), hn::LoadU(axes, low + dim(space) + a),
-                               hn::LoadU(axes, hull.low + a), hn::LoadU(axes, hull.high + a),
-                               hn::LoadU(axes, space.periods() + a));
-        all &= hn::AllFalse(axes, hn::AndNot(met, hn::FirstN(axes, dim(space) - a)));
-      }
-      numbers[kept] = *others = number;
-      others += all ? 0 : 1;
-      kept += all ? 1 : 0;
-    }
-    return kept;
-  }
-
-  /// For the vector of boxes from `at` on.
-  static HWY_INLINE hn::Mask<Reals> in_hull(const Space& space, Block lows, Block highs, Index at, Box hull) {
-    const auto along = [&](std::size_t axis) HWY_ATTR {
-      return meets(hn::LoadU(reals, lows.axis(axis) + at), hn::LoadU(reals, highs.axis(axis) + at),
-                   hn::Set(reals, hull.low[axis]), hn::Set(reals, hull.high[axis]),
-                   hn::Set(reals, space.period(axis)));
-    };
-    auto inside = along(0);
-    for (std::size_t axis = 1; axis < dim(space); ++axis) inside = hn::And(inside, along(axis));
-    return inside;
-  }
-
-  // A box beyond an edge or a corner needs one ball to pass all those faces, which rules out half of them.
-  static Lanes reached(const Space& space, Block boxes, Index count, const Queries& queries,
-                       const Hull& hull) {
-    const Block highs{boxes.axis(dim(space)), boxes.stride};
-    Lanes found = 0;
-    for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
-      Numbers lanes = hn::Set(integers, -1);
-      const auto keep_passing = [&](hn::Mask<Reals> beyond, std::size_t face) HWY_ATTR {
-        const Numbers passing = hn::Set(integers, static_cast<std::int64_t>(hull.passing[face]));
-        lanes = hn::IfThenElse(hn::RebindMask(integers, beyond), hn::And(lanes, passing), lanes);
-      };
-      for (std::size_t axis = 0; axis < dim(space); ++axis) {
-        keep_passing(hn::Lt(hn::LoadU(reals, highs.axis(axis) + at), hn::Set(reals, queries.box.low[axis])),
-                     axis);
-        keep_passing(hn::Gt(hn::LoadU(reals, boxes.axis(axis) + at), hn::Set(reals, queries.box.high[axis])),
-                     dim(space) + axis);
-      }
-      found |= bits_of(hn::AndNot(hn::RebindMask(reals, hn::Eq(lanes, hn::Zero(integers))),
-                                  in_hull(space, boxes, highs, at, hull.box(dim(space)))))
-               << at;
-    }
-    return found & first_lanes(count);
-  }
-
-  // Two flat loops, since one over each leaf would end in a mispredicted branch. Most chunks have no hit.
-  static Candidates gather(const Space& space, const Candidates& leaf, Block points,
-                           std::span<const Chunk>& chunks, const Hull& hull, Gathered& gathered) {
-    std::array<Chunk, Candidates::most + 1> hits;
-    std::size_t hit_count = 0;
-    std::size_t taken = 0;
-    for (std::size_t found = leaf.count; const Chunk chunk : chunks) {
-      if (found + Chunk::most > Candidates::most) break;
-      Lanes inside = 0;
-      for (Index lane = 0; lane < Chunk::most; lane += static_cast<Index>(hn::Lanes(reals)))
-        inside |= bits_of(in_hull(space, points, points, chunk.first + lane, hull.box(dim(space)))) << lane;
-      inside &= chunk.lanes;
-      hits[hit_count] = {chunk.first, static_cast<Index>(inside)};
-      hit_count += inside != 0 ? 1 : 0;
-      found += hwy::PopCount(inside);
-      ++taken;
-    }
-    chunks = chunks.subspan(taken);
-    for (Index at = 0; at < leaf.count; at += static_cast<Index>(hn::Lanes(reals))) {
-      for (std::size_t axis = 0; axis < dim(space); ++axis)
-        hn::Store(hn::LoadU(reals, leaf.points.axis(axis) + at), reals,
-                  &gathered.points[axis * Gathered::stride + at]);
-      hn::StoreU(hn::Add(hn::Iota(integers, 0), hn::Set(integers, leaf.first + at)), integers,
-                 &gathered.locations[at]);
-    }
-    std::size_t count = leaf.count;
-    for (const Chunk hit : std::span(hits).first(hit_count)) {
-      for (Index lane = 0; lane < Chunk::most; lane += static_cast<Index>(hn::Lanes(reals))) {
-        const auto wanted = mask_of(hit.lanes >> lane);
-        for (std::size_t axis = 0; axis < dim(space); ++axis)
-          pack(reals, wanted, hn::LoadU(reals, points.axis(axis) + hit.first + lane),
-               &gathered.points[axis * Gathered::stride + count]);
-        count += pack(integers, wanted, hn::Add(hn::Iota(integers, 0), hn::Set(integers, hit.first + lane)),
-                      &gathered.locations[count]);
-      }
-    }
-    return {{gathered.points.data(), Gathered::stride},
-            static_cast<Index>(count),
-            0,
-            gathered.locations.data(),
-            leaf.count > 0 ? leaf.leaf : nullptr};
-  }
-
   static HWY_INLINE void offer(Queries& queries, Index lane, double found, std::int64_t location,
                                const Row* rows) {
     double& best = queries.distance2[lane];
@@ -195,6 +56,20 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     }
   }
 
+  static HWY_INLINE void nearest_of_four(const Space& space, Queries& queries, Index lane,
+                                         const Candidates& candidates, Index first, const Row* rows,
+                                         bool skip_zero) {
+    for (Index at = first; at < first + Frame::at_once && at < candidates.count;
+         at += static_cast<Index>(hn::Lanes(reals))) {
+      const Vector sum = distance2(space, candidates.points, at, queries.points.from(lane));
+      const auto counts =
+          hn::And(hn::Gt(sum, hn::Set(reals, skip_zero ? 0 : -1)), hn::FirstN(reals, candidates.count - at));
+      const Vector least = hn::MinOfLanes(reals, hn::IfThenElse(counts, sum, hn::Set(reals, infinity)));
+      for (Lanes ties = bits_of(hn::And(counts, hn::Eq(sum, least))); ties != 0; ties &= ties - 1)
+        offer(queries, lane, hn::GetLane(least), candidates.location(at + first_lane(ties)), rows);
+    }
+  }
+
   /// Deals with the lanes that have a clear winner, and returns the others.
   static HWY_INLINE Lanes nearest_by_floats(const Space& space, Queries& queries, Lanes lanes,
                                             const Candidates& candidates, const Row* rows,
@@ -209,22 +84,30 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     Lanes content = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest, floats);
-      // As integers, the squares keep their order, and their last bits can name their candidates.
-      const WordVector none = hn::BitCast(words, hn::Set(floats, Frame::far));
-      const WordVector self = hn::Iota(words, static_cast<std::int32_t>(at));
-      WordVector first = none;
-      WordVector second = none;
+      // As integers, the squares keep their order, and their last bits can name four candidates.
+      const FloatVector far = hn::Set(floats, Frame::far);
+      WordVector first = hn::BitCast(words, far);
+      WordVector second = first;
       WordVector place = hn::Zero(words);
-      const auto sweep = [&](auto leaves_out_self) HWY_ATTR {
-        frame.sweep(at, [&](Index, FloatVector square) HWY_ATTR {
-          WordVector key = hn::Or(hn::AndNot(place_bits, hn::BitCast(words, square)), place);
-          if constexpr (leaves_out_self) key = hn::IfThenElse(hn::Eq(place, self), none, key);
-          second = hn::Min(second, hn::Max(first, key));
-          first = hn::Min(first, key);
-          place = hn::Add(place, hn::Set(words, 1));
-        });
-      };
-      own ? sweep(std::true_type()) : sweep(std::false_type());
+      const Index end_of_own = own ? at + static_cast<Index>(hn::Lanes(floats)) : 0;
+      frame.sweep_by_fours(
+          at, [&](Index i, FloatVector a, FloatVector b, FloatVector c, FloatVector d) HWY_ATTR {
+            if (i < end_of_own && i + Frame::at_once > at) {
+              const WordVector self = hn::Sub(hn::Iota(words, static_cast<std::int32_t>(at)), place);
+              const auto leave_out = [&](int next, FloatVector part) HWY_ATTR {
+                return hn::IfThenElse(hn::RebindMask(floats, hn::Eq(self, hn::Set(words, next))), far, part);
+              };
+              a = leave_out(0, a);
+              b = leave_out(1, b);
+              c = leave_out(2, c);
+              d = leave_out(3, d);
+            }
+            const FloatVector square = hn::Add(hn::Min(hn::Min(a, b), hn::Min(c, d)), frame.lengths2(at));
+            const WordVector key = hn::Or(hn::AndNot(place_bits, hn::BitCast(words, square)), place);
+            second = hn::Min(second, hn::Max(first, key));
+            first = hn::Min(first, key);
+            place = hn::Add(place, hn::Set(words, Frame::at_once));
+          });
       hn::Store(hn::And(first, place_bits), words, &winners[at]);
       const FloatVector reach = frame.squares(&queries.distance2[at]);
       const FloatVector nearest = hn::BitCast(floats, first);
@@ -232,18 +115,15 @@ struct Sweeps : Metric<fixed_dim, periodic> {
       unsure |= bits_of(floats, hn::Le(frame.trusted(hn::BitCast(floats, second)),
                                        frame.widened(frame.widened(nearest))))
                 << at;
+      if (rule.skip_zero && !own)
+        unsure |= bits_of(floats, hn::Le(nearest, frame.widened(hn::Zero(floats)))) << at;
       content |= bits_of(floats, hn::Lt(nearest, enough)) << at;
     }
     hopeful &= lanes & ~content;
     if (content != 0) settle(queries, content & lanes, rule.enough);
     for (Lanes clear = hopeful & ~unsure; clear != 0; clear &= clear - 1) {
       const Index lane = first_lane(clear);
-      const double found = Metric<fixed_dim, periodic>::one_distance2(space, queries.points.from(lane),
-                                                                      candidates.points.from(winners[lane]));
-      if (found == 0 && rule.skip_zero)
-        unsure |= lane_bit(lane);
-      else
-        offer(queries, lane, found, candidates.location(winners[lane]), rows);
+      nearest_of_four(space, queries, lane, candidates, winners[lane], rows, rule.skip_zero);
     }
     return hopeful & unsure;
   }
@@ -309,17 +189,25 @@ struct Sweeps : Metric<fixed_dim, periodic> {
       const FloatVector reach = frame.squares(&queries.distance2[at]);
       const FloatVector inner = frame.narrowed(reach);
       const FloatVector outer = frame.widened(reach);
-      WordVector surely = hn::Zero(words);
-      WordVector perhaps = surely;
-      frame.sweep(at, [&](Index i, FloatVector square) HWY_ATTR {
-        const WordVector weight = hn::Set(words, weights[i]);
-        surely = add_where(hn::Lt(square, inner), surely, weight);
-        perhaps = add_where(hn::Le(square, outer), perhaps, weight);
-      });
-      hn::Store(surely, words, &sums[at]);
-      unsure |=
-          (bits_of(words, hn::Ne(surely, perhaps)) | bits_of(floats, hn::Lt(frame.trusted(outer), outer)))
-          << at;
+      // As unsigned integers the excesses over the inner square keep their order, but negative ones come
+      // last.
+      constexpr hn::RebindToUnsigned<Floats> naturals;
+      auto least_excess = hn::Set(naturals, ~0U);
+      WordVector sum = hn::Zero(words);
+      const auto sweep = [&](auto weighted) HWY_ATTR {
+        frame.sweep(at, [&](Index i, FloatVector square) HWY_ATTR {
+          const FloatVector excess = hn::Sub(square, inner);
+          const WordVector inside = hn::ShiftRight<31>(hn::BitCast(words, excess));
+          least_excess = hn::Min(least_excess, hn::BitCast(naturals, excess));
+          sum = weighted ? hn::Add(sum, hn::And(inside, hn::Set(words, weights[i]))) : hn::Sub(sum, inside);
+        });
+      };
+      weights != nullptr ? sweep(std::true_type()) : sweep(std::false_type());
+      hn::Store(sum, words, &sums[at]);
+      unsure |= (~bits_of(naturals, hn::Lt(hn::BitCast(naturals, hn::Sub(outer, inner)), least_excess)) &
+                 one_vector(floats))
+                << at;
+      unsure |= bits_of(floats, hn::Lt(frame.trusted(outer), outer)) << at;
     }
     for (Lanes rest = lanes; rest != 0; rest &= rest - 1) {
       const Index lane = first_lane(rest);
@@ -343,11 +231,10 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     }
     Lanes left = lanes;
     if (hwy::PopCount(lanes) > 2 * few_lanes && total <= std::numeric_limits<std::int32_t>::max()) {
-      if (weights == nullptr) std::fill_n(narrow.begin(), candidates.count, 1);
       for (Index i = 0; weights != nullptr && i < candidates.count; ++i)
         narrow[i] = static_cast<std::int32_t>(wide[i]);
       std::fill_n(&narrow[candidates.count], vector_overhang, 0);
-      left = weigh_by_floats(space, queries, lanes, candidates, narrow.data());
+      left = weigh_by_floats(space, queries, lanes, candidates, weights != nullptr ? narrow.data() : nullptr);
     }
     for (; left != 0; left &= left - 1) {
       const Index lane = first_lane(left);
@@ -387,13 +274,13 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     std::fill_n(neighbors, max_lanes, 0);
     bool sure = trusted;
     for (Index at = 0; at < leaf.count && sure; at += static_cast<Index>(hn::Lanes(floats))) {
-      WordVector doubts = hn::Zero(words);
+      auto doubts = hn::FirstN(floats, 0);
       frame.sweep(at, [&](Index i, FloatVector square) HWY_ATTR {
         const auto surely = hn::Lt(square, inner);
         neighbors[i] |= bits_of(floats, surely) << at;
-        doubts = add_where(hn::AndNot(surely, hn::Le(square, outer)), doubts, hn::Set(words, 1));
+        doubts = hn::Or(doubts, hn::AndNot(surely, hn::Le(square, outer)));
       });
-      sure = (bits_of(words, hn::Ne(doubts, hn::Zero(words))) << at & lanes) == 0;
+      sure = (bits_of(floats, doubts) << at & lanes) == 0;
     }
     for (Index i = 0; i < leaf.count && !sure; ++i)
       for (Index at = 0; at < leaf.count; at += static_cast<Index>(hn::Lanes(reals)))
@@ -403,7 +290,7 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     for (Index i = 0; i < max_lanes; ++i) neighbors[i] &= lanes;
   }
 
-  static constexpr SweepKernels table{hull, keep_overlapping, reached, gather, nearest, weigh, adjacency};
+  static constexpr SweepKernels table{nearest, weigh, adjacency};
 };
 
 }  // namespace

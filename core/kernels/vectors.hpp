@@ -77,6 +77,13 @@ HWY_INLINE std::size_t pack(Tag tag, hn::Mask<Reals> wanted, hn::Vec<Tag> values
   return hn::CountTrue(reals, wanted);
 }
 
+/// What the one distance function can lose of a gap, besides a share of it: the last place of a period, and
+/// what is too small to be squared.
+inline constexpr double least_gap = 0x1p-530;
+HWY_INLINE double rounding_along(const Space& space, std::size_t axis) {
+  return least_gap + (space.period(axis) < infinity ? space.period(axis) * 0x1p-50 : 0);
+}
+
 /// The kernels come in a shape for each of these, where `fixed_dim` is 0 for any other dimension.
 template <std::size_t fixed_dim, bool periodic>
 struct Metric {
@@ -99,16 +106,6 @@ struct Metric {
     };
     Vector sum = along(0);
     for (std::size_t axis = 1; axis < dim(space); ++axis) sum = hn::Add(sum, along(axis));
-    return sum;
-  }
-  /// The same between the first points of two blocks.
-  static HWY_INLINE double one_distance2(const Space& space, Block a, Block b) {
-    double sum = 0;
-    for (std::size_t axis = 0; axis < dim(space); ++axis) {
-      double gap = *a.axis(axis) - *b.axis(axis);
-      if constexpr (periodic) gap = std::min(std::abs(gap), space.period(axis) - std::abs(gap));
-      sum = axis == 0 ? gap * gap : sum + gap * gap;
-    }
     return sum;
   }
 };

@@ -28,8 +28,8 @@ std::span<const Index> Vicinity::nodes_in(const Hull& hull, const Queries& queri
   }
   std::size_t found = 0;
   for (Index at = 0; at < listed_; at += max_lanes)
-    for_each_lane(target_.sweeps().reached(target_.space(), {&boxes_[at], longest_list},
-                                           std::min<Index>(listed_ - at, max_lanes), queries, hull),
+    for_each_lane(target_.gathers().reached(target_.space(), {&boxes_[at], longest_list},
+                                            std::min<Index>(listed_ - at, max_lanes), queries, hull),
                   [&](Index lane) { found_[found++] = nodes_[at + lane]; });
   return found <= most_nodes ? std::span(found_.data(), found) : std::span(&root, 1);
 }
@@ -53,8 +53,8 @@ void Vicinity::list(double margin) {
   Index listed = 0;
   for (Index count = 1; count > 0; std::swap(open, next)) {
     target_.count_work(count);
-    const Index met = target_.sweeps().keep_overlapping(target_.space(), boxes, open, count,
-                                                        {&region_[0], &region_[dim]}, &nodes_[listed]);
+    const Index met = target_.gathers().keep_overlapping(target_.space(), boxes, open, count,
+                                                         {&region_[0], &region_[dim]}, &nodes_[listed]);
     listed += lists_the_rest_ ? count - met : 0;
     count = met;
     Index room = longest_list - listed - count;

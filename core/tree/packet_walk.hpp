@@ -22,7 +22,7 @@ class PacketWalk {
   void run() {
     if (!visit_own_place()) return;
     if (vicinity_ == nullptr) return visit_if_near(0);
-    target_.sweeps().hull(target_.space(), packet_, hull_);
+    target_.gathers().hull(target_.space(), packet_, hull_);
     for (const Index id : vicinity_->nodes_in(hull_, packet_)) visit_if_near(id);
   }
 
@@ -71,7 +71,7 @@ class PacketWalk {
   }
 
   void gather(Candidates own_leaf) {
-    const SweepKernels& kernels = target_.sweeps();
+    const GatherKernels& kernels = target_.gathers();
     kernels.hull(target_.space(), packet_, hull_);
     std::array<Chunk, Vicinity::most_nodes * chunks_in_a_leaf> chunks;
     Chunk* end = chunks.data();

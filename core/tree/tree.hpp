@@ -8,7 +8,7 @@
 #include "core/base/tuning.hpp"
 #include "core/base/work_meter.hpp"
 #include "core/geometry/space.hpp"
-#include "core/kernels/sweep.hpp"
+#include "core/kernels/gather.hpp"
 
 namespace netprune {
 
@@ -44,6 +44,7 @@ class Tree {
   explicit Tree(const TreeContext& context)
       : context_(context),
         kernels_(&kernels_for(context.space)),
+        gathers_(&gather_kernels_for(context.space)),
         sweeps_(&sweep_kernels_for(context.space)) {}
 
   [[nodiscard]] const TreeContext& context() const { return context_; }
@@ -53,6 +54,7 @@ class Tree {
     if (context_.meter != nullptr) context_.meter->add(steps);
   }
   [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
+  [[nodiscard]] const GatherKernels& gathers() const { return *gathers_; }
   [[nodiscard]] const SweepKernels& sweeps() const { return *sweeps_; }
   [[nodiscard]] std::size_t dim() const { return space().dim(); }
   [[nodiscard]] Index size() const { return static_cast<Index>(rows_.size()); }
@@ -165,6 +167,7 @@ class Tree {
 
   TreeContext context_;
   const Kernels* kernels_;
+  const GatherKernels* gathers_;
   const SweepKernels* sweeps_;
   std::size_t stride_ = 0;
   Buffer<double> coordinates_;
