@@ -43,7 +43,6 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   };
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, working, *original);
-  driver.refine(loose_core_eps);
   if (driver.bounds().upper == 0) {
     Result result = result_of(driver);
     add_nearest_centers(result, workspace, cloud.tree().all(), 0);
@@ -51,15 +50,16 @@ Result Analysis::cluster(const Requirement& require, double eps) {
     return result;
   }
 
+  const std::uint64_t seed = workspace.options().seed;
+  const ClusteringBound bound(working.family(), *original, driver.bounds(), seed);
+  driver.refine(loose_core_eps);
   // A tight bracket makes the guarantee certain, but it is dear, and the clusters nearly always meet it
   // without.
-  const std::uint64_t seed = workspace.options().seed;
-  for (bool tight = needs_neediest_location(cloud, working.family(), *original, driver.bounds(), seed);;
-       tight = true) {
+  for (bool tight = bound.needs_neediest_location(driver.bounds());; tight = true) {
     if (tight) driver.refine(core_eps);
     Result result = result_of(driver);
     const Bounds core = driver.bounds();
-    result.lower = clustering_lower_bound(cloud, working.family(), *original, core, seed);
+    result.lower = bound.lower(core);
     workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
     const Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
     result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));

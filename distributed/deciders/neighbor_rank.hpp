@@ -57,6 +57,9 @@ class KthNeighborDistance final : public Threshold {
   /// Collective. For the last rank: the least row of a query whose radius exceeds `distance2`, and all that
   /// have failed a test. The optimum does.
   Row first_beyond(double distance2);
+  /// Collective. For the last rank: the queries whose radii exceed `distance2`, as the optimum is known to.
+  /// Further tests look at those alone.
+  Selection keep_beyond(double distance2);
   /// Collective. The least row of a query whose radius is the optimum.
   Row witness();
 

@@ -5,10 +5,9 @@
 
 namespace netprune {
 
-double widest_radius2(const Communicator& comm, const Grouping& grouping, const std::vector<char>& left_out) {
+double widest_radius2(const Communicator& comm, const Grouping& grouping) {
   double widest = 0;
-  for (std::size_t piece = 0; piece < grouping.radii2.size(); ++piece)
-    if (left_out.empty() || left_out[piece] == 0) widest = std::max(widest, grouping.radii2[piece]);
+  for (const double radius2 : grouping.radii2) widest = std::max(widest, radius2);
   return comm.max(widest);
 }
 

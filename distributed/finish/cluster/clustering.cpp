@@ -61,7 +61,8 @@ Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, dou
   join_nearest(cloud, centers, tree.all(), space.within(aim), clustering);
 
   const std::vector<bool> meets = groups_meeting(cloud.comm(), clustering, family);
-  for (std::size_t piece = 0; piece < meets.size(); ++piece) clustering.radii2[piece] *= meets[piece] ? 1 : 0;
+  for (std::size_t piece = 0; piece < meets.size(); ++piece)
+    if (!meets[piece]) clustering.empty_piece(piece);
   Selection orphans = tree.where([&](Index location) { return !meets[clustering.piece_of[location]]; });
   subtract(centers, orphans);
 

@@ -13,28 +13,20 @@ constexpr std::int64_t few_locations = 256;
 /// If one in so many core radii is within this factor of the largest, any of those locations is needy enough.
 constexpr double nearly_tied = 1.05;
 constexpr std::int64_t tied_one_in = 32;
+/// The location that is hardest to serve nearly always has at least this share of the largest core radius.
+constexpr double needy_share = 0.8;
 
 Selection failing(const BallPredicate& ball, Selection selection, double radius2) {
   subtract(selection, ball.met(ball.target().tree(), selection, radius2));
   return selection;
 }
 
-/// Whether each of the asking locations has one within reach whose ball meets the requirement.
-bool all_served(const BallPredicate& ball, const Selection& asking, double radius2) {
-  const DistributedTree& cloud = ball.target();
-  const Tree& tree = cloud.tree();
-  Selection near = tree.all();
-  subtract(near, CenterHalo(cloud, tree, asking, radius2).uncovered(tree, near));
-  const auto servers = cloud.subset(tree.list(ball.met(tree, near, radius2)));
-  return cloud.comm().all(count_of(with_none_within(*servers, tree, asking, radius2, false)) == 0);
-}
-
 /// A few hundred locations of large core radius. They nearly always hold the one that is hardest to serve.
-Selection neediest(const BallPredicate& ball, Bounds core, std::uint64_t seed) {
+Selection neediest(const BallPredicate& ball, Selection needy, Bounds core, std::uint64_t seed) {
   const DistributedTree& cloud = ball.target();
   const Tree& tree = cloud.tree();
-  double radius = std::min(0.8 * core.upper, core.lower / nearly_tied);
-  Selection needy = failing(ball, tree.all(), cloud.space().within(radius));
+  double radius = std::min(needy_share * core.upper, core.lower / nearly_tied);
+  needy = failing(ball, std::move(needy), cloud.space().within(radius));
   for (std::int64_t count = cloud.comm().sum(count_of(needy)); count > few_locations;) {
     radius *= nearly_tied;
     Selection needier = failing(ball, needy, cloud.space().within(radius));
@@ -64,8 +56,23 @@ double least_serving_radius(Bounds core, Served&& served) {
 }
 
 double bound_from_some(const BallPredicate& ball, Bounds core, const Selection& asking) {
-  return least_serving_radius(
-      core, [&](double radius) { return all_served(ball, asking, ball.target().space().within(radius)); });
+  const DistributedTree& cloud = ball.target();
+  const Tree& tree = cloud.tree();
+  const double reach2 = cloud.space().within(core.upper);
+  const CenterHalo askers(cloud, tree, asking, reach2);
+  Selection near = tree.all();
+  subtract(near, askers.uncovered(tree, near));
+  const Tree candidates = tree.subset(tree.list(near));
+  std::vector<double> gaps2(candidates.size());
+  askers.visit_beyond(candidates, candidates.all(), -1, [&](Index i, double gap2) { gaps2[i] = gap2; });
+  // Each location that asks needs one within reach whose ball meets the requirement.
+  return least_serving_radius(core, [&](double radius) {
+    const double radius2 = cloud.space().within(radius);
+    const Selection servers =
+        ball.met(candidates, candidates.where([&](Index i) { return gaps2[i] <= radius2; }), radius2);
+    return cloud.comm().all(
+        count_of(CenterHalo(cloud, candidates, servers, radius2).uncovered(tree, asking)) == 0);
+  });
 }
 
 /// Only one location asks for a centre, so a test ends at the first that will do.
@@ -106,21 +113,24 @@ bool is_one_patch(const DistributedTree& cloud) { return cloud.size() <= cloud.c
 
 }  // namespace
 
-bool needs_neediest_location(const DistributedTree& cloud, const Family& family,
-                             const KthNeighborDistance& largest, Bounds core, std::uint64_t seed) {
-  return is_one_patch(cloud) || (!needs_few_locations(cloud, family, seed) &&
-                                 !needy_among_ties(cloud, largest.predicate(), core, seed));
+ClusteringBound::ClusteringBound(const Family& family, KthNeighborDistance& largest, Bounds core,
+                                 std::uint64_t seed)
+    : largest_(largest), cloud_(largest.predicate().target()), seed_(seed) {
+  if (!is_one_patch(cloud_) && needs_few_locations(cloud_, family, seed))
+    needy_ = largest.keep_beyond(cloud_.space().within(needy_share * core.lower));
 }
 
-double clustering_lower_bound(const DistributedTree& cloud, const Family& family,
-                              KthNeighborDistance& largest, Bounds core, std::uint64_t seed) {
-  const BallPredicate& ball = largest.predicate();
-  if (is_one_patch(cloud)) return bound_from_some(ball, core, cloud.tree().all());
-  if (needs_few_locations(cloud, family, seed))
-    return bound_from_some(ball, core, neediest(ball, core, seed));
-  const std::optional<Row> needy = needy_among_ties(cloud, ball, core, seed);
-  return bound_from_one(ball, core, needy ? *needy : largest.first_beyond(cloud.space().below(core.lower)),
-                        seed);
+bool ClusteringBound::needs_neediest_location(Bounds core) const {
+  return is_one_patch(cloud_) || (!needy_ && !needy_among_ties(cloud_, largest_.predicate(), core, seed_));
+}
+
+double ClusteringBound::lower(Bounds core) const {
+  const BallPredicate& ball = largest_.predicate();
+  if (is_one_patch(cloud_)) return bound_from_some(ball, core, cloud_.tree().all());
+  if (needy_) return bound_from_some(ball, core, neediest(ball, *needy_, core, seed_));
+  const std::optional<Row> needy = needy_among_ties(cloud_, ball, core, seed_);
+  return bound_from_one(ball, core, needy ? *needy : largest_.first_beyond(cloud_.space().below(core.lower)),
+                        seed_);
 }
 
 }  // namespace netprune

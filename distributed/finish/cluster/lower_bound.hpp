@@ -5,14 +5,23 @@
 
 namespace netprune {
 
-/// A location's core radius is the least at which its ball meets the requirement. `core` bounds the largest,
-/// which `largest` has been asked for. Returns a lower bound on the radius of any clustering: each location
-/// needs a centre within that radius, whose core radius is no larger.
-double clustering_lower_bound(const DistributedTree& cloud, const Family& family,
-                              KthNeighborDistance& largest, Bounds core, std::uint64_t seed);
+/// A location's core radius is the least at which its ball meets the requirement. Each location needs a
+/// centre within the radius of a clustering, whose core radius is no larger. In all calls `core` bounds the
+/// largest, which `largest` has been asked for.
+class ClusteringBound {
+ public:
+  /// It may spare the further tests of `largest` most of their work.
+  ClusteringBound(const Family& family, KthNeighborDistance& largest, Bounds core, std::uint64_t seed);
 
-/// Whether that bound, or the search on a small cloud, would gain from a narrower `core`.
-bool needs_neediest_location(const DistributedTree& cloud, const Family& family,
-                             const KthNeighborDistance& largest, Bounds core, std::uint64_t seed);
+  /// Whether the bound, or the search on a small set, would gain from a narrower `core`.
+  [[nodiscard]] bool needs_neediest_location(Bounds core) const;
+  [[nodiscard]] double lower(Bounds core) const;
+
+ private:
+  KthNeighborDistance& largest_;
+  const DistributedTree& cloud_;
+  std::uint64_t seed_;
+  std::optional<Selection> needy_;  ///< where balls are cheap to test, those of large core radius
+};
 
 }  // namespace netprune

@@ -1,200 +1,226 @@
-// improve_clustering(): the local search for clusters, on replicated patches of a large clustering.
-#include <numeric>
+// improve_clustering(): the local search for clusters, on patches around the worst of a large clustering.
+#include <unordered_map>
 
 #include "core/families/groups.hpp"
 #include "core/local_search/regroup.hpp"
-#include "distributed/comm/exchanges.hpp"
+#include "core/tree/union_find.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
-#include "distributed/steps/centers.hpp"
+#include "distributed/finish/cluster/rework.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {
 namespace {
 
-constexpr int most_patches = 3;
-/// A patch is searched only if the clusters outside it are within this share of the largest squared distance.
+constexpr int most_patch_rounds = 3;
+/// Patches are searched only if the clusters outside them are within this share of the largest squared
+/// distance.
 constexpr double worthwhile_share = 0.96;
+/// The search aims at this share of the largest radius outside the patches, which a later round may lower.
+constexpr double aimed_radius_share = 0.9;
 constexpr std::int64_t worst_clusters = 256;
 /// A patch has the clusters whose centres lie within a few rings, each this share of the worst radius wide,
-/// around one of the worst centres.
+/// around some of the worst centres.
 constexpr std::size_t rings = 4;
 constexpr double ring_share = 0.4;
 /// Dense places would flood a patch. So of the clusters under this share of the worst squared distance, it
 /// takes about as many as would fit there at that size.
 constexpr double tight_share = 1.0 / 16;
 
-/// What a centre's owner knows of its cluster, or a rank of its piece.
-struct Extent {
-  Index center = 0;
-  std::uint32_t urgency = worst_clusters * rings;  ///< the less, the sooner it is in a patch
-  double widest = 0;
-  std::int64_t locations = 0;
+/// The centre of one of the worst clusters.
+struct Seed {
+  double radius2;
+  Row row;
+  const double* point = nullptr;
+  Index patch = 0;  ///< the place of the first seed in it
+  int worker = 0;
 };
 
-/// A piece on its way to its centre's owner.
-struct Report {
-  Extent extent;
-  std::int64_t owner = 0;
-};
-
-/// Leaves one extent for each centre, in ascending order.
-void merge_pieces(Buffer<Extent>& extents) {
-  std::ranges::sort(extents, {}, &Extent::center);
-  std::size_t merged = 0;
-  for (const Extent piece : extents) {
-    if (merged == 0 || extents[merged - 1].center != piece.center)
-      extents[merged++] = {.center = piece.center};
-    Extent& cluster = extents[merged - 1];
-    cluster.widest = std::max(cluster.widest, piece.widest);
-    cluster.locations += piece.locations;
-  }
-  extents.resize(merged);
-}
-
+/// One round. The piece that has a cluster's centre is its chief, and speaks for the others.
 class Patcher {
  public:
-  Patcher(const DistributedTree& cloud, const Family& family, Grouping& clustering)
-      : cloud_(cloud), comm_(cloud.comm()), tree_(cloud.tree()), family_(family), clustering_(clustering) {}
+  Patcher(const DistributedTree& cloud, Grouping& clustering)
+      : cloud_(cloud),
+        comm_(cloud.comm()),
+        tree_(cloud.tree()),
+        clustering_(clustering),
+        mail_(tree_.dim()),
+        urgencies_(clustering.sizes.size(), unwanted) {}
 
-  /// For each piece, whether its cluster is in the patch.
-  [[nodiscard]] std::vector<char> choose() const {
-    std::vector<char> chosen(clustering_.centers.size(),
-                             cloud_.size() <= comm_.tuning().patch_points ? 1 : 0);
-    if (cloud_.size() <= comm_.tuning().patch_points) return chosen;
-    std::vector<Index> sizes(chosen.size(), 0);
-    for (const Index piece : clustering_.piece_of) ++sizes[piece];
-    Buffer<Extent> clusters;
-    clusters.reserve(2 * sizes.size());
+  /// Collective. Chooses patches with up to Tuning::patch_points locations between them, around the worst
+  /// clusters beyond `floor2`. Returns the largest squared distance outside them.
+  double choose(double floor2) {
+    if (cloud_.size() <= comm_.tuning().patch_points) {
+      seeds_.resize(1);
+      std::ranges::fill(urgencies_, 0);
+      fitting_ = 1;
+      total_ = cloud_.size();
+      return 0;
+    }
     std::vector<Report> reports;
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      if (sizes[i] == 0) continue;
-      const Address& center = clustering_.owners[i];
-      const Extent piece{.center = center.location, .widest = clustering_.radii2[i], .locations = sizes[i]};
-      if (center.rank == comm_.rank())
-        clusters.push_back(piece);
-      else
-        reports.push_back({piece, center.rank});
-    }
+    for (Index piece = 0; piece < urgencies_.size(); ++piece)
+      if (clustering_.sizes[piece] > 0 && !is_chief(piece))
+        reports.push_back(
+            {clustering_.owners[piece], clustering_.radii2[piece], clustering_.sizes[piece], piece});
+    const auto chief_of = [&](const Report& report) { return clustering_.piece_of[report.center.location]; };
     const auto hear = [&](const Mail<Report>& mail) {
-      for_each_record(mail, [&](const Report& report) { clusters.push_back(report.extent); });
-      merge_pieces(clusters);
-      const std::size_t end_of_patch = rank_clusters(clusters);
-      std::erase_if(clusters, [&](const Extent& cluster) { return cluster.urgency >= end_of_patch; });
+      for_each_record(mail, [&](const Report& report) {
+        double& radius2 = clustering_.radii2[chief_of(report)];
+        radius2 = std::max(radius2, report.radius2);
+        elsewhere_[chief_of(report)] += report.size;
+      });
+      find_seeds(floor2);
+      form_patches(rank_clusters());
     };
-    const auto in_patch = [&](Index center) -> char {
-      return std::ranges::binary_search(clusters, center, {}, &Extent::center) ? 1 : 0;
-    };
-    const auto verdicts = round_trip(
-        comm_, reports, [](const Report& report) { return static_cast<int>(report.owner); }, hear,
-        [&](const Report& report) { return in_patch(report.extent.center); });
-    for (std::size_t i = 0, answered = 0; i < sizes.size(); ++i) {
-      const Address& center = clustering_.owners[i];
-      if (sizes[i] > 0)
-        chosen[i] = center.rank == comm_.rank() ? in_patch(center.location) : verdicts[answered++];
-    }
-    return chosen;
+    const auto urgencies = round_trip(
+        comm_, reports, [](const Report& report) { return report.center.rank; }, hear,
+        [&](const Report& report) { return urgencies_[chief_of(report)]; });
+    for (std::size_t i = 0; i < reports.size(); ++i) urgencies_[reports[i].piece] = urgencies[i];
+    double outside = 0;
+    for (Index piece = 0; piece < urgencies_.size(); ++piece)
+      outside = std::max(outside, urgencies_[piece] < fitting_ ? 0 : clustering_.radii2[piece]);
+    return comm_.max(outside);
   }
 
-  /// Every rank makes the same search on a copy of the patch, and keeps its own part of the outcome.
-  void regroup_patch(const std::vector<char>& chosen, double floor) {
-    std::vector<Index> members;
-    std::vector<Center> addresses;
-    std::vector<Row> center_rows;
-    std::vector<char> bytes;
-    for (Index location = 0; location < tree_.size(); ++location) {
-      if (chosen[clustering_.piece_of[location]] == 0) continue;
-      members.push_back(location);
-      addresses.push_back({tree_.row(location), {comm_.rank(), location}});
-      center_rows.push_back(clustering_.centers[clustering_.piece_of[location]]);
-      put_sketch(bytes, *family_.sketches, location);
+  /// Collective. Each patch is searched by one rank, with its share of the work.
+  void search(const Family& family, double floor) {
+    std::vector<Index> pieces;
+    for (Index piece = 0; piece < urgencies_.size(); ++piece)
+      if (urgencies_[piece] < fitting_) pieces.push_back(piece);
+    std::vector<LocalPart> locals = local_parts_of(clustering_, std::move(pieces));
+    for (LocalPart& local : locals) {
+      local.task = seeds_[urgencies_[local.pieces.front()] / rings].patch;
+      local.worker = seeds_[local.task].worker;
     }
-    const Replica replica(comm_, tree_, members);
-    addresses = comm_.gather_all(addresses);
-    center_rows = comm_.gather_all(center_rows);
-    bytes = comm_.gather_all(bytes);
-    const Tree& patch = replica.tree();
-    const auto arrived = family_.sketches->blank();
-    for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) take_sketch(rest, *arrived);
-    const auto sketches =
-        merge_by_group(*arrived, patch.size(), [&](Index i) { return replica.place_of(addresses[i].row); });
-    std::vector<Index> center_of(patch.size());
-    std::vector<Center> address_of(patch.size());
-    for (std::size_t i = 0; i < addresses.size(); ++i) {
-      center_of[replica.place_of(addresses[i].row)] = replica.place_of(center_rows[i]);
-      address_of[replica.place_of(addresses[i].row)] = addresses[i];
-    }
-    if (!patch.empty()) regroup(patch, *sketches, center_of, floor, default_regroup_work);
-    for (std::size_t piece = 0; piece < chosen.size(); ++piece)
-      clustering_.radii2[piece] *= chosen[piece] != 0 ? 0 : 1;
-    for (const Index location : members) {
-      const Index place = replica.place_of(tree_.row(location));
-      Point member;
-      Point center;
-      patch.copy_point(place, member.data());
-      patch.copy_point(center_of[place], center.data());
-      const Center& chief = address_of[center_of[place]];
-      clustering_.add_member(location, clustering_.add_piece(chief.row, chief.owner),
-                             tree_.space().distance2(member.data(), center.data()));
-    }
+    const Buffer<Index> locations = withdraw(clustering_, locals);
+    std::vector<Index> center_of;
+    rework(
+        cloud_, family, clustering_, locals,
+        [&](LocalPart& local, NamedMembers& named) {
+          named.take(cloud_, local.locations, family.sketches.get());
+        },
+        [&](const Assignment&, NamedMembers& named) {
+          return std::span(center_of = regrouped(named, floor));
+        });
   }
 
  private:
-  /// The squared distance that only the worst clusters of all ranks exceed.
-  [[nodiscard]] double worst_radius2(const Buffer<Extent>& clusters) const {
-    Buffer<Observation> radii;
-    radii.reserve(clusters.size());
-    for (const Extent& cluster : clusters) radii.push_back({cluster.widest, 1});
-    const std::int64_t count = comm_.sum(std::ssize(radii));
-    return count > worst_clusters ? select_kth(comm_, radii, count - worst_clusters) : -1;
+  /// The less its urgency, the sooner a cluster is in a patch.
+  static constexpr std::uint16_t unwanted = worst_clusters * rings;
+
+  struct Report {
+    Address center;
+    double radius2;
+    Index size;
+    Index piece;
+  };
+
+  [[nodiscard]] bool is_chief(Index piece) const {
+    const Address center = clustering_.owners[piece];
+    return center.rank == comm_.rank() && clustering_.piece_of[center.location] == piece;
   }
 
-  /// Sets the urgencies of this rank's clusters, and returns the first that does not fit the patch.
-  std::size_t rank_clusters(Buffer<Extent>& clusters) const {
-    const double bad = worst_radius2(clusters);
-    struct Worst {
-      double widest;
-      Row row;
-    };
-    std::vector<Index> locations;
-    std::vector<Index> own_worst;
-    std::vector<Worst> worst;
-    for (const Extent& cluster : clusters) {
-      locations.push_back(cluster.center);
-      if (cluster.widest <= bad) continue;
-      own_worst.push_back(cluster.center);
-      worst.push_back({cluster.widest, tree_.row(cluster.center)});
+  /// The worst comes first.
+  void find_seeds(double floor2) {
+    std::vector<Index> chiefs;
+    std::vector<Observation> radii;
+    for (Index piece = 0; piece < urgencies_.size(); ++piece) {
+      if (clustering_.radii2[piece] <= floor2 || !is_chief(piece)) continue;
+      chiefs.push_back(piece);
+      radii.push_back({clustering_.radii2[piece], 1});
     }
-    const Replica seeds(comm_, tree_, own_worst);
-    worst = comm_.gather_all(worst);
-    std::ranges::sort(worst, {}, [](const Worst& one) { return std::pair(-one.widest, one.row); });
+    const std::int64_t count = comm_.sum(std::ssize(radii));
+    const double bad = count > worst_clusters ? select_kth(comm_, radii, count - worst_clusters) : floor2;
+    for (const Index piece : chiefs)
+      if (clustering_.radii2[piece] > bad)
+        mail_.add(0, tree_.block(clustering_.owners[piece].location),
+                  {clustering_.radii2[piece], clustering_.centers[piece]});
+    mail_.replicate(comm_);
+    mail_.for_each(
+        [&](int, const double* point, const Seed& seed) { seeds_.emplace_back(seed).point = point; });
+    std::ranges::sort(seeds_, {}, [](const Seed& seed) { return std::pair(-seed.radius2, seed.row); });
+    if (!seeds_.empty()) ring_ = ring_share * tree_.space().distance(seeds_.front().radius2);
+  }
+
+  /// Gives the chiefs near the seeds their urgencies, and returns the locations that have each.
+  std::vector<std::int64_t> rank_clusters() {
     const Space& space = tree_.space();
+    const double reach2 = space.below(ring_ * rings);
+    Selection near = tree_.all();
+    subtract(near, CenterHalo(make_tree(tree_.context(), mail_.points()), reach2).uncovered(tree_, near));
+    const std::vector<Index> locations = tree_.list(tree_.where(
+        near, [&](Index i) { return clustering_.centers[clustering_.piece_of[i]] == tree_.row(i); }));
     const Tree centers = tree_.subset(locations);
-    std::vector<std::int64_t> sizes(worst_clusters * rings, 0);
-    for (std::size_t place = 0; place < worst.size(); ++place) {
-      const double ring = ring_share * space.distance(worst.front().widest);
-      Point seed;
-      seeds.tree().copy_point(seeds.place_of(worst[place].row), seed.data());
-      centers.for_each_within(seed.data(), space.below(ring * rings), [&](Index i, double distance2) {
-        Extent& cluster = clusters[i];
-        if (cluster.urgency < sizes.size() || cluster.locations > comm_.tuning().patch_points / 4) return;
-        if (unit_interval(draw(0, centers.row(i))) * tight_share * worst.front().widest > cluster.widest)
+    std::vector<std::int64_t> sizes(unwanted, 0);
+    for (std::size_t place = 0; place < seeds_.size(); ++place) {
+      centers.for_each_within(seeds_[place].point, reach2, [&](Index i, double distance2) {
+        const Index piece = clustering_.piece_of[locations[i]];
+        if (urgencies_[piece] != unwanted ||
+            unit_interval(draw(0, centers.row(i))) * tight_share * seeds_.front().radius2 >
+                clustering_.radii2[piece])
           return;
-        cluster.urgency = static_cast<std::uint32_t>(
-            place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring)));
-        sizes[cluster.urgency] += cluster.locations;
+        const std::int64_t size = clustering_.sizes[piece] + elsewhere_[piece];
+        if (size > comm_.tuning().patch_points / 4) return;
+        urgencies_[piece] = static_cast<std::uint16_t>(
+            place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring_)));
+        sizes[urgencies_[piece]] += size;
       });
     }
     comm_.reduce_each(std::span(sizes), std::plus<>());
-    std::partial_sum(sizes.begin(), sizes.end(), sizes.begin());
-    return static_cast<std::size_t>(std::ranges::upper_bound(sizes, comm_.tuning().patch_points) -
-                                    sizes.begin());
+    return sizes;
+  }
+
+  /// Seeds whose rings overlap share a patch, and the patches are dealt out by size.
+  void form_patches(const std::vector<std::int64_t>& sizes) {
+    while (fitting_ < seeds_.size() * rings && total_ + sizes[fitting_] <= comm_.tuning().patch_points)
+      total_ += sizes[fitting_++];
+    UnionFind patches(seeds_.size());
+    const double overlap2 = tree_.space().within(2 * ring_ * rings);
+    for (Index place = 0; place * rings < fitting_; ++place)
+      for (Index earlier = 0; earlier < place; ++earlier)
+        if (tree_.space().distance2(seeds_[place].point, seeds_[earlier].point) <= overlap2)
+          patches.join(place, earlier);
+    std::vector<std::int64_t> loads(seeds_.size(), 0);
+    for (Index urgency = 0; urgency < fitting_; ++urgency)
+      loads[seeds_[urgency / rings].patch = patches.find(urgency / rings)] += sizes[urgency];
+    for (std::int64_t place = 0, dealt = 0; place < std::ssize(seeds_); dealt += loads[place++])
+      seeds_[place].worker = static_cast<int>((dealt + loads[place] / 2) * comm_.size() / (total_ + 1));
+  }
+
+  /// For each member of a patch, the member that is its new centre.
+  [[nodiscard]] std::vector<Index> regrouped(const NamedMembers& named, double floor) const {
+    // A tree's order follows that of its input, which must not depend on the ranks.
+    const std::vector<Index> order = named.by_row();
+    NamedMembers sorted;
+    for (const Index i : order) sorted.add(named, i, tree_.dim());
+    std::vector<Index> sorted_places;
+    const Tree patch = make_tree(tree_.context(), sorted.points, {}, {}, &sorted_places);
+    std::vector<Index> places(order.size());
+    for (Index i = 0; i < order.size(); ++i) places[order[i]] = sorted_places[i];
+    std::vector<Index> members(places.size());
+    std::unordered_map<Row, Index> center_places;
+    for (Index i = 0; i < places.size(); ++i) {
+      members[places[i]] = i;
+      if (named.names[i].row == named.center_rows[i]) center_places[named.center_rows[i]] = places[i];
+    }
+    std::vector<Index> center_of(places.size());
+    for (Index i = 0; i < places.size(); ++i) center_of[places[i]] = center_places.at(named.center_rows[i]);
+    regroup(patch, *merge_by_group(*named.sketches, places.size(), [&](Index i) { return places[i]; }),
+            center_of, floor, default_regroup_work * patch.size() / total_);
+    for (Index& place : places) place = members[center_of[place]];
+    return places;
   }
 
   const DistributedTree& cloud_;
   const Communicator& comm_;
   const Tree& tree_;
-  const Family& family_;
   Grouping& clustering_;
+  std::unordered_map<Index, std::int64_t> elsewhere_;  ///< by chief, the locations of the other pieces
+  PointMail<Seed> mail_;
+  std::vector<Seed> seeds_;
+  double ring_ = 0;
+  std::vector<std::uint16_t> urgencies_;  ///< of the pieces
+  std::size_t fitting_ = 0;               ///< the first urgency that is left out
+  std::int64_t total_ = 0;                ///< locations in the patches
 };
 
 }  // namespace
@@ -202,15 +228,14 @@ class Patcher {
 double improve_clustering(const DistributedTree& cloud, const Family& family, Grouping& clustering,
                           double floor) {
   const Space& space = cloud.space();
-  Patcher patcher(cloud, family, clustering);
   double widest = widest_radius2(cloud.comm(), clustering);
-  for (int patch = 0; patch < most_patches && space.distance(widest) > 1.005 * floor; ++patch) {
-    const std::vector<char> chosen = patcher.choose();
-    const double outside = widest_radius2(cloud.comm(), clustering, chosen);
+  for (int round = 0; round < most_patch_rounds && space.distance(widest) > 1.005 * floor; ++round) {
+    Patcher patcher(cloud, clustering);
+    const double outside = patcher.choose(space.within(floor));
     if (outside > worthwhile_share * widest) break;
-    patcher.regroup_patch(chosen, std::max(floor, 0.9 * space.distance(outside)));
+    patcher.search(family, std::max(floor, aimed_radius_share * space.distance(outside)));
     widest = widest_radius2(cloud.comm(), clustering);
-    if (widest > outside) break;  // The search could not bring this patch down to the rest.
+    if (widest > outside) break;  // The search could not bring these patches down to the rest.
   }
   return widest;
 }
