@@ -7,24 +7,15 @@
 #include <fmt/format.h>
 
 #include "distributed/deciders/neighbor_rank.hpp"
+#include "distributed/finish/ball/ball.hpp"
 #include "distributed/finish/ball/peel.hpp"
 #include "distributed/finish/ball/search.hpp"
-#include "distributed/steps/select.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
 
 namespace netprune {
 namespace {
-
-/// The search over cells grows exponentially with the dimension, and is quick up to this.
-constexpr std::size_t searchable_dim = 3;
-
-struct Ball {
-  Point center{};
-  double radius = infinity;
-  Row row = no_row;  ///< the row at the centre, if it is known to have one
-};
 
 BallPredicate predicate_of(const WorkingSet& working) {
   return BallPredicate::meeting(working.first(), working.family(), true);
@@ -33,26 +24,6 @@ BallPredicate predicate_of(const WorkingSet& working) {
 Ball best_ball(const DistributedTree& cloud, const Tree& candidates, KthNeighborDistance& search) {
   const Row row = search.witness();
   return {point_named(cloud.comm(), candidates, row), cloud.space().distance(search.optimum2()), row};
-}
-
-Ball ball_around(const WorkingSet& working, const Point& center) {
-  const DistributedTree& cloud = working.first();
-  const Tree one =
-      make_tree(cloud.context(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
-  KthNeighborDistance search(one, BallPredicate::meeting(cloud, working.family(), false), 1);
-  return {center, cloud.space().distance(search.optimum2())};
-}
-
-Ball best_of_sample(const WorkingSet& working, double eps, std::uint64_t seed) {
-  const DistributedTree& cloud = working.first();
-  const Tree& tree = cloud.tree();
-  const BallPredicate predicate = predicate_of(working);
-  const Tree sample = tree.subset(
-      sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), predicate.affordable_sample(), seed));
-  const Row row = KthNeighborDistance(sample, predicate, 1).nearly_first(eps / 8);
-  Ball ball = ball_around(working, point_named(cloud.comm(), sample, row));
-  ball.row = row;
-  return ball;
 }
 
 /// Each search either finds a smaller ball, which is quick, or raises the lower bound, which is the slower
@@ -73,7 +44,7 @@ void search_cells(const Workspace& workspace, const WorkingSet& working, Driver&
     if (center ? found.radius >= best.radius : radius <= lower)
       return workspace.warn("the coordinates have too few digits left to place the ball's centre within eps");
     if (center)
-      best = found;
+      best = climb(working, found, eps);
     else
       lower = radius;
     driver.record(radius, {lower, best.radius});
@@ -123,6 +94,7 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   if (centered_on_a_row) driver.refine(0);
   Ball best = centered_on_a_row ? best_ball(cloud, cloud.tree(), *original)
                                 : best_of_sample(working, eps, workspace.options().seed);
+  if (!centered_on_a_row) best = climb(working, best, eps);
   double lower = driver.bounds().lower / 2;
   search_cells(workspace, working, driver, eps, best, lower);
 

@@ -1,43 +1,50 @@
-// The kernel that adds one point's weight to all the cells of a small grid that have it within reach.
+// The kernel that adds points' weights to all the cells of a small grid that have them within reach.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <limits>
-
-#include "core/geometry/space.hpp"
+#include <span>
+#include <vector>
 
 namespace netprune {
 
 inline constexpr std::size_t splat_axes = 3;
-inline constexpr std::size_t splat_side = 32;
 
 /// A sum stops at the largest value, so the order of its terms cannot matter.
 using SmallSum = std::uint16_t;
 inline constexpr SmallSum largest_sum = std::numeric_limits<SmallSum>::max();
 
-struct SplatGrid {
-  /// Along each axis, cell i reaches from wall i to wall i + 1. Walls past the last cell repeat its end.
-  std::array<std::array<double, splat_side + 1>, splat_axes> walls{};
-  std::array<std::size_t, splat_axes> cells{1, 1, 1};
-  std::array<double, splat_axes> periods{infinity, infinity, infinity};
+/// The squared gaps from a point to the cells around it along one axis, for each position within its own
+/// cell. They are rounded down, so a few cells just out of reach count too.
+struct Stencil {
+  static constexpr int position_bits = 6;
+  static constexpr int steps_in_reach = 8192;
+  /// How far a point or a wall may be from where it is thought to be, in cells.
+  static constexpr double tolerance = 1.0 / 256;
+  /// The most sums that are written at once. A ball is seldom wider.
+  static constexpr int lanes = 16;
 
-  /// The first axis always has room for stamp_side cells.
-  [[nodiscard]] std::size_t place(std::size_t x, std::size_t y, std::size_t z) const {
-    return (z * cells[1] + y) * splat_side + x;
+  /// `reach` is in cells.
+  explicit Stencil(double reach);
+
+  /// Indexed by how many cells ahead of the point's own, from -arm to arm + lanes.
+  [[nodiscard]] const std::int16_t* gaps2(int position) const {
+    return &steps[(position & ((1 << position_bits) - 1)) * (2 * arm + 1 + lanes) + arm];
   }
-  [[nodiscard]] std::size_t places() const { return place(0, 0, cells[2]); }
+
+  int arm;  ///< the most cells that a point reaches on each side
+  std::vector<std::int16_t> steps;
+  std::vector<int> arms_in_plane;  ///< the same, so many planes away
 };
 
-/// Squared distances are rounded down to multiples of reach / stamp_steps, so a few cells just out of reach
-/// count too.
-inline constexpr int splat_steps = 8192;
+struct SplatPoint {
+  std::array<int, splat_axes> position;  ///< from the grid's corner, in cells with Stencil::position_bits
+  SmallSum weight;
+};
 
-/// The point has stamp_axes coordinates, and `steps_per_distance2` is stamp_steps / reach.
-using Splat = void (*)(const SplatGrid&, const double* point, double steps_per_distance2, SmallSum weight,
-                       SmallSum* sums);
-
-/// For the best instruction set that Highway may use now. All give the same sums.
-Splat splat_kernel();
+/// Each line of `sums` has room for Stencil::lanes more than its cells, which end up with any values.
+void splat(const Stencil& stencil, std::array<int, splat_axes> cells, std::span<const SplatPoint> points,
+           SmallSum* sums);
 
 }  // namespace netprune

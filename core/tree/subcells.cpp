@@ -1,58 +1,70 @@
 #include "core/tree/subcells.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 namespace netprune {
 
-Subcells::Subcells(const Space& space, Box cell, double side) : dim_(space.dim()) {
+Subcells::Subcells(const Space& space, Box cell, double side) : dim_(space.dim()), side_(side) {
   for (std::size_t axis = 0; axis < dim_; ++axis) {
-    const double low = low_[axis] = cell.low[axis];
-    const double end = end_[axis] = next_up(cell.high[axis]);
-    const double parts = std::clamp<double>(std::ceil((end - low) / side), 1, splat_side);
-    grid_.cells[axis] = static_cast<std::size_t>(parts);
-    grid_.periods[axis] = space.period(axis);
-    grid_.walls[axis].fill(end);
-    for (std::size_t i = 0; i < grid_.cells[axis]; ++i)
-      grid_.walls[axis][i] = std::min(end, low + (end - low) * (static_cast<double>(i) / parts));
+    low_[axis] = cell.low[axis];
+    end_[axis] = next_up(cell.high[axis]);
+    cells_[axis] = std::max(1, static_cast<int>(std::ceil((end_[axis] - low_[axis]) / side)));
   }
 }
 
-void Subcells::weigh(const Tree& tree, double radius2, Weight unit, std::vector<SmallSum>& out) const {
-  // Each line of sums fills one line of the cache.
-  const auto sums = hwy::AllocateAligned<SmallSum>(places());
-  if (!sums) throw std::bad_alloc();
-  std::fill_n(sums.get(), places(), 0);
-  const Splat splat = splat_kernel();
-  const double steps_per_distance2 = splat_steps / radius2;
-  const auto add = [&](Index location) {
-    tree.count_work(1);
-    std::array<double, splat_axes> point{};
-    tree.copy_point(location, point.data());
-    const Weight units = unit == 1 ? tree.weight(location) : (tree.weight(location) - 1) / unit + 1;
-    splat(grid_, point.data(), steps_per_distance2,
-          static_cast<SmallSum>(std::min<Weight>(units, largest_sum)), sums.get());
-  };
+bool Subcells::can_weigh(const Space& space, Box cell, double side, double radius2) {
+  for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+    const double period = space.period(axis);
+    const double largest = period < infinity ? period : std::max(-cell.low[axis], cell.high[axis]);
+    if (largest * 0x1p-48 > Stencil::tolerance * side ||
+        cell.high[axis] - cell.low[axis] + 2 * std::sqrt(radius2) + side > period)
+      return false;
+  }
+  return true;
+}
+
+void Subcells::weigh(const Tree& tree, double radius2, const Stencil& stencil, Weight unit,
+                     std::vector<SmallSum>& out) const {
+  const std::size_t stride = cells_[0] + Stencil::lanes;
+  std::vector<SmallSum> sums(stride * cells_[1] * cells_[2], 0);
+  const double scale = (1 << Stencil::position_bits) / side_;
+  const int before = (stencil.arm + 1) << Stencil::position_bits;  // With this added, a cast rounds down.
+  std::array<SplatPoint, max_lanes> points{};
   tree.for_each_leaf_near(hull(), radius2, [&](const Node& leaf) {
+    std::size_t count = 0;
+    const auto add = [&](Index lane) {
+      for (std::size_t axis = 0; axis < dim_; ++axis) {
+        const double middle = (low_[axis] + end_[axis]) / 2;
+        const double offset = tree.space().step(axis, middle, tree.axis(axis)[leaf.begin + lane]);
+        points[count].position[axis] =
+            static_cast<int>((offset + (middle - low_[axis])) * scale + before) - before;
+      }
+      const Weight weight = tree.weight(leaf.begin + lane);
+      points[count++].weight =
+          static_cast<SmallSum>(std::min<Weight>(unit == 1 ? weight : (weight - 1) / unit + 1, largest_sum));
+    };
     for_each_lane(
         tree.kernels().touch_within(tree.space(), tree.block(leaf.begin), leaf.lanes(), hull(), radius2),
-        [&](Index lane) { add(leaf.begin + lane); });
+        add);
+    tree.count_work(static_cast<std::int64_t>(count));
+    splat(stencil, cells_, std::span(points).first(count), sums.data());
   });
-  out.insert(out.end(), sums.get(), sums.get() + places());
+  for (auto line = sums.begin(); line != sums.end(); line += stride)
+    out.insert(out.end(), line, line + cells_[0]);
 }
 
 void Subcells::append_heavy(const SmallSum* sums, SmallSum least, std::vector<double>& corners) const {
-  for (std::size_t place = places(); place-- > 0;) {
-    if (sums[place] < least) continue;
-    const std::size_t line = place / splat_side;
-    const std::array part{place % splat_side, line % grid_.cells[1], line / grid_.cells[1]};
-    const auto wall = [&](std::size_t axis, std::size_t offset) {
-      return grid_.walls[axis][part[axis] + offset];
-    };
-    bool empty = false;
-    for (std::size_t axis = 0; axis < dim_; ++axis) empty = empty || wall(axis, 0) == wall(axis, 1);
-    if (empty) continue;
-    for (std::size_t axis = 0; axis < dim_; ++axis) corners.push_back(wall(axis, 0));
-    for (std::size_t axis = 0; axis < dim_; ++axis) corners.push_back(next_down(wall(axis, 1)));
+  for (int line = cells_[1] * cells_[2]; line-- > 0;) {
+    const std::span row(sums + std::ptrdiff_t{line} * cells_[0], cells_[0]);
+    SmallSum most = 0;
+    for (const SmallSum sum : row) most = std::max(most, sum);
+    for (int x = most < least ? 0 : cells_[0]; x-- > 0;) {
+      const std::array part{x, line % cells_[1], line / cells_[1]};
+      bool wanted = row[x] >= least;
+      for (std::size_t axis = 0; axis < dim_ && wanted; ++axis) wanted = wall(axis, part[axis]) < end_[axis];
+      if (!wanted) continue;
+      for (std::size_t axis = 0; axis < dim_; ++axis) corners.push_back(wall(axis, part[axis]));
+      for (std::size_t axis = 0; axis < dim_; ++axis)
+        corners.push_back(next_down(wall(axis, part[axis] + 1)));
+    }
   }
 }
 

@@ -66,6 +66,22 @@ bool one_location_covers(const Tree& target, Box box, double radius2) {
                                        box, radius2) != 0;
 }
 
+Weight weight_near(const Tree& target, Box box, double radius2, Weight enough, Index id) {
+  if (enough <= 0 || target.space().min_distance2(box, target.box(id)) > radius2) return 0;
+  target.count_work(1);
+  if (target.box(id).low == box.low) return target.node_weight(id);
+  const Node& node = target.node(id);
+  if (!node.leaf()) {
+    const Weight left = weight_near(target, box, radius2, enough, id + 1);
+    return left + weight_near(target, box, radius2, enough - left, node.right);
+  }
+  Weight weight = 0;
+  for_each_lane(
+      target.kernels().touch_within(target.space(), target.block(node.begin), node.lanes(), box, radius2),
+      [&](Index lane) { weight += target.weight(node.begin + lane); });
+  return weight;
+}
+
 void weigh_within(const Tree& target, double radius2, Packet& packet) {
   const auto enter = [&](Index id, Lanes lanes) {
     const Lanes whole = enclosing(target, packet, id, lanes, radius2);

@@ -103,13 +103,22 @@ Selection BallTester::meeting(const Tree& queries, const Selection& selection, Q
 
 Selection BallTester::weighing_enough(const Tree& queries, Selection selection, QueryRadii radius2) const {
   const Weight least = *family_.least;
-
-  const auto settles = [&](Index node) {
-    return &queries == &target_.tree() && queries.node_weight(node) >= least &&
-           queries.space().max_distance2(queries.box(node), queries.box(node)) <= radius2.widest &&
-           radius2.each.empty();
-  };
   Selector short_of_it(queries);
+  // Within one set, a small and heavy node meets it by itself, and a wide and light one may fail as a whole.
+  const auto settles = [&](Index id) {
+    if (&queries != &target_.tree() || !radius2.each.empty()) return false;
+    const Box box = queries.box(id);
+    const double width2 = queries.space().max_distance2(box, box);
+    if (queries.node_weight(id) >= least) return width2 <= radius2.widest;
+    if (queries.node_weight(id) > least / 2 || queries.node(id).leaf() || width2 < 64 * radius2.widest ||
+        !target_.top_tree().ranks_near(box, radius2.widest).empty() ||
+        weight_near(queries, box, radius2.widest, least) >= least)
+      return false;
+    for (Index under = id; under < selection.size() && queries.node(under).begin < queries.node(id).end;
+         ++under)
+      selection[under] = 0;
+    return true;
+  };
   weigh_balls(target_, queries, selection, radius2, least, settles,
               [&](Index query, Weight) { short_of_it.add(query); });
   subtract(selection, short_of_it.take());

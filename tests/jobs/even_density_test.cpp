@@ -52,6 +52,19 @@ TEST(SmallestBall, FindsAHollowInAnEvenDensity) {
   }
 }
 
+// The best ball around a point has the radius sqrt(2), and that around the middle of an edge sqrt(5) / 2.
+TEST(SmallestBall, LeavesThePointsOfALattice) {
+  Scene scene{"lattice", {.dim = 3}};
+  for (int row = 0; row < 16 * 16 * 16; ++row)
+    for (const int x : {row % 16, row / 16 % 16, row / 256}) scene.first.coordinates.push_back(x);
+  Trial trial{scene, {.job = Job::smallest_ball, .family = count_at_least(10), .eps = 0.1}};
+  trial.conditions.tuning.sample_points = 256;
+  const Outcome outcome = run(trial);
+  EXPECT_LE(outcome.result.lower, std::sqrt(5.0) / 2);
+  EXPECT_LE(outcome.result.value, 1.02 * std::sqrt(5.0) / 2);
+  if (my_rank() == 0) expect_same(trial, outcome, run(trial, MPI_COMM_SELF), "on one rank");
+}
+
 // The working set is too coarse here for recentring to gain as much.
 TEST(KCenter, CoversFilledSpaceWithALattice) {
   for (const std::size_t dim : {1, 2, 3}) {

@@ -13,10 +13,16 @@ namespace {
 /// The sieve's parts are this many margins wide, at which an even density rules out nearly all of them.
 constexpr double margins_for_each_part = 3;
 constexpr double finest_part = 1.0 / 16;
+/// Around surfaces and clumps, parts that are wider by this factor rule out most places at a third of the
+/// cost.
+constexpr double coarseness = 7.0 / 3;
+/// In a smaller cell the sieve would see each point too many times, and a larger one's sums leave the cache.
+constexpr double fewest_parts_across = 32;
+constexpr double most_parts_across = 80;
 /// A place is dense if a ball that is larger by this share of the radius passes there.
 constexpr double probe_extent = 0.5;
-/// A cell in the sieve takes the room of this many in a batch, since all its parts may come back.
-constexpr std::size_t room_for_sieving = 256;
+/// So many parts in the sieve take the room of one cell in a batch, since few of them come back.
+constexpr std::size_t parts_for_a_cell = 128;
 
 /// A cell is a box of doubles, and stands for the reals from its lower corner to just past its upper. It is
 /// dropped if a ball that holds all the balls centred in it fails. Each rank works depth first through the
@@ -31,7 +37,9 @@ class BallSearch {
         dim_(space_.dim()),
         radius_(radius),
         margin_(margin),
-        sieve_(tester, outer_radius2(0), std::max(margins_for_each_part * margin / radius, finest_part)) {}
+        fineness_(std::max(margins_for_each_part * margin / radius, finest_part)),
+        fine_{{tester, outer_radius2(0), fineness_}},
+        coarse_{{tester, outer_radius2(0), coarseness * fineness_}} {}
 
   std::optional<Point> run() {
     std::vector<double> root = tester_.target().top_tree().bounding_box();
@@ -41,7 +49,7 @@ class BallSearch {
         std::tie(root[axis], root[dim_ + axis]) = std::pair(0, next_down(space_.period(axis)));
     }
     if (comm_.leads()) stack_ = root;
-    for (; comm_.any(!stack_.empty() || !dense_.empty()); ++steps_) step();
+    for (; comm_.any(!stack_.empty() || !fine_.cells.empty() || !coarse_.cells.empty()); ++steps_) step();
     if (found_.empty()) return std::nullopt;
     Point center{};
     place_center(found_.data(), center.data());
@@ -49,20 +57,20 @@ class BallSearch {
   }
 
  private:
+  /// Cells that wait for a sieve.
+  struct Queue {
+    BallSieve sieve;
+    std::deque<double> cells{};
+  };
+
   /// Returns how far the cell reaches from the centre, which is a point that users can name.
   double place_center(const double* cell, double* center) const {
     Point high;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       high[axis] = next_up(cell[dim_ + axis]);
       center[axis] = (cell[axis] + high[axis]) / 2;
-      if (std::abs(center[axis]) < 0x1p-480) center[axis] = 0;
     }
-    space_.project(center);
-    if (space_.sphere()) {
-      std::array<double, 2> degrees{};
-      space_.restore(center, degrees.data());
-      space_.embed(degrees.data(), center);
-    }
+    make_nameable(space_, center);
     return space_.distance(space_.max_distance2({center, center}, {cell, high.data()}));
   }
 
@@ -107,14 +115,23 @@ class BallSearch {
     return batch;
   }
 
-  /// Moves the cells that are dense throughout from `passed` to the sieve's queue. In thinner places, and
-  /// near surfaces, a few more halvings are quicker.
-  void set_dense_cells_aside(const Batch& batch, std::vector<bool>& passed) {
+  [[nodiscard]] bool suits_the_sieves(Box cell) const {
+    double widest = 0;
+    for (std::size_t axis = 0; axis < dim_; ++axis)
+      widest = std::max(widest, cell.high[axis] - cell.low[axis]);
+    const double parts = widest / fine_.sieve.side();
+    return parts > fewest_parts_across && parts <= most_parts_across && fine_.sieve.can_take(cell) &&
+           coarse_.sieve.can_take(cell);
+  }
+
+  /// Moves the cells of a suitable size from `passed` to the fine sieve if they are dense throughout, and to
+  /// the coarse one if in part. In thinner places a few more halvings are quicker.
+  void set_aside_for_sieving(const Batch& batch, std::vector<bool>& passed) {
     std::vector<std::size_t> suited;
     std::vector<double> probes;
     for (std::size_t i = 0; i < passed.size(); ++i) {
       const Box box = box_of(&batch.cells[2 * dim_ * i]);
-      if (!passed[i] || !sieve_.suits(box)) continue;
+      if (!passed[i] || !suits_the_sieves(box)) continue;
       suited.push_back(i);
       for (std::size_t corner = 0; corner >> dim_ == 0; ++corner)
         for (std::size_t axis = 0; axis < dim_; ++axis)
@@ -124,27 +141,28 @@ class BallSearch {
     const std::vector<bool> dense =
         test(probes, std::vector<double>(probes.size() / dim_, probe_extent * radius_));
     for (std::size_t i = 0; i < suited.size(); ++i) {
-      if (!std::all_of(dense.begin() + (i << dim_), dense.begin() + ((i + 1) << dim_), std::identity()))
-        continue;
-      std::copy_n(&batch.cells[2 * dim_ * suited[i]], 2 * dim_, std::back_inserter(dense_));
+      const auto places = std::count(dense.begin() + (i << dim_), dense.begin() + ((i + 1) << dim_), true);
+      if (places == 0) continue;
+      Queue& queue = places >> dim_ != 0 ? fine_ : coarse_;
+      std::copy_n(&batch.cells[2 * dim_ * suited[i]], 2 * dim_, std::back_inserter(queue.cells));
       passed[suited[i]] = false;
     }
   }
 
-  /// Takes a few at a time, since a heavy part of one may end the search.
-  void sieve_dense_cells(Mail<double>& mail) {
+  /// Takes a few at a time, and none while many parts wait, since one of those may end the search.
+  void sieve_some(Queue& queue, Mail<double>& mail) {
     const std::size_t width = 2 * dim_;
     std::vector<double> cells;
-    for (std::size_t used = 0; !dense_.empty() && used < room();) {
-      cells.insert(cells.end(), dense_.begin(), dense_.begin() + width);
-      dense_.erase(dense_.begin(), dense_.begin() + width);
-      if (worth_testing(&cells[cells.size() - width]))
-        used += room_for_sieving;
+    for (std::size_t used = stack_.size() / width; !queue.cells.empty() && used < room();) {
+      cells.insert(cells.end(), queue.cells.begin(), queue.cells.begin() + width);
+      queue.cells.erase(queue.cells.begin(), queue.cells.begin() + width);
+      if (const double* cell = &cells[cells.size() - width]; worth_testing(cell))
+        used += 1 + queue.sieve.parts_of(cell).parts() / parts_for_a_cell;
       else
         cells.resize(cells.size() - width);
     }
     if (comm_.all(cells.empty())) return;
-    const std::vector<double> parts = sieve_.heavy_parts(cells);
+    const std::vector<double> parts = queue.sieve.heavy_parts(cells);
     for (auto part = parts.begin(); part != parts.end(); part += 2 * dim_)
       std::copy_n(part, 2 * dim_, std::back_inserter(mail[partition_.owner(&*part)]));
   }
@@ -155,7 +173,7 @@ class BallSearch {
     std::vector<bool> passed = test(batch.centers, batch.extents);
     std::vector<double> first_found;
     Mail<double> mail;
-    set_dense_cells_aside(batch, passed);
+    set_aside_for_sieving(batch, passed);
     for (std::size_t i = passed.size(); i-- > 0;) {
       const double* cell = &batch.cells[i * width];
       if (!passed[i]) continue;
@@ -166,7 +184,8 @@ class BallSearch {
       else if (first_found.empty() || earlier_on_curve(dim_, cell, first_found.data()))
         first_found.assign(cell, cell + width);
     }
-    sieve_dense_cells(mail);
+    sieve_some(fine_, mail);
+    sieve_some(coarse_, mail);
     for (const auto& [rank, words] : comm_.exchange(std::move(mail)))
       stack_.insert(stack_.end(), words.begin(), words.end());
     const std::vector<double> all_found = comm_.gather_all(first_found);
@@ -227,14 +246,25 @@ class BallSearch {
   std::size_t dim_;
   double radius_;
   double margin_;
-  BallSieve sieve_;
+  double fineness_;
+  Queue fine_;
+  Queue coarse_;
   std::size_t steps_ = 0;
   std::vector<double> stack_;
-  std::deque<double> dense_;   ///< cells that wait for the sieve
   std::vector<double> found_;  ///< the first of the smallest cells that have passed
 };
 
 }  // namespace
+
+void make_nameable(const Space& space, double* point) {
+  for (double& x : std::span(point, space.dim()))
+    if (std::abs(x) < 0x1p-480) x = 0;  // Its square would vanish.
+  space.project(point);
+  if (!space.sphere()) return;
+  std::array<double, 2> degrees{};
+  space.restore(point, degrees.data());
+  space.embed(degrees.data(), point);
+}
 
 std::optional<Point> search_ball(const BallTester& tester, const Partition& partition, double radius,
                                  double margin) {

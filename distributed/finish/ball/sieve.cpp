@@ -5,27 +5,24 @@ namespace {
 
 /// Rounding up to units then adds about one part in this to a sum.
 constexpr Weight units_for_each_location = 32;
-/// Smaller cells would see each point too many times.
-constexpr double fewest_parts_across = splat_side / 2.0;
 
 }  // namespace
 
 BallSieve::BallSieve(const BallTester& tester, double radius2, double fineness)
-    : cloud_(tester.target()), radius2_(radius2), side_(fineness * std::sqrt(radius2)) {
+    : cloud_(tester.target()),
+      radius2_(radius2),
+      side_(fineness * std::sqrt(radius2)),
+      stencil_(1 / fineness) {
   const std::optional<Weight> least = tester.family().least;
-  if (!least || *least < 1 || cloud_.space().dim() > splat_axes || !std::isnormal(splat_steps / radius2))
-    return;
+  if (!least || *least < 1 || cloud_.space().dim() > splat_axes || !std::isnormal(radius2)) return;
   const Weight unit = (*least - 1) / largest_sum + 1;
   if (unit > 1 && unit > cloud_.weight() / cloud_.size() / units_for_each_location) return;
   unit_ = unit;
   least_ = static_cast<SmallSum>((*least - 1) / unit + 1);
 }
 
-bool BallSieve::suits(Box cell) const {
-  double widest = 0;
-  for (std::size_t axis = 0; axis < cloud_.space().dim(); ++axis)
-    widest = std::max(widest, cell.high[axis] - cell.low[axis]);
-  return unit_ > 0 && widest > fewest_parts_across * side_ && widest <= splat_side * side_;
+bool BallSieve::can_take(Box cell) const {
+  return unit_ > 0 && Subcells::can_weigh(cloud_.space(), cell, side_, radius2_);
 }
 
 Subcells BallSieve::parts_of(const double* cell) const {
@@ -47,23 +44,21 @@ std::vector<double> BallSieve::heavy_parts(std::span<const double> cells) const 
   Mail<SmallSum> answers;
   for (const auto& [rank, theirs] : comm.exchange(std::move(questions))) {
     for (std::size_t at = 0; at < theirs.size(); at += 2 * dim)
-      parts_of(&theirs[at]).weigh(cloud_.tree(), radius2_, unit_, answers[rank]);
+      parts_of(&theirs[at]).weigh(cloud_.tree(), radius2_, stencil_, unit_, answers[rank]);
   }
   answers = comm.exchange(std::move(answers));
 
   std::vector<double> heavy;
   for (std::size_t i = asked.size(); i-- > 0;) {
     const Subcells parts = parts_of(&cells[2 * dim * i]);
-    std::vector<SmallSum> sums(parts.places(), 0);
-    for (const int rank : asked[i]) {
-      std::vector<SmallSum>& unread = answers[rank];
-      const std::size_t start = unread.size() - sums.size();
-      std::ranges::transform(sums, std::span(unread).subspan(start), sums.begin(), [](int a, int b) {
+    const auto last_answer = [&](int rank) { return std::span(answers[rank]).last(parts.parts()); };
+    const std::span sums = last_answer(comm.rank());
+    for (const int rank : std::span(asked[i]).first(asked[i].size() - 1))
+      std::ranges::transform(sums, last_answer(rank), sums.begin(), [](int a, int b) {
         return static_cast<SmallSum>(std::min<int>(a + b, largest_sum));
       });
-      unread.resize(start);
-    }
     parts.append_heavy(sums.data(), least_, heavy);
+    for (const int rank : asked[i]) answers[rank].resize(answers[rank].size() - parts.parts());
   }
   return heavy;
 }

@@ -12,18 +12,21 @@ class BallSieve {
   /// For balls of `radius2`, and parts that are `fineness` times as wide as their radius.
   BallSieve(const BallTester& tester, double radius2, double fineness);
 
-  /// Whether the cell has the size for it, and the requirement is a weight that small sums can count.
-  [[nodiscard]] bool suits(Box cell) const;
+  /// Of a part.
+  [[nodiscard]] double side() const { return side_; }
+  /// Whether the cell can be cut into parts, and the requirement is a weight that small sums can count.
+  [[nodiscard]] bool can_take(Box cell) const;
 
   /// Collective. The corners of the cells' parts that have enough weight within reach.
   [[nodiscard]] std::vector<double> heavy_parts(std::span<const double> cells) const;
 
- private:
   [[nodiscard]] Subcells parts_of(const double* cell) const;
 
+ private:
   const DistributedTree& cloud_;
   double radius2_;
   double side_;
+  Stencil stencil_;
   Weight unit_ = 0;  ///< of the sums, or 0 if no cell suits
   SmallSum least_ = 0;
 };

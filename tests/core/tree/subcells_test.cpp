@@ -27,11 +27,14 @@ std::vector<SmallSum> expect_tight_sums(const Space& space, double side, double 
   std::vector<double> points(150 * dim);
   for (std::size_t i = 0; i < points.size(); ++i) points[i] = unit_interval(draw(dim, i));
   const Tree tree = make_tree({space}, points);
-  const std::array low{0.0, 0.5, 0.25};
-  const std::array high{next_down(0.75), next_down(1), next_down(0.375)};
+  const double width = space.periodic() && radius > 0.1 ? 0.125 : 0.5;  // Else a point has two images near.
+  const std::array low{0.0, 1 - width, 0.25};
+  const std::array high{next_down(width), next_down(1), next_down(0.375)};
   const Subcells parts(space, {low.data(), high.data()}, side);
   std::vector<SmallSum> sums;
-  parts.weigh(tree, radius * radius, 1, sums);
+  EXPECT_TRUE(Subcells::can_weigh(space, {low.data(), high.data()}, side, radius * radius));
+  parts.weigh(tree, radius * radius, Stencil(radius / side), 1, sums);
+  const double ample = 1.001 * radius + side / 25;
 
   std::vector<SmallSum> one_part(sums.size(), 0);
   double volume = 0;
@@ -40,17 +43,16 @@ std::vector<SmallSum> expect_tight_sums(const Space& space, double side, double 
     one_part[place] = 1;
     parts.append_heavy(one_part.data(), 1, corners);
     one_part[place] = 0;
-    if (corners.empty()) {
-      EXPECT_EQ(sums[place], 0) << "past the last part";
-      continue;
-    }
+    if (corners.empty()) continue;
     const Box part{corners.data(), corners.data() + dim};
     EXPECT_GE(sums[place], weight_near(tree, part, radius * radius));
-    EXPECT_LE(sums[place], weight_near(tree, part, 1.001 * radius * radius));
+    Point uncut;  // The last part on an axis counts as wide as the others.
+    for (std::size_t axis = 0; axis < dim; ++axis) uncut[axis] = part.low[axis] + side;
+    EXPECT_LE(sums[place], weight_near(tree, {part.low, uncut.data()}, ample * ample));
     volume +=
         std::transform_reduce(part.high, part.high + dim, part.low, 1.0, std::multiplies(), std::minus());
   }
-  EXPECT_NEAR(volume, (std::array{0.75, 0.75 / 2, 0.75 / 16}[dim - 1]), 1e-12);
+  EXPECT_NEAR(volume, (std::array{width, width * width, width * width / 8}[dim - 1]), 1e-12);
   return sums;
 }
 
@@ -71,12 +73,22 @@ TEST(Subcells, WeighWhatIsInReachAlikeOnEveryInstructionSet) {
   }
 }
 
+TEST(Subcells, AreRefusedWithoutTheDigitsOrTheRoom) {
+  const auto can_weigh = [](const Space& space, std::array<double, 2> ends, double radius) {
+    return Subcells::can_weigh(space, {&ends[0], &ends[1]}, 0.01, radius * radius);
+  };
+  EXPECT_TRUE(can_weigh(Space(1), {-1e9, 0.5 - 1e9}, 0.3));
+  EXPECT_FALSE(can_weigh(Space(1), {-1e13, 0.5 - 1e13}, 0.3));
+  EXPECT_TRUE(can_weigh(Space(1, {.periodic = {1}}), {0, 0.5}, 0.2));
+  EXPECT_FALSE(can_weigh(Space(1, {.periodic = {1}}), {0, 0.5}, 0.3));
+}
+
 TEST(Subcells, RoundWeightsUpToUnitsAndStopAtTheLargestSum) {
   const Tree tree = make_tree({Space(1)}, std::vector{0.25, 0.5}, {}, std::vector<Weight>{60'001, 70'000});
   const std::array ends{0.0, 1.0};
   const auto sum_in = [&](Weight unit) {
     std::vector<SmallSum> sums;
-    Subcells(tree.space(), {&ends[0], &ends[1]}, 2).weigh(tree, 1, unit, sums);
+    Subcells(tree.space(), {&ends[0], &ends[1]}, 2).weigh(tree, 1, Stencil(0.5), unit, sums);
     return sums[0];
   };
   EXPECT_EQ(sum_in(1), largest_sum);
