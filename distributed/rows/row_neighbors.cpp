@@ -77,27 +77,53 @@ class AnswerMail {
 
   /// Gives each alias that has no answer of its own that of its stand-in.
   void copy_to_aliases() {
-    for (const Placement::Alias& alias : set_.aliases()) {
-      const std::size_t from = alias.stand_in * columns_;
-      const std::size_t to = alias.row * columns_;
-      if (arrays_.neighbors[to] >= 0) continue;
-      std::copy_n(&arrays_.distances[from], columns_, &arrays_.distances[to]);
-      std::copy_n(&arrays_.neighbors[from], columns_, &arrays_.neighbors[to]);
+    for (const Placement::Alias& alias : set_.aliases())
+      if (!is_answered(alias.row * columns_))
+        for (std::size_t column = 0; column < columns_; ++column)
+          std::memcpy(pair_of(alias.row * columns_ + column), pair_of(alias.stand_in * columns_ + column),
+                      pair_bytes);
+  }
+
+  /// Comes last, and moves each distance and neighbour to its own array.
+  void finish() {
+    std::vector<double>& distances = arrays_.distances;
+    std::vector<Row>& neighbors = arrays_.neighbors;
+    for (std::size_t even = 0; even < distances.size(); even += 2) {
+      distances[even + 1] =
+          std::bit_cast<double>(std::exchange(neighbors[even], std::bit_cast<Row>(distances[even + 1])));
+      for (const std::size_t entry : {even, even + 1})
+        if (neighbors[entry] < 0) distances[entry] = std::numeric_limits<double>::quiet_NaN();
     }
+    distances.resize(own_rows_ * columns_);
+    neighbors.resize(own_rows_ * columns_);
   }
 
  private:
   static constexpr std::size_t cached_words = 3 << 10;
+  static constexpr std::size_t pair_bytes = sizeof(double) + sizeof(Row);
+
+  /// Rows come in curve order, so each write misses the cache. To miss only once, an entry's distance and
+  /// neighbour lie side by side at first: an even entry's in one array, and the next one's in the other.
+  [[nodiscard]] char* pair_of(std::size_t entry) const {
+    const std::array<void*, 2> arrays{arrays_.distances.data(), arrays_.neighbors.data()};
+    return static_cast<char*>(arrays[entry % 2]) + entry / 2 * pair_bytes;
+  }
+  [[nodiscard]] bool is_answered(std::size_t entry) const {
+    Row neighbor = 0;
+    std::memcpy(&neighbor, pair_of(entry) + sizeof(double), sizeof(Row));
+    return neighbor >= 0;
+  }
 
   [[nodiscard]] std::size_t width() const { return 1 + 2 * columns_; }
 
   void allocate() {
     const Count entries = Count{own_rows_} * columns_;
     try {
-      if (columns_ > std::numeric_limits<int>::max() || entries > arrays_.distances.max_size())
+      if (columns_ > std::numeric_limits<int>::max() || entries >= arrays_.distances.max_size())
         throw std::bad_alloc();
-      arrays_.distances = filled_vector(own_rows_ * columns_, std::numeric_limits<double>::quiet_NaN());
-      arrays_.neighbors = filled_vector<Row>(own_rows_ * columns_, -1);
+      const std::size_t even = (own_rows_ * columns_ + 1) / 2 * 2;
+      arrays_.distances = filled_vector(even, std::bit_cast<double>(Row{-1}));
+      arrays_.neighbors = filled_vector<Row>(even, -1);
     } catch (const std::bad_alloc&) {
       throw Error(
           Status::bad_input,
@@ -107,21 +133,15 @@ class AnswerMail {
     }
   }
 
-  // Rows come in curve order, so each write misses the cache unless it was announced.
   void write(std::span<const double> words) {
     const std::size_t ahead = 16 * width();
     const auto place = [&](std::size_t at) {
       return static_cast<std::size_t>(std::bit_cast<Row>(words[at]) - first_row_) * columns_;
     };
     for (std::size_t at = 0; at < words.size(); at += width()) {
-      if (at + ahead < words.size()) {
-        __builtin_prefetch(&arrays_.distances[place(at + ahead)], 1);
-        __builtin_prefetch(&arrays_.neighbors[place(at + ahead)], 1);
-      }
-      for (std::size_t column = 0, first = place(at); column < columns_; ++column) {
-        arrays_.distances[first + column] = words[at + 1 + 2 * column];
-        arrays_.neighbors[first + column] = std::bit_cast<Row>(words[at + 2 + 2 * column]);
-      }
+      if (at + ahead < words.size()) __builtin_prefetch(pair_of(place(at + ahead)), 1);
+      for (std::size_t column = 0, first = place(at); column < columns_; ++column)
+        std::memcpy(pair_of(first + column), &words[at + 1 + 2 * column], pair_bytes);
     }
   }
 
@@ -169,7 +189,10 @@ class RowAnswers {
         [&] {
           if (mail_) mail_->deliver();
         });
-    if (mail_) answer_heavy(tree_.list(heavy));
+    if (mail_) {
+      answer_heavy(tree_.list(heavy));
+      mail_->finish();
+    }
     result_.moments = sums_.total();
     return std::move(result_);
   }

@@ -9,8 +9,14 @@ namespace {
 constexpr int sample_bits = 15;
 constexpr std::int64_t first_sample = 1 << 11;
 constexpr std::int64_t last_sample = 1 << 26;
-/// The sample is looked at each time it has doubled, and each look may fail on either side.
-constexpr double chances_to_fail = 32;
+/// The sample may be looked at three times while it doubles, and each look may fail on either side.
+constexpr int looks_in_a_doubling = 3;
+constexpr double chances_to_fail = 2 * 16 * looks_in_a_doubling;
+
+std::int64_t size_at(int look) {
+  return (first_sample << look / looks_in_a_doubling) * (looks_in_a_doubling + look % looks_in_a_doubling) /
+         looks_in_a_doubling;
+}
 
 /// Numbers the points of a set through its rows, which does not depend on how they are spread. Collective.
 class PointDirectory {
@@ -161,7 +167,8 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
   const double most = std::min(static_cast<double>(last_sample), all_pairs / 8);
   const double risk = workspace.comm().tuning().failure_probability / chances_to_fail;
   PairSampler sampler(workspace, bracket);
-  for (std::int64_t size = first_sample; static_cast<double>(size) <= most; size *= 2) {
+  for (int look = 0; static_cast<double>(size_at(look)) <= most;) {
+    const std::int64_t size = size_at(look);
     const Histogram histogram = sampler.grow_to(size);
     Bounds bounds = bracket;
     if (Count rank = unlikely_count(size, share, risk, -1) + 1; rank >= 1)
@@ -173,7 +180,12 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
     workspace.report("sample", 0, size, bounds);
     // The width falls as the root of the size, once the sample has enough pairs on both sides of the rank.
     const double widths = portable::log(bounds.upper / bounds.lower) / portable::log1p(eps);
-    if (static_cast<double>(size) * widths * widths > 64 * most) break;
+    const double needed = static_cast<double>(size) * widths * widths;
+    if (needed > 64 * most) break;
+    const int farthest = ++look + 2 * looks_in_a_doubling;
+    while (look < farthest && static_cast<double>(size_at(look)) < needed &&
+           static_cast<double>(size_at(look + 1)) <= most)
+      ++look;
   }
   return std::nullopt;
 }
