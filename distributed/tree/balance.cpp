@@ -7,7 +7,7 @@ namespace netprune {
 namespace {
 
 /// More ranges even out the cost better, and lengthen the borders as their cube root.
-constexpr std::size_t ranges_for_each_rank = 4;
+constexpr std::size_t ranges_for_each_rank = 8;
 
 /// A run of cells, or all that a rank has been dealt.
 struct Share {

@@ -1,4 +1,5 @@
 // The way of the rows to their owners, and back.
+#include "distributed/tree/balance.hpp"
 #include "tests/distributed/spread_points.hpp"
 
 namespace netprune {
@@ -14,6 +15,20 @@ TEST(Placement, HoldsEachLocationOnceAndLeadsBackToEveryRow) {
     const std::vector<Row> crowd = s.rows_where([&](Row row) { return s.distance2(row, 4) == 0; });
     EXPECT_EQ(s.workspace.first().twin(crowd[0]), crowd[1]);
   });
+}
+
+TEST(Partition, DealsEachRankItsShareOfTheSparseCells) {
+  constexpr std::size_t ranks = 12;
+  // All the sparse cells lie at the start of the curve, where equal ranges would give them to three ranks.
+  std::vector<CellLoad> cells(960, {.locations = 10, .gaps = 1});
+  std::fill_n(cells.begin(), cells.size() / 4, CellLoad{.locations = 10, .gaps = 30});
+  const std::vector<Index> owners = deal_cells(cells, ranks, 100);
+  for (Index rank = 0; rank < ranks; ++rank) {
+    EXPECT_EQ(std::ranges::count(owners, rank), 80);
+    EXPECT_EQ(std::count(owners.begin(), owners.begin() + 240, rank), 20);
+  }
+  const std::vector<Index> runs = deal_cells(cells, ranks, 1);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) EXPECT_EQ(runs[cell], runs[cell / 80 * 80]);
 }
 
 TEST(Partition, BalancesAwkwardSets) {
