@@ -7,8 +7,20 @@ cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 add_library(netprune_test_main STATIC support/main.cpp)
 target_link_libraries(netprune_test_main PUBLIC netprune_settings GTest::gtest GTest::gmock MPI::MPI_CXX)
 
+# Registers a suite's program at a rank count, with any further arguments. The time limit turns a deadlock into a
+# failure.
+function(netprune_run_suite name suite ranks)
+  if(ranks GREATER cores AND NOT NETPRUNE_OVERSUBSCRIBE)
+    return()
+  endif()
+  add_test(NAME ${name}_on_${ranks}
+           COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                   $<TARGET_FILE:test_${suite}> ${MPIEXEC_POSTFLAGS} --gtest_color=no ${ARGN})
+  set_tests_properties(${name}_on_${ranks} PROPERTIES TIMEOUT 400 PROCESSORS ${ranks})
+endfunction()
+
 # Builds the sources of the calling folder and of FOLDERS into one GoogleTest program, and registers it at each
-# rank count. The time limit turns a deadlock into a failure.
+# rank count.
 function(netprune_add_suite name)
   cmake_parse_arguments(suite "" "" "RANKS;LIBRARIES;FOLDERS" ${ARGN})
   list(TRANSFORM suite_FOLDERS APPEND /*.cpp)
@@ -21,13 +33,7 @@ function(netprune_add_suite name)
   # GCC takes the files of a unity build for headers, where a fixture in an anonymous namespace would be a fault.
   target_compile_options(test_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   foreach(ranks IN LISTS suite_RANKS)
-    if(ranks GREATER cores AND NOT NETPRUNE_OVERSUBSCRIBE)
-      continue()
-    endif()
-    add_test(NAME ${name}_on_${ranks}
-             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-                     $<TARGET_FILE:test_${name}> ${MPIEXEC_POSTFLAGS} --gtest_color=no)
-    set_tests_properties(${name}_on_${ranks} PROPERTIES TIMEOUT 400 PROCESSORS ${ranks})
+    netprune_run_suite(${name} ${name} ${ranks})
   endforeach()
 endfunction()
 

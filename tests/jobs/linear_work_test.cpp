@@ -6,7 +6,7 @@
 namespace netprune::test {
 namespace {
 
-enum class Awkward { uniform, core_in_shell, axis_in_ring };
+enum class Awkward { uniform, core_in_shell, axis_in_ring, lattice, crystal };
 
 /// The first half of the rows is the core or the axis.
 PointSet awkward_points(Awkward shape, std::size_t size, std::uint64_t seed) {
@@ -14,7 +14,11 @@ PointSet awkward_points(Awkward shape, std::size_t size, std::uint64_t seed) {
   PointSet set{.dim = 3};
   for (std::size_t row = 0; row < size; ++row) {
     std::array point{dice.between(-1, 1), dice.between(-1, 1), dice.between(-1, 1)};
-    if (shape != Awkward::uniform && 2 * row < size) {
+    if (shape == Awkward::lattice || shape == Awkward::crystal) {
+      const auto side = static_cast<std::size_t>(std::ceil(std::cbrt(size)));
+      for (std::size_t axis = 0, rest = row; axis < 3; ++axis, rest /= side)
+        point[axis] = static_cast<double>(rest % side) + (shape == Awkward::crystal ? 1e-3 * point[axis] : 0);
+    } else if (shape != Awkward::uniform && 2 * row < size) {
       const double width = shape == Awkward::core_in_shell ? 1e-6 : 0;
       point = {width * point[0], width * point[1], 1e-6 * point[2]};
     } else if (shape != Awkward::uniform) {
@@ -41,25 +45,75 @@ double work_of(const Trial& trial) {
   return static_cast<double>(work) / static_cast<double>(outcome.rows);
 }
 
-TEST(LinearWork, HoldsOnAwkwardShapes) {
-  if (rank_count() > 1) GTEST_SKIP() << "the work is that of the method, and more ranks only wait";
-  constexpr std::size_t size = 60000;
-  constexpr Weight half = size / 2;
-  for (const Awkward shape : {Awkward::uniform, Awkward::core_in_shell, Awkward::axis_in_ring}) {
-    const Scene one{"awkward", awkward_points(shape, size, 1)};
-    const Scene two = halves_of(one.first);
-    const auto expect_linear = [&](const Scene& scene, const Question& question, double most) {
-      EXPECT_LT(work_of({scene, question}), most) << static_cast<int>(shape) << ' ' << describe(question);
-    };
-    expect_linear(two, {.job = Job::closest_pair, .eps = 0.1}, 60);
-    expect_linear(two, {.job = Job::hausdorff, .position = largest(1), .eps = 0.1}, 60);
-    expect_linear(one, {.job = Job::mst_edge, .position = largest(1), .eps = 0.1}, 60);
-    expect_linear(one, {.job = Job::connect_all, .family = count_at_least(half + 1), .eps = 0.1}, 60);
-    expect_linear(one, {.job = Job::nn_distance, .position = percent(50), .m = half, .eps = 0.1}, 600);
-    expect_linear(one, {.job = Job::kth_distance, .position = percent(50), .eps = 0.1, .certain = true}, 400);
-    expect_linear(one, {.job = Job::smallest_ball, .family = count_at_least(half + 1)}, 300);
-    expect_linear(one, {.job = Job::cluster, .family = count_at_least(size / 10)}, 300);
+constexpr Weight smaller_size = 40'000;
+/// Of the steps for each point. Counting the surface of every large ball would give 4.6.
+constexpr double most_growth = 1.1;
+
+/// Collective. Steps for each point on some size, and on ten times that.
+std::array<double, 2> work_on_two_sizes(Awkward shape, Weight size, bool two_sets,
+                                        const std::function<Question(Weight size)>& ask) {
+  const auto work = [&](Weight rows) {
+    const PointSet set = awkward_points(shape, rows, 1);
+    Trial trial{two_sets ? halves_of(set) : Scene{"awkward", set}, ask(rows)};
+    // Samples of the usual size would be most of the smaller set's work, and hide any growth.
+    trial.conditions.tuning.sample_points = 512;
+    trial.conditions.tuning.patch_points = 4096;
+    return work_of(trial);
+  };
+  return {work(size), work(10 * size)};
+}
+
+void expect_linear(Awkward shape, bool two_sets, double most,
+                   const std::function<Question(Weight size)>& ask) {
+  const auto [small, large] = work_on_two_sizes(shape, smaller_size, two_sets, ask);
+  SCOPED_TRACE(fmt::format("shape {}, {}", static_cast<int>(shape), describe(ask(smaller_size))));
+  EXPECT_LT(large, most_growth * small);
+  EXPECT_LT(large, most);
+}
+
+class LinearGrowth : public testing::Test {
+  void SetUp() override {
+    if (rank_count() != 1 && rank_count() != 3)
+      GTEST_SKIP() << "one rank and three are enough for large sets";
   }
+};
+
+TEST_F(LinearGrowth, HoldsOnAwkwardShapes) {
+  for (const Awkward shape : {Awkward::uniform, Awkward::core_in_shell, Awkward::axis_in_ring}) {
+    expect_linear(shape, true, 60, [](Weight) { return Question{.job = Job::closest_pair, .eps = 0.1}; });
+    expect_linear(shape, true, 60,
+                  [](Weight) { return Question{.job = Job::hausdorff, .position = largest(1), .eps = 0.1}; });
+    expect_linear(shape, false, 60,
+                  [](Weight) { return Question{.job = Job::mst_edge, .position = largest(1), .eps = 0.1}; });
+    expect_linear(shape, false, 60, [](Weight n) {
+      return Question{.job = Job::connect_all, .family = count_at_least(n / 2 + 1), .eps = 0.1};
+    });
+    expect_linear(shape, false, 300, [](Weight n) {
+      return Question{.job = Job::nn_distance, .position = percent(50), .m = n / 2, .eps = 0.1};
+    });
+    expect_linear(shape, false, 400, [](Weight) {
+      return Question{.job = Job::kth_distance, .position = percent(50), .eps = 0.1, .certain = true};
+    });
+    expect_linear(shape, false, 300, [](Weight n) {
+      return Question{.job = Job::smallest_ball, .family = count_at_least(n / 2 + 1)};
+    });
+    expect_linear(shape, false, 300,
+                  [](Weight n) { return Question{.job = Job::cluster, .family = count_at_least(n / 10)}; });
+  }
+}
+
+TEST_F(LinearGrowth, HoldsWhereEveryPlaceHasNearlyTheSmallestBall) {
+  for (const Awkward shape : {Awkward::lattice, Awkward::crystal})
+    expect_linear(shape, false, 60,
+                  [](Weight) { return Question{.job = Job::smallest_ball, .family = count_at_least(10)}; });
+}
+
+// This shows that the count of steps can tell.
+TEST_F(LinearGrowth, FailsForAnExactPairAmongNearTies) {
+  const auto [small, large] = work_on_two_sizes(Awkward::core_in_shell, smaller_size / 10, true, [](Weight) {
+    return Question{.job = Job::closest_pair, .eps = 0};
+  });
+  EXPECT_GT(large, most_growth * small);
 }
 
 TEST(LinearWork, IsSuggestedOnceByASlowExactJob) {
