@@ -66,7 +66,6 @@ KthNeighborDistance::KthNeighborDistance(const Tree& queries, BallPredicate pred
       undecided_weight_(comm_.sum(queries.total_weight())) {
   // Within one set this needs no search, and it leaves only the queries whose radius a search finds.
   if (&queries == &predicate_.target().tree() || predicate_.skip_zero_) at_most(0);
-  predicate_.twins_count_ = predicate_.twins_count_ && holds() == 0;
 }
 
 bool KthNeighborDistance::test(double distance2) {

@@ -120,6 +120,18 @@ TEST(Clusters, SurviveAWiderNetThatFails) {
   expect_optimum(in_the_plane({0, 0, 1, 0, 4, 0, 5, 3, 5, -3}), with_count(Job::cluster, 2), std::sqrt(10));
 }
 
+// The repeated point at 0.79 is far from all others. It serves itself, and must not raise the lower bound.
+TEST(Clusters, OfTwoCountALoneRepeatedPointAsServed) {
+  Trial trial{
+      on_a_line({0, 0.79326260017968875, 0.31396375222522577, 0.17116051507035757, 0.13736606314295718,
+                 0.5559548664462144, 0.4558004318638129, 0.020406127777558347, 0.1055275039225125},
+                {1, 4, 1, 1, 1, 30, 30, 4, 2}),
+      {.job = Job::cluster, .family = count_at_least(2), .eps = 1}};
+  trial.scene.geometry.periodic = {1};
+  trial.conditions.options = {.seed = 945472, .pivot = Pivot::random};
+  EXPECT_LE(expect_right(trial).result.lower, 0.4558004318638129 - 0.31396375222522577);
+}
+
 TEST(Clusters, MayPartEqualRowsButNeverSplitOne) {
   expect_optimum(on_a_line({0, 10, 20, 21, 30, 40}), with_count(Job::cluster, 3), 10);
   expect_optimum(on_a_line({0, 10, 20, 20, 30, 40}), with_count(Job::cluster, 3), 10);
