@@ -16,10 +16,7 @@ constexpr std::int64_t least_patience = 1 << 24;
 
 Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning,
                      GivenCoordinates given)
-    : options_(std::move(options)),
-      comm_(handle, tuning, options_.interrupted),
-      sets_(std::move(sets)),
-      given_(given) {
+    : options_(std::move(options)), comm_(handle, tuning, options_.interrupted), sets_(std::move(sets)) {
   comm_.meter().on_pulse([this] { pulse(); });
   std::vector<Admitted> admitted;
   Row next_row = comm_.tuning().first_row;
@@ -42,7 +39,7 @@ Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options,
   TreeContext context{space, tuning, &comm_.meter()};
   context.owners = &partition_.emplace(comm_, context, admitted).owners();
   for (const Admitted& set : admitted)
-    placements_.emplace_back(comm_, context, *partition_, set, given_,
+    placements_.emplace_back(comm_, context, *partition_, set, given,
                              [&] { report("sort", 0, rows_in_use_); });
 }
 

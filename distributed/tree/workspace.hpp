@@ -26,8 +26,6 @@ class Workspace {
   [[nodiscard]] bool two_sets() const { return sets_.size() > 1; }
   [[nodiscard]] const Points& points() const { return sets_.front(); }
   [[nodiscard]] const Placement& first() const { return placements_.front(); }
-  /// Whether the coordinates of points() and points_of() may still be read.
-  [[nodiscard]] bool keeps_coordinates() const { return given_ == GivenCoordinates::keep; }
   /// The first, if there is no other.
   [[nodiscard]] const Placement& last() const { return placements_.back(); }
   [[nodiscard]] const DistributedTree& cloud() const { return *first().cloud(); }
@@ -63,7 +61,6 @@ class Workspace {
   Options options_;
   Communicator comm_;
   std::vector<Points> sets_;
-  GivenCoordinates given_;
   std::int64_t rows_in_use_ = 0;
   std::optional<Partition> partition_;
   std::deque<Placement> placements_;

@@ -46,13 +46,16 @@ std::vector<std::string> json_lines(const RunConfig& config, const std::vector<A
   return lines;
 }
 
+/// `shows_rows` says that an output has the coordinates of the rows.
 Analysis start_analysis(const Communicator& comm, const RunConfig& config, const Inputs& inputs,
-                        Console& console) {
+                        bool shows_rows, Console& console) {
   Options options = config.options;
   options.on_progress = [&console](const Progress& progress) { console.progress(progress); };
   options.on_warning = [&console](std::string_view text) { console.note(fmt::format("warning: {}", text)); };
   console.phase("distribute");
-  const bool keep = options.solutions || config.asked.front().question.job->reads_given_coordinates;
+  const JobSpec& job = *config.asked.front().question.job;
+  const bool keep =
+      shows_rows || job.reads_given_coordinates || (options.solutions && job.returns.groups != Groups::none);
   return Analysis(std::make_unique<Workspace>(comm.handle(), inputs.sets, options, Tuning{},
                                               keep ? GivenCoordinates::keep : GivenCoordinates::discard));
 }
@@ -86,7 +89,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
     console.note(
         "warning: the catalogue is not printed; add --output FILE.h5 or --table FILE.csv to keep it");
 
-  Analysis analysis = start_analysis(comm, config, inputs, console);
+  Analysis analysis = start_analysis(comm, config, inputs, report || exports.wanted(), console);
   std::vector<Answer> answers;
   for (const Asked& asked : config.asked) {
     Answer answer{
