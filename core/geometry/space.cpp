@@ -91,9 +91,8 @@ void Space::project(double* point) const {
   for (std::size_t axis = 0; axis < dim_; ++axis) point[axis] /= length;
 }
 
-double Space::distance(double distance2) const {
-  if (!sphere() || distance2 == infinity) return std::sqrt(distance2) / scale_;
-  return 2 * sphere_radius_ * portable::asin(std::min(1.0, std::sqrt(distance2) / 2));
+double Space::arc(double chord) const {
+  return 2 * sphere_radius_ * portable::asin(std::min(1.0, chord / 2));
 }
 
 double Space::about_distance2(double radius) const {

@@ -77,7 +77,10 @@ class Space {
   }
 
   /// The distance that users see.
-  [[nodiscard]] double distance(double distance2) const;
+  [[nodiscard]] double distance(double distance2) const {
+    const double straight = std::sqrt(distance2);
+    return sphere() && straight < infinity ? arc(straight) : straight * unit_;
+  }
   /// The largest squared distance whose distance is at most `radius`; negative if there is none.
   [[nodiscard]] double within(double radius) const;
   /// within(), but for a few units in the last place, and much quicker.
@@ -88,6 +91,7 @@ class Space {
   [[nodiscard]] double rounding(double radius) const;
 
  private:
+  [[nodiscard]] double arc(double chord) const;
   template <bool most>
   [[nodiscard]] double bound(Box a, Box b) const {
     if (periodic_ || dim_ > 3) return bound<most, true>(a, b, dim_);
@@ -109,6 +113,7 @@ class Space {
 
   std::size_t dim_;
   double scale_;
+  double unit_ = 1 / scale_;  ///< exact, since both are powers of two
   double sphere_radius_ = 0;
   bool sky_ = false;
   bool periodic_ = false;

@@ -14,8 +14,8 @@ namespace {
 /// Stores the wanted lanes of both vectors, and returns their number.
 HWY_INLINE std::size_t pack_both(hn::Mask<Reals> wanted, Vector sums, Numbers numbers, double* distances2,
                                  std::int64_t* locations) {
-  pack(integers, wanted, numbers, locations);
-  return pack(reals, wanted, sums, distances2);
+  pack(integers, bits_of(wanted), numbers, locations);
+  return pack(reals, bits_of(wanted), sums, distances2);
 }
 
 /// A list seen from a pivot: the greatest value up to it with the weight of those, and the least above it.

@@ -94,7 +94,7 @@ void fill_keys(const CurveGrid& grid, const PointRun& run, std::uint32_t* keys) 
   constexpr hn::Rebind<std::int32_t, Reals> narrow;
   HWY_ALIGN std::array<std::int32_t, chunk + vector_overhang> cells;
   const Vector cells_per_unit = hn::Set(reals, grid.cells_per_unit);
-  const Vector last_cell = hn::Set(reals, (1 << grid.bits) - 1);
+  const std::int32_t last_cell = (1 << grid.bits) - 1;
   const std::array masks = spread_masks[grid.axes];
   const auto gap = static_cast<std::uint32_t>(grid.axes - 1);
   for (std::size_t at = 0; at < run.count; at += chunk, keys += chunk) {
@@ -106,12 +106,11 @@ void fill_keys(const CurveGrid& grid, const PointRun& run, std::uint32_t* keys) 
       for (std::size_t i = 0; i < count; i += hn::Lanes(reals)) {
         const Vector cell =
             hn::Sub(hn::Floor(hn::Mul(hn::LoadU(reals, &column[i]), cells_per_unit)), first_cell);
-        hn::StoreU(hn::DemoteTo(narrow, hn::Min(hn::Max(cell, hn::Zero(reals)), last_cell)), narrow,
-                   &cells[i]);
+        hn::StoreU(hn::DemoteTo(narrow, cell), narrow, &cells[i]);
       }
       const std::uint32_t kept = a == 0 ? 0 : ~0U;
       for (std::size_t i = 0; i < count; ++i) {
-        auto spread = static_cast<std::uint32_t>(cells[i]);
+        auto spread = static_cast<std::uint32_t>(std::min(std::max(cells[i], 0), last_cell));
         for (std::size_t step = 0; step < 4; ++step)
           spread = (spread | spread << (gap * (8 >> step) & 31)) & masks[step];
         keys[i] = (2 * keys[i] & kept) | spread;

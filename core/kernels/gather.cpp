@@ -139,7 +139,7 @@ struct Gathers : Metric<fixed_dim, periodic> {
     std::size_t count = leaf.count;
     for (const Chunk hit : std::span(hits).first(hit_count)) {
       for (Index lane = 0; lane < Chunk::most; lane += static_cast<Index>(hn::Lanes(reals))) {
-        const auto wanted = mask_of(hit.lanes >> lane);
+        const Lanes wanted = hit.lanes >> lane & one_vector();
         for (std::size_t axis = 0; axis < dim(space); ++axis)
           pack(reals, wanted, hn::LoadU(reals, points.axis(axis) + hit.first + lane),
                &gathered.points[axis * Gathered::stride + count]);

@@ -123,8 +123,9 @@ struct Shaped : Metric<fixed_dim, periodic> {
                         double radius2, CenterList& list) {
     auto [points, stride, kept_rows, kept] = list;
     for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) {
-      const auto near = hn::And(hn::FirstN(reals, count - at),
-                                hn::Le(box_distance2<false>(space, block, at, box), hn::Set(reals, radius2)));
+      const Lanes near =
+          bits_of(hn::And(hn::FirstN(reals, count - at),
+                          hn::Le(box_distance2<false>(space, block, at, box), hn::Set(reals, radius2))));
       for (std::size_t axis = 0; axis < dim(space); ++axis)
         pack(reals, near, hn::LoadU(reals, block.axis(axis) + at), points + axis * stride + kept);
       kept += static_cast<Index>(pack(integers, near, hn::LoadU(integers, rows + at), kept_rows + kept));

@@ -79,11 +79,12 @@ class FloatFrame {
         candidates_[row * stride() + at] = row < dim() ? 0 : 2 * far;
   }
 
-  /// Calls visit(first, a, b, c, d) for the vector of queries from lane `at` on and each four candidates,
-  /// with their squares less lengths2(at). Up to three more candidates follow the last, which are far.
+  /// Calls visit(first, a, b, c, d) for the vector of queries from lane `at` on and so many `fours` of
+  /// candidates, with their squares less lengths2(at). They start at `i`, and go on with the first after the
+  /// last four, which are filled up with far ones. Returns where they end.
   template <class Visit>
-  HWY_INLINE void sweep_by_fours(Index at, Visit&& visit) const {
-    for (Index i = 0; i < count_; i += at_once) {
+  HWY_INLINE Index sweep_by_fours(Index at, Index i, Index fours, Visit&& visit) const {
+    for (; fours > 0; --fours, i = i + at_once < count_ ? i + at_once : 0) {
       const auto candidate = [&](std::size_t row, Index next)
                                  HWY_ATTR { return hn::Set(floats, candidates_[row * stride() + i + next]); };
       // In many dimensions one sum is a long chain, so four of them overlap.
@@ -100,14 +101,16 @@ class FloatFrame {
       }
       visit(i, a, b, c, d);
     }
+    return i;
   }
+  [[nodiscard]] Index fours() const { return (count_ + at_once - 1) / at_once; }
   [[nodiscard]] HWY_INLINE FloatVector lengths2(Index at) const {
     return hn::Load(floats, &queries_[dim() * max_lanes + at]);
   }
   /// Calls visit(candidate, squares) for the same.
   template <class Visit>
   HWY_INLINE void sweep(Index at, Visit&& visit) const {
-    sweep_by_fours(at,
+    sweep_by_fours(at, 0, fours(),
                    [&](Index i, auto... parts) HWY_ATTR { (visit(i++, hn::Add(parts, lengths2(at))), ...); });
   }
 

@@ -88,26 +88,26 @@ struct Sweeps : Metric<fixed_dim, periodic> {
       const FloatVector far = hn::Set(floats, Frame::far);
       WordVector first = hn::BitCast(words, far);
       WordVector second = first;
-      WordVector place = hn::Zero(words);
-      const Index end_of_own = own ? at + static_cast<Index>(hn::Lanes(floats)) : 0;
-      frame.sweep_by_fours(
-          at, [&](Index i, FloatVector a, FloatVector b, FloatVector c, FloatVector d) HWY_ATTR {
-            if (i < end_of_own && i + Frame::at_once > at) {
-              const WordVector self = hn::Sub(hn::Iota(words, static_cast<std::int32_t>(at)), place);
-              const auto leave_out = [&](int next, FloatVector part) HWY_ATTR {
-                return hn::IfThenElse(hn::RebindMask(floats, hn::Eq(self, hn::Set(words, next))), far, part);
-              };
-              a = leave_out(0, a);
-              b = leave_out(1, b);
-              c = leave_out(2, c);
-              d = leave_out(3, d);
-            }
-            const FloatVector square = hn::Add(hn::Min(hn::Min(a, b), hn::Min(c, d)), frame.lengths2(at));
-            const WordVector key = hn::Or(hn::AndNot(place_bits, hn::BitCast(words, square)), place);
-            second = hn::Min(second, hn::Max(first, key));
-            first = hn::Min(first, key);
-            place = hn::Add(place, hn::Set(words, Frame::at_once));
-          });
+      const auto rank = [&](Index i, FloatVector a, FloatVector b, FloatVector c, FloatVector d) HWY_ATTR {
+        const FloatVector square = hn::Add(hn::Min(hn::Min(a, b), hn::Min(c, d)), frame.lengths2(at));
+        const WordVector key = hn::Or(hn::AndNot(place_bits, hn::BitCast(words, square)),
+                                      hn::Set(words, static_cast<std::int32_t>(i)));
+        second = hn::Min(second, hn::Max(first, key));
+        first = hn::Min(first, key);
+      };
+      const auto rank_others = [&](Index i, FloatVector a, FloatVector b, FloatVector c,
+                                   FloatVector d) HWY_ATTR {
+        const auto unless_self = [&](Index next, FloatVector part) HWY_ATTR {
+          const WordVector self = hn::Set(words, static_cast<std::int32_t>(i + next - at));
+          return hn::IfThenElse(hn::RebindMask(floats, hn::Eq(hn::Iota(words, 0), self)), far, part);
+        };
+        rank(i, unless_self(0, a), unless_self(1, b), unless_self(2, c), unless_self(3, d));
+      };
+      // The queries' own fours come first, so that both loops have the same length for each vector.
+      const Index own_fours =
+          std::min(own ? (static_cast<Index>(hn::Lanes(floats)) + 3) / 4 : 0, frame.fours());
+      const Index next = frame.sweep_by_fours(at, own ? at / 4 * 4 : 0, own_fours, rank_others);
+      frame.sweep_by_fours(at, next, frame.fours() - own_fours, rank);
       hn::Store(hn::And(first, place_bits), words, &winners[at]);
       const FloatVector reach = frame.squares(&queries.distance2[at]);
       const FloatVector nearest = hn::BitCast(floats, first);

@@ -59,22 +59,22 @@ alignas(32) inline constexpr auto packings = [] {
 }();
 #endif
 
-/// Stores the wanted lanes side by side, and returns their number. It writes a whole vector.
+/// Stores the wanted lanes of one vector side by side, and returns their number. It writes a whole vector.
 template <class Tag>
-HWY_INLINE std::size_t pack(Tag tag, hn::Mask<Reals> wanted, hn::Vec<Tag> values, hn::TFromD<Tag>* out) {
+HWY_INLINE std::size_t pack(Tag tag, Lanes wanted, hn::Vec<Tag> values, hn::TFromD<Tag>* out) {
 #if HWY_TARGET == HWY_AVX2
   const hn::Repartition<std::int32_t, Reals> halves;
-  const auto order = hn::SetTableIndices(halves, packings[bits_of(wanted)].data());
+  const auto order = hn::SetTableIndices(halves, packings[wanted].data());
   hn::StoreU(hn::BitCast(tag, hn::TableLookupLanes(hn::BitCast(halves, values), order)), tag, out);
 #elif HWY_TARGET <= HWY_AVX3
   // Only for halves does Highway 1.0 compress in a register, and Zen 4 is very slow to compress into memory.
   const hn::Repartition<std::int32_t, Reals> halves;
-  const auto both = hn::MaskFromVec(hn::BitCast(halves, hn::VecFromMask(reals, wanted)));
+  const auto both = hn::MaskFromVec(hn::BitCast(halves, hn::VecFromMask(reals, mask_of(wanted))));
   hn::StoreU(hn::BitCast(tag, hn::Compress(hn::BitCast(halves, values), both)), tag, out);
 #else
-  hn::CompressStore(values, hn::RebindMask(tag, wanted), tag, out);
+  hn::CompressStore(values, hn::RebindMask(tag, mask_of(wanted)), tag, out);
 #endif
-  return hn::CountTrue(reals, wanted);
+  return hwy::PopCount(wanted);
 }
 
 /// What the one distance function can lose of a gap, besides a share of it: the last place of a period, and

@@ -53,17 +53,19 @@ void Shuffle::post(std::size_t hop, std::span<double> records) {
   std::array<Index, few> ranks;
   const std::size_t count = records.size() / width_;
   locate_(records.data(), count, ranks.data());
+  // All get their places before any is written, which gives the cache time to fetch those.
+  std::array<std::size_t, few> places;
+  for (std::size_t i = 0, width = width_; i < count; ++i) {
+    Outbox& outbox = outboxes[ranks[i] = outbox_of[ranks[i]]];
+    const std::size_t used = places[i] = outbox.used;
+    if (used == outbox.words.size()) [[unlikely]]
+      outbox.words.resize(used + (used / width / 2 + usual_records_) * width);
+    outbox.used = used + width;
+    __builtin_prefetch(&outbox.words[used + width - 1], 1);
+  }
   with_fixed_size<2, 3, 4>(width_, [&](auto width) {
-    for (const double* record = records.data(); const Index rank : std::span(ranks).first(count)) {
-      Outbox& outbox = outboxes[outbox_of[rank]];
-      const std::size_t used = outbox.used;
-      if (used == outbox.words.size()) [[unlikely]]
-        outbox.words.resize(used + (used / width / 2 + usual_records_) * width);
-      outbox.used = used + width;
-      __builtin_prefetch(outbox.words.data() + used + 16, 1);
-      std::memcpy(&outbox.words[used], record, width * sizeof(double));
-      record += width;
-    }
+    for (std::size_t i = 0; i < count; ++i)
+      std::memcpy(&outboxes[ranks[i]].words[places[i]], &records[i * width], width * sizeof(double));
   });
 }
 

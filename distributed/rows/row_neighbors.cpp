@@ -55,7 +55,9 @@ class AnswerMail {
 
   /// A note is its row, and then a distance and a neighbour for each column.
   void begin_note(Row row) {
-    // A single rank need not wait for a delivery, and its notes stay in the cache.
+    // A single rank need not wait for a delivery, and fetches the place while it makes the next few notes.
+    if (comm_.size() == 1)
+      __builtin_prefetch(pair_of(static_cast<std::size_t>(row - first_row_) * columns_), 1);
     if (comm_.size() == 1 && notes_.size() >= cached_words) {
       write(notes_);
       notes_.clear();
@@ -99,7 +101,7 @@ class AnswerMail {
   }
 
  private:
-  static constexpr std::size_t cached_words = 3 << 10;
+  static constexpr std::size_t cached_words = 3 << 7;
   static constexpr std::size_t pair_bytes = sizeof(double) + sizeof(Row);
 
   /// Rows come in curve order, so each write misses the cache. To miss only once, an entry's distance and
