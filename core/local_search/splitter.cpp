@@ -10,6 +10,7 @@ constexpr Weight plenty_of_parts = 24;
 /// Below this depth cuts halve the members, since points of many scales would be peeled off a few at a time.
 constexpr int deepest_even_cut = 24;
 constexpr int most_center_tries = 8;
+constexpr std::size_t most_slices = 256;
 
 }  // namespace
 
@@ -30,6 +31,7 @@ const std::vector<Index>& Splitter::split(const ClusterMembers& members, std::si
   order_.resize(size);
   std::iota(order_.begin(), order_.end(), 0);
   center_of_.resize(size);
+  between_.resize(size);
   scratch_.resize(size);
   keys_.resize(2 * size);
   parts_.clear();
@@ -44,22 +46,16 @@ void Splitter::divide(Part part, int depth) {
   tree_.count_work(std::ssize(part) / 4 + 1);
   const Shape shape = shape_of(part);
   const Weight parts = least_ ? weight_of(part) / std::max<Weight>(*least_, 1) : plenty_of_parts;
-  Point untried = shape.side;
+  std::uint64_t tried = 0;
   // Colours or heavy members may rule out a cut across the longest side, and allow another.
-  for (int tries = 0; tries < 3 && parts > 1 && part.size() > fewest_; ++tries) {
-    const auto axis =
-        static_cast<std::size_t>(std::max_element(&untried[0], &untried[0] + dim_) - &untried[0]);
-    if (std::exchange(untried[axis], 0) == 0) break;
-    const double share = share_to_cut(shape, axis, parts);
-    const bool even = depth < deepest_even_cut;
-    std::size_t cut = even && parts >= plenty_of_parts
-                          ? cut_quickly(part, axis, shape.low[axis] + share * shape.side[axis])
-                          : 0;
-    if (cut == 0) {
-      const std::size_t wall =
-          sort_by(part, share, [&](Index i) { return (flat(i, axis) - shape.low[axis]) / shape.side[axis]; });
-      cut = cut_sorted(part, even ? wall : part.size() / 2);
-    }
+  while (std::popcount(tried) < 3 && parts > 1 && part.size() > fewest_) {
+    const auto untried = [&](std::size_t axis) { return (tried >> axis & 1) != 0 ? 0 : shape.side[axis]; };
+    std::size_t axis = 0;
+    for (std::size_t other = 1; other < dim_; ++other) axis = untried(other) > untried(axis) ? other : axis;
+    if (untried(axis) == 0) break;
+    tried |= std::uint64_t{1} << axis;
+    const Ruler ruler{flat_ + axis, dim_, shape.low[axis], shape.side[axis]};
+    const std::size_t cut = cut_across(part, ruler, share_to_cut(shape, axis, parts), parts, depth);
     if (cut == 0) continue;
     divide(part.first(cut), depth + 1);
     return divide(part.subspan(cut), depth + 1);
@@ -69,18 +65,27 @@ void Splitter::divide(Part part, int depth) {
 
 Splitter::Shape Splitter::shape_of(Part part) const {
   Shape shape;
-  for (std::size_t axis = 0; axis < dim_; ++axis) {
-    // Two chains of comparisons run side by side.
-    std::array<double, 2> low{infinity, infinity};
-    std::array<double, 2> high{-infinity, -infinity};
-    for (std::size_t i = 0; 2 * i < part.size(); ++i) {
-      const std::array x{flat(part[i], axis), flat(part[part.size() - 1 - i], axis)};
-      low = {std::min(low[0], x[0]), std::min(low[1], x[1])};
-      high = {std::max(high[0], x[0]), std::max(high[1], x[1])};
+  const auto measure = [&](std::size_t first, auto axes) {
+    std::array<double, axes> low;
+    std::array<double, axes> high;
+    for (std::size_t i = 0; i < axes; ++i) low[i] = high[i] = flat(part.front(), first + i);
+    for (const Index member : part) {
+      for (std::size_t i = 0; i < axes; ++i) {
+        low[i] = std::min(low[i], flat(member, first + i));
+        high[i] = std::max(high[i], flat(member, first + i));
+      }
     }
-    shape.low[axis] = std::min(low[0], low[1]);
-    shape.side[axis] = std::max(high[0], high[1]) - shape.low[axis];
-  }
+    for (std::size_t i = 0; i < axes; ++i) {
+      shape.low[first + i] = low[i];
+      shape.side[first + i] = high[i] - low[i];
+    }
+    return axes;
+  };
+  // A few axes at once stay in registers.
+  for (std::size_t axis = 0; axis < dim_;)
+    axis += dim_ - axis >= 3   ? measure(axis, std::integral_constant<std::size_t, 3>())
+            : dim_ - axis == 2 ? measure(axis, std::integral_constant<std::size_t, 2>())
+                               : measure(axis, std::integral_constant<std::size_t, 1>());
   return shape;
 }
 
@@ -103,40 +108,91 @@ double Splitter::share_to_cut(const Shape& shape, std::size_t axis, Weight parts
   return 0.5;
 }
 
-/// The size of the first part, or 0 if one would be too small.
-std::size_t Splitter::cut_quickly(Part part, std::size_t axis, double position) {
-  std::size_t cut = 0;
-  for (Index& member : part) {  // std::partition would mispredict every other branch.
-    const bool first = flat(member, axis) < position;
-    std::swap(member, part[cut]);
-    cut += first ? 1 : 0;
-  }
-  const auto enough = [&](Part side) {
-    return least_ ? weight_of(side) / (plenty_of_parts / 4) >= std::max<Weight>(*least_, 1)
-                  : needed(side.begin(), side.end()) <= side.size();
+/// Puts the members of the first part in front and returns how many they are, or 0 if no cut across the ruler
+/// lets both parts meet the requirement.
+std::size_t Splitter::cut_across(Part part, const Ruler& ruler, double wall, Weight parts, int depth) {
+  const auto both_have = [&](std::size_t cut, Weight times) {
+    return std::ranges::all_of(std::array{part.first(cut), part.subspan(cut)}, [&](Part side) {
+      return least_ ? weight_of(side) >= times * std::max<Weight>(*least_, 1)
+                    : needed(side.begin(), side.end()) <= side.size();
+    });
   };
-  return enough(part.first(cut)) && enough(part.subspan(cut)) ? cut : 0;
+  const bool even = depth < deepest_even_cut;
+  std::size_t cut = part.size() / 2;
+  if (even && parts >= plenty_of_parts) {
+    const double place = ruler.low + wall * ruler.side;
+    for (std::size_t i = 0; i < part.size(); ++i)
+      keys_[i] = key_of(ruler.place(part[i]) < place ? 0 : 2, part[i]);
+    cut = arrange_around(part, 1).data() - part.data();
+    if (both_have(cut, plenty_of_parts / 4)) return cut;
+  }
+  if (least_) {
+    cut = cut_whole_parts(part, ruler, even ? std::optional(wall) : std::nullopt, parts);
+    if (both_have(cut, 1)) return cut;
+  }
+  sort_by(part, 0, ruler);
+  return allowed_cut(part, cut);
 }
 
-/// The cut near `wanted` at which both sides meet the requirement, or 0 if there is none.
-std::size_t Splitter::cut_sorted(Part part, std::size_t wanted) {
+/// keys_ has a slice for each member. Those of lower slices go in front and those of higher ones behind.
+/// Returns the rest, which lie between.
+Splitter::Part Splitter::arrange_around(Part part, std::uint64_t slice) {
+  Index* front = part.data();
+  Index* back = front + part.size();
+  Index* const between = between_.data();
+  std::size_t count = 0;
+  // Each member is written to all three places, since a branch would be mispredicted every other time.
+  for (const std::uint64_t key : std::span(keys_).first(part.size())) {
+    *front = back[-1] = between[count] = static_cast<Index>(key);
+    const std::uint64_t lower = ((key >> 32) - slice) >> 63;
+    const std::uint64_t higher = (slice - (key >> 32)) >> 63;
+    front += lower;
+    back -= higher;
+    count += 1 - lower - higher;
+  }
+  return {front, std::copy_n(between, count, front)};
+}
+
+/// The cut nearest the wall, or without one the middle, that gives each side the weight for a whole number of
+/// parts, so that none is left over. Only the slice that holds it is sorted.
+std::size_t Splitter::cut_whole_parts(Part part, const Ruler& ruler, std::optional<double> wall,
+                                      Weight parts) {
+  const auto weight = [weights = std::span(members_->weights)](Index member) {
+    return weights.empty() ? 1 : weights[member];
+  };
+  const auto slices = static_cast<int>(std::min<std::size_t>(part.size() / 2 + 1, most_slices));
+  Weight total = 0;
+  Weight before_wall = 0;
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    const double share = ruler(part[i]);
+    total += weight(part[i]);
+    before_wall += weight(part[i]) * static_cast<Weight>(share < wall.value_or(0));
+    keys_[i] = key_of(static_cast<int>(share * (slices - 1)), part[i]);
+  }
+  std::array<Weight, most_slices> weight_in;
+  std::fill_n(weight_in.begin(), slices, 0);
+  for (const std::uint64_t key : std::span(keys_).first(part.size()))
+    weight_in[key >> 32] += weight(static_cast<Index>(key));
+  const double each = static_cast<double>(total) / static_cast<double>(parts);
+  const double whole = std::floor(static_cast<double>(wall ? before_wall : total / 2) / each + 0.5);
+  double missing = each * std::clamp(whole, 1.0, static_cast<double>(parts - 1));
+  int slice = 0;
+  for (auto left = static_cast<Weight>(missing); slice + 1 < slices && weight_in[slice] <= left; ++slice) {
+    left -= weight_in[slice];
+    missing -= static_cast<double>(weight_in[slice]);
+  }
+  Part rest = arrange_around(part, slice);
+  sort_ties(rest, ruler);
+  for (; !rest.empty() && 2 * missing >= static_cast<double>(weight(rest.front())); rest = rest.subspan(1))
+    missing -= static_cast<double>(weight(rest.front()));
+  return rest.data() - part.data();
+}
+
+/// The cut of sorted members near `wanted` at which both sides meet the requirement, or 0 if there is none.
+std::size_t Splitter::allowed_cut(Part part, std::size_t wanted) {
   const std::size_t first = needed(part.begin(), part.end());
   const std::size_t last = needed(part.rbegin(), part.rend());
-  if (first + last > part.size()) return 0;
-  if (least_) {
-    // Each side gets the weight for a whole number of parts, so that none is left over.
-    const Weight total = weight_of(part);
-    const Weight parts = total / std::max<Weight>(*least_, 1);
-    const double each = static_cast<double>(total) / static_cast<double>(parts);
-    const double whole = std::floor(static_cast<double>(weight_of(part.first(wanted))) / each + 0.5);
-    double missing = each * std::clamp(whole, 1.0, static_cast<double>(parts - 1));
-    for (wanted = 0; wanted < part.size(); ++wanted) {
-      const auto weight = static_cast<double>(weight_of(part.subspan(wanted, 1)));
-      if (2 * missing < weight) break;
-      missing -= weight;
-    }
-  }
-  return std::clamp(wanted, first, part.size() - last);
+  return first + last > part.size() ? 0 : std::clamp(wanted, first, part.size() - last);
 }
 
 template <class Cost>

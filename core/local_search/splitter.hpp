@@ -48,6 +48,18 @@ class Splitter {
     Point side;
   };
 
+  /// One side of a shape.
+  struct Ruler {
+    const double* places;
+    std::size_t stride;
+    double low;
+    double side;
+
+    [[nodiscard]] double place(Index member) const { return places[member * stride]; }
+    /// From 0 to 1.
+    double operator()(Index member) const { return (place(member) - low) / side; }
+  };
+
   /// A member's first few coordinates, which rule out most parts as neighbours without a look at their
   /// points.
   using Spot = std::array<double, 3>;
@@ -65,11 +77,22 @@ class Splitter {
   [[nodiscard]] Shape shape_of(Part part) const;
   [[nodiscard]] Weight weight_of(Part part) const;
   [[nodiscard]] double share_to_cut(const Shape& shape, std::size_t axis, Weight parts) const;
-  std::size_t cut_quickly(Part part, std::size_t axis, double position);
-  std::size_t cut_sorted(Part part, std::size_t wanted);
+  std::size_t cut_across(Part part, const Ruler& ruler, double wall, Weight parts, int depth);
+  Part arrange_around(Part part, std::uint64_t slice);
+  std::size_t cut_whole_parts(Part part, const Ruler& ruler, std::optional<double> wall, Weight parts);
+  std::size_t allowed_cut(Part part, std::size_t wanted);
   /// position(member) is from 0 to 1. Returns how many lie before `wall`.
   template <class Position>
   std::size_t sort_by(Part part, double wall, Position&& position);
+  template <class Position>
+  void sort_ties(Part part, const Position& position) const {
+    std::ranges::sort(part, [&](Index a, Index b) {
+      return position(a) != position(b) ? position(a) < position(b) : before(a, b);
+    });
+  }
+  static std::uint64_t key_of(std::uint32_t slice, Index member) {
+    return std::uint64_t{slice} << 32 | member;
+  }
   template <class Iterator>
   std::size_t needed(Iterator first, Iterator last);
 
@@ -111,6 +134,7 @@ class Splitter {
   std::vector<double> unwrapped_;
   std::unique_ptr<Tally> tally_;
   std::vector<Index> order_;
+  std::vector<Index> between_;
   std::vector<Index> center_of_;
   std::vector<Settled> parts_;
   std::deque<std::vector<Index>> traded_;  ///< holds the parts that have left order_
@@ -128,16 +152,13 @@ std::size_t Splitter::sort_by(Part part, double wall, Position&& position) {
   for (std::size_t i = 0; i < part.size(); ++i) {
     const double share = position(part[i]);
     before_wall += share < wall ? 1 : 0;
-    keys[i] = std::uint64_t{static_cast<std::uint32_t>(share * steps)} << 32 | part[i];
+    keys[i] = key_of(static_cast<std::uint32_t>(share * steps), part[i]);
   }
   radix_sort(keys, keys.data() + keys.size(), 32);
   for (std::size_t i = 0, run = 0; i < part.size(); ++i) {
     part[i] = static_cast<Index>(keys[i]);
     if (i + 1 < part.size() && keys[i + 1] >> 32 == keys[i] >> 32) continue;
-    if (i > run)
-      std::sort(&part[run], &part[i] + 1, [&](Index a, Index b) {
-        return position(a) != position(b) ? position(a) < position(b) : before(a, b);
-      });
+    if (i > run) sort_ties(part.subspan(run, i + 1 - run), position);
     run = i + 1;
   }
   return before_wall;

@@ -61,10 +61,8 @@ bool Splitter::carve(Index widest, Index outermost) {
     std::vector<Index> members = members_of(old);
     const double reach2 = span2(outermost, farthest_from(outermost, members));
     sort_by(members, 0, [&](Index member) { return span2(outermost, member) / reach2; });
-    const std::array ends{needed(members.begin(), members.end()), members.size()};
-    if (ends[0] + needed(members.rbegin(), members.rend()) <= ends[1] &&
-        replace(old, std::move(members), ends))
-      return true;
+    const std::array ends{allowed_cut(members, 0), members.size()};
+    if (ends[0] > 0 && replace(old, std::move(members), ends)) return true;
   }
   return false;
 }
@@ -115,11 +113,8 @@ bool Splitter::cut_and_replace(std::span<const Index> old, Index from, Index to)
   if (low == high) return false;
   const std::size_t wall =
       sort_by(members, 0.5, [&](Index member) { return (scratch_[member] - low) / (high - low); });
-  const std::size_t first = needed(members.begin(), members.end());
-  const std::size_t last = needed(members.rbegin(), members.rend());
-  if (first + last > members.size()) return false;
-  const std::array ends{std::clamp(wall, first, members.size() - last), members.size()};
-  return replace(old, std::move(members), ends);
+  const std::array ends{allowed_cut(members, wall), members.size()};
+  return ends[0] > 0 && replace(old, std::move(members), ends);
 }
 
 /// Divides each run of the members, which meets the requirement. The new parts replace the old ones, if all

@@ -24,15 +24,18 @@ void take_all(std::string_view& bytes, std::vector<T>& values, std::size_t at, T
 
 void join(const Tree& tree, Grouping& clustering, const LocalPart& local, std::span<const Index> center_of,
           const NamedMembers& centers) {
+  const std::size_t dim = tree.dim();
+  // A point that is read as a vector just after it was written number by number stalls the processor.
+  Buffer<double> points(local.locations.size() * dim);
+  for (std::size_t i = 0; i < local.locations.size(); ++i)
+    tree.copy_point(local.locations[i], &points[i * dim]);
   std::vector<Index> piece_around(centers.names.size(), no_index);
-  Point point;
   for (std::size_t i = 0; i < local.locations.size(); ++i) {
     const Index center = center_of[local.member_of.empty() ? i : local.member_of[i]];
     if (piece_around[center] == no_index)
       piece_around[center] = clustering.add_piece(centers.names[center].row, centers.names[center].owner);
-    tree.copy_point(local.locations[i], point.data());
     clustering.add_member(local.locations[i], piece_around[center],
-                          tree.space().distance2(point.data(), &centers.points[center * tree.dim()]));
+                          tree.space().distance2(&points[i * dim], &centers.points[center * dim]));
   }
 }
 
