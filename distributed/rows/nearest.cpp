@@ -66,8 +66,9 @@ class TreeNeighbors {
   std::vector<Neighbor> ties_;
 };
 
-/// First each query searches its own rank. If the ball that this leaves reaches other ranks, only its radius
-/// is kept. Then, in rounds, those ranks send what they have within it, and the own rank is searched again.
+/// First each query searches its own rank. If the ball that this leaves reaches other ranks, its radius is
+/// kept. Then, in rounds, those ranks send what they have within it. Lists are too large to keep, so for
+/// those the own rank is searched again.
 class NearestSearch {
  public:
   NearestSearch(const DistributedTree& target, const Twins& twins, const Tree& queries,
@@ -98,20 +99,21 @@ class NearestSearch {
       const auto for_each_held = [&](auto&& visit) {
         for (std::size_t i = round; i < held_.size(); i += rounds) {
           Packet packet = packet_of(held_[i]);
-          visit(packet, queries_.node(packet.leaf).begin);
+          visit(packet, queries_.node(packet.leaf).begin, &held_lanes_[held_[i].first_lane]);
         }
       };
       QueryForwarder forwarder(target_.comm(), target_.top_tree(), queries_);
-      for_each_held([&](Packet& packet, Index first) { forwarder.hold(packet, first); });
+      for_each_held([&](Packet& packet, Index first, const HeldLane*) { forwarder.hold(packet, first); });
       heard_.clear();
       replies_.assign(1, {});
       forwarder.send(
           target_.tree(), [&](Packet& packet, std::vector<char>& bytes) { serve(packet, bytes); },
           [&](HeldQuery& held_query, std::string_view& bytes) { hear(held_query, bytes); });
       auto held_query = forwarder.held().begin();
-      for_each_held([&](Packet& packet, Index first) {
-        own_.search(packet);
+      for_each_held([&](Packet& packet, Index first, const HeldLane* held_lane) {
+        if (query_.wanted > 1) own_.search(packet);
         for_each_lane(packet.lanes, [&](Index lane) {
+          packet.value[lane] = (held_lane++)->found;
           const bool asked = held_query != forwarder.held().end() && held_query->location == first + lane;
           answer(packet, first, lane, asked ? (held_query++)->value : 0);
         });
@@ -124,7 +126,11 @@ class NearestSearch {
   struct HeldPacket {
     Index leaf;
     Lanes lanes;
-    std::size_t radii;  ///< where those of its lanes start in radii2_
+    std::size_t first_lane;  ///< in held_lanes_
+  };
+  struct HeldLane {
+    double radius2;
+    std::int64_t found;  ///< on this rank at that distance, if one point is wanted
   };
   /// A range of heard_. A held query's value is its newest reply, and 0 ends the chain.
   struct Reply {
@@ -156,8 +162,11 @@ class NearestSearch {
     Packet held = packet;
     held.lanes = abroad;
     if (target_.top_tree().leaders_may_help(held)) leaders_.search(held);
-    held_.push_back({packet.leaf, abroad, radii2_.size()});
-    for_each_lane(abroad, [&](Index lane) { radii2_.push_back(held.distance2[lane]); });
+    held_.push_back({packet.leaf, abroad, held_lanes_.size()});
+    for_each_lane(abroad, [&](Index lane) {
+      const bool beaten = held.distance2[lane] < packet.distance2[lane];
+      held_lanes_.push_back({held.distance2[lane], beaten ? not_found : packet.value[lane]});
+    });
     for (const auto& [rank, lanes] : target_.top_tree().ranks_reached(held)) {
       traffic_[rank] += lane_count(lanes);
       traffic_[target_.comm().rank()] += lane_count(lanes);
@@ -190,8 +199,8 @@ class NearestSearch {
 
   [[nodiscard]] Packet packet_of(const HeldPacket& held) const {
     Packet packet(queries_, held.leaf, held.lanes);
-    std::size_t next = held.radii;
-    for_each_lane(held.lanes, [&](Index lane) { packet.distance2[lane] = radii2_[next++]; });
+    std::size_t next = held.first_lane;
+    for_each_lane(held.lanes, [&](Index lane) { packet.distance2[lane] = held_lanes_[next++].radius2; });
     return packet;
   }
 
@@ -224,7 +233,7 @@ class NearestSearch {
   TreeNeighbors own_;
   TreeNeighbors leaders_;
   std::vector<HeldPacket> held_;
-  std::vector<double> radii2_;
+  std::vector<HeldLane> held_lanes_;
   std::vector<std::int64_t> traffic_;  ///< for each rank, the queries that it sends and serves
   std::vector<Neighbor> heard_;
   std::vector<Reply> replies_;
