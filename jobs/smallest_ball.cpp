@@ -29,8 +29,8 @@ Ball best_ball(const DistributedTree& cloud, const Tree& candidates, KthNeighbor
 /// Each search either finds a smaller ball, which is quick, or raises the lower bound, which is the slower
 /// the nearer it comes to the optimum. So the radii go down from the best ball, by at least as much as eps
 /// allows.
-void search_cells(const Workspace& workspace, const WorkingSet& working, Driver& driver, double eps,
-                  Ball& best, double& lower) {
+void search_cells(const Workspace& workspace, const WorkingSet& working, const BallPredicate& meets,
+                  Driver& driver, double eps, Ball& best, double& lower) {
   for (double stride = 1 + eps / 4; best.radius > (1 + eps) * lower; stride *= stride) {
     stride = std::min({stride, 2.0, std::sqrt(best.radius / lower)});
     const double step = std::max(1 + eps, stride);
@@ -40,11 +40,11 @@ void search_cells(const Workspace& workspace, const WorkingSet& working, Driver&
     if (peeled.size() > 0)
       center = search_ball({peeled.first(), peeled.family()}, workspace.partition(), radius,
                            radius * (step - 1) / 2);
-    const Ball found = center ? ball_around(working, *center) : Ball();
+    const Ball found = center ? ball_around(meets, *center) : Ball();
     if (center ? found.radius >= best.radius : radius <= lower)
       return workspace.warn("the coordinates have too few digits left to place the ball's centre within eps");
     if (center)
-      best = climb(working, found, eps);
+      best = climb(meets, found, eps);
     else
       lower = radius;
     driver.record(radius, {lower, best.radius});
@@ -90,13 +90,14 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 1}}, working, *original);
 
+  const BallPredicate meets = BallPredicate::meeting(cloud, working.family(), false);
   const bool centered_on_a_row = driver.bounds().upper == 0 || many_dimensions;
   if (centered_on_a_row) driver.refine(0);
   Ball best = centered_on_a_row ? best_ball(cloud, cloud.tree(), *original)
-                                : best_of_sample(working, eps, workspace.options().seed);
-  if (!centered_on_a_row) best = climb(working, best, eps);
+                                : best_of_sample(meets, eps, workspace.options().seed);
+  if (!centered_on_a_row) best = climb(meets, best, eps);
   double lower = driver.bounds().lower / 2;
-  search_cells(workspace, working, driver, eps, best, lower);
+  search_cells(workspace, working, meets, driver, eps, best, lower);
 
   Result result = result_of(driver);
   result.value = result.upper = best.radius;

@@ -88,6 +88,11 @@ class Tree {
 
   [[nodiscard]] std::span<const Node> nodes() const { return nodes_; }
   [[nodiscard]] const Node& node(Index node) const { return nodes_[node]; }
+  /// The nodes under one follow it, and this is the first that is not.
+  [[nodiscard]] Index after_subtree(Index node) const {
+    while (!nodes_[node].leaf()) node = nodes_[node].right;
+    return node + 1;
+  }
   [[nodiscard]] Box box(Index node) const {
     const double* low = boxes_.data() + 2 * dim() * node;
     return {low, low + dim()};

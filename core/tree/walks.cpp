@@ -66,14 +66,15 @@ bool one_location_covers(const Tree& target, Box box, double radius2) {
                                        box, radius2) != 0;
 }
 
-Weight weight_near(const Tree& target, Box box, double radius2, Weight enough, Index id) {
+Weight weight_near(const Tree& target, Index around, double radius2, Weight enough, Index id) {
+  const Box box = target.box(around);
   if (enough <= 0 || target.space().min_distance2(box, target.box(id)) > radius2) return 0;
   target.count_work(1);
-  if (target.box(id).low == box.low) return target.node_weight(id);
+  if (id == around) return target.node_weight(id);
   const Node& node = target.node(id);
   if (!node.leaf()) {
-    const Weight left = weight_near(target, box, radius2, enough, id + 1);
-    return left + weight_near(target, box, radius2, enough - left, node.right);
+    const Weight left = weight_near(target, around, radius2, enough, id + 1);
+    return left + weight_near(target, around, radius2, enough - left, node.right);
   }
   Weight weight = 0;
   for_each_lane(

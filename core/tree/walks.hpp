@@ -20,8 +20,9 @@ void visit_leaves(const Tree& target, Packet& packet,
 /// Whether a quick look finds one location that has the whole box within reach.
 bool one_location_covers(const Tree& target, Box box, double radius2);
 
-/// The weight within `radius2` of a box under a node, or if that is `enough` at least as much.
-Weight weight_near(const Tree& target, Box box, double radius2, Weight enough, Index id = 0);
+/// The weight within `radius2` of a node's box, or if that is `enough` at least as much. Only what lies under
+/// `id` counts.
+Weight weight_near(const Tree& target, Index around, double radius2, Weight enough, Index id = 0);
 
 /// Takes the weight within reach off each lane's `value`. A lane is settled once that is 0 or less.
 void weigh_within(const Tree& target, double radius2, Packet& packet);

@@ -264,17 +264,14 @@ Row KthNeighborDistance::nearly_last(double eps) {
 }
 
 Selection KthNeighborDistance::keep_beyond(double distance2) {
-  Selection beyond = queries_.all();
-  subtract(beyond, predicate_.met(queries_, beyond, distance2));
+  Selection beyond = predicate_.failed(queries_, queries_.all(), distance2);
   std::ranges::transform(undecided_, beyond, undecided_.begin(), std::bit_and<>());
   k_ = undecided_weight_ = comm_.sum(queries_.weight_of(undecided_));
   return beyond;
 }
 
 Row KthNeighborDistance::first_beyond(double distance2) {
-  Selection beyond = undecided_;
-  subtract(beyond, predicate_.met(queries_, undecided_, std::max(distance2, fails())));
-  return least_row(comm_, queries_, beyond);
+  return least_row(comm_, queries_, predicate_.failed(queries_, undecided_, std::max(distance2, fails())));
 }
 
 }  // namespace netprune

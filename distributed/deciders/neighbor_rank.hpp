@@ -20,6 +20,11 @@ class BallPredicate {
   [[nodiscard]] const DistributedTree& target() const { return *target_; }
   /// Collective. The selected queries whose balls have it at that squared distance.
   [[nodiscard]] Selection met(const Tree& queries, Selection selection, double distance2) const;
+  /// Collective. The others of the selected queries.
+  [[nodiscard]] Selection failed(const Tree& queries, Selection selection, double distance2) const {
+    subtract(selection, met(queries, selection, distance2));
+    return selection;
+  }
   /// How many sampled queries cost about as much as a pass over the target.
   [[nodiscard]] std::int64_t affordable_sample() const;
 

@@ -99,9 +99,7 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
   Packet packet;
   packet.distance2.fill(radius2);
   for (const Route& border : nodes) {
-    // The nodes under one follow it.
-    for (Index id = border.item; id < tree.nodes().size() && tree.node(id).begin < tree.node(border.item).end;
-         ++id) {
+    for (Index id = border.item, after = tree.after_subtree(id); id < after; ++id) {
       const Node& leaf = tree.node(id);
       if (!leaf.leaf()) continue;
       packet.take_leaf(tree, id,

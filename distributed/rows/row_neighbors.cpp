@@ -55,9 +55,7 @@ class AnswerMail {
 
   /// A note is its row, and then a distance and a neighbour for each column.
   void begin_note(Row row) {
-    // A single rank need not wait for a delivery, and fetches the place while it makes the next few notes.
-    if (comm_.size() == 1)
-      __builtin_prefetch(pair_of(static_cast<std::size_t>(row - first_row_) * columns_), 1);
+    // A single rank need not wait for a delivery.
     if (comm_.size() == 1 && notes_.size() >= cached_words) {
       write(notes_);
       notes_.clear();

@@ -7,6 +7,9 @@
 namespace netprune {
 namespace {
 
+/// In radii. Around a narrower node there is too much other weight for it to fail as a whole.
+constexpr double wide_node = 8;
+
 /// Each lane starts with `wanted`. unsettled(query, missing) hears of those that stay short of it, in no
 /// order.
 template <class Settles, class Unsettled>
@@ -110,13 +113,12 @@ Selection BallTester::weighing_enough(const Tree& queries, Selection selection, 
     const Box box = queries.box(id);
     const double width2 = queries.space().max_distance2(box, box);
     if (queries.node_weight(id) >= least) return width2 <= radius2.widest;
-    if (queries.node_weight(id) > least / 2 || queries.node(id).leaf() || width2 < 64 * radius2.widest ||
+    if (queries.node_weight(id) > least / 2 || queries.node(id).leaf() ||
+        width2 < wide_node * wide_node * radius2.widest ||
         !target_.top_tree().ranks_near(box, radius2.widest).empty() ||
-        weight_near(queries, box, radius2.widest, least) >= least)
+        weight_near(queries, id, radius2.widest, least) >= least)
       return false;
-    for (Index under = id; under < selection.size() && queries.node(under).begin < queries.node(id).end;
-         ++under)
-      selection[under] = 0;
+    std::fill(selection.begin() + id, selection.begin() + queries.after_subtree(id), 0);
     return true;
   };
   weigh_balls(target_, queries, selection, radius2, least, settles,

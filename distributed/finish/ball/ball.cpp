@@ -1,6 +1,5 @@
 #include "distributed/finish/ball/ball.hpp"
 
-#include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/ball/search.hpp"
 #include "distributed/steps/select.hpp"
 
@@ -13,10 +12,9 @@ constexpr int grid_arm = 3;
 constexpr double lost_share = 1.0 / 8;
 
 /// The least around any of some centres, but for that share.
-Ball best_among(const WorkingSet& working, const Tree& centers, bool of_the_set, double eps) {
-  const BallPredicate predicate = BallPredicate::meeting(working.first(), working.family(), of_the_set);
-  const Row row = KthNeighborDistance(centers, predicate, 1).nearly_first(lost_share * eps);
-  Ball ball = ball_around(working, point_named(working.first().comm(), centers, row));
+Ball best_among(const BallPredicate& meets, const Tree& centers, bool of_the_set, double eps) {
+  const Row row = KthNeighborDistance(centers, meets, 1).nearly_first(lost_share * eps);
+  Ball ball = ball_around(meets, point_named(meets.target().comm(), centers, row));
   if (of_the_set) ball.row = row;
   return ball;
 }
@@ -34,40 +32,36 @@ std::vector<double> grid_around(const Space& space, const Point& middle, double 
   }
 }
 
-std::int64_t affordable_balls(const WorkingSet& working) {
-  return BallPredicate::meeting(working.first(), working.family(), true).affordable_sample();
-}
-
 }  // namespace
 
-Ball ball_around(const WorkingSet& working, const Point& center) {
-  const DistributedTree& cloud = working.first();
+Ball ball_around(const BallPredicate& meets, const Point& center) {
+  const DistributedTree& cloud = meets.target();
   const Tree one =
       make_tree(cloud.context(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
-  KthNeighborDistance search(one, BallPredicate::meeting(cloud, working.family(), false), 1);
+  KthNeighborDistance search(one, meets, 1);
   return {center, cloud.space().distance(search.optimum2())};
 }
 
-Ball best_of_sample(const WorkingSet& working, double eps, std::uint64_t seed) {
-  const DistributedTree& cloud = working.first();
+Ball best_of_sample(const BallPredicate& meets, double eps, std::uint64_t seed) {
+  const DistributedTree& cloud = meets.target();
   const Tree& tree = cloud.tree();
-  return best_among(working,
+  return best_among(meets,
                     tree.subset(sample_locations(cloud.comm(), tree, tree.all(), cloud.size(),
-                                                 affordable_balls(working), seed)),
+                                                 meets.affordable_sample(), seed)),
                     true, eps);
 }
 
-Ball climb(const WorkingSet& working, Ball ball, double eps) {
-  const DistributedTree& cloud = working.first();
+Ball climb(const BallPredicate& meets, Ball ball, double eps) {
+  const DistributedTree& cloud = meets.target();
   const Space& space = cloud.space();
-  if (space.dim() > searchable_dim || affordable_balls(working) < cloud.comm().tuning().sample_points)
+  if (space.dim() > searchable_dim || meets.affordable_sample() < cloud.comm().tuning().sample_points)
     return ball;
   const double radius = std::sqrt(space.about_distance2(ball.radius));
   for (double share = 1; share > std::max(eps * lost_share, 0x1p-20) * 2;) {
     share /= grid_arm;
     const std::vector<double> grid =
         cloud.comm().leads() ? grid_around(space, ball.center, share * radius) : std::vector<double>();
-    const Ball found = best_among(working, make_tree(cloud.context(), grid), false, eps);
+    const Ball found = best_among(meets, make_tree(cloud.context(), grid), false, eps);
     if (found.radius < ball.radius) ball = found;
   }
   return ball;

@@ -37,9 +37,8 @@ class BallSearch {
         dim_(space_.dim()),
         radius_(radius),
         margin_(margin),
-        fineness_(std::max(margins_for_each_part * margin / radius, finest_part)),
-        fine_{{tester, outer_radius2(0), fineness_}},
-        coarse_{{tester, outer_radius2(0), coarseness * fineness_}} {}
+        fine_{{tester, outer_radius2(0), fineness()}},
+        coarse_{{tester, outer_radius2(0), coarseness * fineness()}} {}
 
   std::optional<Point> run() {
     std::vector<double> root = tester_.target().top_tree().bounding_box();
@@ -62,6 +61,10 @@ class BallSearch {
     BallSieve sieve;
     std::deque<double> cells{};
   };
+
+  [[nodiscard]] double fineness() const {
+    return std::max(margins_for_each_part * margin_ / radius_, finest_part);
+  }
 
   /// Returns how far the cell reaches from the centre, which is a point that users can name.
   double place_center(const double* cell, double* center) const {
@@ -246,7 +249,6 @@ class BallSearch {
   std::size_t dim_;
   double radius_;
   double margin_;
-  double fineness_;
   Queue fine_;
   Queue coarse_;
   std::size_t steps_ = 0;

@@ -16,20 +16,15 @@ constexpr std::int64_t tied_one_in = 32;
 /// The location that is hardest to serve nearly always has at least this share of the largest core radius.
 constexpr double needy_share = 0.8;
 
-Selection failing(const BallPredicate& ball, Selection selection, double radius2) {
-  subtract(selection, ball.met(ball.target().tree(), selection, radius2));
-  return selection;
-}
-
 /// A few hundred locations of large core radius. They nearly always hold the one that is hardest to serve.
 Selection neediest(const BallPredicate& ball, Selection needy, Bounds core, std::uint64_t seed) {
   const DistributedTree& cloud = ball.target();
   const Tree& tree = cloud.tree();
   double radius = std::min(needy_share * core.upper, core.lower / nearly_tied);
-  needy = failing(ball, std::move(needy), cloud.space().within(radius));
+  needy = ball.failed(tree, std::move(needy), cloud.space().within(radius));
   for (std::int64_t count = cloud.comm().sum(count_of(needy)); count > few_locations;) {
     radius *= nearly_tied;
-    Selection needier = failing(ball, needy, cloud.space().within(radius));
+    Selection needier = ball.failed(tree, needy, cloud.space().within(radius));
     const std::int64_t left = cloud.comm().sum(count_of(needier));
     if (left == 0)
       return tree.select(sample_locations(cloud.comm(), tree, needy, count, few_locations, seed));
