@@ -93,39 +93,56 @@ TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.con
   fill_hulls(0, 0, foreign_.size(), boxes);
 }
 
-void TopTree::list_near(std::size_t hull, std::size_t begin, std::size_t end) const {
+void TopTree::list_near(NearBoxes& near, std::size_t hull, std::size_t begin, std::size_t end) const {
   const std::size_t dim = leaders_.dim();
   const Box box{&hulls_[2 * dim * hull], &hulls_[2 * dim * hull + dim]};
-  if (leaders_.space().min_distance2({&near_.region[0], &near_.region[dim]}, box) > near_.radius2) return;
-  if (end - begin == 1) return near_.boxes.push_back({foreign_[begin], box});
+  if (leaders_.space().min_distance2({&near.region[0], &near.region[dim]}, box) > near.radius2) return;
+  if (end - begin == 1) return near.boxes.push_back({foreign_[begin], box});
   const std::size_t middle = (begin + end) / 2;
-  list_near(hull + 1, begin, middle);
-  list_near(hull + 2 * (middle - begin), middle, end);
+  list_near(near, hull + 1, begin, middle);
+  list_near(near, hull + 2 * (middle - begin), middle, end);
 }
 
-// Questions come along the curve, so the list is made for a region several times as wide as the first one's
-// box. Most such lists are empty.
+// Questions come along the curve, so a first list is for a region several times as wide as the question's
+// box. Most such lists are empty. Or they come down a tree, so a long list is thinned out and kept.
+const TopTree::NearBoxes& TopTree::boxes_near(Box around, double radius2) const {
+  constexpr std::size_t short_list = 8;
+  constexpr std::size_t slower_than_a_walk = 96;
+  const Space& space = leaders_.space();
+  const std::size_t dim = space.dim();
+  const auto holds = [&](const NearBoxes& near) {
+    bool inside = radius2 <= near.radius2;
+    for (std::size_t a = 0; a < dim; ++a)
+      inside &= near.region[a] <= around.low[a] && around.high[a] <= near.region[dim + a];
+    return inside;
+  };
+  while (depth_ > 0 && !holds(nested_[depth_ - 1])) --depth_;
+  if (depth_ > 0 && nested_[depth_ - 1].boxes.size() <= short_list) return nested_[depth_ - 1];
+  const double growth = depth_ == 0 ? 2 : 0;
+  if (depth_ == nested_.size() || (depth_ > 0 && nested_[depth_ - 1].boxes.size() > slower_than_a_walk))
+    depth_ = 0;
+  NearBoxes& near = nested_[depth_++];
+  near.region.resize(2 * dim);
+  for (std::size_t a = 0; a < dim; ++a) {
+    const double margin = growth * (around.high[a] - around.low[a]);
+    // Distances to a box hold only inside a period.
+    near.region[a] = std::max(around.low[a] - margin, space.period(a) < infinity ? 0 : -infinity);
+    near.region[dim + a] = std::min(around.high[a] + margin, space.period(a));
+  }
+  near.radius2 = (1 + growth / 2) * radius2;
+  near.boxes.clear();
+  if (depth_ == 1)
+    list_near(near, 0, 0, foreign_.size());
+  else
+    std::ranges::copy_if(nested_[depth_ - 2].boxes, std::back_inserter(near.boxes), [&](const auto& foreign) {
+      return space.min_distance2(around, foreign.second) <= radius2;
+    });
+  return near;
+}
+
 template <class LanesAt>
 void TopTree::note_ranks(Box around, double radius2, const LanesAt& lanes_at) const {
-  const std::size_t dim = leaders_.dim();
-  constexpr std::size_t short_list = 8;
-  bool listed = radius2 <= near_.radius2 && near_.boxes.size() <= short_list;
-  for (std::size_t a = 0; a < dim; ++a)
-    listed &= near_.region[a] <= around.low[a] && around.high[a] <= near_.region[dim + a];
-  if (!listed) {
-    const double growth = near_.boxes.size() <= short_list ? 2 : 0;
-    for (std::size_t a = 0; a < dim; ++a) {
-      const double margin = growth * (around.high[a] - around.low[a]);
-      // Distances to a box hold only inside a period.
-      const double period = leaders_.space().period(a);
-      near_.region[a] = std::max(around.low[a] - margin, period < infinity ? 0 : -infinity);
-      near_.region[dim + a] = std::min(around.high[a] + margin, period);
-    }
-    near_.radius2 = (1 + growth / 2) * radius2;
-    near_.boxes.clear();
-    list_near(0, 0, foreign_.size());
-  }
-  for (const auto& [rank, box] : near_.boxes) {
+  for (const auto& [rank, box] : boxes_near(around, radius2).boxes) {
     if (leaders_.space().min_distance2(around, box) > radius2) continue;
     const Lanes lanes = lanes_at(box);
     if (lanes == 0) continue;

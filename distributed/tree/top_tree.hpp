@@ -47,16 +47,18 @@ class TopTree {
  private:
   /// The foreign boxes within `radius2` of a region.
   struct NearBoxes {
-    std::array<double, 2 * max_dim> region{};
+    std::vector<double> region;
     double radius2 = -1;
     std::vector<std::pair<int, Box>> boxes;  ///< with their ranks
   };
 
+  /// Has all that are within `radius2` of a box, and is short where they are few.
+  const NearBoxes& boxes_near(Box around, double radius2) const;
   /// Adds lanes_at(box) to the visit of its rank, for each foreign box within reach.
   template <class LanesAt>
   void note_ranks(Box around, double radius2, const LanesAt& lanes_at) const;
   /// The hulls form a balanced tree in preorder, in which `hull` spans foreign_[begin, end).
-  void list_near(std::size_t hull, std::size_t begin, std::size_t end) const;
+  void list_near(NearBoxes& near, std::size_t hull, std::size_t begin, std::size_t end) const;
   void fill_hulls(std::size_t hull, std::size_t begin, std::size_t end,
                   const std::vector<const double*>& boxes);
 
@@ -67,7 +69,8 @@ class TopTree {
   Tree leaders_;
   std::vector<int> foreign_;  ///< the rank of each foreign box, in the order of leaders_
   std::vector<double> hulls_;
-  mutable NearBoxes near_;
+  mutable std::array<NearBoxes, 24> nested_;  ///< each of the first `depth_` lies in the one before
+  mutable std::size_t depth_ = 0;
   mutable std::vector<Visit> visits_;
 };
 
