@@ -42,12 +42,18 @@ struct PageAllocator {
 template <class T>
 using Buffer = std::vector<T, PageAllocator<T>>;
 
-/// A plain vector, as results hold them, but on huge pages where the system has some.
+/// For plain vectors, as results and mail are. Huge pages are used where the system has some.
+template <class T>
+void reserve_on_huge_pages(std::vector<T>& values, std::size_t count) {
+  if (count <= values.capacity()) return;
+  values.reserve(count);
+  prefer_huge_pages(values.data(), count * sizeof(T));
+}
+
 template <class T>
 std::vector<T> filled_vector(std::size_t count, const T& value) {
   std::vector<T> values;
-  values.reserve(count);
-  prefer_huge_pages(values.data(), count * sizeof(T));
+  reserve_on_huge_pages(values, count);
   values.assign(count, value);
   return values;
 }

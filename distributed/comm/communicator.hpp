@@ -12,6 +12,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "core/base/buffer.hpp"
 #include "core/base/tuning.hpp"
 #include "core/base/work_meter.hpp"
 #include "netprune/options.hpp"
@@ -162,6 +163,7 @@ class Communicator {
   static Room room_in(Mail<T>& incoming) {
     return [&incoming](int rank, std::size_t count) -> void* {
       auto& records = incoming[rank];
+      if (records.empty()) reserve_on_huge_pages(records, count);
       records.resize(records.size() + count);
       return records.data() + (records.size() - count);
     };

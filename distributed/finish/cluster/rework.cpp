@@ -52,9 +52,10 @@ void write_centers(std::vector<char>& bytes, const NamedMembers& named, std::spa
   centers.write(bytes);
 }
 
-/// Solves the tasks in ascending order, as each rank has posted them.
+/// Solves the tasks in ascending order, as each rank has posted them. This rank has posted no members, and
+/// next_own() gives those of one part after another.
 Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<char>& mail,
-                 const Solve& solve) {
+                 const std::function<std::string_view()>& next_own, const Solve& solve) {
   std::map<std::pair<std::int64_t, int>, std::string_view> unread;  // by the next task, and the rank
   const auto queue = [&](int rank, std::string_view bytes) {
     if (std::string_view ahead = bytes; !ahead.empty()) unread[{take<Assignment>(ahead).task, rank}] = bytes;
@@ -70,7 +71,8 @@ Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<
       auto [key, bytes] = *unread.begin();
       unread.erase(key);
       assignment = take<Assignment>(bytes);
-      named.read(bytes, cloud.tree().dim());
+      std::string_view own = key.second == cloud.comm().rank() ? next_own() : "";
+      named.read(own.empty() ? bytes : own, cloud.tree().dim());
       named.center_rows.resize(named.names.size(), assignment.center.row);
       ends.emplace_back(key.second, named.names.size());
       queue(key.second, bytes);
@@ -175,15 +177,31 @@ void rework(const DistributedTree& cloud, const Family& family, Grouping& cluste
   };
   std::ranges::sort(locals, {}, &LocalPart::task);
   NamedMembers named;
+  const auto write = [&](LocalPart& local, std::vector<char>& bytes) {
+    describe(local, named);
+    named.write(bytes);
+  };
+  // Room that is never touched costs nothing, and growing would copy.
+  std::map<int, std::size_t> room;
+  for (const LocalPart& local : locals)
+    room[static_cast<int>(local.worker)] +=
+        (local.size + 4) * (sizeof(Center) + (tree.dim() + 1) * sizeof(double));
   Mail<char> mail;
   for (LocalPart& local : locals) {
     if (stays(local)) continue;
-    describe(local, named);
-    put<Assignment>(mail[static_cast<int>(local.worker)], local);
-    named.write(mail[static_cast<int>(local.worker)]);
+    const auto worker = static_cast<int>(local.worker);
+    if (worker != comm.rank()) reserve_on_huge_pages(mail[worker], room[worker]);
+    put<Assignment>(mail[worker], local);
+    if (worker != comm.rank()) write(local, mail[worker]);
   }
+  const auto next_own = [&, next = locals.begin(), bytes = std::vector<char>()]() mutable {
+    while (stays(*next) || next->worker != comm.rank()) ++next;
+    bytes.clear();
+    write(*next++, bytes);
+    return std::string_view(bytes.data(), bytes.size());
+  };
   const std::vector<int> asked = addressees(mail);
-  mail = serve(cloud, family, comm.exchange(std::move(mail)), solve);
+  mail = serve(cloud, family, comm.exchange(std::move(mail)), next_own, solve);
   for (LocalPart& local : locals) {
     if (!stays(local)) continue;
     describe(local, named);
