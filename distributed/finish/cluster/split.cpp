@@ -185,11 +185,13 @@ void split_clusters(const DistributedTree& cloud, const Family& family, Grouping
             return std::span(split(cluster, named, 1));
           });
     const auto samples = sample_clusters(cloud, locals, draw(seed, -3 - round));
+    // All are made between the same two collectives, so that ranks wait for each other only once.
+    std::unordered_map<Row, NamedMembers> summaries;
+    for (LocalPart& local : locals)
+      summaries[local.task] = summarise(tree, family, local, samples.at(local.task));
     rework(
         cloud, family, clustering, locals,
-        [&](LocalPart& local, NamedMembers& named) {
-          named = summarise(tree, family, local, samples.at(local.task));
-        },
+        [&](LocalPart& local, NamedMembers& named) { named = std::move(summaries.at(local.task)); },
         split_summary);
   }
 }
