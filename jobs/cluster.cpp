@@ -61,10 +61,12 @@ Result Analysis::cluster(const Requirement& require, double eps) {
     const Bounds core = driver.bounds();
     result.lower = bound.lower(core);
     workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
-    const Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
+    Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
     result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
     result.lower = std::min(result.lower, result.value);
     if (!tight && result.upper > (4 + eps) * result.lower) continue;
+    // The rest served the search, and would add to the peak of memory.
+    clustering = {.piece_of = std::move(clustering.piece_of), .centers = std::move(clustering.centers)};
     add_groups(result, workspace, clustering);
     return result;
   }

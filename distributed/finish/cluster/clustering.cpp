@@ -58,6 +58,7 @@ Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, dou
   clustering.centers.reserve(3 * count_of(centers));
   clustering.owners.reserve(3 * count_of(centers));
   clustering.radii2.reserve(3 * count_of(centers));
+  clustering.sizes.reserve(3 * count_of(centers));
   join_nearest(cloud, centers, tree.all(), space.within(aim), clustering);
 
   const std::vector<bool> meets = groups_meeting(cloud.comm(), clustering, family);
