@@ -55,10 +55,10 @@ Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, dou
   Grouping clustering{.piece_of = Buffer<Index>(tree.size())};
   Selection centers = greedy_net(cloud, space.within(aim), seed);
   // Room that is never touched costs nothing, and growing would copy.
-  clustering.centers.reserve(3 * count_of(centers));
-  clustering.owners.reserve(3 * count_of(centers));
-  clustering.radii2.reserve(3 * count_of(centers));
-  clustering.sizes.reserve(3 * count_of(centers));
+  clustering.centers.reserve(tree.size());
+  clustering.owners.reserve(tree.size());
+  clustering.radii2.reserve(tree.size());
+  clustering.sizes.reserve(tree.size());
   join_nearest(cloud, centers, tree.all(), space.within(aim), clustering);
 
   const std::vector<bool> meets = groups_meeting(cloud.comm(), clustering, family);
