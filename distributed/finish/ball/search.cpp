@@ -19,8 +19,8 @@ constexpr double coarseness = 7.0 / 3;
 /// In a smaller cell the sieve would see each point too many times, and a larger one's sums leave the cache.
 constexpr double fewest_parts_across = 32;
 constexpr double most_parts_across = 80;
-/// A place is dense if a ball that is larger by this share of the radius passes there.
-constexpr double probe_extent = 0.5;
+/// A place is dense if a ball that is larger by so many radii passes there. Such a ball passes early.
+constexpr double probe_extent = 2.5;
 /// So many parts in the sieve take the room of one cell in a batch, since few of them come back.
 constexpr std::size_t parts_for_a_cell = 128;
 
