@@ -177,10 +177,8 @@ std::size_t Splitter::cut_whole_parts(Part part, const Ruler& ruler, std::option
   const double whole = std::floor(static_cast<double>(wall ? before_wall : total / 2) / each + 0.5);
   double missing = each * std::clamp(whole, 1.0, static_cast<double>(parts - 1));
   int slice = 0;
-  for (auto left = static_cast<Weight>(missing); slice + 1 < slices && weight_in[slice] <= left; ++slice) {
-    left -= weight_in[slice];
+  for (; slice + 1 < slices && static_cast<double>(weight_in[slice]) <= missing; ++slice)
     missing -= static_cast<double>(weight_in[slice]);
-  }
   Part rest = arrange_around(part, slice);
   sort_ties(rest, ruler);
   for (; !rest.empty() && 2 * missing >= static_cast<double>(weight(rest.front())); rest = rest.subspan(1))
