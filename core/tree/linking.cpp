@@ -258,7 +258,7 @@ struct BridgeFinder {
     const Edge* edge = known(set, other, slot);
     if (edge == nullptr) return radius2;
     // Where many pairs nearly tie, the shortest is costly to find, and linking needs only one.
-    bridges.overflowed |= ++shortenings > patience;
+    bridges.overflowed |= static_cast<double>(++shortenings) > patience;
     return edge->distance2;
   }
 
@@ -288,7 +288,7 @@ struct BridgeFinder {
 
   UnionFind& forest;
   Bridges& bridges;
-  std::size_t patience;
+  double patience;
   double radius2 = bridges.radius2;
   std::array<Index, 1 << 12> recent{};
   std::size_t taken = 0;
@@ -325,7 +325,8 @@ void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2) {
 }
 
 void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges) {
-  walk_pairs(forest, a, b, BridgeFinder{forest, bridges, bridges.budget + a.tree().size() + b.tree().size()});
+  const auto size = static_cast<double>(bridges.budget + a.tree().size() + b.tree().size());
+  walk_pairs(forest, a, b, BridgeFinder{forest, bridges, bridges.patience * size});
 }
 
 bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {

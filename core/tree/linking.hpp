@@ -48,7 +48,8 @@ struct Edge {
 /// The pairs within reach whose sets differ. Only the shortest between two sets matters.
 struct Bridges {
   double radius2;
-  std::size_t budget;  ///< of edges; with 0 none is kept, and the search always ends
+  std::size_t budget;   ///< of edges; with 0 none is kept, and the search always ends
+  double patience = 1;  ///< steps for each location that may go into shortening known edges
   Buffer<Edge> edges{};
   bool overflowed = false;
   /// The shortest of all, and the least such pair of rows, the lesser first.
@@ -56,7 +57,7 @@ struct Bridges {
 };
 
 /// Adds those with one end on each side, and joins nothing. It gives up once the budget is sure to overflow,
-/// or the search for the shortest takes more than linear time.
+/// or the search for the shortest outlasts its patience.
 void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges);
 
 }  // namespace netprune

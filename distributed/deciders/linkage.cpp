@@ -58,7 +58,7 @@ bool Linkage::test(double distance2) {
   if (graph_) return test_on_graph(distance2);
   const Communicator& comm = cloud_.comm();
   if (distance2 == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
-  if (auto edges = base_.bridges(distance2, next_try_)) {
+  if (auto edges = base_.bridges(distance2, patience_, next_try_)) {
     ComponentGraph graph = base_.graph(sketches_.get(), *edges);
     if (condition_(graph.joined_up_to(comm, distance2).census(comm))) {
       graph_ = std::move(graph);
@@ -100,6 +100,9 @@ void Linkage::narrow() {
     if (!solved()) at_most(halfway(range.least, range.most));
     return;
   }
+  // Only an exact answer gets here. Among near ties, one whole search for the shortest edge costs less than
+  // the many tests that would close in on it.
+  patience_ *= 64;
   // After an overflow this is a typical edge: where many are tied, as on a lattice, no bisection would do.
   const double distance2 = std::exchange(next_try_, infinity);
   if (distance2 == infinity || distance2 <= fails()) return Threshold::narrow();

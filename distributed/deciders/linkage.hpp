@@ -36,6 +36,7 @@ class Linkage final : public Threshold {
   std::optional<ComponentGraph> graph_;  ///< fails as it is, and holds with all its edges
   Buffer<Edge> edges_;                   ///< those of the first graph, between items of base_
   double edges_radius2_ = 0;
+  double patience_ = 1;         ///< of the search for edges; see Bridges
   double next_try_ = infinity;  ///< a squared distance up to which the edges are likely to fit the budget
 };
 

@@ -147,12 +147,12 @@ Bridges Components::find(Bridges bridges) {
   return bridges;
 }
 
-std::optional<Buffer<Edge>> Components::bridges(double radius2, double& typical) {
+std::optional<Buffer<Edge>> Components::bridges(double radius2, double patience, double& typical) {
   // Where components have many edges each, linking them is quicker than listing those.
   const std::size_t budget = std::max<std::size_t>(
       cloud_->comm().tuning().least_edge_budget,
       std::min<std::size_t>(own_.tree().size() / 3, std::size_t{16} * pieces_.forest().sets()));
-  Bridges found{radius2, budget};
+  Bridges found{radius2, budget, patience};
   found.edges.reserve(budget + max_lanes * max_lanes);
   found = find(std::move(found));
   const auto middle = found.edges.begin() + std::ssize(found.edges) / 2;

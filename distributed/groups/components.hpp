@@ -16,7 +16,7 @@ class Components {
   void link(double radius2);
   /// The edges within reach between components, unless some rank has too many. Then `typical` gets
   /// the squared distance of one of them that is near the middle of those seen.
-  std::optional<Buffer<Edge>> bridges(double radius2, double& typical);
+  std::optional<Buffer<Edge>> bridges(double radius2, double patience, double& typical);
   /// Joins the ends of the edges within reach, among those that bridges() returned.
   void link(const Buffer<Edge>& edges, double radius2);
   /// The least pair of rows, the lesser first, that are within reach and in different components.

@@ -116,6 +116,16 @@ TEST_F(LinearGrowth, FailsForAnExactPairAmongNearTies) {
   EXPECT_GT(large, most_growth * small);
 }
 
+TEST(ExactEdge, CostsAboutAsMuchAsAClosestPairAmongNearTies) {
+  constexpr std::size_t rows = 200'000;
+  PointSet shells = awkward_points(Awkward::core_in_shell, 2 * rows, 1).slice(rows, 2 * rows);
+  for (double& x : std::span(shells.coordinates).first(3 * rows / 2)) x *= 2;
+  const double edge =
+      work_of({{"two shells", shells}, {.job = Job::mst_edge, .position = largest(1), .eps = 0}});
+  const double pair = work_of({halves_of(shells), {.job = Job::closest_pair, .eps = 0}});
+  EXPECT_LT(edge, 1.5 * pair);
+}
+
 TEST(LinearWork, IsSuggestedOnceByASlowExactJob) {
   if (rank_count() > 1) GTEST_SKIP() << "only rank 0's work counts";
   for (const double eps : {0.0, 0.1}) {
