@@ -37,12 +37,27 @@ void scan_lanes(const Tree& target, const Packet& packet, const Candidates& leaf
   });
 }
 
+/// Cuts the ends off another leaf that no lane reaches. Seen from afar, that is often all of it.
+Candidates within_reach(const Tree& target, const Packet& packet, Lanes lanes, const Candidates& all) {
+  constexpr int few_lanes = 8;
+  if (all.locations != nullptr || all.leaf == packet.points.first || lane_count(lanes) <= few_lanes)
+    return all;
+  double widest = 0;
+  for_each_lane(lanes, [&](Index lane) { widest = std::max(widest, packet.distance2[lane]); });
+  const Lanes near =
+      target.kernels().touch_within(target.space(), all.points, first_lanes(all.count), packet.box, widest);
+  if (near == 0) return {};
+  const Index skipped = first_lane(near);
+  return {all.points.from(skipped), static_cast<Index>(std::bit_width(near)) - skipped, all.first + skipped};
+}
+
 }  // namespace
 
 void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet) {
   packet.value.fill(not_found);
   PacketWalk(target, packet, enter_all, [&](const Candidates& candidates, Lanes lanes) {
-    target.sweeps().nearest(target.space(), packet, lanes, candidates, target.rows(), rule);
+    const Candidates near = within_reach(target, packet, lanes, candidates);
+    if (near.count > 0) target.sweeps().nearest(target.space(), packet, lanes, near, target.rows(), rule);
   }).run_gathering();
 }
 
@@ -70,7 +85,8 @@ Weight weight_near(const Tree& target, Index around, double radius2, Weight enou
   const Box box = target.box(around);
   if (enough <= 0 || target.space().min_distance2(box, target.box(id)) > radius2) return 0;
   target.count_work(1);
-  if (id == around) return target.node_weight(id);
+  if (id == around || 16 * target.space().max_distance2(target.box(id), target.box(id)) <= radius2)
+    return target.node_weight(id);
   const Node& node = target.node(id);
   if (!node.leaf()) {
     const Weight left = weight_near(target, around, radius2, enough, id + 1);

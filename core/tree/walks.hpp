@@ -20,8 +20,8 @@ void visit_leaves(const Tree& target, Packet& packet,
 /// Whether a quick look finds one location that has the whole box within reach.
 bool one_location_covers(const Tree& target, Box box, double radius2);
 
-/// The weight within `radius2` of a node's box, or if that is `enough` at least as much. Only what lies under
-/// `id` counts.
+/// At least the weight within `radius2` of a node's box, or `enough`. Only what lies under `id` counts. Nodes
+/// that are small against the radius count whole, so that a dense place costs no more than a sparse one.
 Weight weight_near(const Tree& target, Index around, double radius2, Weight enough, Index id = 0);
 
 /// Takes the weight within reach off each lane's `value`. A lane is settled once that is 0 or less.

@@ -6,7 +6,7 @@
 namespace netprune::test {
 namespace {
 
-enum class Awkward { uniform, core_in_shell, axis_in_ring, lattice, crystal };
+enum class Awkward { uniform, core_in_shell, axis_in_ring, lattice, crystal, scales };
 
 /// The first half of the rows is the core or the axis.
 PointSet awkward_points(Awkward shape, std::size_t size, std::uint64_t seed) {
@@ -18,6 +18,8 @@ PointSet awkward_points(Awkward shape, std::size_t size, std::uint64_t seed) {
       const auto side = static_cast<std::size_t>(std::ceil(std::cbrt(size)));
       for (std::size_t axis = 0, rest = row; axis < 3; ++axis, rest /= side)
         point[axis] = static_cast<double>(rest % side) + (shape == Awkward::crystal ? 1e-3 * point[axis] : 0);
+    } else if (shape == Awkward::scales) {
+      for (const double scale = std::pow(10, dice.between(-60, 60)); double& x : point) x *= scale;
     } else if (shape != Awkward::uniform && 2 * row < size) {
       const double width = shape == Awkward::core_in_shell ? 1e-6 : 0;
       point = {width * point[0], width * point[1], 1e-6 * point[2]};
@@ -124,6 +126,14 @@ TEST(ExactEdge, CostsAboutAsMuchAsAClosestPairAmongNearTies) {
       work_of({{"two shells", shells}, {.job = Job::mst_edge, .position = largest(1), .eps = 0}});
   const double pair = work_of({halves_of(shells), {.job = Job::closest_pair, .eps = 0}});
   EXPECT_LT(edge, 1.5 * pair);
+}
+
+TEST(LinearWork, CountsADenseCoreWholeOnManyScales) {
+  if (rank_count() > 1) GTEST_SKIP() << "a node near another rank's points is not weighed at all";
+  constexpr Weight rows = 400'000;
+  EXPECT_LT(work_of({{"many scales", awkward_points(Awkward::scales, rows, 1)},
+                     {.job = Job::nn_distance, .position = percent(50), .m = rows / 2, .eps = 0.1}}),
+            16);
 }
 
 TEST(LinearWork, IsSuggestedOnceByASlowExactJob) {
