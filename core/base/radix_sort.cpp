@@ -31,13 +31,7 @@ void sort_by_digits(std::span<std::uint64_t> keys, std::uint64_t* spare, std::si
     Index* next = places[digit].data();
     std::exclusive_scan(next, next + mask + 1, next, Index{0});
     const std::size_t shift = low_bit + digit * digit_bits;
-    // Two loops, since in one each counter's load may have to wait for the address of the last key's store.
-    std::array<Index, 128> targets;
-    for (std::size_t at = 0; at < keys.size(); at += targets.size()) {
-      const std::size_t count = std::min(targets.size(), keys.size() - at);
-      for (std::size_t i = 0; i < count; ++i) targets[i] = next[from[at + i] >> shift & mask]++;
-      for (std::size_t i = 0; i < count; ++i) spare[targets[i]] = from[at + i];
-    }
+    for (const std::uint64_t key : std::span(from, keys.size())) spare[next[key >> shift & mask]++] = key;
     std::swap(from, spare);
   }
   if (from != keys.data()) std::copy_n(from, keys.size(), keys.data());

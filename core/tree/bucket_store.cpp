@@ -9,8 +9,6 @@ namespace netprune {
 namespace {
 
 constexpr int no_node = std::numeric_limits<int>::max();
-/// So many records get their places before any is written, which gives the cache time to fetch those.
-constexpr std::size_t placed_at_once = 64;
 
 }  // namespace
 
@@ -24,7 +22,7 @@ BucketStore::BucketStore(const TreeContext& context, const Router& router, Index
       block_words_(width_ * context.tuning.block_records),
       cursors_(buckets),
       slots_of_bucket_(buckets) {
-  reserve(expected / context.tuning.block_records + buckets + 2 * width_ + placed_at_once);
+  reserve(expected / context.tuning.block_records + buckets + 2 * width_);
 }
 
 // Consecutive slots lie in different arrays, so that all the arrays fill at one pace.
@@ -53,6 +51,7 @@ void BucketStore::reserve(std::size_t slots) {
 
 void BucketStore::open_block(Index bucket) {
   const auto slot = static_cast<Index>(block_in_slot_.size());
+  if (slot + width_ >= slots_) reserve(slots_ + slots_ / 2);  // vacate() needs one spare slot in each array.
   block_in_slot_.push_back({bucket, static_cast<Index>(slots_of_bucket_[bucket].size())});
   slots_of_bucket_[bucket].push_back(slot);
   cursors_[bucket] = {slot_address(slot), slot_address(slot) + block_bytes()};
@@ -62,21 +61,14 @@ void BucketStore::add(const double* records, std::span<const Index> buckets) {
   records_ += buckets.size();
   with_fixed_size<3, 4, 5>(width_, [&](auto width) {
     Cursor* cursors = cursors_.data();
-    std::array<char*, placed_at_once> places;
-    for (std::size_t at = 0; at < buckets.size(); at += places.size()) {
-      // Each record may open a block, and vacate() needs one spare slot in each array.
-      if (block_in_slot_.size() + places.size() + width > slots_)
-        reserve(slots_ + slots_ / 2 + places.size());
-      const std::size_t count = std::min(places.size(), buckets.size() - at);
-      for (std::size_t i = 0; i < count; ++i) {
-        Cursor& cursor = cursors[buckets[at + i]];
-        if (cursor.next == cursor.end) [[unlikely]]
-          open_block(buckets[at + i]);
-        places[i] = std::exchange(cursor.next, cursor.next + width * sizeof(double));
-        __builtin_prefetch(places[i] + width * sizeof(double) - 1, 1);
-      }
-      for (std::size_t i = 0; i < count; ++i)
-        std::memcpy(places[i], records + (at + i) * width, width * sizeof(double));
+    const double* record = records;
+    for (const Index bucket : buckets) {
+      Cursor& cursor = cursors[bucket];
+      if (cursor.next == cursor.end) [[unlikely]]
+        open_block(bucket);
+      char* place = std::exchange(cursor.next, cursor.next + width * sizeof(double));
+      __builtin_prefetch(place + 64, 1, 2);
+      std::memcpy(place, std::exchange(record, record + width), width * sizeof(double));
     }
   });
 }

@@ -53,27 +53,31 @@ void Shuffle::post(std::size_t hop, std::span<double> records) {
   std::array<Index, few> ranks;
   const std::size_t count = records.size() / width_;
   locate_(records.data(), count, ranks.data());
-  // All get their places before any is written, which gives the cache time to fetch those.
-  std::array<std::size_t, few> places;
-  for (std::size_t i = 0, width = width_; i < count; ++i) {
-    Outbox& outbox = outboxes[ranks[i] = outbox_of[ranks[i]]];
-    const std::size_t used = places[i] = outbox.used;
-    if (used == outbox.words.size()) [[unlikely]]
-      outbox.words.resize(used + (used / width / 2 + usual_records_) * width);
-    outbox.used = used + width;
-    __builtin_prefetch(&outbox.words[used + width - 1], 1);
-  }
-  with_fixed_size<2, 3, 4>(width_, [&](auto width) {
-    for (std::size_t i = 0; i < count; ++i)
-      std::memcpy(&outboxes[ranks[i]].words[places[i]], &records[i * width], width * sizeof(double));
+  with_fixed_size<2, 3, 4>(width_, [=, this, &ranks](auto width) {
+    const double* record = records.data();
+    for (const Index rank : std::span(ranks).first(count)) {
+      Outbox& outbox = outboxes[outbox_of[rank]];
+      if (outbox.next == outbox.end) [[unlikely]]
+        enlarge(outbox);
+      double* place = std::exchange(outbox.next, outbox.next + width);
+      __builtin_prefetch(place + 24, 1, 2);
+      std::memcpy(place, std::exchange(record, record + width), width * sizeof(double));
+    }
   });
+}
+
+void Shuffle::enlarge(Outbox& outbox) const {
+  const std::size_t used = outbox.words.size();
+  outbox.words.resize(used + (used / width_ / 2 + usual_records_) * width_);
+  outbox.next = outbox.words.data() + used;
+  outbox.end = outbox.words.data() + outbox.words.size();
 }
 
 void Shuffle::flush(std::size_t hop) {
   std::vector<Communicator::Parcel> parcels;
   std::span<double> own;
   for (Outbox& outbox : hops_[hop].outboxes) {
-    const std::size_t used = std::exchange(outbox.used, 0);
+    const std::size_t used = std::exchange(outbox.next, outbox.words.data()) - outbox.words.data();
     if (outbox.rank == comm_.rank())
       own = {outbox.words.data(), used};
     else

@@ -30,7 +30,8 @@ class Shuffle {
   struct Outbox {
     int rank;
     Buffer<double> words{};
-    std::size_t used = 0;
+    double* next = nullptr;
+    double* end = nullptr;
   };
   /// One step of the way: an outbox for each rank that it leads to.
   struct Hop {
@@ -40,6 +41,7 @@ class Shuffle {
   };
 
   void post(std::size_t hop, std::span<double> records);
+  void enlarge(Outbox& outbox) const;
   void flush(std::size_t hop);
 
   const Communicator& comm_;
