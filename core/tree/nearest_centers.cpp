@@ -7,6 +7,9 @@
 namespace netprune {
 namespace {
 
+/// A clump of centres inside a leaf's box stays on its list, though most of its points may have nearer ones.
+constexpr Index longest_scanned_list = 8 * max_lanes;
+
 /// On the way down a tree of queries, the centres that can be the nearest to some point of each node: Kanungo
 /// and others' filter for k-means. A leaf is left with a handful.
 class CenterFilter {
@@ -91,7 +94,7 @@ void visit_nearest_centers(const Tree& queries, const Selection& selection, cons
   for_each_packet(queries, selection, centers, settles,
                   [&, unfound = next_up(rule.radius2)](Packet& packet, Index first) {
                     packet.distance2.fill(unfound);
-                    if (filter) {
+                    if (filter && filter->list().count <= longest_scanned_list) {
                       const CenterList list = filter->list();
                       queries.count_work(lane_count(packet.lanes) * (1 + list.count / 32));
                       if (identify) packet.value.fill(no_row);

@@ -9,7 +9,7 @@ namespace netprune {
 
 /// Calls visit(packet, its first location) for the selected queries that have no centre within rule.enough,
 /// in order. Each lane has the squared distance of its nearest centre, or one beyond reach. If `identify`,
-/// its value is that centre's row, the least among ties. Few centres should be within reach of one place.
+/// its value is that centre's row, the least among ties. Tied centres are examined one by one.
 void visit_nearest_centers(const Tree& queries, const Selection& selection, const Tree& centers,
                            const NearestRule& rule, bool identify,
                            const std::function<void(const Packet&, Index)>& visit);
