@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/kernels/kernels.hpp"
 #include "distributed/io/table/alignment.hpp"
 #include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/words.hpp"
@@ -18,7 +19,7 @@ constexpr double widest_longitude = 720;
 /// Decides the common case in one quick pass.
 bool is_plainly_valid(const Table& table) {
   return table.dropped.empty() && table.sums.empty() && table.masses.empty() &&
-         std::ranges::all_of(table.coordinates, [](double x) { return std::isfinite(x); }) &&
+         magnitudes_of(table.coordinates).greatest < infinity &&
          std::ranges::all_of(table.weights, [](Weight weight) { return weight > 0; });
 }
 
