@@ -258,7 +258,7 @@ struct BridgeFinder {
     const Edge* edge = known(set, other, slot);
     if (edge == nullptr) return radius2;
     // Where many pairs nearly tie, the shortest is costly to find, and linking needs only one.
-    bridges.overflowed |= static_cast<double>(++shortenings) > patience;
+    bridges.overflowed |= static_cast<double>(++shortenings) > most_shortenings;
     return edge->distance2;
   }
 
@@ -288,7 +288,7 @@ struct BridgeFinder {
 
   UnionFind& forest;
   Bridges& bridges;
-  double patience;
+  double most_shortenings;
   double radius2 = bridges.radius2;
   std::array<Index, 1 << 12> recent{};
   std::size_t taken = 0;

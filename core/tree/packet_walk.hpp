@@ -38,9 +38,9 @@ class PacketWalk {
 
  private:
   [[nodiscard]] bool can_gather() const {
-    constexpr int fewest_lanes = 5;
+    constexpr int lanes_worth_gathering = 5;
     return vicinity_ != nullptr && !target_.empty() && target_.dim() <= Candidates::most_gathered_dim &&
-           lane_count(packet_.lanes) >= fewest_lanes;
+           lane_count(packet_.lanes) >= lanes_worth_gathering;
   }
 
   /// Then few candidates lie outside the packet's box, and one sweep for all is quicker than two.

@@ -39,8 +39,8 @@ void scan_lanes(const Tree& target, const Packet& packet, const Candidates& leaf
 
 /// Cuts the ends off another leaf that no lane reaches. Seen from afar, that is often all of it.
 Candidates within_reach(const Tree& target, const Packet& packet, Lanes lanes, const Candidates& all) {
-  constexpr int few_lanes = 8;
-  if (all.locations != nullptr || all.leaf == packet.points.first || lane_count(lanes) <= few_lanes)
+  constexpr int lanes_worth_trimming = 9;
+  if (all.locations != nullptr || all.leaf == packet.points.first || lane_count(lanes) < lanes_worth_trimming)
     return all;
   double widest = 0;
   for_each_lane(lanes, [&](Index lane) { widest = std::max(widest, packet.distance2[lane]); });
@@ -82,10 +82,11 @@ bool one_location_covers(const Tree& target, Box box, double radius2) {
 }
 
 Weight weight_near(const Tree& target, Index around, double radius2, Weight enough, Index id) {
+  constexpr double speck = 0.25;  // In radii. Opening a node this narrow would hardly lower the bound.
   const Box box = target.box(around);
   if (enough <= 0 || target.space().min_distance2(box, target.box(id)) > radius2) return 0;
   target.count_work(1);
-  if (id == around || 16 * target.space().max_distance2(target.box(id), target.box(id)) <= radius2)
+  if (id == around || target.space().max_distance2(target.box(id), target.box(id)) <= speck * speck * radius2)
     return target.node_weight(id);
   const Node& node = target.node(id);
   if (!node.leaf()) {

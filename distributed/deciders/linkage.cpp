@@ -12,6 +12,7 @@ namespace {
 constexpr double first_step = 1.25;
 constexpr double longest_step = 16;
 constexpr int most_steps = 8;
+constexpr double patience_growth = 64;
 
 Census census_of_locations(const DistributedTree& cloud, const Sketches* sketches) {
   if (sketches == nullptr) return {cloud.size(), 0};
@@ -102,7 +103,7 @@ void Linkage::narrow() {
   }
   // Only an exact answer gets here. Among near ties, one whole search for the shortest edge costs less than
   // the many tests that would close in on it.
-  patience_ *= 64;
+  patience_ *= patience_growth;
   // After an overflow this is a typical edge: where many are tied, as on a lattice, no bisection would do.
   const double distance2 = std::exchange(next_try_, infinity);
   if (distance2 == infinity || distance2 <= fails()) return Threshold::narrow();
