@@ -40,6 +40,7 @@ def add_sweep_options(parser: argparse.ArgumentParser, kind: str, ranks: str, si
         help="also write result files and compare their datasets (needs h5py)",
     )
     add("--path", action="store_true", help="measure the critical path, which needs no core for each rank")
+    add("--repeat", type=text.count, default=1, help="with --path, take each stretch's least of so many runs")
     add("--folder", type=Path, default=Path("netprune-scaling"), help="for data and reports (%(default)s)")
     add("--resume", action="store_true", help="keep the runs that the folder already holds")
     add("--netprune", default=default_program(), help="the program (%(default)s)")
@@ -144,10 +145,12 @@ def publish(kind: str, runs: Sequence[Run], records: dict[Run, report.Record], f
 def experiment(options: argparse.Namespace) -> bool:
     if options.results and importlib.util.find_spec("h5py") is None:
         raise RunError("--results needs h5py: pip install h5py")
+    if options.repeat > 1 and not options.path:
+        raise RunError("--repeat is for the critical path: add --path, or leave --repeat out")
     folder = options.folder.resolve()
     runner: Local | Slurm
     if options.slurm is None:
-        runner = Local(located(options.netprune), options.limit, options.path)
+        runner = Local(located(options.netprune), options.limit, options.path, options.repeat)
     elif options.path:
         raise RunError("--path is for ranks that share cores; under --slurm the clock tells the same")
     else:

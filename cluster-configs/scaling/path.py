@@ -29,15 +29,32 @@ def combine(stretches: Sequence[Sequence[float]]) -> dict[str, float]:
     }
 
 
-def probed(command: Sequence[str], ranks: int, folder: Path, limit: float | None = None) -> Result:
-    """The JSON of a job, with `path` and `mean_work` among its seconds. Both include the reading."""
+def least_of(runs: Sequence[Sequence[Sequence[float]]]) -> list[list[float]]:
+    """Runs repeat their stretches exactly, so a rank's least time for each is the one with least noise."""
+    return [list(map(min, zip(*rank, strict=True))) for rank in zip(*runs, strict=True)]
+
+
+def record(
+    command: Sequence[str], ranks: int, folder: Path, limit: float | None
+) -> tuple[Result, list[list[float]]]:
+    """The JSON of one run, and each rank's seconds between collectives."""
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         preload = ["env", f"LD_PRELOAD={probe(folder)}", f"NETPRUNE_PROBE_FOLDER={scratch}"]
         result: Result = json.loads(
             execute([*launcher(ranks), *preload, *command], limit)[0].splitlines()[-1]
         )
-        stretches = [[float(line) for line in file.read_text().split()] for file in Path(scratch).iterdir()]
+        files = sorted(Path(scratch).iterdir())
+        stretches = [[float(line) for line in file.read_text().split()] for file in files]
     if len(stretches) != ranks or len(set(map(len, stretches))) != 1:
         raise RunError("the probe did not see every rank: set MPICXX to the compiler of netprune's own MPI")
-    result["seconds"] |= combine(stretches)
+    return result, stretches
+
+
+def probed(
+    command: Sequence[str], ranks: int, folder: Path, limit: float | None = None, repeat: int = 1
+) -> Result:
+    """The JSON of a job, with `path` and `mean_work` among its seconds. Both include the reading."""
+    runs = [record(command, ranks, folder, limit) for _ in range(repeat)]
+    result = runs[-1][0]
+    result["seconds"] |= combine(least_of([stretches for _, stretches in runs]))
     return result

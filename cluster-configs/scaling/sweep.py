@@ -55,11 +55,13 @@ class Local:
     program: str
     limit: float | None
     with_path: bool = False
+    repeat: int = 1
+    """Of each run whose path is measured."""
 
     def output(self, task: Task) -> str:
         command = [self.program, *task.words]
         if self.with_path and "--json" in task.words:
-            return json.dumps(probed(command, task.ranks, task.log.parent, self.limit)) + "\n"
+            return json.dumps(probed(command, task.ranks, task.log.parent, self.limit, self.repeat)) + "\n"
         return execute([*launcher(task.ranks), *command], self.limit)[0]
 
     def carry_out(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, str | None]]:

@@ -75,6 +75,15 @@ def test_the_path_waits_for_the_slowest_rank_of_each_stretch():
     assert path.combine([[1, 5, 0], [3, 1, 2]]) == {"path": 10, "mean_work": 6}
 
 
+def test_repeated_runs_give_each_rank_its_least_time_for_each_stretch():
+    assert path.least_of([[[1, 5], [3, 1]], [[2, 4], [2, 6]]]) == [[1, 4], [2, 1]]
+
+
+def test_repeats_need_the_path(tmp_path, capsys):
+    assert command.main(["strong", "--repeat", "2", "--folder", str(tmp_path)]) == 1
+    assert "add --path" in capsys.readouterr().err
+
+
 def test_the_probe_sees_every_rank_and_changes_no_answer(tmp_path):
     words = [
         "strong",
@@ -85,6 +94,7 @@ def test_the_probe_sees_every_rank_and_changes_no_answer(tmp_path):
         "--job",
         "median-nn",
         "--path",
+        "--repeat=2",
         "--folder",
         str(tmp_path),
     ]
