@@ -55,6 +55,18 @@ def test_a_signal(netprune, on_open_mpi, ranks, victim, number):
     assert folder_contents() == before
 
 
+@pytest.mark.parametrize("source, errors", [("a.csv", 0), ("absent.csv", 1)])
+def test_a_signal_after_the_outcome_adds_no_message(netprune, execute, points, source, errors):
+    Path("late.cpp").write_text(
+        '#include <csignal>\nextern "C" int MPI_Finalize() { return raise(SIGTERM); }'
+    )
+    execute(os.environ.get("CXX", "c++"), "-shared", "-fPIC", "late.cpp", "-o", "late.so")
+    wrapper = "export LD_PRELOAD=./late.so ASAN_OPTIONS=verify_asan_link_order=0"
+    finished = netprune(f"farthest-nn {source}", wrapper=wrapper, status=-signal.SIGTERM)
+    assert finished.stderr.count("netprune: error: ") == errors
+    assert "signal" not in finished.stderr
+
+
 @pytest.mark.parametrize("ranks, options", [(1, ""), (2, ""), (2, "--serial-io")])
 def test_a_limit_on_file_size(netprune, ranks, options):
     """Open MPI's own files need a few megabytes of the limit."""

@@ -33,6 +33,8 @@ using namespace std::chrono_literals;
 // which leaves that communicator free for messages about failures.
 int world_rank = 0;
 int world_size = 1;
+// A launcher signals the ranks that are slow to leave a failed run. That must not read as a second failure.
+volatile std::sig_atomic_t outcome_reported = 0;
 
 /// The rank that a launcher has announced, or null for a lone process.
 const char* announced_rank() {
@@ -78,7 +80,7 @@ void return_large_blocks() {
 void stop_on_signal(int number) {
   io::remove_pending_files();
   constexpr std::string_view message = "netprune: error: stopped by a signal; no partial result was kept\n";
-  if (world_rank == 0 && number != SIGPIPE) {
+  if (world_rank == 0 && number != SIGPIPE && outcome_reported == 0) {
     [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
   }
   // Dying of the signal tells the launcher to end the other ranks.
@@ -124,6 +126,7 @@ bool first_to_fail() {
   if (!first_to_fail()) std::this_thread::sleep_for(5s);  // The first one's abort ends this wait.
   io::remove_pending_files();
   std::fprintf(stderr, "netprune: error: rank %d of %d: %s\n", world_rank, world_size, reason);
+  outcome_reported = 1;
   if (world_size > 1) {
     std::this_thread::sleep_for(
         200ms);  // A launcher that learns of the abort may drop what it has not passed on.
@@ -196,6 +199,7 @@ int run_under_mpi(const std::function<void()>& program) {
     if (world_rank == 0) std::fprintf(stderr, "netprune: error: %s\n", error.what());
     status = static_cast<int>(error.status());
   }
+  outcome_reported = 1;
   // The first rank to leave with a failure gets the others killed. And a profiler that measures between MPI
   // calls would miss all the work of a lone rank, which makes none.
   MPI_Barrier(MPI_COMM_WORLD);
