@@ -19,8 +19,11 @@ namespace {
 /// Distances for one rank to work out in one count: about half a minute.
 constexpr double long_count = 3e10;
 
+/// A pair that is drawn costs about as much as this many distances of all the counts that refine a bracket.
+constexpr double distances_for_a_draw = 12;
+
 /// A count looks at the pairs near the surface of each point's ball, or each cell's if eps allows cells.
-void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool sampling_failed) {
+double distances_in_count(const Workspace& workspace, Count rank, double eps) {
   const auto dim = static_cast<double>(workspace.space().dim());
   const auto size = static_cast<double>(workspace.cloud().size());
   const double each =
@@ -28,8 +31,18 @@ void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool
                2 * static_cast<double>(rank) / static_cast<double>(workspace.cloud().weight()));
   const double thinning =
       eps > 0 ? std::min(1.0, portable::pow(16 * std::sqrt(dim) / eps, dim) / std::max(each, 1.0)) : 1;
-  const double work = size * thinning * 32 * portable::pow(each * thinning, 1 - 1 / dim);
-  if (work / workspace.comm().size() < long_count) return;
+  return size * thinning * 32 * portable::pow(each * thinning, 1 - 1 / dim);
+}
+
+/// How many pairs can be drawn in the time that counting would take, which also passes over all points.
+double draws_worth_a_count(const Workspace& workspace, Count rank, double eps) {
+  const auto locations =
+      static_cast<double>(std::max(workspace.cloud().size(), workspace.last().cloud()->size()));
+  return std::max(distances_in_count(workspace, rank, eps) / distances_for_a_draw, 8 * locations);
+}
+
+void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool sampling_failed) {
+  if (distances_in_count(workspace, rank, eps) / workspace.comm().size() < long_count) return;
   workspace.warn(fmt::format("counting pairs up to this rank may take very long; {}",
                              sampling_failed ? "sampling cannot settle it, so try a larger --eps"
                                              : "--eps 0.01 without --certain samples them, and is quick"));
@@ -78,7 +91,7 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   std::optional<Bounds> narrowed;
   if (may_sample && open())
     narrowed = sample_kth_pair(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
-                               driver.bounds(), eps);
+                               driver.bounds(), eps, draws_worth_a_count(workspace, wanted, eps));
   const bool sampled = narrowed.has_value();
   if (!narrowed && open()) narrowed = original->bracket(driver.bounds(), eps, workspace.options().seed);
   if (narrowed) {

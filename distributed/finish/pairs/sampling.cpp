@@ -160,11 +160,13 @@ class PairSampler {
 
 }  // namespace
 
-std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, Bounds bracket, double eps) {
+std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, Bounds bracket, double eps,
+                                      double budget) {
   const Space& space = workspace.space();
   const double all_pairs =
       static_cast<double>(workspace.cloud().size()) * static_cast<double>(workspace.last().cloud()->size());
-  const double most = std::min(static_cast<double>(last_sample), all_pairs / 8);
+  const double limit = std::min(static_cast<double>(last_sample), all_pairs / 8);
+  const double most = std::min(limit, budget);
   const double risk = workspace.comm().tuning().failure_probability / chances_to_fail;
   PairSampler sampler(workspace, bracket);
   for (int look = 0; static_cast<double>(size_at(look)) <= most;) {
@@ -181,7 +183,8 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
     // The width falls as the root of the size, once the sample has enough pairs on both sides of the rank.
     const double widths = portable::log(bounds.upper / bounds.lower) / portable::log1p(eps);
     const double needed = static_cast<double>(size) * widths * widths;
-    if (needed > 64 * most) break;
+    const double doubt = 16 * static_cast<double>(size) < budget ? 4 : 1;  // of that forecast
+    if (needed > 64 * limit || needed > doubt * budget) break;
     const int farthest = ++look + 2 * looks_in_a_doubling;
     while (look < farthest && static_cast<double>(size_at(look)) < needed &&
            static_cast<double>(size_at(look + 1)) <= most)
