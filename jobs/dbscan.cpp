@@ -39,7 +39,9 @@ Result Analysis::dbscan(double radius, Weight min_points) {
       BallTester(cloud, weight_at_least(min_points, tree)).meeting(tree, tree.all(), {radius2});
   workspace_->report("link", 0, cloud.size());
   Result result = exactly(radius);
-  add_groups(result, *workspace_, group_around_cores(cloud, cores, radius2));
+  Grouping grouping = group_around_cores(cloud, cores, radius2);
+  grouping.link2 = radius2;
+  add_groups(result, *workspace_, grouping);
   add_mask(result, *workspace_, cores);
   if (result.count == 0)
     workspace_->warn(

@@ -10,6 +10,7 @@
 #include "distributed/finish/ball/ball.hpp"
 #include "distributed/finish/ball/peel.hpp"
 #include "distributed/finish/ball/search.hpp"
+#include "distributed/tree/box_bounds.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
@@ -51,12 +52,18 @@ void search_cells(const Workspace& workspace, const WorkingSet& working, const B
   }
 }
 
-/// A centre at a row gets that row's coordinates as given.
-std::vector<double> center_as_given(const Workspace& workspace, const Ball& ball) {
-  const std::size_t dim = workspace.space().input_dim();
+/// A centre at a row gets that row's coordinates as given. Another may be rounded as it is moved into the
+/// box, and the ball then follows it.
+std::vector<double> center_as_given(const Workspace& workspace, const BallPredicate& meets, Ball& ball) {
+  const Space& space = workspace.space();
+  const std::size_t dim = space.input_dim();
   std::vector<double> center(dim);
   if (ball.row == no_row) {
-    workspace.space().restore(ball.center.data(), center.data());
+    space.restore(ball.center.data(), center.data());
+    move_into_box(workspace, center);
+    Point moved = ball.center;
+    if (space.periodic()) space.embed(center.data(), moved.data());
+    if (!std::equal(&moved[0], &moved[0] + dim, ball.center.begin())) ball = ball_around(meets, moved);
     return center;
   }
   center.clear();
@@ -100,9 +107,9 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   search_cells(workspace, working, meets, driver, eps, best, lower);
 
   Result result = result_of(driver);
+  result.witness_center = center_as_given(workspace, meets, best);
   result.value = result.upper = best.radius;
   result.lower = std::min(lower, best.radius);
-  result.witness_center = center_as_given(workspace, best);
   Selector inside(cloud.tree());
   cloud.tree().for_each_within(best.center.data(), cloud.space().within(best.radius),
                                [&](Index location, double) { inside.add(location); });

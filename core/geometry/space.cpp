@@ -46,6 +46,10 @@ Space::Space(int input_dim, const Geometry& geometry, double scale)
   if (lengths.size() > 1 && lengths.size() != dim_)
     refuse(
         fmt::format("periodic has {} lengths for {} axes; give one, or one for each", lengths.size(), dim_));
+  if (const auto& origin = geometry.origin;
+      !origin.empty() &&
+      (origin.size() != dim_ || !std::ranges::all_of(origin, [](double x) { return std::isfinite(x); })))
+    refuse(fmt::format("the box's origin needs a finite value for each of the {} axes", dim_));
   for (std::size_t axis = 0; axis < dim_ && !lengths.empty(); ++axis) {
     const double length = lengths[lengths.size() == 1 ? 0 : axis];
     if (!std::isfinite(length) || length < 0)

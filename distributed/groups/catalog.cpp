@@ -1,11 +1,14 @@
 #include "distributed/groups/catalog.hpp"
 
+#include <fmt/format.h>
 #include <numeric>
 #include <unordered_map>
 
 #include "core/base/fixed_point.hpp"
+#include "distributed/groups/unwrapping.hpp"
 #include "distributed/rows/homes.hpp"
 #include "distributed/rows/twins.hpp"
+#include "distributed/tree/box_bounds.hpp"
 
 namespace netprune {
 namespace {
@@ -25,7 +28,8 @@ struct GroupExtent {
 using GroupSums = std::array<Count, max_dim + 1>;
 
 /// A piece that is all of its group is finished where it lies. For the others the centre's home tells its
-/// point, then gathers and tells the extent, and then adds up the sums.
+/// point, then gathers and tells the extent, and then adds up the sums. A linked group that spans much of a
+/// box goes that way too, to be unwrapped before the sums.
 class Cataloger {
  public:
   Cataloger(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
@@ -39,14 +43,18 @@ class Cataloger {
         grouping_(grouping),
         roster_(roster),
         groups_(groups),
-        has_masses_(comm_.any(!points_.masses.empty())) {}
+        has_masses_(comm_.any(!points_.masses.empty())) {
+    if (grouping.link2 && space_.periodic()) unwrapping_.emplace(space_, *grouping.link2);
+  }
 
-  void run() {
+  /// Returns how many of this rank's groups go all around the box.
+  std::int64_t run() {
     if (has_masses_) masses_ = location_masses(set_, points_);
     start_with_centers_alone();
     list_members();
     finish_whole_pieces();
     finish_shared_pieces();
+    return going_around_;
   }
 
  private:
@@ -62,6 +70,18 @@ class Cataloger {
     space_.embed(&points_.coordinates[(row - set_.first_own_row()) * space_.input_dim()], point);
   }
 
+  [[nodiscard]] bool needs_unwrapping(std::size_t axis, const GroupExtent& extent) const {
+    return unwrapping_ && unwrapping_->is_needed(axis, extent.radius2);
+  }
+  [[nodiscard]] bool needs_unwrapping(const GroupExtent& extent) const {
+    for (std::size_t axis = 0; unwrapping_ && axis < dim_; ++axis)
+      if (needs_unwrapping(axis, extent)) return true;
+    return false;
+  }
+  [[nodiscard]] FixedPoint steps_along(std::size_t axis, const GroupExtent& extent) const {
+    return FixedPoint(needs_unwrapping(axis, extent) ? space_.period(axis) : std::sqrt(extent.radius2));
+  }
+
   /// Most groups may be a single row, and then their pieces have nothing to tell.
   void start_with_centers_alone() {
     const std::size_t count = roster_.centers.size();
@@ -73,8 +93,12 @@ class Cataloger {
       const Row row = roster_.centers[place];
       groups_.masses[place] = mass_of_row(points_, row - set_.first_own_row());
       if (groups_.masses[place] == 0) continue;
+      double* centroid = &groups_.centroids[place * space_.input_dim()];
       embed_own_row(row, center.data());
-      space_.restore(center.data(), &groups_.centroids[place * space_.input_dim()]);
+      space_.restore(center.data(), centroid);
+      // Wrapping a point and moving it back would round it.
+      if (space_.periodic())
+        std::copy_n(&points_.coordinates[(row - set_.first_own_row()) * dim_], dim_, centroid);
     }
   }
 
@@ -122,13 +146,17 @@ class Cataloger {
 
   void sum_up(Index piece, const double* center, const GroupExtent& extent, Count* sums) const {
     const FixedPoint masses(extent.heaviest);
-    const FixedPoint steps(std::sqrt(extent.radius2));
     for (std::size_t axis = 0; axis < dim_; ++axis) {
+      const FixedPoint steps = steps_along(axis, extent);
       const double* x = tree_.axis(axis);
+      const double start =
+          needs_unwrapping(axis, extent) ? unwrapping_->start(grouping_.centers[piece], axis) : -1;
       Count sum = 0;
-      for (const Index location : members(piece))
-        sum += FixedPoint::units(masses.share(mass(location)) *
-                                 steps.share(space_.step(axis, center[axis], x[location])));
+      for (const Index location : members(piece)) {
+        const double step = start >= 0 ? unwrapping_->step(axis, start, center[axis], x[location])
+                                       : space_.step(axis, center[axis], x[location]);
+        sum += FixedPoint::units(masses.share(mass(location)) * steps.share(step));
+      }
       sums[axis] = sum;
     }
     Count sum = 0;
@@ -140,12 +168,12 @@ class Cataloger {
   void finish(const double* center, const GroupExtent& extent, const Count* sums, double* words) const {
     words[0] = FixedPoint(extent.heaviest).from_units(sums[dim_]);
     words[1] = space_.distance(extent.radius2);
-    const FixedPoint steps(std::sqrt(extent.radius2));
     Point centroid;
     double length2 = 0;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       centroid[axis] =
-          center[axis] + steps.from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
+          center[axis] + steps_along(axis, extent)
+                             .from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
       length2 += centroid[axis] * centroid[axis];
     }
     // So near the middle of the sphere, rounding alone would give the direction.
@@ -172,11 +200,15 @@ class Cataloger {
       const Row row = grouping_.centers[piece];
       const std::span<const Index> locations = members(piece);
       const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
-      if (own == locations.end()) kinds_[piece] = Kind::shared;
-      if (own == locations.end() || roster_.piece_weights()[piece] == 1) return;
+      if (own == locations.end() || needs_unwrapping({})) kinds_[piece] = Kind::shared;
+      if (kinds_[piece] == Kind::shared || roster_.piece_weights()[piece] == 1) return;
       Point center;
       tree_.copy_point(*own, center.data());
       const GroupExtent extent = extent_of(piece, center.data());
+      if (needs_unwrapping(extent)) {
+        kinds_[piece] = Kind::shared;
+        return;
+      }
       GroupSums sums;
       sum_up(piece, center.data(), extent, sums.data());
       std::array<double, max_dim + 3> record;
@@ -217,6 +249,28 @@ class Cataloger {
     return centers;
   }
 
+  void unwrap(const std::vector<Index>& pieces, const std::vector<GroupExtent>& extents) {
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      for (std::size_t axis = 0; axis < dim_; ++axis) {
+        if (!needs_unwrapping(axis, extents[i])) continue;
+        std::vector<double> values;
+        for (const Index location : members(pieces[i])) values.push_back(tree_.axis(axis)[location]);
+        unwrapping_->add(grouping_.centers[pieces[i]], axis, std::move(values));
+      }
+    }
+    unwrapping_->settle(set_);
+  }
+
+  void blank_axes_gone_around(Row center, double* centroid) {
+    bool has_any = false;
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      if (!unwrapping_->goes_around(center, axis)) continue;
+      centroid[axis] = std::numeric_limits<double>::quiet_NaN();
+      has_any = true;
+    }
+    going_around_ += has_any ? 1 : 0;
+  }
+
   void finish_shared_pieces() {
     std::vector<Index> pieces;
     for (Index piece = 0; piece < kinds_.size(); ++piece)
@@ -241,6 +295,8 @@ class Cataloger {
         },
         [&](const Part& part) { return totals.at(part.center).extent; });
 
+    if (unwrapping_) unwrap(pieces, extents);
+
     Mail<Count> mail;
     for (std::size_t i = 0; i < pieces.size(); ++i) {
       std::vector<Count>& words = mail[set_.home(parts[i].center)];
@@ -260,6 +316,7 @@ class Cataloger {
       embed_own_row(row, center.data());
       std::array<double, max_dim + 2> words;
       finish(center.data(), total.extent, total.sums.data(), words.data());
+      if (unwrapping_) blank_axes_gone_around(row, &words[2]);
       store(row, words.data());
     }
   }
@@ -274,6 +331,8 @@ class Cataloger {
   const Roster& roster_;
   PublishedGroups& groups_;
   bool has_masses_;
+  std::optional<Unwrapping> unwrapping_;
+  std::int64_t going_around_ = 0;
   Buffer<double> masses_;  ///< of the locations, if the rows have masses of their own
   Buffer<Kind> kinds_;     ///< of the pieces
   Buffer<Index> starts_;   ///< of each piece in members_
@@ -284,7 +343,14 @@ class Cataloger {
 
 void add_catalog(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
                  PublishedGroups& groups) {
-  Cataloger(workspace, grouping, roster, groups).run();
+  const std::int64_t own = Cataloger(workspace, grouping, roster, groups).run();
+  if (!workspace.space().periodic()) return;
+  move_into_box(workspace, groups.centroids);
+  if (const std::int64_t count = workspace.comm().sum(own); count > 0)
+    workspace.warn(fmt::format(
+        "{} all around the box, with no gap wider than the linking radius, so {} centre of mass is "
+        "NaN along such an axis",
+        count == 1 ? "a group goes" : fmt::format("{} groups go", count), count == 1 ? "its" : "their"));
 }
 
 }  // namespace netprune

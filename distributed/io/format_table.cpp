@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "distributed/io/formats/fits.hpp"
+#include "distributed/io/formats/fits/table.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/hdf5/file.hpp"
@@ -45,7 +45,9 @@ bool has_hdf5_signature(const Source& source, const ReadOptions& /*options*/) {
 }
 
 Table read_fits_part(const Communicator& comm, const Address& address, const ReadOptions& options) {
-  return read_fits(comm, Source(comm, address.file), address.part, options);
+  Table table = read_fits(comm, Source(comm, address.file), address.part, options);
+  table.name = address.name;  // An export finds the same table by it.
+  return table;
 }
 
 template <SourceReader* read>
@@ -58,18 +60,19 @@ Table read_streamed(const Communicator& comm, const Address& address, const Read
 
 constexpr std::array known_formats{
     Format{"npy", by_bytes<is_npy>, ".npy", from_source<read_npy>},
+    Format{"FITS", [](const Source& source, const ReadOptions&) { return is_fits(source); }, ".fits",
+           has_fits ? read_fits_part : nullptr, "libcfitsio-dev (cfitsio on conda-forge)", true},
     Format{"gzip", by_bytes<is_gzip>, "", reads_gzip ? read_streamed : nullptr, "zlib1g-dev (conda: zlib)"},
     Format{"zstd", by_bytes<is_zstd>, "", reads_zstd ? read_streamed : nullptr, "libzstd-dev (conda: zstd)"},
     text_format<read_ply>("PLY", by_bytes<is_ply>, ".ply"),
     Format{"LAS", by_bytes<is_las>, ".las", from_source<read_las>},
     Format{"LAZ", by_bytes<is_laz>, ".laz", las::has_laz ? from_source<read_las> : nullptr,
            "laz-perf (conda-forge has it)"},
-    Format{"FITS", by_bytes<is_fits>, ".fits", has_fits ? read_fits_part : nullptr,
-           "libcfitsio-dev (cfitsio on conda-forge)", true},
     Format{"HDF5", has_hdf5_signature, "", hdf5::read_table, "", true},
     text_format<read_pcd>("PCD", has_pcd_header, ".pcd"),
     text_format<read_tsplib>("TSPLIB", by_bytes<is_tsplib>, ".tsp"),
     text_format<read_lammps_dump>("LAMMPS dump", by_lines<is_lammps_dump>, ""),
+    text_format<read_ipac>("IPAC", by_lines<is_ipac>, ""),
     text_format<read_ptx>("PTX", by_lines<is_ptx>, ".ptx"),
     text_format<read_gro>("GRO", by_lines<is_gro>, ".gro"),
     text_format<read_xyz>("XYZ", by_lines<is_xyz>, ""),

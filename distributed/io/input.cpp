@@ -36,8 +36,8 @@ Screening screen_in_windows(const Communicator& comm, const hdf5::Plan& plan, co
   comm.agree([&] {
     for (Row first = mine.first; first < mine.end(); first += step) {
       ColorNames names;
-      Table window = hdf5::read_rows(plan, {first, std::min(step, mine.end() - first)}, options.drop_invalid,
-                                     names, comm.tuning());
+      Table window =
+          hdf5::read_rows(plan, {first, std::min(step, mine.end() - first)}, options, names, comm.tuning());
       screening.screen(window, first);
     }
   });
@@ -95,12 +95,14 @@ Table read_input(const Communicator& comm, const std::string& input, const ReadO
   const Screening screening = screen_whole(comm, table, options, false);
   if (screening.rows() == 0) refuse(input, "it is empty, so there are no points");
   if (screening.rows() == screening.dropped())
-    refuse(input, fmt::format("all of its {} rows have a missing or non-finite value, so no points are left",
-                              screening.rows()));
+    refuse(input,
+           fmt::format("all of its {} rows {}, so no points are left", screening.rows(),
+                       options.drop_invalid ? "have a missing or non-finite value" : table.why_dropped));
   return table;
 }
 
-Survey survey(const Communicator& comm, const std::string& input, const ReadOptions& options) {
+Survey survey(const Communicator& comm, const std::string& input, ReadOptions options) {
+  options.describing = true;
   const Identified identified = identify(comm, input, options);
   Survey found;
   try {

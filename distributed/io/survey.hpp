@@ -22,6 +22,6 @@ struct Survey {
 };
 
 /// Collective. HDF5 is read in pieces, so one rank can survey a file that is larger than its memory.
-[[nodiscard]] Survey survey(const Communicator& comm, const std::string& input, const ReadOptions& options);
+[[nodiscard]] Survey survey(const Communicator& comm, const std::string& input, ReadOptions options);
 
 }  // namespace netprune::io

@@ -4,6 +4,8 @@
 #include "distributed/comm/point_mail.hpp"
 #include "distributed/tree/family.hpp"
 
+#include <optional>
+
 namespace netprune {
 
 /// A piece is a part of a group on one rank. It may be empty, and a group may have several on a rank.
@@ -15,6 +17,8 @@ struct Grouping {
   std::vector<Address> owners{};  ///< of its centre
   std::vector<double> radii2{};   ///< from its centre to its farthest member, or to one of its group
   std::vector<Index> sizes{};     ///< in locations
+  std::optional<double>
+      link2{};  ///< the squared linking radius, if the groups are linked and not around centres
 
   [[nodiscard]] bool shared(std::size_t piece) const { return whole.empty() || !whole[piece]; }
   /// Appends a piece around a centre, with no members yet.

@@ -79,7 +79,9 @@ double radius_of_spacings(const Workspace& workspace, double spacings) {
     throw Error(Status::bad_input,
                 fmt::format("the linking length must be finite and 0 or more, not {}", spacings));
   const Space& space = workspace.space();
-  const auto dim = static_cast<int>(space.dim());
+  const auto dim =
+      static_cast<int>(space.dim()) - (workspace.options().geometry.flat && space.dim() > 1 ? 1 : 0);
+  const std::vector<double>& bounds = workspace.cloud().top_tree().bounding_box();
   // The volume's power of two is kept apart, since the volume itself may overflow.
   double volume = 1;
   int exponent = 0;
@@ -88,6 +90,11 @@ double radius_of_spacings(const Workspace& workspace, double spacings) {
       throw Error(Status::bad_input,
                   "a linking length counts mean spacings, and so needs a box that is periodic on every axis; "
                   "give the periodic lengths, or a radius instead");
+    if (dim > 2 && workspace.cloud().size() > 3 && bounds[axis] == bounds[space.dim() + axis])
+      workspace.warn(fmt::format(
+          "all points have one value on axis {}, yet its length counts in the mean spacing; if it "
+          "is a dummy, leave it out with --columns",
+          axis));
     int power = 0;
     volume *= std::frexp(space.period(axis) / space.scale(), &power);
     exponent += power;
@@ -152,7 +159,8 @@ void add_groups(Result& result, const Workspace& workspace, Components component
     result.count = components.graph(nullptr).census(workspace.comm()).components;
     return;
   }
-  const Grouping grouping = Components(std::move(components)).grouping();  // The forest is freed at once.
+  Grouping grouping = Components(std::move(components)).grouping();  // The forest is freed at once.
+  grouping.link2 = workspace.space().within(result.value);
   add_groups(result, workspace, grouping, min_size);
 }
 

@@ -85,8 +85,9 @@ struct Audit {
   const Question& question;
   const Result& result;
   Verdict& verdict;
-  /// How far a distance may be from the one that the result's maker saw. 0 but for Trigonometry::of_system.
+  /// How far a distance may be from the one that the result's maker saw. 0 but for Legacy::system_sine.
   double leeway = 0;
+  Legacy legacy{};
 
   [[nodiscard]] bool differ(double one, double other) const { return !(std::abs(one - other) <= leeway); }
 

@@ -1,6 +1,7 @@
 // The catalogue is added up again from the rows as they were read, in plain floating point.
 #include <fmt/ranges.h>
 
+#include "distributed/groups/unwrapping.hpp"
 #include "distributed/rows/twins.hpp"
 #include "jobs/verify/stated_groups.hpp"
 
@@ -28,7 +29,31 @@ class PlainSums {
   std::vector<long double> words_;
 };
 
+/// It has nothing but the nearest images to offer, unless the groups are linked in a box.
+Unwrapping unwrap_groups(const Audit& audit, const Grouping& of_rows) {
+  const Space& space = audit.workspace.space();
+  Unwrapping unwrapping(space, space.within(audit.result.value));
+  if (!space.periodic() || audit.question.job->returns.groups != Groups::linked ||
+      audit.legacy.nearest_images)
+    return unwrapping;
+  Point point;
+  for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+    std::vector<std::vector<double>> values(space.period(axis) < infinity ? of_rows.centers.size() : 0);
+    for (std::size_t place = 0; place < audit.rows.size() && !values.empty(); ++place) {
+      if (of_rows.piece_of[place] == no_index) continue;
+      space.embed(&audit.workspace.points().coordinates[place * space.dim()], point.data());
+      values[of_rows.piece_of[place]].push_back(point[axis]);
+    }
+    for (std::size_t piece = 0; piece < values.size(); ++piece)
+      unwrapping.add(of_rows.centers[piece], axis, std::move(values[piece]));
+  }
+  unwrapping.settle(audit.workspace.first());
+  return unwrapping;
+}
+
+/// The sum along an axis that the group goes around is NaN.
 PlainSums sums_of_pieces(const Audit& audit, const Grouping& of_rows) {
+  const Unwrapping unwrapping = unwrap_groups(audit, of_rows);
   const Space& space = audit.workspace.space();
   const Points& points = audit.workspace.points();
   const std::vector<double> centers = audit.rows.coordinates(of_rows.centers);
@@ -43,8 +68,11 @@ PlainSums sums_of_pieces(const Audit& audit, const Grouping& of_rows) {
     space.embed(&points.coordinates[place * space.input_dim()], point.data());
     words[0] = space.distance(space.distance2(center.data(), point.data()));
     words[1] = mass_of_row(points, place);
-    for (std::size_t axis = 0; axis < space.dim(); ++axis)
-      words[2 + axis] = words[1] * space.step(axis, center[axis], point[axis]);
+    for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+      const double start = unwrapping.start(of_rows.centers[piece], axis);
+      words[2 + axis] =
+          std::isnan(start) ? start : words[1] * unwrapping.step(axis, start, center[axis], point[axis]);
+    }
     sums.add(piece, words.data());
   }
   return sums;
@@ -65,14 +93,20 @@ bool is_centroid(const Space& space, const double* given_center, const long doub
   // Projection onto the sphere magnifies an error, and from its middle there is no direction at all.
   const double length = space.sphere() ? std::sqrt(length2) : 1;
   if (length < sum_tolerance) return true;
-  if (!std::ranges::all_of(coordinates, [](double x) { return std::isfinite(x); })) return false;
+  Point given{};
+  for (std::size_t axis = 0; axis < coordinates.size(); ++axis) {
+    const bool goes_around = std::isnan(centroid[axis]);
+    if (goes_around ? !is_nan(stated[axis]) : !std::isfinite(stated[axis])) return false;
+    given[axis] = goes_around ? centroid[axis] = 0 : stated[axis];
+  }
   space.project(centroid.data());
   Point point;
-  space.embed(stated, point.data());
+  space.embed(given.data(), point.data());
   const double reach = std::sqrt(space.about_distance2(static_cast<double>(sums[0])));
   for (std::size_t axis = 0; axis < space.dim(); ++axis) {
     const double period = space.period(axis);
-    const double size = space.sphere() ? 1 : period < infinity ? period : std::abs(centroid[axis]);
+    const double size =
+        space.sphere() ? 1 : std::max(period < infinity ? period : 0, std::abs(given[axis]) * space.scale());
     if (std::abs(space.step(axis, centroid[axis], point[axis])) >
         (sum_tolerance * reach + size * 0x1p-48) / length)
       return false;

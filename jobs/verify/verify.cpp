@@ -122,7 +122,7 @@ void check_result(const Audit& audit) {
 }  // namespace audit
 
 Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const Options& options,
-               const Question& question, const Result& result, const Tuning& tuning, Trigonometry made_with) {
+               const Question& question, const Result& result, const Tuning& tuning, Legacy legacy) {
   const Workspace workspace(
       handle, second != nullptr ? std::vector{first, *second} : std::vector{first},
       {.geometry = options.geometry, .catalog = options.catalog, .largest_first = options.largest_first},
@@ -131,7 +131,7 @@ Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const
   Verdict verdict;
   const Geometry& geometry = options.geometry;
   double leeway = 0;
-  if (made_with == Trigonometry::of_system && geometry.latlon) {
+  if (legacy.system_sine && geometry.latlon) {
     // The checks look no farther than twice the value, or than a net's radius, and no arc is four radii long.
     const double reach = std::min(std::max(2 * result.value, question.radius), 4 * geometry.sphere_radius);
     leeway = 2 * workspace.space().rounding(reach);
@@ -141,7 +141,7 @@ Verdict verify(MPI_Comm handle, const Points& first, const Points* second, const
                     leeway));
   }
   try {
-    audit::check_result({workspace, workspace.comm(), rows, question, result, verdict, leeway});
+    audit::check_result({workspace, workspace.comm(), rows, question, result, verdict, leeway, legacy});
   } catch (const Error& error) {
     // That the question has no answer is a fault of the result, but that it cannot be put is not.
     if (error.status() == Status::bad_input) throw;

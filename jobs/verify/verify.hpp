@@ -18,15 +18,20 @@ struct Verdict {
   std::vector<std::string> faults;
 };
 
-/// What put a result's points on the sphere. Older versions used the system's functions, whose last bits
-/// depend on the machine, so their distances can be checked only up to rounding.
-enum class Trigonometry { portable, of_system };
+/// How an older version made a result.
+struct Legacy {
+  /// The last bits of the system's trigonometry depend on the machine, so distances on the sphere can be
+  /// checked only up to rounding.
+  bool system_sine = false;
+  /// The centroid of a linked group was taken over the images nearest to its centre.
+  bool nearest_images = false;
+};
 
 /// Collective. `second` is null if there is one input. Nothing in `result` is trusted. Each rank holds the
 /// labels and mask of its own rows. Centres with their points and sizes, and the certificate, may be split
 /// over the ranks in any way that keeps their order. Of the options, the geometry and those for groups count.
 [[nodiscard]] Verdict verify(MPI_Comm comm, const Points& first, const Points* second, const Options& options,
                              const Question& question, const Result& result, const Tuning& tuning = {},
-                             Trigonometry made_with = Trigonometry::portable);
+                             Legacy legacy = {});
 
 }  // namespace netprune

@@ -25,7 +25,7 @@ target_compile_definitions(netprune_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
 target_link_options(netprune_fuzzed PUBLIC ${sanitizers})
 
 add_custom_target(fuzzers)
-foreach(parser IN ITEMS fits gro lammps las npy obj off packed pcd pdb ply ptx requirement text tsplib xyz)
+foreach(parser IN ITEMS fits gro ipac lammps las npy obj off packed pcd pdb ply ptx requirement text tsplib xyz)
   add_executable(fuzz_${parser} ${parser}.cpp)
   target_link_libraries(fuzz_${parser} PRIVATE netprune_fuzzed)
   add_dependencies(fuzzers fuzz_${parser})

@@ -1,4 +1,4 @@
-#include "distributed/io/formats/fits.hpp"
+#include "distributed/io/formats/fits/table.hpp"
 
 #include "tests/fuzz/reader.hpp"
 

@@ -39,7 +39,9 @@ inline ReadOptions options_from(std::uint32_t bits) {
   options.weights = std::array{"", "", "w", "2"}[take(4)];
   if (take(4) == 1) options.sums = {"1"};
   if (take(2) == 1) options.columns = {"1", "0"};
-  options.latlon = take(4) == 1;
+  const std::uint32_t space = take(4);
+  options.latlon = space == 1;
+  options.sky = space == 2;
   options.frame = take(2);
   const std::uint32_t flag = take(4);
   options.transpose = flag == 1;
@@ -63,7 +65,8 @@ inline void check_shape(const Table& table, const ReadOptions& options) {
   insist(table.weights.size() == (options.weights.empty() ? 0 : rows));
   insist(table.colors.size() == (options.colors.empty() ? 0 : rows));
   insist(table.dropped.empty() ||
-         (table.dropped.size() == rows && (options.drop_invalid || table.format == "PTX")));
+         (table.dropped.size() == rows &&
+          (options.drop_invalid || table.format == "PTX" || table.format.starts_with("LA"))));
   insist(table.fields.empty() || std::ranges::count(table.fields, 0) ==
                                      std::ssize(table.available) * static_cast<std::int64_t>(rows));
   for (const auto& sum : table.sums) insist(sum.second.size() == rows);

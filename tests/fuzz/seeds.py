@@ -61,6 +61,29 @@ REQUIREMENTS = [
 ]
 
 
+IPAC = """\\equinox = 'B1950'
+|  lat|  lon| w| c|
+| real| char| i| c|
+|  rad|  deg|  |  |
+| null| null| -| -|
+   0.5  1d30m  2  a
+  null  10:30  -  b
+"""
+ECSV = """# %ECSV 1.0
+# datatype:
+# - {name: x, unit: 10**-3 m}
+# - name: 'y'
+#   unit: ft
+#   __class__: a.SkyCoord
+#   equinox: {jd1: 2442414.0}
+#   frame: fk5
+x y x.mask
+1 2 False
+3 4 True
+"""
+WKT = 'COMPD_CS["a",PROJCS["b",PARAMETER["c",1],ID["EPSG",1]],VERT_CS["d",AXIS["h",up,UNIT["e",0.3]]]]'
+
+
 def ply_files() -> list[bytes]:
     face = "element face 1\nproperty list uchar int corners\n"
     vertex = "element vertex 2\nproperty float x\nproperty double y\nproperty short w\nproperty uchar c\n"
@@ -114,6 +137,13 @@ def las_files() -> list[bytes]:
         las.add_extra_dim(laspy.ExtraBytesParams("w", "u2", scales=[2], offsets=[1], no_data=[9]))
         las.add_extra_dim(laspy.ExtraBytesParams("c", "i1"))
         las.X, las.Y, las.Z = np.arange(15).reshape(3, 5) ** 3
+        keys = struct.pack(
+            "<20H", 1, 1, 0, 4, 1026, 34737, 2, 0, 3072, 0, 1, 2991, 3077, 34736, 1, 0, 4099, 0, 1, 9002
+        )
+        records = {2112: WKT.encode()} if point_format >= 6 else {34735: keys, 34736: bytes(8), 34737: b"a|"}
+        las.vlrs.extend(
+            laspy.VLR("LASF_Projection", number, record_data=data) for number, data in records.items()
+        )
         if point_format >= 6:
             las.evlrs = laspy.vlrs.vlrlist.VLRList([laspy.VLR("note", 1, record_data=b"text")])
         for compress in (False, True):
@@ -132,15 +162,17 @@ def fits_files() -> list[bytes]:
     ]
     stream = io.BytesIO()
     fits.BinTableHDU.from_columns(columns, name="T").writeto(stream)
-    return [stream.getvalue()]
+    return [stream.getvalue(), gzip.compress(stream.getvalue(), mtime=0)]
 
 
 def main() -> None:
     files = {
-        "text": [text.encode() for text in TEXTS] + [TEXTS[0].encode(code) for code in ("utf-16", "utf-32")],
+        "text": [text.encode() for text in [*TEXTS, ECSV, "% c,lat,lon\n# a,1:30,2°3'W\n"]]
+        + [TEXTS[0].encode(code) for code in ("utf-16", "utf-32")],
         "tsplib": [text.encode() for text in INSTANCES],
         "xyz": [text.encode() for text in MOLECULES],
         "lammps": [text.encode() for text in DUMPS],
+        "ipac": [IPAC.encode()],
         "gro": [GRO.encode() * 2],
         "pdb": [PDB.encode() * 2],
         "ptx": [PTX.encode() * 2],

@@ -81,8 +81,26 @@ struct GroupFacts {
   double radius = 0;
 };
 
-/// By ascending centre. A row's mass is its `water`, if there is any, and else its weight.
-inline std::vector<GroupFacts> facts_of_groups(const Cloud& cloud, const std::vector<Row>& centers) {
+/// The least coordinate of the group with no other member within `link` below it, around a periodic axis. NaN
+/// if there is none.
+inline double start_of_group(const Cloud& cloud, const std::vector<Row>& centers, Row center,
+                             std::size_t axis, double link) {
+  std::vector<double> values;
+  for (const std::size_t row : cloud.rows())
+    if (centers[row] == center) values.push_back(cloud.point(row)[axis]);
+  std::ranges::sort(values);
+  for (std::size_t at = 0; at < values.size(); ++at) {
+    const double gap =
+        at > 0 ? values[at] - values[at - 1] : cloud.space().period(axis) - (values.back() - values[0]);
+    if (cloud.space().distance(gap * gap) > link) return values[at];
+  }
+  return std::nan("");
+}
+
+/// By ascending centre. `link` is the radius of linked groups. A row's mass is its `water`, if there is
+/// any, and else its weight.
+inline std::vector<GroupFacts> facts_of_groups(const Cloud& cloud, const std::vector<Row>& centers,
+                                               std::optional<double> link) {
   const PointSet& set = cloud.set();
   std::map<Row, GroupFacts> groups;
   for (const std::size_t row : cloud.rows()) {
@@ -93,9 +111,20 @@ inline std::vector<GroupFacts> facts_of_groups(const Cloud& cloud, const std::ve
     group.mass += mass;
     group.radius = std::max(group.radius, cloud.distance(row, group.center));
     group.moment.resize(cloud.space().dim());
-    for (std::size_t axis = 0; axis < group.moment.size(); ++axis)
-      group.moment[axis] +=
-          mass * cloud.space().step(axis, cloud.point(group.center)[axis], cloud.point(row)[axis]);
+    for (std::size_t axis = 0; axis < group.moment.size(); ++axis) {
+      const double period = cloud.space().period(axis);
+      if (!link || period == infinity) {
+        group.moment[axis] +=
+            mass * cloud.space().step(axis, cloud.point(group.center)[axis], cloud.point(row)[axis]);
+        continue;
+      }
+      const double start = start_of_group(cloud, centers, group.center, axis, *link);
+      const auto unwrapped = [&](std::size_t member) {
+        const long double x = cloud.point(member)[axis];
+        return std::isnan(start) ? start : x < start ? x + period : x;
+      };
+      group.moment[axis] += mass * (unwrapped(row) - unwrapped(group.center));
+    }
   }
   std::vector<GroupFacts> facts;
   for (const auto& [center, group] : groups) facts.push_back(group);

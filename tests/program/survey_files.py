@@ -11,7 +11,7 @@ def need(netprune, name):
         pytest.skip(f"this build has no {name}")
 
 
-def tile(point_format=3, rows=60, version=None, extra=(), seed=0):
+def tile(point_format=3, rows=60, version=None, extra=(), seed=0, withholds=False):
     """Distinct points, with every other byte random, so that each attribute has values of its own."""
     random = np.random.default_rng(seed)
     header = laspy.LasHeader(point_format=point_format, version=version)
@@ -22,7 +22,8 @@ def tile(point_format=3, rows=60, version=None, extra=(), seed=0):
     las = laspy.LasData(header, laspy.PackedPointRecord.from_buffer(bytearray(noise), header.point_format))
     las.X = random.permutation(rows) * 7 - 100
     las.Y, las.Z = random.integers(-5000, 5000, (2, rows))
-    las.edge_of_flight_line = las.withheld = random.integers(0, 2, rows)
+    las.edge_of_flight_line = random.integers(0, 2, rows)
+    las.withheld = np.asarray(las.edge_of_flight_line) * withholds
     if "gps_time" in header.point_format.dimension_names:
         las.gps_time = random.uniform(0, 1e5, rows)
     return las

@@ -65,23 +65,23 @@ def test_the_valid_range_of_a_matrix_and_of_weights(netprune):
 
 
 def test_units_that_differ(netprune):
-    x, y, z = TRIANGLE.T
+    raised = TRIANGLE + 1.0
+    x, y, z = raised.T
     save_variables(
         "axes.h5", {"x": {"units": "m"}, "y": {"units": "metres"}, "z": {"units": "ft"}}, x=x, y=y, z=z
     )
-    save_variables("list.h5", {"points": {"units": ["m", "m", "ft"]}}, points=TRIANGLE)
-    save_variables("m.h5", {"points": {"units": "m"}}, points=TRIANGLE)
-    save_variables("ft.h5", {"points": {"unit": "ft"}}, points=TRIANGLE)
+    save_variables("list.h5", {"points": {"units": ["m", "m", "ft"]}}, points=raised)
+    save_variables("m.h5", {"points": {"units": "m"}}, points=raised)
+    save_variables("ft.h5", {"points": {"unit": "ft"}}, points=raised)
     table = Table({"x": x, "y": y, "z": z}, units={"x": "km", "y": "km", "z": "pc"})
     table.write("table.h5", path="stars", serialize_meta=True)
-    for inputs, units in [
-        ("axes.h5", ["m", "ft"]),
-        ("list.h5", ["m", "ft"]),
-        ("m.h5 ft.h5", ["m", "ft"]),
-        ("table.h5", ["km", "pc"]),
-    ]:
-        warnings = netprune(f"closest-pair {inputs} --quiet").stderr
-        assert all(f'"{unit}"' in warnings for unit in units), warnings
+    for name, scale in [("axes.h5", 0.3048), ("list.h5", 0.3048), ("table.h5", 3.0856775814913673e13)]:
+        found = netprune.solve(f"net {name} --radius 1e-9")[1]["center_points"]
+        np.testing.assert_allclose(found, raised * [1, 1, scale], rtol=1e-15)
+    shrunk = np.linalg.norm(raised[:, None] - raised * 0.3048, axis=2)
+    assert netprune.value("closest-pair m.h5 ft.h5") == pytest.approx(shrunk.min())
+    save_variables("px.h5", {"points": {"unit": "px"}}, points=raised)
+    assert '"m" and px.h5 in "px"' in netprune("closest-pair m.h5 px.h5 --quiet").stderr
     assert netprune("closest-pair axes.h5 --columns x,y --quiet").stderr == ""
 
 

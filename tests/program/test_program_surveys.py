@@ -38,7 +38,7 @@ def check_all_columns(netprune, path, las, ranks=1):
 
 @pytest.mark.parametrize("point_format", range(11))
 def test_every_point_format(netprune, point_format):
-    las = tile(point_format, extra=EXTRA)
+    las = tile(point_format, extra=EXTRA, withholds=True)
     las.write("a.las")
     check_all_columns(netprune, "a.las", las)
 
@@ -46,13 +46,13 @@ def test_every_point_format(netprune, point_format):
 @pytest.mark.parametrize("point_format", [0, 1, 2, 3, 6, 7, 8, 9, 10])
 def test_every_compressed_point_format(netprune, point_format):
     need(netprune, "LAZ")
-    las = tile(point_format, extra=EXTRA)
+    las = tile(point_format, extra=EXTRA, withholds=True)
     las.write("a.laz")
     check_all_columns(netprune, "a.laz", las)
 
 
 def test_las_1_0_has_classes_of_a_whole_byte(netprune):
-    las = tile(1, version="1.1")
+    las = tile(1, version="1.1", withholds=True)
     las.write("a.las")
     patched("a.las", 25, b"\0")
     found = points_read(netprune, "a.las --columns x,classification")
@@ -211,9 +211,9 @@ class TestFits:
         line = "connect-any sky.fits --columns depth --colors name --require 'color(\"M 31\") >= 2'"
         assert netprune.value(line) == 1
 
-    def test_units_that_differ_earn_a_warning(self, netprune):
+    def test_units_that_differ_are_converted(self, netprune):
         message = netprune("closest-pair sky.fits --columns pos_0,depth").stderr
-        assert all(word in message for word in ("warning", "pc", "km"))
+        assert '"depth" from km into pc' in message
 
     def test_a_file_without_a_whole_table_is_refused(self, netprune):
         whole = Path("sky.fits").read_bytes()

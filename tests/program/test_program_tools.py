@@ -39,6 +39,16 @@ def test_info_plans_memory(netprune):
     assert "with a unit" in netprune.refusal("info a.h5 --node-memory 256")
 
 
+def test_info_covers_the_memory_of_a_table(netprune):
+    netprune("generate uniform --n 1e6 --output a.h5")
+    netprune("isolated a.h5 --radius 1 --export a.csv")
+    plain = netprune.answer("info a.csv")["memory"]
+    plan = netprune.answer("info a.csv --table t.csv")["memory"]
+    assert plan["bytes_per_point"] == plain["bytes_per_point_with_table"]
+    peak = netprune.answer("components a.csv --radius 1e-9 --table t.csv")["load"]["peak_rss_bytes"]
+    assert plain["bytes_per_rank"] < peak < plan["bytes_per_rank"]
+
+
 def test_generate(netprune):
     def rows(options, ranks=1):
         made = netprune.answer(f"generate uniform --n 1e3 --dim 5 --output a.h5 --force {options}", ranks)

@@ -66,6 +66,13 @@ struct Geometry {
   double sphere_radius = 6371.0088;
   /// With `latlon`: the coordinates are right ascension and declination, so the longitude comes first.
   bool sky = false;
+  /// The periodic box's lowest corner, with a value for each axis. Centroids and a ball's centre are given
+  /// inside the box. Without this it starts at 0, unless the points show that it is centred there, or lies
+  /// elsewhere.
+  std::vector<double> origin{};
+  /// The last axis is the dummy of a simulation with one dimension less. It does not count in a linking
+  /// length.
+  bool flat = false;
 
   /// Right ascension and declination, with distances in degrees.
   static Geometry of_sky() { return {{}, true, 180 / std::numbers::pi, true}; }

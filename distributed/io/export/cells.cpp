@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
 namespace {
@@ -13,14 +15,14 @@ bool looks_like_formula(std::string_view text) {
   if (text.size() < 2) return false;
   if (text[0] == '=' || text[0] == '@') return true;
   if (text[0] != '-' && text[0] != '+') return false;
-  return !parse_real(text) && !parse_real(without_thousands(trimmed(text), '.'));
+  return !parse_real(text) && !parse_real(without_thousands(trimmed(text), '.')) && !parse_sexagesimal(text);
 }
 
-/// A number with a decimal comma gets a point, and any other text stays.
-std::string with_decimal_point(std::string_view field) {
-  if (field.find(',') == std::string_view::npos) return std::string(field);
-  std::string number = without_thousands(trimmed(field), ',');
-  if (!parse_real(number, ',')) return std::string(field);
+/// A number with a decimal comma, without its thousands' marks and with a point. Nothing for any other text.
+std::optional<std::string> plainly_written(std::string_view field) {
+  std::string number =
+      without_thousands(is_ascii(field) ? std::string(trimmed(field)) : normalised(field), ',');
+  if (!parse_real(number, ',')) return std::nullopt;
   std::ranges::replace(number, ',', '.');
   return number;
 }
@@ -28,8 +30,9 @@ std::string with_decimal_point(std::string_view field) {
 }  // namespace
 
 void append_cell(std::string& line, std::string_view text) {
-  const bool is_quoted =
-      std::ranges::any_of(text, [](char c) { return c == ',' || c == '"' || is_line_end(c); });
+  const bool is_quoted = after_comment_mark(text) || std::ranges::any_of(text, [](char c) {
+                           return c == ',' || c == '"' || is_line_end(c);
+                         });
   if (is_quoted) line += '"';
   if (looks_like_formula(text)) line += '\'';
   if (is_quoted) {
@@ -52,10 +55,12 @@ void append_cells(std::string& line, const std::vector<ValueColumn>& columns, st
   }
 }
 
-FieldCells::FieldCells(const Table& table, const ReadOptions& reading, bool with_coordinates)
+FieldCells::FieldCells(const Communicator& comm, const Table& table, const ReadOptions& reading,
+                       bool with_coordinates)
     : table_(table),
       with_coordinates_(with_coordinates),
       axes_(table.available.size(), -1),
+      rewritten_(axes_.size(), table.decimal != '.'),
       next_(table.fields.data()) {
   const std::vector<std::string> coordinates = coordinate_names(table, reading);
   const std::vector<std::string>& labels = table.available;
@@ -71,6 +76,20 @@ FieldCells::FieldCells(const Table& table, const ReadOptions& reading, bool with
     else if (with_coordinates)
       names_.push_back(parse_whole(labels[column]) ? coordinates[axes_[column]] : labels[column]);
   }
+  if (table.decimal != '.') find_numbers(comm);
+}
+
+// 1,10 is a number only in a column of numbers. A coordinate's column is one, whatever its dropped rows hold.
+void FieldCells::find_numbers(const Communicator& comm) {
+  for (std::size_t column = 0; next_ != table_.fields.data() + table_.fields.size();
+       column = (column + 1) % axes_.size()) {
+    const std::string_view field = next_field();
+    if (rewritten_[column] != 0 && axes_[column] < 0 && !is_missing(trimmed(field)) &&
+        !plainly_written(field))
+      rewritten_[column] = 0;
+  }
+  next_ = table_.fields.data();
+  comm.reduce_each(std::span(rewritten_), [](std::uint8_t a, std::uint8_t b) { return std::min(a, b); });
 }
 
 std::string_view FieldCells::next_field() {
@@ -80,26 +99,16 @@ std::string_view FieldCells::next_field() {
 }
 
 void FieldCells::append_row(std::string& line) {
-  const bool is_dropped = !table_.dropped.empty() && table_.dropped[row_] != 0;
-  for (const int axis : axes_) {
+  for (std::size_t column = 0; column < axes_.size(); ++column) {
     const std::string_view field = next_field();
-    if (axis >= 0 && !with_coordinates_) continue;
-    if (table_.decimal == '.') {
-      append_cell(line, field);
-    } else if (axis < 0 || is_dropped) {
-      append_cell(line, with_decimal_point(field));
-    } else {
-      // Only the reader knows whether 1.234 is a thousand.
-      append_number(line, table_.coordinates[row_ * table_.dim + axis], "");
-      line += ',';
-    }
+    if (axes_[column] >= 0 && !with_coordinates_) continue;
+    const auto number = rewritten_[column] != 0 ? plainly_written(field) : std::nullopt;
+    append_cell(line, number ? *number : field);
   }
-  ++row_;
 }
 
 void FieldCells::skip_row() {
   for (std::size_t column = 0; column < axes_.size(); ++column) next_field();
-  ++row_;
 }
 
 }  // namespace netprune::io

@@ -1,11 +1,13 @@
 // An input's rows as CSV, with all the columns that it can give.
 #include "distributed/io/export/cells.hpp"
 #include "distributed/io/export/export.hpp"
-#include "distributed/io/formats/fits.hpp"
+#include "distributed/io/formats/fits/table.hpp"
 #include "distributed/io/formats/las/points.hpp"
 #include "distributed/io/formats/ply_records.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/words.hpp"
+
+#include <fmt/format.h>
 
 namespace netprune::io {
 namespace {
@@ -31,22 +33,6 @@ std::optional<RecordTable> ply_vertex_records(const Communicator& comm, const So
   return records;
 }
 
-/// Collective.
-std::optional<RecordTable> reopened_records(const Communicator& comm, const Source& source,
-                                            const ExportRows& rows) {
-  const Table& table = rows.table;
-  if (table.format == "PLY") return ply_vertex_records(comm, source, rows.reading);
-  RecordTable records;
-  comm.agree([&] {
-    std::string note;
-    const std::string part = table.name.substr(
-        std::min(table.name.size(), table.name.find_first_not_of(':', source.name().size())));
-    records = table.format == "FITS" ? open_fits_table(source, part, note)
-                                     : las::open_points(source, las::read_header(source));
-  });
-  return records;
-}
-
 class CsvWriter {
  public:
   CsvWriter(SharedFile& file, const ExportRows& rows) : file_(file), rows_(rows) {}
@@ -62,8 +48,8 @@ class CsvWriter {
     });
   }
 
-  void write_fields() {
-    const FieldCells start(rows_.table, rows_.reading, true);
+  void write_fields(const Communicator& comm) {
+    const FieldCells start(comm, rows_.table, rows_.reading, true);
     write(start.names(), [&](Sink& sink) {
       FieldCells cells = start;
       for (std::size_t row = 0; row < rows_.size(); ++row) {
@@ -131,19 +117,47 @@ class CsvWriter {
   Text decoder_{no_bytes_, ""};
 };
 
+/// False unless the input is binary, with records of one length. Collective.
+bool copy_records(const Communicator& comm, const ExportRows& rows, CsvWriter& writer) {
+  const Table& table = rows.table;
+  const bool is_tile = table.format == "LAS" || table.format == "LAZ";
+  if (!is_tile && table.format != "FITS" && (table.format != "PLY" || table.is_streamed)) return false;
+  const Source source(comm, table.files.front());
+  std::optional<FitsTable> fits;
+  std::optional<RecordTable> records;
+  if (is_tile) {
+    comm.agree([&] { records = las::open_points(source, las::read_header(source)); });
+  } else if (table.format == "FITS") {
+    const std::size_t part =
+        std::min(table.name.size(), table.name.find_first_not_of(':', source.name().size()));
+    records = fits.emplace(comm, source, table.name.substr(part), rows.reading).records;
+  } else {
+    records = ply_vertex_records(comm, source, rows.reading);
+  }
+  if (records) writer.write_records(*records, comm.offsets(static_cast<Row>(rows.size()))[comm.rank()]);
+  return records.has_value();
+}
+
 }  // namespace
 
-void write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
+ExportNotes write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
   const Table& table = rows.table;
   CsvWriter writer(file, rows);
-  if (comm.any(!table.fields.empty())) return writer.write_fields();
-  if (table.format == "LAS" || table.format == "LAZ" || table.format == "FITS" ||
-      (table.format == "PLY" && !table.is_streamed)) {
-    const Source source(comm, table.files.front());
-    if (const auto records = reopened_records(comm, source, rows))
-      return writer.write_records(*records, comm.offsets(static_cast<Row>(rows.size()))[comm.rank()]);
+  if (comm.any(!table.fields.empty())) {
+    writer.write_fields(comm);
+  } else if (!copy_records(comm, rows, writer)) {
+    writer.write_coordinates();
+    return {};
   }
-  writer.write_coordinates();
+  // These columns are the input's own, and CSV has no place for a unit but in a name.
+  ExportNotes notes;
+  for (int axis = 0; axis < table.dim; ++axis)
+    if (table.scales[axis] != 1 && unit_in_name(table.columns[axis]).empty())
+      notes.push_back(
+          fmt::format("warning: {}: column {} is in the input's unit, {} {}, and CSV cannot say so; give "
+                      "--units to read it back",
+                      file.path(), shown(table.columns[axis]), table.scales[axis], table.units[axis]));
+  return notes;
 }
 
 }  // namespace netprune::io

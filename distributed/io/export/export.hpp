@@ -36,7 +36,12 @@ void check_export(const Communicator& comm, const std::string& path, const Table
 ExportNotes write_export(const Communicator& comm, SharedFile& file, const ExportRows& rows);
 
 // Its parts.
-void write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows);
+/// What the reader of a new file needs to know of x, y and z: that they are angles, or their unit. May be
+/// empty.
+std::string wkt_of(const Table& table, const ReadOptions& reading);
+/// For a new PLY or LAS file, whose x, y and z are the coordinates in the order in which they were chosen.
+void warn_of_renamed_axes(const std::string& path, const ExportRows& rows, ExportNotes& notes);
+ExportNotes write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows);
 ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows);
 ExportNotes write_las(const Communicator& comm, SharedFile& file, const ExportRows& rows, bool compressed);
 

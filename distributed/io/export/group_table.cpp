@@ -79,7 +79,7 @@ void write_group_table(const Communicator& comm, SharedFile& file, const Table& 
   append_cells(header, names_of(columns));
   std::optional<CenterCells> others;
   if (comm.any(!table.fields.empty())) {
-    const FieldCells cells(table, reading, false);
+    const FieldCells cells(comm, table, reading, false);
     append_cells(header, yielding_to(names_of(columns), cells.names()));
     others.emplace(comm, cells, table.coordinates.size() / dim, groups.centers);
   }

@@ -5,6 +5,7 @@
 
 #include "distributed/io/export/las_draft.hpp"
 #include "distributed/io/formats/las/laz.hpp"
+#include "distributed/io/formats/las/projection.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/words.hpp"
 
@@ -21,9 +22,16 @@ struct Tally {
   std::array<std::uint64_t, 16> counts{};  ///< of all points, then by return
   std::array<std::int32_t, 3> least{INT32_MAX, INT32_MAX, INT32_MAX};
   std::array<std::int32_t, 3> most{INT32_MIN, INT32_MIN, INT32_MIN};
+  double earliest = infinity;
+  double latest = -infinity;
 
   void add(const char* point, int format) {
+    constexpr std::size_t time_at = 22;
     ++counts[0];
+    if (format >= 6) {
+      earliest = std::min(earliest, load_little<double>(point + time_at) + 0.0);
+      latest = std::max(latest, load_little<double>(point + time_at) + 0.0);
+    }
     if (const int number = point[14] & (format < 6 ? 7 : 15); number > 0) ++counts[number];
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const auto stored = load_little<std::int32_t>(point + 4 * axis);
@@ -38,6 +46,8 @@ struct Tally {
       one.least[axis] = std::min(one.least[axis], other.least[axis]);
       one.most[axis] = std::max(one.most[axis], other.most[axis]);
     }
+    one.earliest = std::min(one.earliest, other.earliest);
+    one.latest = std::max(one.latest, other.latest);
     return one;
   }
 };
@@ -111,6 +121,8 @@ class LasWriter {
                          descriptors.size() / Descriptor::size));
     std::size_t count = copy_records(false) + 1;
     add_record(extra_bytes_record, descriptors);
+    if (!draft_.wkt.empty()) add_record(wkt_record, draft_.wkt + '\0');
+    if (!draft_.wkt.empty()) ++count;
     if constexpr (has_laz) {
       if (header_.is_compressed) add_record(laszip_record, laszip_contents(header_, export_chunk_points));
       if (header_.is_compressed) ++count;
@@ -215,7 +227,11 @@ class LasWriter {
     for (std::size_t place = 0; place < all.counts.size(); ++place) {
       if (place < 6)
         set<std::uint32_t>(at::short_counts + 4 * place, has_short_counts ? all.counts[place] : 0);
-      if (header_.minor == 4) set<std::uint64_t>(at::long_counts + 8 * place, all.counts[place]);
+      if (header_.minor >= 4) set<std::uint64_t>(at::long_counts + 8 * place, all.counts[place]);
+    }
+    if (header_.minor >= 5 && all.earliest <= all.latest) {
+      store_little(&header_.bytes[at::times], all.latest);
+      store_little(&header_.bytes[at::times + 8], all.earliest);
     }
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const auto real = [&](std::int32_t stored) {

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "distributed/io/formats/las/projection.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/words.hpp"
 
@@ -22,20 +24,32 @@ bool is_outdated(const Record& record) {
          record.is({"LAStools", 30});
 }
 
+/// Bytes without a type must be counted, so that the added ones are found after them. The count stands in the
+/// place of the options, where laspy takes two of its bits for a scale and an offset.
+void count_bytes(std::size_t count, const std::string& name, std::vector<Descriptor>& descriptors) {
+  for (std::size_t done = 0; done < count;) {
+    const std::size_t rest = std::min<std::size_t>(count - done, 255);
+    const std::size_t width =
+        rest < 32 ? std::min<std::size_t>(rest, 7) : rest & ~(Descriptor::has_scale | Descriptor::has_offset);
+    descriptors.emplace_back().bytes[Descriptor::options_at] = static_cast<char>(width);
+    set_name(descriptors.back(), done == 0 ? name : fmt::format("{:.24}_{}", name, done));
+    done += width;
+  }
+}
+
 void adapt_descriptors(Draft& draft, const ExportRows& rows) {
+  std::size_t described = 0;
+  for (const Descriptor& descriptor : std::exchange(draft.descriptors, {})) {
+    described += descriptor.width();
+    if (descriptor.type() == 0)
+      count_bytes(descriptor.width(), descriptor.name(), draft.descriptors);
+    else
+      draft.descriptors.push_back(descriptor);
+  }
+  count_bytes(draft.header.extra_bytes() - described, fmt::format("extra_bytes_{}", described),
+              draft.descriptors);
   std::vector<std::string> names;
-  std::size_t rest = draft.header.extra_bytes();
-  for (const Descriptor& descriptor : draft.descriptors) {
-    names.push_back(descriptor.name());
-    rest -= descriptor.width();
-  }
-  // Bytes that nothing describes must be counted, so that the added ones are found after them.
-  while (rest > 0) {
-    const std::size_t width = std::min<std::size_t>(rest, 255);
-    draft.descriptors.emplace_back().bytes[Descriptor::options_at] = static_cast<char>(width);
-    names.push_back(fmt::format("extra_bytes_{}", draft.header.extra_bytes() - rest));
-    rest -= width;
-  }
+  for (const Descriptor& descriptor : draft.descriptors) names.push_back(descriptor.name());
   names = yielding_to(names_of(rows.added), names);
   for (std::size_t place = 0; place < names.size(); ++place) {
     Descriptor& descriptor = draft.descriptors[place];
@@ -78,14 +92,13 @@ struct Grid {
 };
 
 Header new_header(const std::array<Grid, 3>& grids, std::size_t extra_bytes) {
-  constexpr std::uint16_t reference_is_wkt = 16;  // Point format 6 demands it.
   Header header;
   header.minor = 4;
   header.format = 6;
   header.point_bytes = standard_point_bytes[header.format] + extra_bytes;
   std::string& bytes = header.bytes = "LASF";
   bytes.resize(least_header_bytes[header.minor]);
-  store_little(&bytes[at::encoding], reference_is_wkt);
+  store_little(&bytes[at::encoding], reference_is_wkt);  // Point format 6 demands it.
   bytes[at::version] = 1;
   bytes[at::version + 1] = static_cast<char>(header.minor);
   store_little(&bytes[at::header_bytes], static_cast<std::uint16_t>(bytes.size()));
@@ -148,6 +161,11 @@ Draft new_draft(const Communicator& comm, const std::string& path, const ExportR
   draft.notes.push_back(
       fmt::format("{}: LAS holds integers, so x, y and z are rounded to steps of {}, {} and {}", path,
                   grids[0].scale, grids[1].scale, grids[2].scale));
+  draft.wkt = wkt_of(rows.table, rows.reading);
+  if (rows.reading.latlon && draft.wkt != rows.table.system.wkt)
+    draft.notes.push_back(
+        fmt::format("{}: its longitudes and latitudes are stated to be those of WGS 84", path));
+  warn_of_renamed_axes(path, rows, draft.notes);
   draft.visit = [axes, grids, double_type](Range range, const Draft::Take& take) {
     constexpr char only_return = 0x11;
     constexpr char withheld = 4;

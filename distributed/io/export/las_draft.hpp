@@ -13,6 +13,7 @@ struct Draft {
   Header header;                        ///< its records are those of `source` that are copied
   std::vector<Descriptor> descriptors;  ///< they fill the extra bytes
   const Source* source = nullptr;
+  std::string wkt{};  ///< the reference system of a new file
   /// Passes the points of a range of this rank's rows. Local.
   std::function<void(Range rows, const Take& take)> visit{};
   ExportNotes notes{};

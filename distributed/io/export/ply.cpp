@@ -85,7 +85,11 @@ void write_new_ply(const Communicator& comm, SharedFile& file, const ExportRows&
   PlyElement vertices{"vertex", 0, {{"x", ply_double}, {"y", ply_double}, {"z", ply_double}}};
   for (std::size_t axis = 3; axis < axes.size(); ++axis)
     vertices.properties.push_back({axes[axis].name, ply_double});
-  const PlyWriter writer(comm, file, rows, {.is_ascii = false, .elements = {vertices}}, "");
+  // Some readers of PLY fail on a long line.
+  const std::string wkt = rows.reading.on_sphere() ? wkt_of(rows.table, rows.reading) : "";
+  const bool fits = !wkt.empty() && wkt.size() < 1000 && std::ranges::none_of(wkt, is_line_end);
+  const PlyWriter writer(comm, file, rows, {.is_ascii = false, .elements = {vertices}},
+                         fits ? "comment crs " + wkt + '\n' : "");
   file.append([&](Sink& sink) {
     for (std::size_t row = 0; row < rows.size(); ++row) {
       if (!rows.is_kept(row)) continue;
@@ -96,12 +100,16 @@ void write_new_ply(const Communicator& comm, SharedFile& file, const ExportRows&
   });
 }
 
-std::string ply_comments(const Text& text, const PlyHeader& header) {
+std::string ply_comments(const Text& text, const PlyHeader& header, bool keeps_all) {
   std::string comments;
   Lines lines(text);
-  for (std::int64_t line = 0; line < header.filled_lines && lines.next_in_header(); ++line)
-    if (lines.line().starts_with("comment") || lines.line().starts_with("obj_info"))
-      comments.append(lines.line()) += '\n';
+  for (std::int64_t line = 0; line < header.filled_lines && lines.next_in_header(); ++line) {
+    const auto words = words_of(lines.line());
+    if (words.empty() || !(words[0].starts_with("comment") || words[0] == "obj_info")) continue;
+    // These make a grid of the vertices, which some of them alone do not fill.
+    const bool is_grid = words.size() == 3 && (words[1] == "num_cols" || words[1] == "num_rows");
+    if (keeps_all || !is_grid) comments.append(lines.line()) += '\n';
+  }
   return comments;
 }
 
@@ -168,10 +176,13 @@ void copy_binary_ply(const Communicator& comm, SharedFile& file, const Source& s
 ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
   if (rows.table.format != "PLY" || rows.table.is_streamed) {
     write_new_ply(comm, file, rows);
-    if (rows.table.format != "PLY") return {};
-    return {
-        fmt::format("warning: {}: of a compressed PLY only the coordinates are kept; unpack {} to keep all",
-                    file.path(), rows.table.name)};
+    ExportNotes notes;
+    warn_of_renamed_axes(file.path(), rows, notes);
+    if (rows.table.format == "PLY")
+      notes.push_back(
+          fmt::format("warning: {}: of a compressed PLY only the coordinates are kept; unpack {} to keep all",
+                      file.path(), rows.table.name));
+    return notes;
   }
   const Source source(comm, rows.table.files.front());
   std::optional<Text> text;
@@ -179,7 +190,7 @@ ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRo
   std::string comments;
   comm.agree([&] {
     header = read_ply_header(text.emplace(source, ply_encoding(source, rows.reading.encoding)));
-    comments = ply_comments(*text, header);
+    comments = ply_comments(*text, header, rows.keeps_all);
   });
   const PlyWriter writer(comm, file, rows, header, comments);
   if (header.is_ascii)

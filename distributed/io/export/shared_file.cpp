@@ -5,11 +5,16 @@
 #include <algorithm>
 #include <vector>
 
+#include "distributed/comm/exchanges.hpp"
+
 namespace netprune::io {
 namespace {
 
 /// How many blocks a rank holds back while it does not know where they belong.
 constexpr std::size_t most_waiting_blocks = 64;
+/// The largest page of the usual processors. The NFS client of Linux widens a write to whole pages, so two
+/// hosts that write into one page at once can undo each other's bytes.
+constexpr std::size_t largest_page_bytes = 64 << 10;
 
 [[noreturn]] void fail_to_write(const std::string& path) {
   throw Error(Status::failure, fmt::format("{}: cannot be written: {}; free some space, or write elsewhere",
@@ -37,8 +42,7 @@ SharedFile::SharedFile(const Communicator& comm, const PendingFile& pending, boo
       in_turn_(in_turn),
       block_bytes_(std::clamp<std::size_t>(comm.tuning().transfer_bytes, 1, std::size_t{1} << 20)) {
   comm.agree([&] {
-    if (comm.leads() && !Descriptor(pending.temporary(), O_WRONLY | O_CREAT | O_EXCL).valid())
-      fail_to_write(path());
+    if (comm.leads()) pending.create();
   });
 }
 
@@ -53,8 +57,11 @@ void SharedFile::append(const Produce& produce) {
 }
 
 // Only rank 0 knows where its bytes go. The others count theirs first, and make them again if they are many.
+// A page is written by the rank that has its first new byte, to which the others lend theirs.
 void SharedFile::append_together(const Produce& produce) {
+  const std::size_t page = std::min(block_bytes_, largest_page_bytes);
   std::int64_t count = 0;
+  std::string head;
   std::vector<std::string> waiting;
   bool has_all = true;
   comm_.agree([&] {
@@ -64,6 +71,7 @@ void SharedFile::append_together(const Produce& produce) {
     }
     Sink sink(block_bytes_, [&](std::string_view block) {
       count += std::ssize(block);
+      head += block.substr(0, page - head.size());
       has_all = static_cast<std::size_t>(count) <= most_waiting_blocks * block_bytes_;
       if (has_all) waiting.emplace_back(block);
     });
@@ -71,6 +79,13 @@ void SharedFile::append_together(const Produce& produce) {
     sink.flush();
   });
   const std::vector<std::int64_t> starts = comm_.offsets(count);
+  const std::int64_t first = size_ + starts[comm_.rank()];
+  const std::int64_t late = std::min(first % static_cast<std::int64_t>(page), starts[comm_.rank()]);
+  head.resize(late == 0 ? 0 : std::min(head.size(), page - first % page));
+  Mail<char> mail;
+  if (!head.empty()) mail[rank_holding(starts, starts[comm_.rank()] - late)].assign(head.begin(), head.end());
+  mail = comm_.exchange(std::move(mail));
+
   const Produce replay = [&](Sink& sink) {
     for (std::string& block : waiting) {
       sink.bytes() = std::move(block);
@@ -78,10 +93,13 @@ void SharedFile::append_together(const Produce& produce) {
     }
   };
   comm_.agree([&] {
-    if (comm_.leads() || count == 0) return;
-    const std::int64_t first = size_ + starts[comm_.rank()];
-    if (write_from(first, has_all ? replay : produce) != first + count)
+    if (!comm_.leads() && count > std::ssize(head) &&
+        write_from(first, has_all ? replay : produce, std::ssize(head)) != first + count)
       throw Error(Status::failure, path() + ": an input changed while it was written; run the job again");
+    std::string borrowed;
+    for (const auto& [rank, bytes] : mail) borrowed.append(bytes.begin(), bytes.end());
+    if (!borrowed.empty())
+      static_cast<void>(write_from(first + count, [&](Sink& sink) { sink.bytes() = borrowed; }));
   });
   size_ += starts.back();
 }
@@ -97,10 +115,14 @@ void SharedFile::overwrite(std::int64_t offset, std::string_view bytes) {
   });
 }
 
-std::int64_t SharedFile::write_from(std::int64_t offset, const Produce& produce) const {
+std::int64_t SharedFile::write_from(std::int64_t offset, const Produce& produce, std::int64_t lent) const {
   const Descriptor file(pending_.temporary(), O_WRONLY);
   if (!file.valid()) fail_to_write(path());
   Sink sink(block_bytes_, [&](std::string_view block) {
+    const std::int64_t passed = std::min(lent, std::ssize(block));
+    block.remove_prefix(passed);
+    offset += passed;
+    lent -= passed;
     while (!block.empty()) {
       const ssize_t written = ::pwrite(file, block.data(), block.size(), offset);
       if (written < 0 && errno == EINTR) continue;

@@ -50,8 +50,9 @@ class SharedFile {
  private:
   using Produce = std::function<void(Sink&)>;
   void append_together(const Produce& produce);
-  /// Local. Returns the offset after the bytes.
-  [[nodiscard]] std::int64_t write_from(std::int64_t offset, const Produce& produce) const;
+  /// Local. Leaves out the first `lent` bytes, and returns the offset after the last.
+  [[nodiscard]] std::int64_t write_from(std::int64_t offset, const Produce& produce,
+                                        std::int64_t lent = 0) const;
 
   const Communicator& comm_;
   const PendingFile& pending_;

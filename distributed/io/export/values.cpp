@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "distributed/io/table/bytes.hpp"
+#include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -74,8 +75,13 @@ std::vector<Scalar> binary_types(const Communicator& comm, const std::vector<Val
 
 std::vector<std::string> coordinate_names(const Table& table, const ReadOptions& reading) {
   const auto is_name = [](const std::string& label) { return !label.empty() && !parse_whole(label); };
-  if (std::ssize(table.columns) == table.dim && std::ranges::all_of(table.columns, is_name))
-    return table.columns;
+  if (std::ssize(table.columns) == table.dim && std::ranges::all_of(table.columns, is_name)) {
+    std::vector<std::string> names = table.columns;
+    for (std::size_t axis = 0; axis < table.scales.size(); ++axis)
+      if (const std::string_view old = unit_in_name(names[axis]); !old.empty() && table.scales[axis] != 1)
+        names[axis].replace(old.data() - names[axis].data(), old.size(), table.units[axis]);
+    return names;
+  }
   if (reading.sky) return {"ra", "dec"};
   if (reading.latlon) return {"lat", "lon"};
   std::vector<std::string> names;

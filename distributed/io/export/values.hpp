@@ -32,7 +32,8 @@ void append_number(std::string& text, Count value);
 /// Little-endian types that hold the columns on all ranks. Integers get 32 bits if they can. Collective.
 std::vector<Scalar> binary_types(const Communicator& comm, const std::vector<ValueColumn>& columns);
 
-/// The input's own, or x, y, z and the like where it has only numbers for them.
+/// The input's own, or x, y, z and the like where it has only numbers for them. A unit in a name is
+/// the one that the column was turned into.
 std::vector<std::string> coordinate_names(const Table& table, const ReadOptions& reading);
 /// Under those names.
 std::vector<ValueColumn> coordinate_columns(const Table& table, const ReadOptions& reading);

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/table/bytes.hpp"
+#include "distributed/io/table/filling.hpp"
+#include "distributed/io/table/measures.hpp"
 #include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
 
@@ -42,10 +45,8 @@ BinaryRows::BinaryRows(const Communicator& comm, const Source& source, const Sch
       refuse(schema.source,
              fmt::format("--colors needs integers or text, but column {} holds neither; choose another",
                          shown(column_label(schema, *selection_.colors))));
-    if (type.kind == Scalar::Kind::code_points)
-      code_points_.emplace(type.big_endian ? "UTF-32BE" : "UTF-32LE");
   }
-  describe_columns(schema, selection_, table);
+  describe_columns(schema, selection_, options, table);
   resize_rows(selection_, count_, table);
 }
 
@@ -76,10 +77,16 @@ void BinaryRows::finish() {
 
 void BinaryRows::add(std::size_t count) {
   const std::size_t dim = selection_.coordinates.size();
-  for (std::size_t axis = 0; axis < dim; ++axis)
-    add_reals(selection_.coordinates[axis], count, &table_.coordinates[added_ * dim + axis], dim);
+  for (std::size_t axis = 0; axis < dim; ++axis) {
+    if (const std::size_t column = selection_.coordinates[axis]; strips_[column].type.is_number())
+      add_reals(column, count, &table_.coordinates[added_ * dim + axis], dim);
+    else
+      add_angles(static_cast<int>(axis), count);
+  }
   for (const auto& [name, column] : selection_.sums) add_reals(column, count, &table_.sums[name][added_], 1);
   if (selection_.masses) add_reals(*selection_.masses, count, &table_.masses[added_], 1);
+  if (selection_.withheld) drop_flagged(*selection_.withheld, count, false);
+  for (const std::size_t column : selection_.masks) drop_flagged(column, count, !options_.drop_invalid);
   if (selection_.weights) add_labels(*selection_.weights, count, table_.weights);
   if (selection_.colors) add_labels(*selection_.colors, count, table_.colors);
   added_ += count;
@@ -94,6 +101,32 @@ const char* BinaryRows::values_of(std::size_t column, std::size_t count) {
 
 void BinaryRows::add_reals(std::size_t column, std::size_t count, double* reals, std::size_t step) {
   strips_[column].copy_reals(values_of(column, count), count, reals, step);
+}
+
+void BinaryRows::add_angles(int axis, std::size_t count) {
+  const std::size_t column = selection_.coordinates[axis];
+  const char* const values = values_of(column, count);
+  for (std::size_t at = 0; at < count; ++at) {
+    const std::string text = text_at(column, values + at * strips_[column].stride, added_ + at);
+    const auto angle = read_spelled_angle(text, axis, table_, options_);
+    if (!angle)
+      refuse_row(added_ + at, column, fmt::format("is {}, which is no such angle; correct it", shown(text)));
+    table_.coordinates[(added_ + at) * table_.dim + axis] = *angle;
+  }
+}
+
+void BinaryRows::drop_flagged(std::size_t column, std::size_t count, bool is_fault) {
+  const Strip& strip = strips_[column];
+  const char* const values = values_of(column, count);
+  for (std::size_t at = 0; at < count; ++at) {
+    const char* const bytes = values + at * strip.stride;
+    if (strip.type.is_number() ? !strip.is_set(bytes)
+                               : !strip.type.is_text() || strip.type.size == 0 || *bytes != 'T')
+      continue;
+    if (is_fault)
+      refuse_row(added_ + at, column, "says that a value is missing; --drop-invalid skips such rows");
+    drop_row(added_ + at, table_);
+  }
 }
 
 // Weights or colours.
@@ -115,11 +148,12 @@ void BinaryRows::add_labels(std::size_t column, std::size_t count, Buffer<std::i
 
 // A row that will be dropped must leave no colour behind.
 bool BinaryRows::is_doomed(std::size_t row) const {
+  if (!table_.dropped.empty() && table_.dropped[row] != 0) return true;
   if (!options_.drop_invalid) return false;
   const double* point = &table_.coordinates[row * table_.dim];
-  return (!table_.dropped.empty() && table_.dropped[row] != 0) ||
-         !std::all_of(point, point + table_.dim, [](double x) { return std::isfinite(x); }) ||
-         is_no_place(point, options_) || (selection_.masses && !std::isfinite(table_.masses[row])) ||
+  return !std::all_of(point, point + table_.dim, [](double x) { return std::isfinite(x); }) ||
+         is_no_place(point, options_, table_.scales) ||
+         (selection_.masses && !std::isfinite(table_.masses[row])) ||
          std::any_of(table_.sums.begin(), table_.sums.end(),
                      [&](const auto& sum) { return !std::isfinite(sum.second[row]); });
 }
@@ -129,24 +163,28 @@ std::optional<std::int64_t> BinaryRows::whole_at(std::size_t column, const char*
   if (const auto whole = strips_[column].whole_at(bytes)) return whole;
   const double value = strips_[column].real_at(bytes);
   if (std::isfinite(value))
-    refuse_row(
-        row, column,
-        fmt::format("is {}, but weights and colours are integers below 2^63; choose another column", value));
+    refuse_row(row, column,
+               column == selection_.weights
+                   ? fmt::format("is {}, which {}", value, no_weight)
+                   : fmt::format("is {}, but colours are integers below 2^63; choose another column", value));
   if (!options_.drop_invalid)
     refuse_row(row, column, fmt::format("is {}; --drop-invalid skips such rows", value));
   return std::nullopt;
 }
 
-std::optional<std::int64_t> BinaryRows::name_at(std::size_t column, const char* bytes, std::size_t row) {
-  std::string_view padded(bytes, strips_[column].type.size);
+std::string BinaryRows::text_at(std::size_t column, const char* bytes, std::size_t row) {
+  const Scalar& type = strips_[column].type;
+  const std::string_view padded(bytes, type.size);
+  if (type.kind == Scalar::Kind::bytes) return names_.decoded(unpadded(padded));
+  std::optional<Converter>& converter = code_points_[type.big_endian ? 1 : 0];
+  if (!converter) converter.emplace(type.big_endian ? "UTF-32BE" : "UTF-32LE");
   std::string converted;
-  if (code_points_) {
-    if (!code_points_->append(padded, converted).empty())
-      refuse_row(row, column, "is not Unicode; correct it");
-    padded = converted;
-  }
-  padded = padded.substr(0, padded.find('\0'));
-  const std::string name = code_points_ ? normalised(padded) : names_.decoded(padded);
+  if (!converter->append(padded, converted).empty()) refuse_row(row, column, "is not Unicode; correct it");
+  return normalised(unpadded(converted));
+}
+
+std::optional<std::int64_t> BinaryRows::name_at(std::size_t column, const char* bytes, std::size_t row) {
+  const std::string name = text_at(column, bytes, row);
   if (!name.empty()) return colors_.number(name);
   if (!options_.drop_invalid) refuse_row(row, column, "is empty; --drop-invalid skips such rows");
   return std::nullopt;

@@ -1,6 +1,7 @@
 // Turning the values of a binary file into rows.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "distributed/io/formats/strip.hpp"
@@ -44,6 +45,9 @@ class BinaryRows {
   void add(std::size_t count);
   const char* values_of(std::size_t column, std::size_t count);
   void add_reals(std::size_t column, std::size_t count, double* reals, std::size_t step);
+  void add_angles(int axis, std::size_t count);
+  void drop_flagged(std::size_t column, std::size_t count, bool is_fault);
+  std::string text_at(std::size_t column, const char* bytes, std::size_t row);
   void add_labels(std::size_t column, std::size_t count, Buffer<std::int64_t>& labels);
   std::optional<std::int64_t> whole_at(std::size_t column, const char* bytes, std::size_t row) const;
   std::optional<std::int64_t> name_at(std::size_t column, const char* bytes, std::size_t row);
@@ -64,7 +68,7 @@ class BinaryRows {
   ColorNames colors_;
   Source no_bytes_{"", ""};
   Text names_;  // decodes as a text file without a byte-order mark would
-  std::optional<Converter> code_points_;
+  std::array<std::optional<Converter>, 2> code_points_;  // for each byte order
 };
 
 }  // namespace netprune::io

@@ -21,6 +21,7 @@ bool is_ply(std::string_view first_bytes);
 bool is_tsplib(std::string_view first_bytes);
 
 bool is_gro(const FirstLines& lines);
+bool is_ipac(const FirstLines& lines);
 bool is_lammps_dump(const FirstLines& lines);
 bool is_obj(const FirstLines& lines);
 bool is_off(const FirstLines& lines);
@@ -31,6 +32,7 @@ bool is_xyz(const FirstLines& lines);
 using SourceReader = Table(const Communicator& comm, const Source& source, const ReadOptions& options);
 
 SourceReader read_gro;
+SourceReader read_ipac;
 SourceReader read_lammps_dump;
 /// LAS, LAZ and COPC.
 SourceReader read_las;

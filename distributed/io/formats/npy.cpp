@@ -207,7 +207,9 @@ class NpyFields {
     const bool is_position = names_positions(name) && type.is_number() && schema.implied.empty();
     for (std::size_t part = 0; part < count; ++part) {
       if (is_position && count > 1) schema.implied.push_back(schema.columns.size());
-      schema.columns.push_back({count == 1 ? name : fmt::format("{}_{}", name, part), type.is_number()});
+      schema.columns.push_back({.name = count == 1 ? name : fmt::format("{}_{}", name, part),
+                                .numeric = type.is_number(),
+                                .may_spell = type.is_text()});
       table_.strips.push_back({type, bytes_ + static_cast<std::int64_t>(part * type.size)});
     }
   }

@@ -11,10 +11,13 @@
 namespace netprune::io {
 namespace {
 
-Schema vertex_columns(const Text& text, const PlyElement& vertices) {
-  Schema schema{text.name(), {}};
-  for (const PlyProperty& property : vertices.properties)
-    schema.columns.push_back({property.name, !property.length});
+Schema vertex_columns(const Text& text, const PlyHeader& header) {
+  Schema schema{.source = text.name(), .columns = {}, .system = header.system};
+  for (const PlyProperty& property : header.elements[header.vertices].properties) {
+    Column& column = schema.columns.emplace_back(Column{property.name, !property.length});
+    if (column.name == "x" || column.name == "y") column.unit = header.system.unit;
+    if (column.name == "z") column.unit = header.system.vertical_unit;
+  }
   return schema;
 }
 
@@ -51,10 +54,10 @@ bool fold_lists(const PlyElement& element, std::vector<std::string_view>& fields
   return at == fields.size();
 }
 
-void add_ascii_vertices(Blocks& blocks, const PlyElement& vertices, const Blocks::Promise& promise) {
+void add_ascii_vertices(Blocks& blocks, const PlyHeader& header, const Blocks::Promise& promise) {
+  const PlyElement& vertices = header.elements[header.vertices];
   const Range mine = blocks.share_of(vertices.count);
-  const Selection& selection =
-      blocks.begin_rows(vertex_columns(blocks.text(), vertices).columns, {}, mine.count);
+  const Selection& selection = blocks.begin_rows(vertex_columns(blocks.text(), header), mine.count);
   if (selection.colors && vertices.properties[*selection.colors].length)
     refuse(blocks.text().name(),
            "--colors needs one value for each vertex, not a list; choose another property");
@@ -79,10 +82,11 @@ void walk_ascii_ply(Blocks& blocks, const PlyHeader& header) {
     const std::string things = "of element " + shown(element.name);
     const Blocks::Promise promise{element.properties.empty() ? 0 : element.count, things, end_header};
     if (&element == &header.elements[header.vertices])
-      add_ascii_vertices(blocks, element, promise);
+      add_ascii_vertices(blocks, header, promise);
     else
       blocks.visit_lines(promise);
   }
+  blocks.warn_if_unfinished();
   if (const std::int64_t excess = blocks.pass(Cursor::all); excess > 0)
     blocks.warn(excess_in_ply(excess, "line"));
 }
@@ -103,7 +107,7 @@ void check_binary_size(const Text& text, const PlyHeader& header, Table& table) 
 void read_binary_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
                           const ReadOptions& options, Table& table) {
   const PlyElement& vertices = header.elements[header.vertices];
-  const Schema schema = vertex_columns(text, vertices);
+  const Schema schema = vertex_columns(text, header);
   comm.agree([&] { check_binary_size(text, header, table); });
   std::int64_t offset = vertex_offset(comm, text.source(), header);
   if (vertices.has_lists()) {

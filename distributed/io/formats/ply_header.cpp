@@ -68,6 +68,8 @@ class PlyHeaderReader {
     words_ = words_of(line_);
     const std::string keyword = words_.empty() ? "comment" : lowered(words_[0]);
     if (keyword == "end_header") return false;
+    if (line_.starts_with("comment crs "))
+      header_.system = parse_wkt_system(line_.substr(12)).value_or(header_.system);
     if (keyword == "format")
       read_format();
     else if (keyword == "element")

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "distributed/io/table/reference_system.hpp"
 #include "distributed/io/table/scalar.hpp"
 #include "distributed/io/text/encoding.hpp"
 
@@ -33,6 +34,7 @@ struct PlyHeader {
   std::int64_t filled_lines = 0;  ///< of the header
   std::int64_t data_offset = 0;   ///< if the file is binary
   bool has_crlf = false;
+  ReferenceSystem system{};  ///< from "comment crs" and well-known text
 };
 
 /// As a header spells it.

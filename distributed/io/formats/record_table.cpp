@@ -8,6 +8,7 @@ namespace netprune::io {
 
 void RecordTable::add(Column column, const Scalar& type, std::size_t offset, Coding coding) {
   column.numeric = type.is_number();
+  column.may_spell = type.is_text();
   schema.columns.push_back(std::move(column));
   strips.push_back(
       {type, static_cast<std::int64_t>(offset), static_cast<std::int64_t>(record_bytes), std::move(coding)});

@@ -29,6 +29,10 @@ struct Strip {
   [[nodiscard]] double real_at(const char* bytes) const;
   /// Converts `count` values, and stores them `step` places apart.
   void copy_reals(const char* bytes, std::size_t count, double* reals, std::size_t step) const;
+  /// For a flag. Inline, since each point of LAS has one.
+  [[nodiscard]] bool is_set(const char* bytes) const {
+    return coding.bits > 0 ? ((*bytes >> coding.first_bit) & 1) != 0 : real_at(bytes) != 0;
+  }
   /// Whether each value that is not null is an integer.
   [[nodiscard]] bool holds_integers() const;
   /// If holds_integers(): exactly, or nothing for a null.

@@ -62,7 +62,7 @@ void read_nodes(Blocks& blocks, const Instance& instance) {
   columns.resize(instance.dim + 1);
   implied.resize(instance.dim);
   const Range mine = blocks.share_of(instance.nodes);
-  blocks.begin_rows(columns, implied, mine.count);
+  blocks.begin_rows({"", columns, implied}, mine.count);
   const bool has_minutes = instance.distance == "geo" && blocks.options().latlon;
   blocks.visit_lines({instance.nodes, "nodes", instance.nodes_line}, mine, [&] {
     const Fields& fields = blocks.split();
@@ -75,6 +75,7 @@ void read_nodes(Blocks& blocks, const Instance& instance) {
     for (double& angle : blocks.rows().last_point())
       angle = std::trunc(angle) + (angle - std::trunc(angle)) * 5 / 3;
   });
+  blocks.warn_if_unfinished();
   if (blocks.next_filled() && parse_whole(keyword_of(blocks.line())).value_or(0) > 0)
     refuse_line(blocks.text(), blocks.number(),
                 fmt::format("there are more nodes than DIMENSION {}; correct it", instance.nodes));

@@ -64,19 +64,6 @@ void add_valid_range(const File& file, const std::string& path, const Dataset& d
   if (packing.least > packing.most) std::tie(packing.least, packing.most) = std::pair(-infinity, infinity);
 }
 
-/// astropy describes a table in a dataset beside it, with lines such as "- {name: x, unit: m, datatype:
-/// int8}".
-std::string astropy_unit(const File& file, const Field& field) {
-  const std::string start = fmt::format("{{name: {}, unit: ", field.member.front());
-  for (const std::string& line : file.texts(field.dataset + ".__table_column_meta__")) {
-    const std::size_t found = line.find(start);
-    if (found == std::string::npos) continue;
-    const std::string rest = line.substr(found + start.size());
-    return rest.substr(0, rest.find_first_of(",}"));
-  }
-  return "";
-}
-
 bool points_towards(const std::string& unit, std::string_view direction) {
   std::string rest = lowered(unit);
   std::erase_if(rest, [](char c) { return c == '_' || c == ' '; });
@@ -133,11 +120,24 @@ std::string stated_unit(const File& file, const Field& field) {
     if (units.size() == 1) return units[0];
     if (std::ssize(units) == columns && column >= 0) return units[column];
   }
-  // Snapshots give the length of their unit.
+  // Snapshots give the length of their unit, but for factors of a and h, so it is compared and not converted.
   for (const char* name : {"to_cgs", "Conversion factor to CGS (not including cosmological corrections)"})
     if (const auto factor = file.numbers(field.dataset, name); factor.size() == 1 && factor[0] > 0)
-      return fmt::format("{:.4g} cm", factor[0]);
-  return field.member.empty() ? "" : astropy_unit(file, field);
+      return fmt::format("units of {:.4g} cm", factor[0]);
+  return "";
+}
+
+ReferenceSystem stated_system(const File& file, const std::string& dataset) {
+  // CF names a variable that describes the system, perhaps as in "crs: x y".
+  const std::string mapping = file.text(dataset, "grid_mapping");
+  const std::string home = parent_of(dataset);
+  for (const std::string& name :
+       {mapping.substr(0, mapping.find(':')), std::string("crs"), std::string("spatial_ref")})
+    for (const char* attribute : {"crs_wkt", "spatial_ref"})
+      if (const auto system = parse_wkt_system(file.text(path_in(home, name), attribute))) return *system;
+  for (const std::string& owner : {dataset, home})
+    if (const auto frame = sky_frame(file.text(owner, "RADESYS"), ""); frame.is_stated()) return frame;
+  return {};
 }
 
 bool is_eastward(const std::string& unit) { return points_towards(unit, "east"); }

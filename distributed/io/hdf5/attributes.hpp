@@ -14,6 +14,9 @@ Packing packing_of(const File& file, const std::string& path);
 /// Empty if the file states none.
 std::string stated_unit(const File& file, const Field& field);
 
+/// Of the coordinates in `dataset`.
+ReferenceSystem stated_system(const File& file, const std::string& dataset);
+
 /// Whether the unit is one of CF's for a longitude, or for a latitude.
 bool is_eastward(const std::string& unit);
 bool is_northward(const std::string& unit);

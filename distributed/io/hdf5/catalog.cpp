@@ -81,9 +81,10 @@ Verdict judge_table(const File& file, const std::string& path, const ReadOptions
   const Schema& schema = layout.schema;
   const std::string description = "columns " + column_names(schema);
   if (has_wanted_columns(file, path, schema, options)) return {Likelihood::named, description};
-  if (std::ranges::none_of(schema.columns, &Column::numeric)) return {};
-  const bool has_axes = has_named_axes(schema, Axes::plane) || has_named_axes(schema, Axes::globe) ||
-                        has_named_axes(schema, Axes::sky);
+  if (schema.columns.empty()) return {};
+  const bool has_angles = has_named_axes(schema, Axes::globe) || has_named_axes(schema, Axes::sky);
+  if (std::ranges::none_of(schema.columns, &Column::numeric) && !has_angles) return {};
+  const bool has_axes = has_named_axes(schema, Axes::plane) || has_angles;
   // Beside netCDF's coordinate variables, a matrix holds what was measured there.
   if (has_axes && is_netcdf(file, layout.fields[0].dataset)) return {Likelihood::stations, description};
   return {has_axes || layout.kind == Layout::Kind::records ? Likelihood::likely : Likelihood::possible,

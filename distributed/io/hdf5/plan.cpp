@@ -10,6 +10,8 @@
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
+#include "distributed/io/table/astropy_notes.hpp"
+#include "distributed/io/table/filling.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
@@ -52,10 +54,11 @@ class Planner {
   Plan run(const std::vector<std::string>& files, bool implicit) {
     check_options();
     if (options_.want_masses && options_.masses.empty() && layout_.kind == Layout::Kind::matrix)
-      options_.masses = default_masses(file_, parent_of(path_));
+      options_.masses = default_masses(file_, home_of(file_, path_), options_.heedless);
     add_companions(file_, path_, options_, layout_);
     shorten_paths();
     if (options_.columns.empty()) prepare_default_columns();
+    for (Column& column : layout_.schema.columns) column.may_spell = !column.numeric;
     Selection selection = choose_columns(layout_.schema, options_);
     take_units(selection);
     describe(selection, implicit);
@@ -114,6 +117,8 @@ class Planner {
     auto& chosen = selection.coordinates;
     auto& columns = layout_.schema.columns;
     for (const std::size_t column : chosen) columns[column].unit = stated_unit(file_, layout_.fields[column]);
+    layout_.schema.system = stated_system(file_, layout_.fields[chosen[0]].dataset);
+    apply_astropy_notes(file_.texts(path_ + ".__table_column_meta__"), layout_.schema);
     if (options_.latlon && is_eastward(columns[chosen[0]].unit) && is_northward(columns[chosen[1]].unit))
       std::swap(chosen[0], chosen[1]);
   }
@@ -160,12 +165,12 @@ class Planner {
   [[nodiscard]] std::optional<double> start_of_count(const Field& field) const {
     const Dataset dataset = file_.dataset(field.dataset);
     const Range rows{0, std::min<std::int64_t>(dataset.shape[field.row_axis], 100)};
-    if (rows.count < 4) return {};
+    if (rows.count < 4 || !is_number(value_type(dataset, field))) return {};
     Plan sample{{{file_.name(), rows.count}}, {{Use{field}}}, {}, 0, false, {}};
     sample.about.dim = 1;
     check_storage(dataset, region_of(sample.reads[0], rows), false);
     ColorNames unused;
-    const auto values = read_rows(sample, rows, false, unused).coordinates;
+    const auto values = read_rows(sample, rows, {}, unused).coordinates;
     const bool counts =
         values[0] == std::floor(values[0]) &&
         std::ranges::adjacent_find(values, [](double a, double b) { return b - a != 1; }) == values.end();
@@ -174,10 +179,10 @@ class Planner {
 
   void describe(const Selection& selection, bool implicit) {
     Table& about = plan_.about;
-    describe_columns(layout_.schema, selection, about);
     const Extent shape = matrix_shape();
-    if (!shape.empty() && selection.coordinates.size() == layout_.own_columns) {
-      about.notes.clear();  // There was no choice of columns to report.
+    const bool is_evident = !shape.empty() && selection.coordinates.size() == layout_.own_columns;
+    describe_columns(layout_.schema, selection, options_, about, is_evident);
+    if (is_evident) {
       if (shape.size() == 3)
         about.notes.push_back(fmt::format("{}: frame {} of {}", source(), options_.frame, shape[0]));
       else if (implicit)
@@ -234,6 +239,8 @@ class Planner {
     if (selection.weights) add_use({fields[*selection.weights], Role::weight});
     for (const auto& [name, column] : selection.sums) add_use({fields[column], Role::sum, 0, name});
     if (selection.masses) add_use({fields[*selection.masses], Role::mass});
+    for (const std::size_t column : selection.masks)
+      add_use({fields[column], Role::mask, 0, layout_.schema.columns[column].name});
     if (!selection.colors) return;
     if (is_fixed_frame(file_, path_) && !layout_.schema.columns[*selection.colors].numeric)
       refuse(source(), "pandas has pickled the text of its columns; save it with format=\"table\"");
@@ -269,7 +276,9 @@ class Planner {
     bool sparse = true;
     for (const Use& use : uses) {
       const Handle type = value_type(dataset, use.field);
-      const bool text = use.role == Role::color && plan_.text_colors;
+      const bool text = use.role == Role::color ? plan_.text_colors
+                                                : use.role == Role::coordinate && options_.on_sphere() &&
+                                                      H5Tget_class(type) == H5T_STRING;
       if (text ? H5Tget_class(type) != H5T_STRING : !is_number(type))
         refuse(dataset.label, text ? "--colors needs integers or text" : "it holds no numbers");
       sparse = sparse && use.role != Role::coordinate;
@@ -309,14 +318,17 @@ class Planner {
     if (box.lengths.size() > 1 && !by_column && box.lengths.size() != selection.coordinates.size())
       box = {.problem = fmt::format("its box has {} axes, and the points have {}", box.lengths.size(),
                                     plan_.about.dim)};
-    for (std::size_t axis = 0; axis < selection.coordinates.size() && !box.lengths.empty(); ++axis)
-      plan_.about.box.push_back(box.lengths[box.lengths.size() == 1 ? 0
-                                            : by_column             ? selection.coordinates[axis]
-                                                                    : axis]);
+    FileBox& taken = plan_.about.box;
+    for (std::size_t axis = 0; axis < selection.coordinates.size() && !box.lengths.empty(); ++axis) {
+      const std::size_t own = box.lengths.size() == 1 ? 0 : by_column ? selection.coordinates[axis] : axis;
+      taken.lengths.push_back(box.lengths[own]);
+      if (!box.origin.empty()) taken.origin.push_back(box.origin[own]);
+    }
+    taken.problem = box.problem;
     if (!options_.want_box) return;
     if (box.lengths.empty())
-      refuse(source(),
-             box.problem + "; leave out --periodic auto, or give the lengths, as in --periodic 100");
+      refuse(source(), (box.problem.empty() ? "it has no box" : box.problem) +
+                           "; leave out --periodic auto, or give the lengths, as in --periodic 100");
     warn(box.doubt);
   }
 

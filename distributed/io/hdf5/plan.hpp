@@ -36,7 +36,7 @@ struct Field {
   Packing packing{};
 };
 
-enum class Role { coordinate, weight, color, sum, mass, identifier };
+enum class Role { coordinate, weight, color, sum, mass, identifier, mask };
 
 /// A field, and where it goes in a Table.
 struct Use {
@@ -74,7 +74,7 @@ void share_plan(const Communicator& comm, Plan& plan);
 Region region_of(const std::vector<Use>& uses, Range rows);
 
 /// Local. Text colours are numbered by `names`, and still have to be unified.
-Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names,
+Table read_rows(const Plan& plan, Range rows, const ReadOptions& options, ColorNames& names,
                 const Tuning& tuning = {});
 
 }  // namespace netprune::io::hdf5

@@ -18,9 +18,7 @@ Table read_table(const Communicator& comm, const Address& address, const ReadOpt
   const Plan plan = agreed_plan(comm, address, options);
   Table table;
   ColorNames names;
-  comm.agree([&] {
-    table = read_rows(plan, even_share(comm, plan.rows()), options.drop_invalid, names, comm.tuning());
-  });
+  comm.agree([&] { table = read_rows(plan, even_share(comm, plan.rows()), options, names, comm.tuning()); });
   if (plan.text_colors) names.unify(comm, table);
   return table;
 }

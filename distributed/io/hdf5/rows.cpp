@@ -6,6 +6,8 @@
 #include <cstring>
 
 #include "distributed/io/hdf5/plan.hpp"
+#include "distributed/io/table/measures.hpp"
+#include "distributed/io/table/screening.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
@@ -126,10 +128,10 @@ Buffer<double>& amounts_of(const Use& use, Table& table) {
 /// Fills a Table that holds `rows` of the input.
 class TableFiller {
  public:
-  TableFiller(Table& table, Range rows, bool drop_invalid, ColorNames& names, const Tuning& tuning)
+  TableFiller(Table& table, Range rows, const ReadOptions& options, ColorNames& names, const Tuning& tuning)
       : table_(table),
         rows_(rows),
-        drop_invalid_(drop_invalid),
+        options_(options),
         names_(names),
         transfer_bytes_(tuning.transfer_bytes) {}
 
@@ -219,9 +221,16 @@ class TableFiller {
   void take_texts(const Use& use, const char* block, const Strand& strand, Range target) {
     const std::size_t bytes =
         H5Tis_variable_str(strand.type) > 0 ? 0 : H5Tget_size(strand.type) * use.field.letters;
-    for (std::int64_t row = 0; row < target.count; ++row)
-      table_.colors[target.first + row] =
-          names_.number(string_at(block + strand.offset + row * strand.stride, bytes));
+    for (std::int64_t row = target.first; row < target.end(); ++row) {
+      const std::string_view text =
+          string_at(block + strand.offset + (row - target.first) * strand.stride, bytes);
+      if (use.role == Role::color)
+        table_.colors[row] = names_.number(text);
+      else if (const auto angle = read_spelled_angle(text, use.axis, table_, options_))
+        table_.coordinates[row * table_.dim + use.axis] = *angle;
+      else
+        refuse_row(row, fmt::format("{} is no such angle; correct it", shown(text)));
+    }
   }
 
   void take_integers(const Use& use, const std::vector<std::int64_t>& values, bool has_sign,
@@ -251,7 +260,9 @@ class TableFiller {
         table_.coordinates[row * table_.dim + use.axis] = value;
       else if (use.role == Role::sum || use.role == Role::mass)
         amounts[row] = value;
-      else if (use.role != Role::identifier)
+      else if (use.role == Role::mask && value != 0)
+        take_missing(use, row, value);
+      else if (use.role == Role::weight || use.role == Role::color)
         take_whole(use, row, value);
       ++row;
     }
@@ -264,15 +275,14 @@ class TableFiller {
     else if (use.role == Role::color)
       refuse_row(row, fmt::format("the colour {} is neither a 64-bit integer nor text", value));
     else
-      refuse_row(row,
-                 fmt::format(
-                     "the weight {} is not a positive integer below 2^63; for a mass, use sum() in --require",
-                     value));
+      refuse_row(row, fmt::format("{} {}", value, no_weight));
   }
 
   void take_missing(const Use& use, std::int64_t row, double mark) {
-    if (!drop_invalid_ && use.role != Role::identifier)
-      return refuse_row(row, why_missing(use.field.packing, mark));
+    if (!options_.drop_invalid && use.role != Role::identifier)
+      return refuse_row(row, use.role == Role::mask
+                                 ? use.name + " says that a value is missing; --drop-invalid skips such rows"
+                                 : why_missing(use.field.packing, mark));
     if (table_.dropped.empty()) table_.dropped.assign(rows_.count, 0);
     table_.dropped[row] = 1;
   }
@@ -304,7 +314,7 @@ class TableFiller {
 
   Table& table_;
   Range rows_;
-  bool drop_invalid_;
+  const ReadOptions& options_;
   ColorNames& names_;
   std::size_t transfer_bytes_;
   std::string label_;
@@ -342,11 +352,11 @@ Region region_of(const std::vector<Use>& uses, Range rows) {
   return region;
 }
 
-Table read_rows(const Plan& plan, Range rows, bool drop_invalid, ColorNames& names,
+Table read_rows(const Plan& plan, Range rows, const ReadOptions& options, ColorNames& names,
                 const Tuning& tuning) try {
   Table table = plan.about;
   allocate_rows(plan, rows.count, table);
-  TableFiller filler(table, rows, drop_invalid, names, tuning);
+  TableFiller filler(table, rows, options, names, tuning);
   std::int64_t start = 0;
   for (const Piece& piece : plan.pieces) {
     const std::int64_t first = std::max(rows.first, start);

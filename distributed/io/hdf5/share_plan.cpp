@@ -19,19 +19,9 @@ void serialize(Archive& archive, Piece& piece, unsigned /*version*/) {
 
 template <class Archive>
 void serialize(Archive& archive, Plan& plan, unsigned /*version*/) {
-  Table& about = plan.about;
-  archive& plan.pieces& plan.reads& plan.constants& plan.table_mass& plan.text_colors;
-  archive& about.name& about.dim& about.format& about.columns& about.available& about.box;
-  archive& about.files& about.notes& about.units& about.mass_column;
+  archive& plan.pieces& plan.reads& plan.constants& plan.table_mass& plan.text_colors& plan.about;
 }
 
-void share_plan(const Communicator& comm, Plan& plan) {
-  broadcast(comm, plan);
-  for (const auto& uses : plan.reads)
-    for (const Use& use : uses)
-      if (use.role == Role::sum) plan.about.sums.try_emplace(use.name);
-  for (const Use& use : plan.constants)
-    if (use.role == Role::sum) plan.about.sums.try_emplace(use.name);
-}
+void share_plan(const Communicator& comm, Plan& plan) { broadcast(comm, plan); }
 
 }  // namespace netprune::io::hdf5

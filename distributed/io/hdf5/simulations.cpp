@@ -59,6 +59,7 @@ Box snapshot_box(const File& file) {
     open.push_back(file.has_attribute("/Config", name));
   if (lengths.size() == 1 && std::ranges::count(open, true) > 0) lengths.resize(3, cube[0]);
   Box box = checked_lengths(lengths, open, "BoxSize");
+  box.origin.assign(box.lengths.size(), 0);
   if (file.text("/Parameters", "InitialConditions:periodic") == "0")
     box.doubt = "its parameters say that the simulation was not periodic";
   return box;
@@ -205,7 +206,10 @@ double mass_in_table(const File& file, const std::string& group) {
   return type >= 0 && type < std::ssize(masses) && masses[type] > 0 ? masses[type] : 0;
 }
 
-std::string default_masses(const File& file, const std::string& group) {
+std::string default_masses(const File& file, const std::string& group, bool of_snapshots_only) {
+  if (!of_snapshots_only && file.has_group("/h5md") &&
+      (file.has_dataset(path_in(group, "mass")) || file.has_dataset(path_in(group, "mass/value"))))
+    return "mass";
   if (!is_snapshot(file) && particle_type(group) < 0) return "";
   // EAGLE has the second name, and SWIFT's black holes the third.
   for (const char* name : {"Masses", "Mass", "DynamicalMasses"})
@@ -244,10 +248,17 @@ std::int64_t matching_frame(const File& file, const std::string& positions, std:
 
 Box box_of(const File& file, const std::string& positions, std::int64_t frame) try {
   const std::string home = home_of(file, positions);
-  if (file.has_group(path_in(home, "box"))) return h5md_box(file, path_in(home, "box"), positions, frame);
+  if (const std::string group = path_in(home, "box"); file.has_group(group)) {
+    Box box = h5md_box(file, group, positions, frame);
+    // Drafts of H5MD had this, and some codes still write it.
+    box.origin =
+        file.has_dataset(group + "/offset") ? file.numbers(group + "/offset") : file.numbers(group, "offset");
+    if (box.origin.size() != box.lengths.size()) box.origin.clear();
+    return box;
+  }
   if (file.has_dataset(path_in(home, "cell_lengths"))) return cell_box(file, home, positions, frame);
   if (!file.numbers(snapshot_header, "BoxSize").empty()) return snapshot_box(file);
-  return {.problem = "it has no box"};
+  return {};
 } catch (const Error& error) {
   // A faulty box matters only to a user who asks for it.
   return {.problem = fmt::format("its box cannot be read ({})", error.what())};

@@ -24,8 +24,8 @@ std::string snapshot_count_warning(const File& file, const std::string& path, st
 /// The mass that the header gives all particles in `group`; 0 if it gives none.
 double mass_in_table(const File& file, const std::string& group);
 
-/// The name by which the masses of a snapshot's particles in `group` can be asked for; empty if it has none.
-std::string default_masses(const File& file, const std::string& group);
+/// The name by which the masses of the particles in `group` can be asked for; empty if it has none.
+std::string default_masses(const File& file, const std::string& group, bool of_snapshots_only);
 
 /// Whether `path` is the `value` of one of H5MD's time-dependent elements.
 bool is_time_series(const File& file, const std::string& path);
@@ -39,8 +39,9 @@ std::int64_t matching_frame(const File& file, const std::string& positions, std:
 
 struct Box {
   std::vector<double> lengths{};  ///< one for all axes or one for each, with 0 for an open axis
-  std::string problem{};          ///< why there are no lengths
+  std::string problem{};          ///< why a box that is there has no lengths
   std::string doubt{};            ///< why the lengths may not be periods
+  std::vector<double> origin{};   ///< as many as `lengths`, or none
 };
 
 Box box_of(const File& file, const std::string& positions, std::int64_t frame);

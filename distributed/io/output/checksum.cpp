@@ -118,7 +118,7 @@ std::string checksum_of(const Communicator& comm, const Table& table, bool with_
     hash = draw(hash, name.size());
     for (const unsigned char c : name) hash = draw(hash, c);
   }
-  if (with_box) hash = draw(hash, sum_of_values(table.box, 0));
+  if (with_box) hash = draw(hash, sum_of_values(table.box.lengths, 0));
   return fmt::format("{:016x}", hash);
 }
 

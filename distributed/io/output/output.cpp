@@ -152,13 +152,15 @@ bool has_parallel_hdf5() {
 
 OutputFile::OutputFile(const Communicator& comm, const std::string& path, const WriteOptions& options)
     : comm_(comm),
-      in_turn_(options.serial_io || !has_parallel_hdf5() || comm.size() == 1 || !suits_mpi_io(path)),
       hints_(mpi_io_hints(comm)),
-      file_(comm, path, options.force) {
+      file_(comm, path, options.force),
+      in_turn_(options.serial_io || !has_parallel_hdf5() || comm.size() == 1 ||
+               !suits_mpi_io(file_.temporary())) {
   check_output(comm, path, options.force);
   comm.agree([&] {
     if (!comm.leads()) return;
-    if (!hints_.empty() && !options.serial_io && suits_mpi_io(path)) create_with_hints(file_, hints_);
+    if (!hints_.empty() && !options.serial_io && suits_mpi_io(file_.temporary()))
+      create_with_hints(file_, hints_);
     file_.reserve(metadata_room);
     const Checker check = write_checker(file_);
     const Handle access = file_access(check, hints_);

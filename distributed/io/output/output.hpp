@@ -65,9 +65,9 @@ class OutputFile {
   void edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change);
 
   const Communicator& comm_;
-  bool in_turn_;
   Hints hints_;
   PendingFile file_;
+  bool in_turn_;
 };
 
 /// A result file, open for reading. No call is collective: wrap them in Communicator::agree.

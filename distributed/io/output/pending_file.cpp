@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 #include <sys/statvfs.h>
+#ifdef __linux__
+#include <sys/xattr.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -10,9 +13,11 @@
 #include <climits>
 #include <csignal>
 #include <cstdio>
+#include <filesystem>
 #include <fstream>
 
 #include "core/base/hash.hpp"
+#include "distributed/comm/broadcast.hpp"
 #include "distributed/io/table/system.hpp"
 
 namespace netprune::io {
@@ -63,11 +68,12 @@ void check_not_an_input(const std::string& path, const std::vector<std::string>&
   const auto output = status_of(path);
   if (!output) return;
   for (const std::string& input : inputs) {
-    const auto other = status_of(input);
+    auto other = status_of(input);
+    if (input == "-" && fstat(STDIN_FILENO, &other.emplace()) != 0) continue;
     if (other && other->st_dev == output->st_dev && other->st_ino == output->st_ino)
-      throw Error(
-          Status::bad_input,
-          fmt::format("{}: is the input {}, which is never replaced; choose another name", path, input));
+      throw Error(Status::bad_input,
+                  fmt::format("{}: is {}, which is never replaced; choose another name", path,
+                              input == "-" ? "standard input" : "the input " + input));
   }
 }
 
@@ -78,6 +84,33 @@ bool have_same_bytes(const std::string& path, const std::string& other) {
   std::ifstream two(other, std::ios::binary);
   using Bytes = std::istreambuf_iterator<char>;
   return one && two && std::equal(Bytes(one), Bytes(), Bytes(two), Bytes());
+}
+
+/// Where the symbolic links at the end of `path` lead, even if nothing is there yet.
+std::string link_target(const std::string& path) {
+  std::filesystem::path target = path;
+  // A loop, or a link that the system refuses to follow, is left to be reported.
+  if (!status_of(path) && errno != ENOENT) return path;
+  for (std::error_code failure; std::filesystem::is_symlink(target, failure);)
+    target = target.parent_path() / std::filesystem::read_symlink(target, failure);
+  return target;
+}
+
+/// Only root may give a file away, and a group's rights must not pass to another group. Some file systems
+/// have no permissions, so a failure is no error.
+void copy_access(const std::string& from, const std::string& to, mode_t added) {
+  const auto old = status_of(from);
+  if (!old) return;
+  const bool has_group =
+      chown(to.c_str(), old->st_uid, old->st_gid) == 0 || chown(to.c_str(), -1, old->st_gid) == 0;
+#ifdef __linux__
+  constexpr const char* list_name = "system.posix_acl_access";
+  std::string list(XATTR_SIZE_MAX, '\0');
+  if (const ssize_t bytes = getxattr(from.c_str(), list_name, list.data(), list.size()); bytes > 0)
+    setxattr(to.c_str(), list_name, list.data(), bytes, 0);
+#endif
+  const mode_t others = old->st_mode & S_IRWXO;
+  chmod(to.c_str(), added | (old->st_mode & (S_IRWXU | S_IRWXO | (has_group ? S_IRWXG : others << 3))));
 }
 
 /// For file systems that cannot set space aside.
@@ -97,7 +130,7 @@ void check_output(const Communicator& comm, const std::string& path, bool force,
     if (!comm.leads()) return;
     check_not_an_input(path, inputs);
     check_replaceable(path, force);
-    if (!status_of(path) && errno == ENAMETOOLONG) cannot_write(path, Status::bad_input);
+    if (!status_of(path) && errno != ENOENT) cannot_write(path, Status::bad_input);
     // Permissions alone do not tell: they miss read-only mounts and what the file server thinks.
     if (!Descriptor(trial.temporary(), O_WRONLY | O_CREAT | O_EXCL).valid())
       cannot_write(path, Status::bad_input);
@@ -115,10 +148,12 @@ PendingFile::PendingFile(const Communicator& comm, std::string path, bool force)
     : comm_(comm), path_(std::move(path)), force_(force) {
   const auto now = std::chrono::system_clock::now().time_since_epoch().count();
   const std::uint64_t token = comm.max(draw(static_cast<std::uint64_t>(now), getpid()));
+  if (comm.leads()) target_ = link_target(path_);
+  broadcast(comm, target_);
   // A long name is cut, to leave room for this ending and for those of MPI-IO's lock files.
-  const std::string folder = folder_of(path_);
+  const std::string folder = folder_of(target_);
   temporary_ =
-      fmt::format("{}{}.{:08x}.partial", folder, path_.substr(folder.size(), 160), token & 0xffffffff);
+      fmt::format("{}{}.{:08x}.partial", folder, target_.substr(folder.size(), 160), token & 0xffffffff);
   remember_pending(temporary_);
   // Passing a limit on file size then fails like a full disk, and does not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -130,8 +165,14 @@ PendingFile::~PendingFile() {
   forget_pending(temporary_);
 }
 
+void PendingFile::create() const {
+  if (!Descriptor(temporary_, O_WRONLY | O_CREAT).valid()) cannot_write(path_);
+  copy_access(target_, temporary_, S_IRUSR | S_IWUSR);
+}
+
 void PendingFile::reserve(std::int64_t bytes) const {
-  const Descriptor file(temporary_, O_WRONLY | O_CREAT);
+  create();
+  const Descriptor file(temporary_, O_WRONLY);
   if (!file.valid()) cannot_write(path_);
 #ifdef __linux__
   // Not posix_fallocate, which touches every block where the file system lacks this call.
@@ -151,7 +192,8 @@ void PendingFile::commit() {
     if (!comm_.leads()) return;
     // Another run may have taken the name meanwhile. A file with the same bytes loses nothing.
     check_replaceable(path_, force_ || have_same_bytes(path_, temporary_));
-    if (std::rename(temporary_.c_str(), path_.c_str()) != 0) cannot_write(path_);
+    copy_access(target_, temporary_, 0);
+    if (std::rename(temporary_.c_str(), target_.c_str()) != 0) cannot_write(path_);
   });
 }
 
@@ -159,6 +201,7 @@ void write_text_file(const Communicator& comm, const std::string& path, bool for
   PendingFile file(comm, path, force);
   comm.agree([&] {
     if (!comm.leads()) return;
+    file.create();
     std::ofstream stream(file.temporary(), std::ios::binary);
     stream << text;
     stream.close();

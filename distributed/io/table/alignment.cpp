@@ -6,39 +6,12 @@
 #include <array>
 
 #include "distributed/io/table/columns.hpp"
+#include "distributed/io/table/measures.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
-
-// The spellings of one unit.
-constexpr std::array<std::string_view, 12> unit_spellings{
-    "m meter meters metre metres",
-    "km kilometer kilometers kilometre kilometres",
-    "cm centimeter centimeters centimetre centimetres",
-    "mm millimeter millimeters millimetre millimetres",
-    "um \u00B5m \u03BCm micron microns micrometer micrometers micrometre micrometres",
-    "nm nanometer nanometers nanometre nanometres",
-    "angstrom angstroms ang a \u00C5 \u00E5 \u212B",
-    "ft foot feet",
-    "in inch inches",
-    "px pix pixel pixels",
-    "rad radian radians",
-    "deg \u00B0 \u00B0n \u00B0e dd degn dege deg_n deg_e"};
-
-std::string unit_meant(std::string_view unit) {
-  if (unit == "Mm") return "megametre";
-  const std::string lower = lowered(trimmed(unit));
-  if (lower.find("degree") != std::string::npos) return "deg";  // also CF's degrees_north and degrees_east
-  for (const std::string_view spellings : unit_spellings)
-    if (const auto words = words_of(spellings); std::ranges::count(words, lower) > 0)
-      return std::string(words[0]);
-  return lower;
-}
-
-bool units_differ(std::string_view one, std::string_view other) {
-  return !one.empty() && !other.empty() && unit_meant(one) != unit_meant(other);
-}
 
 // Empty for a column that goes by its number.
 std::vector<std::string> meanings_of(const Table& table) {
@@ -72,7 +45,9 @@ void reorder_axes(const std::vector<std::size_t>& places, Table& table) {
   reorder(table.coordinates);
   reorder(table.columns);
   reorder(table.units);
-  reorder(table.box);
+  reorder(table.scales);
+  reorder(table.box.lengths);
+  reorder(table.box.origin);
 }
 
 bool shares_name_on_other_axis(const std::vector<std::string>& one, const std::vector<std::string>& other) {
@@ -82,25 +57,39 @@ bool shares_name_on_other_axis(const std::vector<std::string>& one, const std::v
   return false;
 }
 
-}  // namespace
-
-void check_units(Table& table) {
-  const std::vector<std::string>& units = table.units;
-  for (std::size_t axis = 0; axis < units.size(); ++axis) {
-    for (std::size_t other = axis + 1; other < units.size(); ++other) {
-      if (!units_differ(units[axis], units[other])) continue;
-      table.notes.push_back(
-          fmt::format("warning: {}: column {} is in {} and column {} in {}, but distances take all "
-                      "coordinates to have one "
-                      "unit; convert them, or choose others with --columns",
-                      table.name, shown(table.columns[axis]), shown(units[axis]), shown(table.columns[other]),
-                      shown(units[other])));
-      return;
-    }
-  }
+/// An axis without a unit has that of the table's others.
+std::string unit_of_axis(const Table& table, std::size_t axis) {
+  const auto stated = std::ranges::find_if_not(table.units, &std::string::empty);
+  return stated == table.units.end() ? "" : table.units[axis].empty() ? *stated : table.units[axis];
 }
 
-std::vector<std::string> align_tables(const Table& first, Table& second) {
+void match_units(const Table& first, Table& second, std::vector<std::string>& notes) {
+  std::vector<double> scales(second.units.size(), 1);
+  std::vector<std::string> units = second.units;
+  for (std::size_t axis = 0; axis < scales.size(); ++axis) {
+    const std::string from = unit_of_axis(second, axis);
+    const std::string to = unit_of_axis(first, axis);
+    const auto ratio = from.empty() || to.empty() ? 1 : unit_ratio(from, to);
+    if (ratio == 1) continue;
+    std::string note =
+        ratio ? fmt::format("{}: turned its coordinates from {} into {}, the unit of {}", second.name, from,
+                            to, first.name)
+              : fmt::format(
+                    "warning: {} is in {} and {} in {}, but their numbers are compared as they are; "
+                    "convert one of them",
+                    first.name, shown(to), second.name, shown(from));
+    if (std::ranges::count(notes, note) == 0) notes.push_back(std::move(note));
+    scales[axis] = ratio.value_or(1);
+    if (ratio) units[axis] = to;
+  }
+  second.units = units;
+  scale_coordinates(scales, second);
+  scale_box(scales, second.box);
+}
+
+}  // namespace
+
+std::vector<std::string> align_tables(const Table& first, Table& second, bool converts) {
   if (first.dim != second.dim || first.columns.size() != second.columns.size()) return {};
   std::vector<std::string> notes;
   std::vector<std::size_t> places = places_of(first.columns, second.columns);
@@ -115,13 +104,12 @@ std::vector<std::string> align_tables(const Table& first, Table& second) {
         fmt::format("warning: the columns {} of {} are compared, in that order, with {} of {}; if that is "
                     "wrong, give them the same names",
                     listed(first.columns), first.name, listed(second.columns), second.name));
-  for (std::size_t axis = 0; axis < std::min(first.units.size(), second.units.size()); ++axis) {
-    if (!units_differ(first.units[axis], second.units[axis])) continue;
-    notes.push_back(fmt::format(
-        "warning: {} is in {} and {} in {}, but their numbers are compared as they are; convert one of them",
-        first.name, shown(first.units[axis]), second.name, shown(second.units[axis])));
-    break;
-  }
+  if (converts) match_units(first, second, notes);
+  if (systems_differ(first.system, second.system, first.dim > 2))
+    notes.push_back(
+        fmt::format("warning: the reference system of {} is {} and that of {} is {}, but their places "
+                    "are compared as they are; transform one of them",
+                    first.name, first.system.label(), second.name, second.system.label()));
   return notes;
 }
 

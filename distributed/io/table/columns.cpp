@@ -33,6 +33,8 @@ bool is_called(const Column& column, Spellings spellings) { return is_among(bare
 // One of `stems`, and then perhaps one of `endings`, with or without underscores.
 bool is_angle(const Column& column, Spellings stems, Spellings endings) {
   std::string name = bare_name(column);
+  // astropy stores a SkyCoord called c in c.ra and c.dec.
+  if (name.ends_with(".ra") || name.ends_with(".dec")) name.erase(0, name.rfind('.') + 1);
   std::erase_if(name, [](char c) { return c == '_' || c == ' '; });
   return std::any_of(stems.begin(), stems.end(), [&](std::string_view stem) {
     return name == stem || (name.starts_with(stem) && is_among(name.substr(stem.size()), endings));
@@ -77,15 +79,6 @@ std::string how_to_name(const Angles& angles) {
 
 bool has_angles(const std::vector<Column>& columns, const Angles& angles) {
   return std::ranges::any_of(columns, angles.tests[0]) && std::ranges::any_of(columns, angles.tests[1]);
-}
-
-std::string unit_of(const Column& column) {
-  const std::string_view name = trimmed(column.name);
-  const std::size_t open = name.find_first_of("[(");
-  if (!column.unit.empty() || open == std::string_view::npos || !(name.ends_with(']') || name.ends_with(')')))
-    return column.unit;
-  const std::string_view inside = trimmed(name.substr(open + 1, name.size() - open - 2));
-  return parse_whole(inside) ? "" : std::string(inside);  // "pos[0]" is an element of an array.
 }
 
 std::vector<std::string> labels_of(const Schema& schema, const Positions& columns) {
@@ -137,13 +130,23 @@ std::size_t find_column(const Schema& schema, const std::string& wanted, std::st
   if (index && *index >= 0 && static_cast<std::size_t>(*index) < schema.columns.size())
     return static_cast<std::size_t>(*index);
   if (const auto with_unit = column_called(schema, {lower})) return *with_unit;
+  // The sign in "# trees" may belong to the name, or make a comment of the header.
+  const auto unsigned_name = [](std::string_view text) {
+    return lowered(text.substr(std::min(text.size(), text.find_first_not_of("#% "))));
+  };
+  if (!schema.columns.empty() && !name(0).empty() && unsigned_name(name(0)) == unsigned_name(lower)) return 0;
   refuse_listing(schema, fmt::format("there is no column {} for {}", shown(wanted), option),
                  "give one of those, or an index from 0", wanted);
 }
 
-std::size_t find_numbers(const Schema& schema, const std::string& wanted, std::string_view option) {
+bool has_numbers(const Column& column, bool of_angles) {
+  return column.numeric || column.mixed || (of_angles && column.may_spell);
+}
+
+std::size_t find_numbers(const Schema& schema, const std::string& wanted, std::string_view option,
+                         bool of_angles = false) {
   const std::size_t column = find_column(schema, wanted, option);
-  if (!schema.columns[column].numeric && !schema.columns[column].mixed)
+  if (!has_numbers(schema.columns[column], of_angles))
     refuse_listing(schema, fmt::format("{} needs numbers, but column {} holds none", option, shown(wanted)),
                    "choose another");
   return column;
@@ -162,7 +165,11 @@ Positions named_angles(const Schema& schema, const Angles& angles) {
 // One name is enough to show which angle is which.
 void order_angles(const Schema& schema, const Angles& angles, Positions& pair) {
   const auto is = [&](std::size_t place, std::size_t angle) {
-    return angles.tests[angle](schema.columns[pair[place]]);
+    const Column& column = schema.columns[pair[place]];
+    // A geographic system has the longitude in x.
+    const bool is_longitude = (angle == 1) == (angles.option == globe_angles.option);
+    return angles.tests[angle](column) ||
+           (schema.system.is_geographic && is_called(column, {is_longitude ? "x" : "y"}));
   };
   if ((is(0, 1) || is(1, 0)) && !is(0, 0) && !is(1, 1)) std::swap(pair[0], pair[1]);
 }
@@ -179,12 +186,6 @@ bool has_other_role(const Selection& selection, std::size_t column) {
   return selection.weights == column || selection.colors == column || selection.masses == column ||
          std::any_of(selection.sums.begin(), selection.sums.end(),
                      [&](const auto& sum) { return sum.second == column; });
-}
-
-bool is_row_index(const Column& column) {
-  return column.row_index ||
-         (!column.name.empty() && is_called(column, {"id", "index", "idx", "row", "rowid", "fid", "objectid",
-                                                     "unnamed: 0", "rownames"}));
 }
 
 Positions remaining_columns(const Schema& schema, const Selection& selection, const Angles* angles) {
@@ -204,7 +205,7 @@ Positions remaining_columns(const Schema& schema, const Selection& selection, co
     const std::string label = shown(column_label(schema, column));
     if (!about.numeric)
       refuse_listing(schema, fmt::format("{}, and column {} is not numbers", missing, label), way_out);
-    if (is_row_index(about))
+    if (about.row_index || names_row_index(about.name))
       refuse_listing(schema, fmt::format("{}, and column {} looks like a row index", missing, label),
                      way_out);
     // Names such as x and y do not tell which is the latitude; numbers, as pandas writes them, are no names.
@@ -216,8 +217,10 @@ Positions remaining_columns(const Schema& schema, const Selection& selection, co
 
 Positions default_coordinates(const Schema& schema, const Selection& selection, const Angles* angles) {
   Positions named = angles != nullptr ? named_angles(schema, *angles) : named_axes(schema);
+  if (angles != nullptr && named.empty() && schema.system.is_geographic) named = named_axes(schema);
+  if (angles != nullptr && named.size() > 2) named.pop_back();
   const auto is_text = [&](std::size_t column) {
-    return !schema.columns[column].numeric && !schema.columns[column].mixed;
+    return !has_numbers(schema.columns[column], angles != nullptr);
   };
   if (const auto text = std::find_if(named.begin(), named.end(), is_text); text != named.end())
     refuse_listing(schema, fmt::format("column {} holds no numbers", shown(column_label(schema, *text))),
@@ -248,7 +251,24 @@ void check_dimension(const Schema& schema, std::size_t dim, const Angles* angles
                    how_to_name(*angles));
 }
 
+void choose_flags(const Schema& schema, Selection& selection) {
+  const auto is_chosen = [&](std::size_t column) { return selection.uses(column); };
+  // Whoever asks for the flag wants the rows that have it.
+  if (schema.withheld && !is_chosen(*schema.withheld)) selection.withheld = schema.withheld;
+  const Positions chosen = columns_where(schema, is_chosen);
+  selection.masks = columns_where(schema, [&](std::size_t column) {
+    const std::string& name = schema.columns[column].name;
+    return name.ends_with(".mask") && std::ranges::any_of(chosen, [&](std::size_t masked) {
+             return schema.columns[masked].name + ".mask" == name;
+           });
+  });
+}
+
 }  // namespace
+
+bool Selection::uses(std::size_t column) const {
+  return has_other_role(*this, column) || std::ranges::count(coordinates, column) > 0;
+}
 
 Selection choose_columns(const Schema& schema, const ReadOptions& options) {
   Selection selection;
@@ -257,9 +277,10 @@ Selection choose_columns(const Schema& schema, const ReadOptions& options) {
   if (!options.colors.empty()) selection.colors = find_column(schema, options.colors, "--colors");
   for (const std::string& name : options.sums) selection.sums[name] = find_numbers(schema, name, "sum()");
   if (!options.masses.empty()) selection.masses = find_numbers(schema, options.masses, "--masses");
+  if (options.masses.empty() && options.want_masses && !options.heedless) selection.masses = schema.masses;
   Positions& coordinates = selection.coordinates;
   for (const std::string& name : options.columns) {
-    const std::size_t column = find_numbers(schema, name, "--columns");
+    const std::size_t column = find_numbers(schema, name, "--columns", angles != nullptr);
     if (std::find(coordinates.begin(), coordinates.end(), column) != coordinates.end())
       refuse(schema.source, fmt::format("--columns names column {} twice", shown(name)));
     coordinates.push_back(column);
@@ -268,6 +289,7 @@ Selection choose_columns(const Schema& schema, const ReadOptions& options) {
   check_dimension(schema, coordinates.size(), angles);
   if (angles != nullptr) order_angles(schema, *angles, coordinates);
   if (options.columns.empty()) selection.doubt = doubt_about(schema, coordinates, angles);
+  if (!options.heedless) choose_flags(schema, selection);
   return selection;
 }
 
@@ -301,52 +323,26 @@ bool names_axis(const std::string& name) {
          (meaning.ends_with("_0") && names_positions(meaning.substr(0, meaning.size() - 2)));
 }
 
+bool names_row_index(const std::string& name) {
+  return is_called({name},
+                   {"id", "index", "idx", "row", "rowid", "fid", "objectid", "unnamed: 0", "rownames"});
+}
+
 bool names_positions(const std::string& name) {
   return is_called({name}, {"pos", "position", "positions", "xyz", "coords", "coordinates"});
+}
+
+std::string_view unit_in_name(std::string_view name) {
+  name = trimmed(name);
+  const std::size_t open = name.find_first_of("[(");
+  if (open == std::string_view::npos || !(name.ends_with(']') || name.ends_with(')'))) return "";
+  const std::string_view inside = trimmed(name.substr(open + 1, name.size() - open - 2));
+  return parse_whole(inside) ? "" : inside;  // "pos[0]" is an element of an array.
 }
 
 std::string column_label(const Schema& schema, std::size_t column) {
   const std::string& name = schema.columns[column].name;
   return name.empty() ? std::to_string(column) : name;
-}
-
-void describe_columns(const Schema& schema, const Selection& selection, Table& table) {
-  table.dim = static_cast<int>(selection.coordinates.size());
-  table.columns = labels_of(schema, selection.coordinates);
-  table.units.clear();
-  for (const std::size_t column : selection.coordinates)
-    table.units.push_back(unit_of(schema.columns[column]));
-  if (selection.masses) table.mass_column = column_label(schema, *selection.masses);
-  table.available = labels_of(
-      schema, columns_where(schema, [&](std::size_t column) { return !schema.columns[column].derived; }));
-  for (const auto& sum : selection.sums) table.sums.try_emplace(sum.first);
-  std::string note = fmt::format("{}: coordinates from column{} {}", schema.source, table.dim == 1 ? "" : "s",
-                                 listed(table.columns));
-  if (selection.weights) note += "; weights from " + column_label(schema, *selection.weights);
-  if (selection.colors) note += "; colours from " + column_label(schema, *selection.colors);
-  if (selection.masses) note += "; masses from " + table.mass_column;
-  table.notes.push_back(note);
-  if (!selection.doubt.empty())
-    table.notes.push_back(fmt::format("warning: {}: {}", schema.source, selection.doubt));
-}
-
-void resize_rows(const Selection& selection, std::size_t rows, Table& table) {
-  table.coordinates.resize(rows * table.dim);
-  if (selection.weights) table.weights.resize(rows);
-  if (selection.colors) table.colors.resize(rows);
-  if (selection.masses) table.masses.resize(rows);
-  for (auto& sum : table.sums) sum.second.resize(rows);
-  if (!table.dropped.empty()) table.dropped.resize(rows, 0);
-}
-
-void drop_row(std::size_t row, Table& table) {
-  table.dropped.resize(table.coordinates.size() / table.dim, 0);
-  table.dropped[row] = 1;
-  std::fill_n(&table.coordinates[row * table.dim], table.dim, 0.0);
-  if (!table.weights.empty()) table.weights[row] = 1;
-  if (!table.colors.empty()) table.colors[row] = 0;
-  if (!table.masses.empty()) table.masses[row] = 0;
-  for (auto& sum : table.sums) sum.second[row] = 0;
 }
 
 }  // namespace netprune::io

@@ -18,6 +18,7 @@ struct Column {
   bool mixed = false;    ///< it has some numbers, so it may be chosen, and its other rows dropped or refused
   std::string unit{};    ///< if the format states one; else a name such as "x [m]" gives it
   bool derived = false;  ///< a part of another column, which Table::available and Table::fields leave out
+  bool may_spell = false;  ///< a binary file's text, which on the sphere may be sexagesimal
 };
 
 struct Schema {
@@ -25,6 +26,9 @@ struct Schema {
   std::vector<Column> columns;
   /// The coordinates that the format itself implies. Names such as x and y come first.
   std::vector<std::size_t> implied{};
+  ReferenceSystem system{};
+  std::optional<std::size_t> withheld{};  ///< a flag by which the file deletes rows
+  std::optional<std::size_t> masses{};    ///< those of its particles
 };
 
 /// Positions in Schema::columns.
@@ -35,6 +39,11 @@ struct Selection {
   std::map<std::string, std::size_t> sums;
   std::optional<std::size_t> masses{};
   std::string doubt{};  ///< why the default coordinates may not be the ones meant
+  std::optional<std::size_t> withheld{};
+  std::vector<std::size_t> masks{};  ///< astropy's NAME.mask, true where a chosen column has no value
+
+  /// As a coordinate, weight, colour, sum or mass.
+  [[nodiscard]] bool uses(std::size_t column) const;
 };
 
 /// Follows the options, where a column goes by its name, else by its name in any letter case, else by its
@@ -53,23 +62,18 @@ std::string meaning_of(const std::string& name);
 /// Whether a name says that its column is a first coordinate: x, an angle, pos_0 and the like.
 bool names_axis(const std::string& name);
 
+bool names_row_index(const std::string& name);
+
 /// Over how many rows a column must count up to pass for a row index. Whole numbers can do so by chance.
 inline int least_index_rows(bool has_fractions) { return has_fractions ? 3 : 8; }
 
 /// Whether a field of several numbers is called pos, xyz or the like.
 bool names_positions(const std::string& name);
 
+/// The unit in brackets that a name such as "x [m]" ends in, if any.
+std::string_view unit_in_name(std::string_view name);
+
 /// A column's name, or its index if it has none.
 std::string column_label(const Schema& schema, std::size_t column);
-
-/// Sets `dim`, `columns`, `units`, `mass_column` and `available`, makes an empty column for each sum, and
-/// notes what was taken.
-void describe_columns(const Schema& schema, const Selection& selection, Table& table);
-
-/// Gives each selected column of a described table that many rows. New values are uninitialised.
-void resize_rows(const Selection& selection, std::size_t rows, Table& table);
-
-/// Marks a row as dropped, and gives it harmless values.
-void drop_row(std::size_t row, Table& table);
 
 }  // namespace netprune::io

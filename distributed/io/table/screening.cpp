@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "core/kernels/kernels.hpp"
-#include "distributed/io/table/alignment.hpp"
-#include "distributed/io/table/columns.hpp"
+#include "distributed/io/table/filling.hpp"
+#include "distributed/io/table/measures.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
@@ -25,9 +25,12 @@ bool is_plainly_valid(const Table& table) {
 
 }  // namespace
 
-bool is_no_place(const double* point, const ReadOptions& options) {
-  return options.on_sphere() && (std::abs(point[options.sky ? 1 : 0]) > 90 ||
-                                 std::abs(point[options.sky ? 0 : 1]) > widest_longitude);
+bool is_no_place(const double* point, const ReadOptions& options, std::span<const double> scales) {
+  const auto size = [&](std::size_t axis) {
+    return std::abs(point[axis] * (scales.empty() ? 1 : scales[axis]));
+  };
+  return options.on_sphere() &&
+         (size(options.sky ? 1 : 0) > 90 || size(options.sky ? 0 : 1) > widest_longitude);
 }
 
 std::string_view beyond_pole(const ReadOptions& options) {
@@ -88,6 +91,7 @@ void Screening::screen(Table& table, Row first_row) {
   const std::size_t count = table.coordinates.size() / dim;
   rows_ += static_cast<std::int64_t>(count);
   look_for_index(table, first_row);
+  scale_coordinates(table.scales, table);
   const bool valid = !options_.on_sphere() && is_plainly_valid(table);
   if (valid && lower_.empty()) return;
   for (std::size_t at = 0; at < count; ++at) {
@@ -113,16 +117,37 @@ void Screening::conclude(const Communicator& comm, Table& about) {
   comm.reduce_each(std::span(lower_), [](double a, double b) { return std::min(a, b); });
   comm.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
   if (dropped_ == rows_) lower_ = upper_ = {};
-  if (dropped_ > 0)
-    about.notes.push_back(fmt::format(
-        "{}: dropped {} of {} rows, {}", about.name, dropped_, rows_,
-        options_.drop_invalid ? (options_.on_sphere() ? "for a missing, non-finite or impossible value"
-                                                      : "for a missing or non-finite value")
-                              : "which hold no point"));
-  check_units(about);
+  if (dropped_ > 0) note_dropped(about);
+  scale_box(about.scales, about.box);
   warn_of_index(comm, about);
-  if (options_.want_box && !about.box_shares_units) warn_if_outside_box(about);
+  if (options_.want_box && !about.box.shares_units) warn_if_outside_box(about);
+  if (options_.want_box && !options_.heedless) look_for_dummy_axis(about);
   if (options_.on_sphere()) warn_of_wild_longitudes(comm, about);
+}
+
+void Screening::note_dropped(Table& about) const {
+  std::string reason = "which " + about.why_dropped;
+  if (options_.drop_invalid) {
+    const bool has_flags = about.why_dropped != Table{}.why_dropped;
+    reason = fmt::format("for a missing{} value{}",
+                         options_.on_sphere() ? ", non-finite or impossible" : " or non-finite",
+                         has_flags ? ", or because they " + about.why_dropped : "");
+  }
+  about.notes.push_back(fmt::format("{}: dropped {} of {} rows, {}", about.name, dropped_, rows_, reason));
+}
+
+// A simulation in two dimensions writes one z for all its particles, and a thin box around it.
+void Screening::look_for_dummy_axis(Table& about) const {
+  std::vector<double>& sides = about.box.lengths;
+  if (lower_.size() != 3 || sides.size() != 3 || lower_[2] != upper_[2] || sides[2] == 0 ||
+      2 * sides[2] > std::min(sides[0], sides[1]))
+    return;
+  about.notes.push_back(
+      fmt::format("{}: all points have one {}, in a box that is only {} thick, so it counts as a "
+                  "box in two dimensions",
+                  about.name, shown(about.columns[2]), sides[2]));
+  sides[2] = 0;
+  about.box.is_flat = true;
 }
 
 void Screening::look_for_index(const Table& table, Row first_row) {
@@ -167,8 +192,8 @@ void Screening::warn_of_wild_longitudes(const Communicator& comm, Table& about) 
 
 // A box may start at 0 or be centred on it, and particles drift a little past its faces.
 void Screening::warn_if_outside_box(Table& about) const {
-  for (std::size_t axis = 0; axis < std::min(lower_.size(), about.box.size()); ++axis) {
-    const double side = about.box[axis];
+  for (std::size_t axis = 0; axis < std::min(lower_.size(), about.box.lengths.size()); ++axis) {
+    const double side = about.box.lengths[axis];
     const double low = lower_[axis];
     const double high = upper_[axis];
     if (side == 0 || (low >= -0.625 * side && high <= 1.25 * side && high - low <= 1.25 * side)) continue;

@@ -44,6 +44,12 @@ Source::Source(std::string name, Feed feed, const Tuning& tuning, RowSink* sink)
       sink_(sink),
       batch_rows_(tuning.round_records) {}
 
+Source::Source(std::string name, std::function<Feed()> start, const Tuning& tuning)
+    : Source(std::move(name), start(), tuning, nullptr) {
+  start_ = std::move(start);
+  begin_last_pass();
+}
+
 Source::~Source() {
   if (file_ >= 0) ::close(file_);
 }
@@ -66,13 +72,18 @@ bool Source::is_named(std::initializer_list<std::string_view> extensions) const 
 }
 
 void Source::hold(std::int64_t offset, std::size_t count) const {
-  NETPRUNE_ASSERT(offset >= held_from_);
-  const std::int64_t passed = std::min<std::int64_t>(offset - held_from_, std::ssize(held_));
-  if (is_last_pass_ && 2 * passed >= std::ssize(held_)) {
-    held_.erase(0, passed);
-    held_from_ += passed;
+  if (offset < held_from_ && start_) {
+    feed_ = start_();
+    held_.clear();
+    held_from_ = 0;
   }
+  NETPRUNE_ASSERT(offset >= held_from_);
   while (held_from_ + std::ssize(held_) < std::min(size_, offset + static_cast<std::int64_t>(count))) {
+    const std::int64_t passed = std::min<std::int64_t>(offset - held_from_, std::ssize(held_));
+    if (is_last_pass_ && 2 * passed >= std::ssize(held_)) {
+      held_.erase(0, passed);
+      held_from_ += passed;
+    }
     const std::size_t before = held_.size();
     if (before > limits::stream_start_bytes)
       refuse(name_,
@@ -122,10 +133,10 @@ std::size_t Source::block_bytes() const {
 
 void require_random_access(const Source& source, std::string_view format) {
   if (source.is_stream())
-    refuse(source.name(),
-           fmt::format("it is {}, and only text is read from a compressed file or a pipe; unpack or "
-                       "save it to a plain file first",
-                       format));
+    refuse(source.name(), fmt::format("it is {}, and only text is read from a pipe, and only text and FITS "
+                                      "from a compressed file; unpack or "
+                                      "save it to a plain file first",
+                                      format));
 }
 
 std::int64_t share_begin(const Communicator& comm, int rank, std::int64_t count) {

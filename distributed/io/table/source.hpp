@@ -31,6 +31,8 @@ class Source {
   Source(std::string name, std::string_view bytes, const Tuning& tuning = {});
   /// A stream. It keeps all that it has read until begin_last_pass(). `sink` may be null.
   Source(std::string name, Feed feed, const Tuning& tuning, RowSink* sink);
+  /// A stream that keeps only what it is reading, and is started anew to go back.
+  Source(std::string name, std::function<Feed()> start, const Tuning& tuning);
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;
   ~Source();
@@ -71,7 +73,8 @@ class Source {
   std::size_t transfer_bytes_ = 0;
 
   // Of a stream.
-  Feed feed_;
+  mutable Feed feed_;
+  std::function<Feed()> start_;
   RowSink* sink_ = nullptr;
   std::size_t batch_rows_ = 0;
   mutable std::string held_;

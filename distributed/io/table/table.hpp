@@ -7,6 +7,7 @@
 
 #include "core/base/buffer.hpp"
 #include "distributed/comm/communicator.hpp"
+#include "distributed/io/table/reference_system.hpp"
 
 namespace netprune::io {
 
@@ -35,12 +36,32 @@ struct ReadOptions {
   std::optional<bool> header{};
   std::optional<std::int64_t> skip_lines{};
 
-  bool sky = false;          ///< right ascension, then declination
-  std::string masses{};      ///< a column of non-negative reals
-  bool want_masses = false;  ///< without `masses`, a snapshot's own are taken, if it has any
-  bool keep_fields = false;  ///< a text input fills Table::fields
+  bool sky = false;                  ///< right ascension, then declination
+  std::string masses{};              ///< a column of non-negative reals
+  bool want_masses = false;          ///< without `masses`, a snapshot's own are taken, if it has any
+  bool keep_fields = false;          ///< a text input fills Table::fields
+  std::vector<std::string> units{};  ///< in place of the file's: one for all coordinates, or one for each
+  bool describing = false;           ///< nothing will be measured, so a unit that will not do is no error
+  /// To recheck a result from before files were heeded, they are read as then: without their flags, a dump's
+  /// masses, and any unit but an angle of FITS.
+  bool heedless = false;
 
   [[nodiscard]] bool on_sphere() const { return latlon || sky; }
+};
+
+/// What a file says of its periodic box.
+struct FileBox {
+  std::vector<double>
+      lengths{};                 ///< for each coordinate, 0 for an open axis; empty if there is no usable box
+  std::vector<double> origin{};  ///< its lowest corner; empty if the format has none
+  std::string problem{};         ///< why the box that it has is of no use, such as "its box is triclinic"
+  bool shares_units = false;  ///< the format says so, and points far outside the box are no cause for doubt
+  bool is_flat = false;       ///< the third axis is the dummy of a simulation in two dimensions
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    archive& lengths& origin& problem& shares_units& is_flat;
+  }
 };
 
 /// One rank's rows. They follow those of the rank before, in file order.
@@ -59,15 +80,19 @@ struct Table {
   // The same on all ranks.
   std::vector<std::string> color_names;  ///< sorted; empty for integer colours
   std::string format;
-  std::vector<std::string> columns;    ///< the names of the coordinates taken
-  std::vector<std::string> units;      ///< for each of those; empty where the file states none
-  std::string mass_column;             ///< empty if there are no masses
-  char decimal = '.';                  ///< the mark of the numbers among `fields`
-  char separator = ' ';                ///< what stood between them; a space for runs of blanks
+  std::vector<std::string> columns;  ///< the names of the coordinates taken
+  std::vector<std::string> units;  ///< for each of those, once it is scaled; empty where the file states none
+  /// What the file's numbers are multiplied by for that. Readers leave this to the screening.
+  std::vector<double> scales;
+  bool counts_hours = false;  ///< the first coordinate is in hours where it is written like 01:30:00
+  ReferenceSystem system;
+  std::string why_dropped = "hold no point";  ///< of the rows that the file itself leaves out
+  std::string mass_column;                    ///< empty if there are no masses
+  char decimal = '.';                         ///< the mark of the numbers among `fields`
+  double field_bytes = 0;  ///< about what a row takes in `fields`; only with ReadOptions::describing
+  char separator = ' ';    ///< what stood between them; a space for runs of blanks
   std::vector<std::string> available;  ///< all columns; in a Survey, an HDF5 file's candidate datasets
-  std::vector<double> box;  ///< a length for each axis, 0 for an open one; empty if the file has none
-  bool box_shares_units =
-      false;  ///< the format says so, and points far outside the box are no cause for doubt
+  FileBox box;
   std::vector<std::string> files;  ///< every file that was read
   bool is_streamed = false;        ///< from a compressed file or standard input, so its bytes are not at hand
   std::vector<std::string> notes;  ///< sentences for the user: columns taken, rows dropped, warnings
@@ -82,7 +107,8 @@ struct Table {
     std::vector<std::string> summed;
     for (const auto& sum : sums) summed.push_back(sum.first);
     archive& name& dim& color_names& format& columns& units& mass_column& decimal& separator;
-    archive& available& box& box_shares_units& files& is_streamed& notes& summed;
+    archive& scales& counts_hours& system& why_dropped& field_bytes;
+    archive& available& box& files& is_streamed& notes& summed;
     for (const std::string& column : summed) sums.try_emplace(column);
   }
 };

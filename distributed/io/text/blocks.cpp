@@ -84,35 +84,39 @@ void Blocks::warn_if_unfinished() {
     warn(fmt::format("line {} has no end, so the file may be cut short within it", number()));
 }
 
-const Selection& Blocks::begin_rows(std::vector<Column> columns, std::vector<std::size_t> implied,
-                                    std::int64_t expected) {
-  if (columns.size() > limits::columns)
+const Selection& Blocks::begin_rows(Schema schema, std::int64_t expected) {
+  if (schema.columns.size() > limits::columns)
     refuse_line(text_, number(), fmt::format("there are more than the limit of {} columns", limits::columns));
-  schema_ = {text_.name(), std::move(columns), std::move(implied)};
+  schema_ = std::move(schema);
+  schema_.source = text_.name();
   selection_ = choose_columns(schema_, options_);
   rows_.emplace(text_, schema_, selection_, options_, NumberStyle{}, expected, table_);
   return selection_;
 }
 
-void Blocks::set_box(std::map<std::size_t, double> lengths, std::string fault) {
-  box_ = std::move(lengths);
+void Blocks::set_box(std::map<std::size_t, Side> sides, std::string fault) {
+  box_ = std::move(sides);
   box_fault_ = std::move(fault);
 }
 
 void Blocks::take_box() {
+  FileBox& box = table_.box = {.shares_units = true};
   for (const std::size_t column : selection_.coordinates) {
-    if (!box_fault_.empty()) break;
-    if (const auto length = box_->find(column); length != box_->end())
-      table_.box.push_back(length->second);
-    else
-      box_fault_ = fmt::format("does not apply to column {}; give --periodic Lx,Ly,Lz",
-                               shown(column_label(schema_, column)));
+    const std::string name = shown(column_label(schema_, column));
+    const auto found = box_->find(column);
+    const Side side = found != box_->end() ? found->second : Side{.fault = "does not apply to"};
+    if (!std::isfinite(side.length) || side.length < 0)
+      box_fault_ = fmt::format("has the length {} along column {}", side.length, name);
+    if (box_fault_.empty() && !side.fault.empty()) box_fault_ = fmt::format("{} column {}", side.fault, name);
+    box.lengths.push_back(side.length);
+    if (side.start) box.origin.push_back(*side.start);
   }
-  table_.box_shares_units = true;
   if (box_fault_.empty()) return;
-  table_.box.clear();
+  box = {.problem = "its box " + box_fault_};
   if (options_.want_box)
-    refuse(text_.name(), "--periodic auto needs a rectangular box, and the file's " + box_fault_);
+    refuse(text_.name(), fmt::format("--periodic auto needs a rectangular box, and {}; leave that option "
+                                     "out, or give the lengths, as in --periodic Lx,Ly,Lz",
+                                     box.problem));
 }
 
 void Blocks::keep_promise(const Promise& promise, Range mine, const Visit& visit) {

@@ -38,17 +38,22 @@ class Blocks : public Cursor {
   /// Refuses the current line, which the message quotes before `fault`.
   [[noreturn]] void refuse_here(std::string_view fault);
   void warn(std::string_view doubt);
-  /// After the last row of a format that programs write: its last number may have lost digits.
+  /// After the last line that counts, in a format that programs write: its last number may have lost digits.
   void warn_if_unfinished();
 
   /// Counts a frame, and says whether it is the one that was asked for.
   bool begin_frame() { return frames_++ == options_.frame; }
   /// Chooses among the columns. Comes once, before any row.
-  const Selection& begin_rows(std::vector<Column> columns, std::vector<std::size_t> implied,
-                              std::int64_t expected);
-  /// The periodic length of each column that has one, 0 if it is open; or else why the file's box is of no
-  /// use.
-  void set_box(std::map<std::size_t, double> lengths, std::string fault = "");
+  const Selection& begin_rows(Schema schema, std::int64_t expected);
+
+  /// The box along one column.
+  struct Side {
+    double length = 0;  ///< 0 if it is open
+    std::optional<double> start{};
+    std::string fault{};
+  };
+  /// The sides of the columns that have one. A `fault` such as "is triclinic" makes the box of no use.
+  void set_box(std::map<std::size_t, Side> sides, std::string fault = "");
 
   /// What a header says of the lines that follow it.
   struct Promise {
@@ -82,7 +87,7 @@ class Blocks : public Cursor {
   Selection selection_;
   std::optional<TextRows> rows_;
   std::int64_t frames_ = 0;
-  std::optional<std::map<std::size_t, double>> box_;
+  std::optional<std::map<std::size_t, Side>> box_;
   std::string box_fault_;
   Fields fields_;
   std::array<std::array<char, 32>, 3> transformed_{};  // the text of the last point of transform()

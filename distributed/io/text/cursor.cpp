@@ -20,8 +20,10 @@ bool Cursor::next() {
 }
 
 bool Cursor::next_filled() {
-  for (const std::int64_t before = filled_; filled_ == before;)
+  for (const std::int64_t before = filled_; filled_ == before;) {
     if (!next()) return false;
+    if (line().empty()) lines_->pass_empty(all);
+  }
   return true;
 }
 
@@ -43,7 +45,7 @@ void Cursor::move_to(std::int64_t filled) {
     filled_ = mark[-1].filled_before;
     is_back_ = false;
   }
-  while (filled_ < filled && next()) {
+  while (filled_ < filled && next_filled()) {
   }
 }
 

@@ -28,8 +28,8 @@ class Cursor {
   /// Valid until the next move.
   [[nodiscard]] std::string_view line() const { return lines_->line(); }
   [[nodiscard]] std::int64_t number() const { return lines_->number(); }
-  /// Whether the text stops within this line, without a line end.
-  [[nodiscard]] bool is_unfinished() { return lines_->ahead(line().size() + 1).size() == line().size(); }
+  /// Whether the text stops within this line, or after the end within its last line, without a line end.
+  [[nodiscard]] bool is_unfinished() const { return lines_->is_unfinished(); }
 
   /// This rank's even share of a run of lines that holds all the rows.
   [[nodiscard]] Range share_of(std::int64_t count) const { return even_share(comm_, count); }

@@ -58,7 +58,7 @@ struct ForeignFormat {
   std::string_view advice;
 };
 
-constexpr std::array<ForeignFormat, 11> foreign_formats{{
+constexpr std::array<ForeignFormat, 17> foreign_formats{{
     {"BZh91AY", "is compressed with bzip2; unpack it first"},
     {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
     {"ASTM-E57", "is E57; convert it to LAS or PLY"},
@@ -70,6 +70,15 @@ constexpr std::array<ForeignFormat, 11> foreign_formats{{
     {"CDF\x05", "is classic netCDF; convert it with nccopy -k nc4"},
     {"MATLAB 5.0", "is an older MATLAB file; save it with -v7.3"},
     {"PAR1\x15", "is Parquet; convert it to HDF5, .npy or CSV"},
+    {"\0\0\x07\xCB"sv, "is XTC; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
+    {"\0\0\x07\xE7"sv, "is XTC; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
+    {"\0\0\x07\xC9"sv, "is TRR; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
+    {"\x54\0\0\0CORD"sv, "is DCD; convert it to HDF5 with MDTraj's mdconvert, or to H5MD with MDAnalysis"},
+    {"\0\0\0\x54"
+     "CORD"sv,
+     "is DCD; convert it to HDF5 with MDTraj's mdconvert, or to H5MD with MDAnalysis"},
+    {"\xDF\x65\xDF\x65\xDF\x65\xDF\x65",
+     "is GSD; convert it to a LAMMPS dump with OVITO, or to H5MD with MDAnalysis"},
 }};
 
 }  // namespace

@@ -71,8 +71,21 @@ bool Lines::next() {
     if (length_ > limits::line_bytes) throw LongLine(text_, number_ + 1);
   } while (begin_ + length_ == buffer_.size() && read_more());
   if (begin_ == buffer_.size()) return false;
+  is_unfinished_ = begin_ + length_ == buffer_.size();
   ++number_;
   return true;
+}
+
+void Lines::pass_empty(std::int64_t most) {
+  const std::string_view rest = buffered();
+  std::int64_t count = 0;
+  std::size_t bytes = 0;
+  for (; bytes + 2 < rest.size() && count < most && is_line_end(rest[bytes]); ++count) {
+    const std::size_t next = bytes + (rest[bytes] == '\r' && rest[bytes + 1] == '\n' ? 2 : 1);
+    if (!is_line_end(rest[next])) break;
+    bytes = next;
+  }
+  if (count > 0) leap(count, bytes);
 }
 
 bool Lines::next_in_header() {

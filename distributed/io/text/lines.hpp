@@ -26,12 +26,17 @@ class Lines {
 
   /// Moves to the next line; false at the end. Refuses a line past the limit.
   bool next();
+  /// From an empty line, moves on by up to `most` lines while they are empty too, far more quickly than
+  /// next().
+  void pass_empty(std::int64_t most);
   /// Moves to the next filled line of a header, and refuses a header past the limit.
   bool next_in_header();
 
   /// Without its end. Like all views from here, it is valid until more is read.
   [[nodiscard]] std::string_view line() const { return {buffer_.data() + begin_, length_}; }
   [[nodiscard]] std::int64_t number() const { return number_; }
+  /// Whether the last line that next() has reached lacks a line end.
+  [[nodiscard]] bool is_unfinished() const { return is_unfinished_; }
   /// The bytes of text before this line.
   [[nodiscard]] std::size_t passed() const { return discarded_ + begin_; }
   /// `count` bytes from the start of this line, or as many as there are.
@@ -54,6 +59,7 @@ class Lines {
   std::size_t begin_ = 0;
   std::size_t length_ = 0;
   bool started_ = false;
+  bool is_unfinished_ = false;
   // No LF, and no CR, lies between this line's start and these.
   std::size_t feed_ = 0;
   std::size_t return_ = 0;

@@ -128,7 +128,11 @@ bool Records::next_line_in_range() {
 }
 
 bool Records::next(PlainLine* quick, TextRows* rows) {
-  while (next_line_in_range()) {
+  while (lines_.passed() < byte_limit_ && next_line_in_range()) {
+    if (lines_.line().empty()) {
+      lines_.pass_empty(end_ - 1 - lines_.number());
+      continue;
+    }
     if (rows != nullptr) rows->add_run(*quick, lines_, end_ - 1 - lines_.number());
     line_ = lines_.number();
     text_ = lines_.line();

@@ -31,6 +31,9 @@ class Records {
   /// A line that `quick` takes is a record, and is split no further. Runs of them go straight into `rows`,
   /// but for the last of each run.
   bool next(PlainLine* quick = nullptr, TextRows* rows = nullptr);
+  /// next() gives up once that many more bytes are passed.
+  void limit_search(std::size_t bytes) { byte_limit_ = passed() + text_.size() + bytes; }
+  [[nodiscard]] bool has_given_up() const { return passed() >= byte_limit_; }
   /// Passes all records, more quickly than next().
   void skip_rest();
 
@@ -39,6 +42,7 @@ class Records {
   [[nodiscard]] bool is_plain() const { return is_plain_; }
   [[nodiscard]] std::string_view text() const { return text_; }
   /// Not every line with a comment mark is a comment: a row may start with #N/A, #ff0000 or #1 Main Street.
+  /// One with a blank after its mark counts as a comment here, and still has its fields.
   [[nodiscard]] bool is_comment() const { return is_comment_; }
   [[nodiscard]] std::int64_t line() const { return line_; }
   /// The line after all that has been read.
@@ -54,6 +58,7 @@ class Records {
   char separator_;
   std::int64_t first_;
   std::int64_t end_;
+  std::size_t byte_limit_ = std::string_view::npos;
   std::int64_t line_ = 0;
   std::string_view text_;
   std::vector<std::string_view> fields_;

@@ -6,7 +6,10 @@
 #include <cmath>
 #include <utility>
 
+#include "distributed/io/table/filling.hpp"
+#include "distributed/io/table/measures.hpp"
 #include "distributed/io/table/screening.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/lines.hpp"
 
@@ -23,7 +26,7 @@ bool has_digits(std::string_view field) {
 TextRows::TextRows(const Text& text, const Schema& schema, const Selection& selection,
                    const ReadOptions& options, NumberStyle style, std::int64_t expected, Table& table)
     : text_(text), schema_(schema), selection_(selection), options_(options), style_(style), table_(table) {
-  describe_columns(schema, selection, table);
+  describe_columns(schema, selection, options, table);
   table.decimal = style.decimal;
   // A sound row spends two bytes on each coordinate, so a false count cannot ask for much memory.
   const std::int64_t possible = text.source().is_stream() ? 0 : text.source().size() / 2 / table.dim + 1;
@@ -35,17 +38,19 @@ void TextRows::add(std::span<const std::string_view> fields, std::int64_t line, 
   line_ = line;
   make_room();
   if (options_.keep_fields) keep(fields);
+  if (options_.describing) measure(fields);
   if (!add_values(point)) drop_row(rows_, table_);
   ++rows_;
 }
 
 std::int64_t TextRows::add_run(const PlainLine& quick, Lines& lines, std::int64_t most) {
   if (selection_.weights || selection_.colors || selection_.masses || !selection_.sums.empty() ||
-      options_.keep_fields)
+      !selection_.masks.empty() || options_.keep_fields)
     return 0;
   make_room();
   std::function<bool(const double*)> accepts;
-  if (options_.on_sphere()) accepts = [&](const double* point) { return !is_no_place(point, options_); };
+  if (options_.on_sphere())
+    accepts = [&](const double* point) { return !is_no_place(point, options_, table_.scales); };
   const std::size_t room = table_.coordinates.size() / table_.dim - rows_ - 1;
   const PlainLine::Run run = quick.read_run(lines.buffered(), std::min<std::size_t>(room, most),
                                             &table_.coordinates[rows_ * table_.dim], accepts);
@@ -72,6 +77,11 @@ void TextRows::keep(std::span<const std::string_view> fields) {
   }
 }
 
+void TextRows::measure(std::span<const std::string_view> fields) {
+  ++measured_rows_;
+  for (const std::string_view field : fields) measured_bytes_ += std::ssize(field) + 1;
+}
+
 void TextRows::make_room() {
   if (rows_ * table_.dim < table_.coordinates.size()) return;
   const Source& source = text_.source();
@@ -93,6 +103,9 @@ void TextRows::finish(const Communicator& comm) {
     std::vector<std::int64_t> colors = colors_.unify(comm, table_);
     if (sink != nullptr) sink->colors = std::move(colors);
   }
+  if (options_.describing)
+    table_.field_bytes = static_cast<double>(comm.sum(measured_bytes_)) /
+                         static_cast<double>(std::max<std::int64_t>(1, comm.sum(measured_rows_)));
   if (comm.any(text_.has_guessed()) && selection_.colors)
     table_.notes.push_back(fmt::format(
         "{}: names that are not UTF-8 were read as Windows-1252; --encoding names another code page",
@@ -100,17 +113,23 @@ void TextRows::finish(const Communicator& comm) {
 }
 
 bool TextRows::add_values(const double* parsed) {
+  for (const std::size_t column : selection_.masks) {
+    if (fields_[column] != "True" && fields_[column] != "1") continue;
+    allow_missing(column, "says that a value is missing");
+    return false;
+  }
   double* point = &table_.coordinates[rows_ * table_.dim];
   for (int axis = 0; axis < table_.dim; ++axis) {
     if (parsed != nullptr)
       point[axis] = parsed[axis];
-    else if (!read_real(selection_.coordinates[axis], point[axis]))
+    else if (!read_real(selection_.coordinates[axis], point[axis], axis))
       return false;
   }
-  if (options_.on_sphere() && is_no_place(point, options_)) {
+  if (options_.on_sphere() && is_no_place(point, options_, table_.scales)) {
     if (options_.drop_invalid) return false;
     const int height = options_.sky ? 1 : 0;
-    if (std::abs(point[height]) > 90) refuse_value(selection_.coordinates[height], beyond_pole(options_));
+    if (std::abs(point[height] * table_.scales[height]) > 90)
+      refuse_value(selection_.coordinates[height], beyond_pole(options_));
   }
   if (selection_.masses) {
     if (!read_real(*selection_.masses, table_.masses[rows_])) return false;
@@ -132,7 +151,7 @@ bool TextRows::add_weight(std::size_t column) {
     if (double value = 0; !read_real(column, value)) return false;
     weight = parse_whole(plain_number(column), style_.decimal);
   }
-  if (!weight || *weight <= 0) refuse_value(column, "is no weight: weights are positive integers below 2^63");
+  if (!weight || *weight <= 0) refuse_value(column, no_weight);
   table_.weights[rows_] = *weight;
   return true;
 }
@@ -147,9 +166,11 @@ bool TextRows::add_color(std::size_t column) {
   return true;
 }
 
-bool TextRows::read_real(std::size_t column, double& value) {
+bool TextRows::read_real(std::size_t column, double& value, int axis) {
   auto parsed = parse_real(fields_[column], schema_.columns[column].derived ? '.' : style_.decimal);
   if (!parsed) parsed = parse_real(plain_number(column), style_.decimal);
+  const bool is_angle = axis >= 0 && options_.on_sphere();
+  if (!parsed && is_angle) parsed = read_sexagesimal(text_.decoded(fields_[column]), axis, table_, options_);
   if (parsed && std::isfinite(*parsed)) {
     value = *parsed;
     return true;
@@ -157,6 +178,11 @@ bool TextRows::read_real(std::size_t column, double& value) {
   const std::string_view field = fields_[column];
   // A number in a spelling that is not understood is no missing value, and must not be dropped as one.
   if (!parsed && !is_missing(trimmed(field)) && has_digits(field)) {
+    if (axis >= 0 && parse_sexagesimal(text_.decoded(field)))
+      refuse_value(column,
+                   is_angle ? "is an angle, but of another axis, or past 24 hours; check --columns, or say "
+                              "with --units deg that it is in degrees"
+                            : "is no number; if it is an angle, add --sky or --latlon");
     const bool has_mark = style_.settable &&
                           field.find_first_not_of("+-0123456789eE.,' \xC2\xA0") == std::string_view::npos &&
                           field.find_first_of(".,' \xA0") != std::string_view::npos;

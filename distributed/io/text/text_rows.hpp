@@ -32,6 +32,9 @@ class TextRows {
   /// Appends a row that takes no part.
   void add_dropped(std::span<const std::string_view> fields);
   [[nodiscard]] std::int64_t size() const { return passed_on_ + static_cast<std::int64_t>(rows_); }
+  [[nodiscard]] bool has_dropped_last() const {
+    return !table_.dropped.empty() && table_.dropped[rows_ - 1] != 0;
+  }
   /// The coordinates of the row that add() has just taken.
   [[nodiscard]] std::span<double> last_point() {
     return std::span(table_.coordinates).subspan((rows_ - 1) * table_.dim, table_.dim);
@@ -42,10 +45,11 @@ class TextRows {
 
  private:
   void keep(std::span<const std::string_view> fields);
+  void measure(std::span<const std::string_view> fields);
   bool add_values(const double* parsed);
   bool add_weight(std::size_t column);
   bool add_color(std::size_t column);
-  bool read_real(std::size_t column, double& value);
+  bool read_real(std::size_t column, double& value, int axis = -1);
   [[nodiscard]] std::string plain_number(std::size_t column) const;
   void allow_missing(std::size_t column, std::string_view fault) const;
   [[noreturn]] void refuse_value(std::size_t column, std::string_view fault) const;
@@ -63,6 +67,8 @@ class TextRows {
   std::int64_t passed_on_ = 0;                // to the sink of a stream
   std::span<const std::string_view> fields_;  // of the line being added
   std::int64_t line_ = 0;
+  std::int64_t measured_rows_ = 0;  // those of a run are not among them
+  std::int64_t measured_bytes_ = 0;
 };
 
 }  // namespace netprune::io

@@ -99,11 +99,17 @@ class GzipUnpacker : public Unpacker {
 #ifdef NETPRUNE_WITH_ZSTD
 class ZstdUnpacker : public Unpacker {
  public:
-  using Unpacker::Unpacker;
+  ZstdUnpacker(std::string name, Feed raw, std::string first)
+      : Unpacker(std::move(name), std::move(raw), std::move(first)) {
+    if (!context_) throw std::bad_alloc();
+    // zstd --long=31 needs more than the default allows. Only the part of the window that is filled takes
+    // memory.
+    ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
+  }
 
  private:
   std::size_t step(std::span<char> room) override {
-    if (!context_) throw std::bad_alloc();
     ZSTD_inBuffer from{rest_.data(), rest_.size(), 0};
     ZSTD_outBuffer to{room.data(), room.size(), 0};
     const std::size_t status = ZSTD_decompressStream(context_.get(), &to, &from);
@@ -142,6 +148,14 @@ Feed unpacked(const std::string& name, Feed raw) {
   return [unpacker = unpacker_for(name, std::move(raw), first)](std::span<char> room) {
     return unpacker->read(room);
   };
+}
+
+Feed unpacked(const Source& file) {
+  return unpacked(file.name(), [&file, offset = std::int64_t{0}](std::span<char> room) mutable {
+    const std::size_t count = file.read(offset, room.size()).copy(room.data(), room.size());
+    offset += static_cast<std::int64_t>(count);
+    return count;
+  });
 }
 
 }  // namespace netprune::io

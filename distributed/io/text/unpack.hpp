@@ -26,4 +26,7 @@ bool is_zstd(std::string_view first_bytes);
 /// The feed refuses a stream that is damaged or cut short; a checksum is tested only at the member's end.
 Feed unpacked(const std::string& name, Feed raw);
 
+/// The same for a file, which must outlive the result.
+Feed unpacked(const Source& file);
+
 }  // namespace netprune::io

@@ -9,6 +9,8 @@
 #include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
+#include <algorithm>
+
 namespace netprune::cli {
 namespace {
 
@@ -37,8 +39,16 @@ void add_contents(Facts& facts, const io::Survey& survey) {
   facts.json["bounds"] = {{"lower", survey.lower}, {"upper", survey.upper}};
   for (std::size_t axis = 0; axis < survey.lower.size(); ++axis)
     facts.line(axis == 0 ? "bounds" : "", fmt::format("{} to {}", survey.lower[axis], survey.upper[axis]));
-  facts.json["box"] = about.box.empty() ? Json() : Json(about.box);
-  facts.line("box", about.box.empty() ? "none" : joined(about.box));
+  facts.json["units"] = about.units;
+  if (!std::ranges::all_of(about.units, &std::string::empty)) facts.line("units", joined(about.units));
+  facts.json["system"] = about.system.is_stated() ? Json(about.system.label()) : Json();
+  facts.line("system", about.system.is_stated() ? about.system.label() : "");
+  const io::FileBox& box = about.box;
+  facts.json["box"] = box.lengths.empty() ? Json() : Json(box.lengths);
+  facts.json["box_problem"] = box.problem.empty() ? Json() : Json(box.problem);
+  facts.line("box", !box.lengths.empty()  ? joined(box.lengths)
+                    : box.problem.empty() ? "none"
+                                          : "of no use: " + box.problem);
   facts.json["files"] = about.files;
   if (about.files.size() > 1) facts.line("files", grouped(std::ssize(about.files)));
 }
@@ -51,11 +61,13 @@ void add_memory(Facts& facts, const MemoryPlan& plan, int ranks, std::optional<d
   };
   memory["bytes_per_point"] = plan.bytes_per_point;
   memory["bytes_per_point_without_output"] = plan.bytes_per_point_without_output;
+  memory["bytes_per_point_with_table"] = plan.bytes_per_point_with_table;
   memory["bytes_per_rank"] = plan.bytes_per_rank(ranks);
   facts.line("memory", fmt::format("about {} bytes a point: {} a rank on {}", plan.bytes_per_point,
                                    need(ranks), counted(ranks, "rank")));
   facts.line(
       "", fmt::format("about {} bytes a point if no file is written", plan.bytes_per_point_without_output));
+  facts.line("", fmt::format("up to {} bytes a point with --table", plan.bytes_per_point_with_table));
   if (!node_bytes) return;
   const std::int64_t nodes = plan.fewest_nodes(*node_bytes, ranks_per_node);
   const std::int64_t fewest = nodes * ranks_per_node;
@@ -87,8 +99,9 @@ void run_info(const Communicator& comm, const Arguments& arguments, Console& con
   facts.line("format", survey.about.format);
   if (survey.chosen) {
     add_contents(facts, survey);
-    add_memory(facts, MemoryPlan(survey.rows, survey.about.dim, reading), comm.size(), node_bytes,
-               ranks_per_node);
+    MemoryPlan plan(survey, reading);
+    if (arguments.has("table")) plan.bytes_per_point = plan.bytes_per_point_with_table;
+    add_memory(facts, plan, comm.size(), node_bytes, ranks_per_node);
   }
   const auto& available = survey.about.available;
   facts.json["available"] = available;

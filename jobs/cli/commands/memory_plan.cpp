@@ -19,6 +19,12 @@ constexpr int bytes_for_an_axis = 16;  // Once as read, and once sorted.
 constexpr int bytes_for_a_label = 8;
 constexpr int bytes_for_a_weight = 16;
 constexpr int bytes_for_a_color = 24;
+// A catalogue lists the members of the groups, and a table keeps the text of the rows, and again that of the
+// centres.
+constexpr int bytes_for_a_member = 8;
+constexpr int bytes_for_a_mass = 16;
+constexpr int bytes_for_a_group = 44;  // and its centre and centroid
+constexpr double copies_of_the_text = 2;
 constexpr double bytes_for_a_rank = 128 << 20;  // MPI, HDF5, message buffers and replicated samples.
 constexpr double imbalance = 1.2;               // The fullest rank over the mean.
 
@@ -27,12 +33,16 @@ constexpr double most_points_on_a_rank = no_index / 2.0;
 
 }  // namespace
 
-MemoryPlan::MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& reading)
-    : rows(input_rows),
-      bytes_per_point(bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
-                      (reading.weights.empty() ? 0 : bytes_for_a_weight) +
-                      (reading.colors.empty() ? 0 : bytes_for_a_color)),
-      bytes_per_point_without_output(bytes_per_point - bytes_for_a_label - bytes_for_an_axis / 2 * dim) {}
+MemoryPlan::MemoryPlan(const io::Survey& survey, const io::ReadOptions& reading) : rows(survey.rows) {
+  const int dim = survey.about.dim;
+  bytes_per_point = bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
+                    (reading.weights.empty() ? 0 : bytes_for_a_weight) +
+                    (reading.colors.empty() ? 0 : bytes_for_a_color);
+  bytes_per_point_without_output = bytes_per_point - bytes_for_a_label - bytes_for_an_axis / 2 * dim;
+  bytes_per_point_with_table = bytes_per_point + bytes_for_a_member + bytes_for_a_mass + bytes_for_a_group +
+                               bytes_for_an_axis * dim +
+                               static_cast<int>(copies_of_the_text * survey.about.field_bytes);
+}
 
 std::int64_t MemoryPlan::bytes_per_rank(std::int64_t ranks) const {
   const double share = std::min(1.0, imbalance / static_cast<double>(ranks));

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "distributed/io/input.hpp"
+#include "distributed/io/survey.hpp"
 
 namespace netprune::cli {
 
@@ -11,8 +11,9 @@ struct MemoryPlan {
   std::int64_t rows = 0;
   int bytes_per_point = 0;
   int bytes_per_point_without_output = 0;
+  int bytes_per_point_with_table = 0;  ///< if every row is a group
 
-  MemoryPlan(std::int64_t input_rows, int dim, const io::ReadOptions& reading);
+  MemoryPlan(const io::Survey& survey, const io::ReadOptions& reading);
 
   /// The peak of the fullest rank.
   [[nodiscard]] std::int64_t bytes_per_rank(std::int64_t ranks) const;

@@ -85,6 +85,11 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
   const ResultReader stored(comm, path);
   RunConfig config = plan_run(stored.origin().arguments);
   locate_inputs(comm, arguments, stored.origin(), config);
+  config.reading.heedless = !stored.origin().heeds_files;
+  if (config.reading.heedless)
+    console.note(fmt::format(
+        "{} is from a version that ignored most units and flags in its inputs, so they are ignored here too",
+        path));
   const Inputs inputs = read_inputs(comm, config, console);
   console.phase("checksum");
   if (const std::string change = change_since(comm, stored.origin().inputs, config, inputs); !change.empty())
@@ -100,7 +105,7 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
     const Result result = stored.whole_result(place, first.size());
     Verdict verdict =
         verify(comm.handle(), first, second, config.options, asked.question, result, {},
-               stored.origin().portable_math ? Trigonometry::portable : Trigonometry::of_system);
+               {.system_sine = !stored.origin().portable_math, .nearest_images = config.reading.heedless});
     check_figures(comm, inputs, stored.answers()[place], verdict);
     text += arguments.has("json") ? verdict_json(config, result, verdict)
                                   : verdict_text(account_of(config, asked.question, result).finding, verdict);

@@ -24,6 +24,7 @@ OptionGroup space_options() {
 OptionGroup input_options() {
   return {"Input (FILE, FILE.h5:/path, or - for standard input; --version lists the formats)",
           {{"columns", "x,y,z", "the coordinates, by name or by index from 0"},
+           {"units", "U[,U...]", "the coordinates' units, such as m,m,ft or rad, in place of the file's"},
            {"weights", "NAME", "a column of positive integers: a row counts that many times"},
            {"colors", "NAME", "a column of integers or text, for --require"},
            {"frame", "N", "the frame of a trajectory (default 0)"},
@@ -50,7 +51,7 @@ OptionGroup search_options() {
 OptionGroup group_options() {
   return {"Groups",
           {{"catalog", "", "add each group's mass, centroid and radius to the result"},
-           {"masses", "NAME", "for --catalog, which it implies (default: a snapshot's, or the weights)"},
+           {"masses", "NAME", "for --catalog, which it implies (default: the particles', or the weights)"},
            {"largest-first", "", "number the groups by falling size"}}};
 }
 
@@ -103,7 +104,8 @@ std::vector<CommandSpec> tool_commands() {
   const OptionGroup plan{
       "Memory plan",
       {{"node-memory", "SIZE", "find the fewest ranks for nodes of this size, such as 256G"},
-       {"ranks-per-node", "N", "ranks that share a node's memory", "1"}}};
+       {"ranks-per-node", "N", "ranks that share a node's memory", "1"},
+       {"table", "FILE.csv", "plan for a run with this option; nothing is written"}}};
   const OptionGroup recipe{"Points",
                            {{"n", "N", "the number of rows, such as 1000 or 1e9"},
                             {"dim", "D", "the dimension, for shapes that leave a choice"},

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "core/families/requirement.hpp"
 #include "distributed/io/table/alignment.hpp"
 #include "distributed/io/table/choice_error.hpp"
+#include "distributed/io/table/units.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
@@ -48,11 +50,55 @@ io::ReadOptions second_reading(const RunConfig& config) {
   return reading;
 }
 
+/// Takes what the files say of their box into the geometry.
+void take_box(const Inputs& inputs, RunConfig& config, Console& console) {
+  Geometry& geometry = config.options.geometry;
+  const io::Table& first = inputs.tables.front();
+  const io::Table& last = inputs.tables.back();
+  // Converting a unit may have rounded one of them.
+  const auto is_same = [](double a, double b) { return std::abs(a - b) <= 0x1p-50 * a; };
+  if (config.reading.want_box) {
+    if (!std::ranges::equal(first.box.lengths, last.box.lengths, is_same) && !config.second_is_bare)
+      refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
+                         first.name, joined(first.box.lengths), last.name, joined(last.box.lengths)));
+    geometry.periodic = first.box.lengths;
+    geometry.flat = first.box.is_flat;
+  }
+  if (!geometry.periodic.empty()) {
+    if (std::ranges::all_of(first.box.origin, [](double x) { return std::isfinite(x); }))
+      geometry.origin = first.box.origin;
+    return;
+  }
+  for (const io::Table& table : inputs.tables)
+    if (!geometry.latlon && std::ranges::any_of(table.box.lengths, [](double length) { return length > 0; }))
+      console.note(
+          fmt::format("{}: its periodic box, {}, is not used; --periodic auto measures across its faces",
+                      table.name, joined(table.box.lengths)));
+    else if (table.box.problem.find("triclinic") != std::string::npos)
+      console.note(fmt::format("{}: its box is triclinic, and distances do not cross its faces", table.name));
+}
+
+/// Only a requirement can speak of colours.
+void warn_of_idle_colors(const RunConfig& config, Console& console) {
+  const std::string& require = config.asked.front().question.require;
+  if (!config.reading.colors.empty() && (require.empty() || !Formula(require).uses_colors()))
+    console.note(fmt::format("warning: the colours cannot change the answer of {}: {}", config.job,
+                             require.empty() ? "only a job with --require counts them"
+                                             : "its requirement does not speak of them"));
+}
+
 }  // namespace
 
 io::ReadOptions plan_reading(const Arguments& arguments) {
   io::ReadOptions reading;
   if (arguments.has("columns")) reading.columns = parse_list("columns", arguments.text("columns"));
+  if (arguments.has("units")) reading.units = parse_list("units", arguments.text("units"));
+  for (const std::string& unit : reading.units)
+    if (!io::parse_unit(unit))
+      refuse(
+          fmt::format("--units takes lengths such as m, km, ft or nm, and angles such as deg, rad, hour or "
+                      "arcsec, not '{}'",
+                      unit));
   reading.weights = arguments.text("weights");
   reading.colors = arguments.text("colors");
   if (arguments.has("require")) {
@@ -137,20 +183,14 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
   }
   for (std::size_t place = 1; place < inputs.tables.size(); ++place) {
     io::Table& table = inputs.tables[place];
-    for (const std::string& note : io::align_tables(inputs.tables.front(), table)) {
+    for (const std::string& note : io::align_tables(inputs.tables.front(), table, !config.reading.heedless)) {
       console.note(note);
       table.notes.push_back(note);
     }
   }
   for (const io::Table& table : inputs.tables) inputs.sets.push_back(table.points());
-  if (config.reading.want_box) {
-    const io::Table& first = inputs.tables.front();
-    const io::Table& last = inputs.tables.back();
-    if (first.box != last.box && !config.second_is_bare)
-      refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
-                         first.name, joined(first.box), last.name, joined(last.box)));
-    config.options.geometry.periodic = first.box;
-  }
+  take_box(inputs, config, console);
+  warn_of_idle_colors(config, console);
   return inputs;
 }
 

@@ -24,6 +24,7 @@ struct Origin {
   std::string directory;  ///< where relative paths start
   InputRecord inputs;
   bool portable_math = false;  ///< older versions used the sine of their machine
+  bool heeds_files = false;    ///< and read them as ReadOptions::heedless does, and unwrapped no linked group
 };
 
 [[nodiscard]] InputRecord record_inputs(const Communicator& comm, const RunConfig& config,

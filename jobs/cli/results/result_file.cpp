@@ -34,6 +34,7 @@ Origin read_origin(const io::StoredFile& file, const std::string& path) {
                 file.text("/", "directory"),
                 {file.texts("/", "input_files"), {}, {}}};
   origin.portable_math = file.has_attribute("/", "portable_math");
+  origin.heeds_files = file.has_attribute("/", "heeds_files");
   const auto sizes = file.integers("/", "input_sizes");
   const auto checksums = file.texts("/", "input_checksums");
   origin.inputs.checksums_of = file.has_attribute("/", "checksums_of")
@@ -88,6 +89,7 @@ ResultWriter::ResultWriter(const Communicator& comm, const Arguments& arguments,
   file_.set_attribute("/", "format_version", format_version);
   file_.set_attribute("/", "version", std::string(version()));
   file_.set_attribute("/", "portable_math", std::int64_t{1});
+  file_.set_attribute("/", "heeds_files", std::int64_t{1});
   file_.set_attribute("/", "command", arguments.line());
   file_.set_attribute("/", "arguments", arguments.words);
   file_.set_attribute("/", "directory", full_path("."));

@@ -17,14 +17,23 @@ void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* s
     length2 += centroid[axis] * centroid[axis];
   }
   if (space.sphere() && length2 < 1e-4) return;  // Rounding is magnified there; a worked example covers it.
+  std::vector<double> given(stated, stated + space.input_dim());
+  for (std::size_t axis = 0; axis < given.size(); ++axis) {
+    EXPECT_EQ(std::isnan(given[axis]), std::isnan(centroid[axis]));
+    if (std::isnan(given[axis]) || std::isnan(centroid[axis])) given[axis] = centroid[axis] = 0;
+  }
   space.project(centroid.data());
   Point point{};
-  space.embed(stated, point.data());
+  space.embed(given.data(), point.data());
   for (std::size_t axis = 0; axis < space.dim(); ++axis) {
     const bool wraps = space.period(axis) < infinity;
     const double size = space.sphere() || wraps ? 1 : std::abs(centroid[axis]) + group.radius * space.scale();
     EXPECT_NEAR(space.step(axis, centroid[axis], point[axis]), 0, 1e-13 * size);
-    EXPECT_TRUE(!wraps || (stated[axis] >= 0 && stated[axis] < space.period(axis)));
+    const auto is_in_box = [&](std::size_t row) {
+      return cloud.set().at(row)[axis] >= 0 && cloud.set().at(row)[axis] < space.period(axis);
+    };
+    if (!wraps || !std::ranges::all_of(cloud.rows(), is_in_box)) continue;
+    EXPECT_TRUE(given[axis] >= 0 && given[axis] < space.period(axis));
   }
 }
 
@@ -32,7 +41,9 @@ void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* s
 void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const Result& result) {
   const Cloud cloud(trial.scene.first, space_of(trial.scene));
   const std::size_t dim = cloud.set().dim;
-  std::vector<GroupFacts> groups = facts_of_groups(cloud, centers);
+  const bool is_linked = trial.question.job->returns.groups == Groups::linked;
+  std::vector<GroupFacts> groups =
+      facts_of_groups(cloud, centers, is_linked ? std::optional(trial.question.radius) : std::nullopt);
   std::erase_if(groups, [&](const GroupFacts& group) { return group.size < trial.question.min_size; });
   if (trial.conditions.options.largest_first)
     std::ranges::stable_sort(groups, std::greater<>(), &GroupFacts::size);
@@ -140,6 +151,31 @@ TEST(Catalog, FindsCentroidsAcrossSeams) {
   };
   EXPECT_THAT(on_the_globe({0, 170, 0, -160}), testing::Pointwise(testing::DoubleNear(1e-12), {0.0, -175.0}));
   EXPECT_THAT(on_the_globe({10, 20, -10, -160}), testing::Each(testing::IsNan()));
+}
+
+TEST(Catalog, UnwrapsLinkedGroupsAtTheirGap) {
+  const auto centroids = [](std::vector<double> places, double radius) {
+    return answer_of(catalog_case(on_a_circle(10, std::move(places)), radius)).centroids;
+  };
+  EXPECT_THAT(centroids({1, 2, 3, 4, 5, 6, 7, 8}, 1), testing::ElementsAre(4.5));
+  EXPECT_THAT(centroids({3, 2, 1, 0, 9, 8, 7, 6}, 1), testing::ElementsAre(9.5));
+  EXPECT_THAT(centroids({0, 2, 4, 6, 8}, 2), testing::ElementsAre(testing::IsNan()));
+  std::vector<double> many(900);
+  for (std::size_t at = 0; at < many.size(); ++at)
+    many[at] = std::fmod(5 + static_cast<double>(at) / 128, 10);
+  EXPECT_THAT(centroids(many, 2), testing::ElementsAre(5 + 899.0 / 256));
+}
+
+TEST(Catalog, PutsCentroidsIntoTheBox) {
+  const auto centroids = [](std::vector<double> places, std::vector<double> origin) {
+    RowCase trial = catalog_case(on_a_circle(20, std::move(places)), 2);
+    trial.scene.geometry.origin = std::move(origin);
+    return answer_of(trial).centroids;
+  };
+  EXPECT_THAT(centroids({-3, -2, 9, -9.5, -0.1 + 4}, {}), testing::ElementsAre(-2.5, 9.75, -0.1 + 4));
+  EXPECT_THAT(centroids({101, 102, 110.1}, {}), testing::ElementsAre(101.5, 110.1));
+  EXPECT_THAT(centroids({-0.5, -0.25, 15}, {}), testing::ElementsAre(19.625, 15));
+  EXPECT_THAT(centroids({1, 2}, {5}), testing::ElementsAre(21.5));
 }
 
 TEST(Catalog, RefusesBadMasses) {

@@ -7,6 +7,7 @@
 
 #include "distributed/io/formats/delimited/wkt.hpp"
 #include "distributed/io/table/columns.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 
@@ -21,12 +22,9 @@ bool has_letters(std::string_view text) {
 }
 
 bool is_unit(const SampleField& field) {
-  static constexpr std::array<std::string_view, 16> units{"m",  "km",     "cm",     "mm", "um",  "µm",
-                                                          "nm", "ft",     "px",     "pc", "kpc", "mpc",
-                                                          "°",  "meters", "metres", "deg"};
   const std::string text = lowered(field.text);
-  return text.starts_with('[') || text.starts_with('(') || text.starts_with("degree") ||
-         std::find(units.begin(), units.end(), text) != units.end();
+  return text.starts_with('[') || text.starts_with('(') || text.starts_with("degree") || text == "px" ||
+         text == "mpc" || (parse_unit(field.text) && !is_digit(text[0]) && text != "a");
 }
 
 std::string without_brackets(std::string_view unit) {
@@ -126,11 +124,28 @@ class HeadingFinder {
     });
   }
 
-  [[nodiscard]] bool has_lone_point(std::size_t row) const {
-    return filled_numeric_ == 1 && least_width_ > 1 && row < records_.size() &&
-           std::ranges::any_of(records_[row].fields, [](const SampleField& field) {
-             return parse_wkt_point(field.text).has_value();
-           });
+  /// Such as 1.5x or 12..5, but not x1 or 2020_census.
+  [[nodiscard]] bool has_damaged_number(const SampleRecord& record) const {
+    for (std::size_t column = 0; column < record.used(); ++column) {
+      const std::string& text = record.fields[column].text;
+      if (heading_.numeric[column] && record.fields[column].content == Content::words &&
+          !has_letters(text.substr(0, 1)) && 2 * std::ranges::count_if(text, is_digit) >= std::ssize(text))
+        return true;
+    }
+    return false;
+  }
+
+  /// The same, or a broken POINT above sound ones.
+  [[nodiscard]] bool is_damaged_row(const SampleRecord& record) const {
+    const auto is_point = [](const SampleField& field) { return parse_wkt_point(field.text).has_value(); };
+    const std::size_t row = first_with_numbers(1);
+    return has_damaged_number(record) ||
+           (least_width_ > 1 && row < records_.size() && std::ranges::any_of(records_[row].fields, is_point));
+  }
+
+  /// A title seldom has just a word for each column.
+  [[nodiscard]] bool is_like_header(const SampleRecord& record) const {
+    return record.used() >= least_width_ && (least_width_ > 1 || words_of(record.text).size() == 1);
   }
 
   bool find_header() {
@@ -151,10 +166,18 @@ class HeadingFinder {
     if (const auto at = last_before(rows, [&](const auto& record) { return is_named(record); }))
       refuse_width(records_[*at]);
     if (auto at = last_before(first_with_numbers(1), is_words)) {
-      // Where a row's only numbers are one POINT, a damaged first row looks like a header too.
-      while (has_lone_point(rows) && *at > 0 && is_words(records_[*at - 1]) &&
-             records_[*at - 1].next_line == records_[*at].line)
-        --*at;
+      const auto is_below_words = [&] {
+        return *at > 0 && is_words(records_[*at - 1]) && records_[*at - 1].next_line == records_[*at].line;
+      };
+      // Where one column holds all the numbers, a damaged first row looks like a header too.
+      while (filled_numeric_ == 1 && is_below_words() && is_damaged_row(records_[*at])) --*at;
+      if (filled_numeric_ == 1 && !options_.header && has_damaged_number(records_[*at]))
+        refuse_as_ambiguous(records_[*at]);
+      if (filled_numeric_ == 1 && is_below_words() && is_like_header(records_[*at - 1]))
+        heading_.doubt = fmt::format(
+            "line {}, {}, is taken for the header, and the line above for a title; if it is a "
+            "damaged row, correct it, and else give --skip-lines {}",
+            records_[*at].line, shown(records_[*at].text), records_[*at].line - 1);
       return take_header(*at, records_[*at].names());
     }
     const std::size_t top = first(0, [&](const auto& record) { return options_.skip_lines || fits(record); });
@@ -250,10 +273,13 @@ class HeadingFinder {
     };
     const bool is_pandas = counts_columns(record, 0) && at + 1 < records_.size() &&
                            first(at + 1, has_whole_number) == records_.size();
-    if (is_pandas || tally(record, Content::words) > 0)
-      throw OddHeading(text_, record.line,
-                       fmt::format("{} could be a header or a row; say which with --header or --no-header",
-                                   shown(record.text)));
+    if (is_pandas || tally(record, Content::words) > 0) refuse_as_ambiguous(record);
+  }
+
+  [[noreturn]] void refuse_as_ambiguous(const SampleRecord& record) const {
+    throw OddHeading(text_, record.line,
+                     fmt::format("{} could be a header or a row; say which with --header or --no-header",
+                                 shown(record.text)));
   }
 
   // As numpy.savetxt writes it, "# x y z", whatever separates the rows' fields.

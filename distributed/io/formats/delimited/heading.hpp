@@ -17,6 +17,7 @@ struct Heading {
   std::vector<std::int64_t> skipped_lines;  ///< titles and units
   std::optional<std::int64_t> row_count;    ///< if a line above the rows states it
   std::size_t first_row = 0;                ///< among the sample's records
+  std::string doubt;
 };
 
 /// A line above the rows that is in the way. Whether --skip-lines would help is for the catcher to find out.

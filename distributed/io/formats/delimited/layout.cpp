@@ -7,9 +7,12 @@
 
 #include "distributed/io/formats/delimited/heading.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
+#include "distributed/io/table/astropy_notes.hpp"
 #include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
+#include "distributed/io/text/lines.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
@@ -83,6 +86,17 @@ Schema schema_of(const Text& text, const Heading& heading, const SampleRows& row
   return schema;
 }
 
+// ECSV has astropy's description of the table in the comments above it.
+void take_ecsv_notes(const Text& text, Schema& schema) {
+  std::vector<std::string> notes;
+  for (Lines lines(text);
+       lines.next() && lines.line().starts_with('#') && lines.passed() < limits::header_bytes;) {
+    if (notes.empty() && lines.line().find("%ECSV") == std::string_view::npos) return;
+    notes.push_back(text.utf8(lines.line().substr(std::min<std::size_t>(2, lines.line().size()))));
+  }
+  apply_astropy_notes(notes, schema);
+}
+
 void add_point_columns(const SampleRows& rows, Layout& layout) {
   std::vector<Column>& columns = layout.schema.columns;
   for (std::size_t column = 0; column < layout.width; ++column) {
@@ -91,11 +105,15 @@ void add_point_columns(const SampleRows& rows, Layout& layout) {
       if (const auto point = parse_wkt_point(row->fields[column].text))
         dim = std::max({dim, point->dim, std::size_t{2}});
     if (dim == 0) continue;
+    const int code = srid_of(rows[0]->fields[column].text);
+    if (layout.points.empty() && code != 0) layout.schema.system = {.code = code};
+    const bool is_in_degrees = code == 4326 || code == 4269 || code == 4258;  // WGS 84, NAD83 and ETRS89
     columns[column].numeric = columns[column].mixed = false;
     layout.points.push_back({column, columns.size(), dim});
     for (std::size_t axis = 0; axis < dim; ++axis)
-      columns.push_back(
-          {.name = fmt::format("{}_{}", column_label(layout.schema, column), "xyz"[axis]), .derived = true});
+      columns.push_back({.name = fmt::format("{}_{}", column_label(layout.schema, column), "xyz"[axis]),
+                         .unit = axis < 2 && is_in_degrees ? "degrees" : "",
+                         .derived = true});
   }
 }
 
@@ -203,6 +221,12 @@ Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& opti
   constexpr std::string_view no_rows =
       "the file is empty, or has no rows of numbers near its start; --skip-lines passes a long title, and "
       "--separator names an unusual separator";
+  if (ReadOptions angular = options; sample.width == 0 && !options.on_sphere()) {
+    angular.sky = true;
+    if (take_sample(text, angular).width > 1)
+      refuse_choice(ChoiceError::Kind::columns, text.name(),
+                    "its rows have no plain numbers; if they hold sexagesimal angles, add --sky or --latlon");
+  }
   if (sample.width == 0) refuse(text.name(), no_rows);
   if (sample.width > limits::columns)
     refuse(text.name(),
@@ -217,16 +241,22 @@ Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& opti
   layout.separator = sample.separator;
   layout.schema = schema_of(text, heading, rows);
   layout.width = layout.schema.columns.size();
+  take_ecsv_notes(text, layout.schema);
   add_point_columns(rows, layout);
   layout.selection = choose_with_points(layout, options);
   const bool is_stated = !options.decimal.empty();
   layout.style = {is_stated ? options.decimal[0] : find_decimal(text, layout, rows), is_stated, true};
   layout.first_line = sample.records[heading.first_row].line;
+  // Whether a comment right above the rows is one of them is for the reader to say.
+  for (std::size_t at = heading.first_row; at-- > 0 && !heading.header_line && sample.records[at].is_comment;)
+    if (has_fields_of_row(sample.records[at].text, layout)) layout.first_line = sample.records[at].line;
   layout.row_count = heading.row_count;
   std::size_t bytes = 0;
   for (const SampleRecord* row : rows) bytes += row->text.size() + 1;
   layout.row_bytes = bytes / rows.size();
   layout.notes = {summary_of(layout, heading)};
+  if (!heading.doubt.empty())
+    layout.notes.push_back(fmt::format("warning: {}: {}", text.name(), heading.doubt));
   if (std::string doubt = doubt_about_title(sample, heading, layout);
       !doubt.empty() && options.columns.empty())
     layout.notes.push_back(std::move(doubt));
@@ -294,6 +324,18 @@ void plan_skip(const Text& text, const Sample& sample, const ReadOptions& option
 }
 
 }  // namespace
+
+bool has_fields_of_row(std::string_view line, const Layout& layout) {
+  std::vector<std::string_view> fields;
+  split_record(line, layout.separator, true, fields);
+  const auto is_number = [&](std::size_t column) {
+    for (const PointColumn& point : layout.points)
+      if (column - point.first_derived < point.dim) return parse_wkt_point(fields[point.column]).has_value();
+    return parse_real(without_thousands(fields[column], layout.style.decimal), layout.style.decimal) ||
+           parse_sexagesimal(fields[column]);
+  };
+  return fields.size() == layout.width && std::ranges::all_of(layout.selection.coordinates, is_number);
+}
 
 Layout find_layout(const Text& text, const ReadOptions& options) {
   ReadOptions settled = options;

@@ -31,6 +31,9 @@ struct Layout {
   bool is_mostly_sound = true;  ///< most of the first lines are rows, so it makes sense to drop the others
 };
 
+/// Whether a line has a field for each column, with numbers in the places of the coordinates.
+bool has_fields_of_row(std::string_view line, const Layout& layout);
+
 /// Looks only at the start of the text, so all ranks find the same. Local.
 Layout find_layout(const Text& text, const ReadOptions& options);
 

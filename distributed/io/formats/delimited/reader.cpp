@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "distributed/io/formats/delimited/layout.hpp"
@@ -20,34 +21,58 @@ constexpr std::int64_t no_line = std::numeric_limits<std::int64_t>::max();
 
 /// What one rank meets among its rows that the user should hear of.
 struct Oddities {
-  std::int64_t comments = 0;
-  std::int64_t first_comment = no_line;
-  std::int64_t first_quoted_row = no_line;
+  struct Tally {
+    std::int64_t count = 0;
+    std::int64_t first = no_line;
+
+    void add(std::int64_t line) { *this = *this + Tally{1, line}; }
+    Tally operator+(const Tally& other) const { return {count + other.count, std::min(first, other.first)}; }
+  };
+
+  Tally comments;
+  Tally marked_rows;   ///< start like a comment, and are read
+  Tally skipped_rows;  ///< comments that have the fields of a row
+  Tally quoted_rows;
   std::int64_t last_row = 0;
   std::int64_t last_totals = -1;
   Count further_rows = 0;  ///< that counts among the rows promise
+
+  Oddities operator+(const Oddities& other) const {
+    return {comments + other.comments,          marked_rows + other.marked_rows,
+            skipped_rows + other.skipped_rows,  quoted_rows + other.quoted_rows,
+            std::max(last_row, other.last_row), std::max(last_totals, other.last_totals),
+            further_rows + other.further_rows};
+  }
 };
 
-bool is_totals_label(std::string_view field) {
-  if (field.size() > 12 || field.size() < 3) return false;
-  const std::string label = lowered(field);
-  return label == "total" || label == "totals" || label == "grand total" || label == "sum";
+/// Whether the first field that holds anything says so.
+bool holds_totals(const std::vector<std::string_view>& fields) {
+  const auto first = std::ranges::find_if(fields, is_filled);
+  if (first == fields.end() || first->size() > 12 || first->size() < 3 || is_digit(first->front()))
+    return false;
+  const std::string label = lowered(first->substr(0, first->find(':')));
+  return std::ranges::count(
+             std::array{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"}, label) > 0;
 }
 
 // Two stray quotes can pair up and hide the rows between them. That is valid CSV, so it earns only a warning.
 bool hides_row(const Records& records, const Layout& layout) {
   const std::string_view last_line = records.text().substr(records.text().find_last_of("\r\n") + 1);
   const std::string_view first_line = records.text().substr(0, records.text().find_first_of("\r\n"));
-  const auto is_like_row = [&](std::string_view line) {
-    std::vector<std::string_view> fields;
-    split_record(line, layout.separator, true, fields);
-    const auto is_number = [&](std::size_t column) {
-      return column < layout.width && parse_real(fields[column], layout.style.decimal).has_value();
-    };
-    const auto& columns = layout.selection.coordinates;
-    return fields.size() == layout.width && std::all_of(columns.begin(), columns.end(), is_number);
-  };
-  return is_like_row(first_line) && is_like_row(last_line);
+  return has_fields_of_row(first_line, layout) && has_fields_of_row(last_line, layout);
+}
+
+/// A line that starts with a comment mark may be a row, if its first column is one of text.
+bool is_comment(const Records& records, const Layout& layout, bool heedless, Oddities& odd) {
+  if (!records.is_comment()) {
+    if (records.fields().size() == layout.width || !after_comment_mark(records.text())) return false;
+  } else if (has_fields_of_row(records.text(), layout)) {
+    const bool is_row = !layout.schema.columns[0].numeric && !heedless;
+    (is_row ? odd.marked_rows : odd.skipped_rows).add(records.line());
+    return !is_row;
+  }
+  odd.comments.add(records.line());
+  return true;
 }
 
 [[noreturn]] void refuse_fields(const Text& text, const Layout& layout, const Records& records) {
@@ -88,7 +113,7 @@ const Fields& with_point_numbers(const Text& text, const Layout& layout, const R
   return fields;
 }
 
-Oddities read_records(const Text& text, const Layout& layout, bool drop_invalid, Records records,
+Oddities read_records(const Text& text, const Layout& layout, const ReadOptions& options, Records records,
                       TextRows& rows) {
   Oddities odd;
   const std::size_t width = layout.width;
@@ -96,61 +121,65 @@ Oddities read_records(const Text& text, const Layout& layout, bool drop_invalid,
   PlainLine quick(layout.separator, layout.style.decimal, width, layout.selection.coordinates);
   while (records.next(layout.points.empty() ? &quick : nullptr, layout.points.empty() ? &rows : nullptr)) {
     const std::vector<std::string_view>& fields = records.fields();
-    // A marked line of another width is no row after all.
-    if (records.is_comment() || (fields.size() != width && after_comment_mark(records.text()))) {
-      if (odd.comments++ == 0) odd.first_comment = records.line();
-      continue;
-    }
+    if (is_comment(records, layout, options.heedless, odd)) continue;
     // Each scan of a PTS file has a count of its own.
     if (const auto count = layout.row_count && fields.size() == 1 ? parse_count(fields[0]) : std::nullopt) {
       odd.further_rows += *count;
       continue;
     }
-    if (records.is_plain())
-      rows.add(fields, records.line(), quick.point());
-    else if (fields.size() < width && drop_invalid)
-      rows.add_dropped(fields);
-    else if (fields.size() < width || std::any_of(fields.begin() + width, fields.end(), is_filled))
-      refuse_fields(text, layout, records);
-    else if (layout.points.empty())
-      rows.add(fields, records.line());
-    else
-      rows.add(with_point_numbers(text, layout, records, with_points), records.line());
+    const bool is_totals = holds_totals(fields);
+    try {
+      if (records.is_plain())
+        rows.add(fields, records.line(), quick.point());
+      else if (fields.size() < width && options.drop_invalid)
+        rows.add_dropped(fields);
+      else if (fields.size() < width || std::any_of(fields.begin() + width, fields.end(), is_filled))
+        refuse_fields(text, layout, records);
+      else if (layout.points.empty())
+        rows.add(fields, records.line());
+      else
+        rows.add(with_point_numbers(text, layout, records, with_points), records.line());
+    } catch (const Error& error) {
+      if (!is_totals || error.status() != Status::bad_input) throw;
+      refuse_line(text, records.line(),
+                  fmt::format("{} seems to be a row of totals, and is no point; remove it",
+                              shown(text.decoded(records.text()))));
+    }
     odd.last_row = records.line();
-    if (!layout.schema.columns[0].numeric && is_totals_label(fields[0])) odd.last_totals = records.line();
-    if (records.next_line() > records.line() + 1 && odd.first_quoted_row == no_line &&
-        hides_row(records, layout))
-      odd.first_quoted_row = records.line();
+    if (is_totals && !rows.has_dropped_last()) odd.last_totals = records.line();
+    if (records.next_line() > records.line() + 1 && hides_row(records, layout))
+      odd.quoted_rows.add(records.line());
   }
   return odd;
 }
 
-// Collective.
-void report_oddities(const Communicator& comm, const Text& text, const Oddities& mine, Table& table) {
-  const Oddities odd = comm.reduce(mine, [](const Oddities& a, const Oddities& b) {
-    return Oddities{a.comments + b.comments, std::min(a.first_comment, b.first_comment),
-                    std::min(a.first_quoted_row, b.first_quoted_row), std::max(a.last_row, b.last_row),
-                    std::max(a.last_totals, b.last_totals)};
-  });
+void report_oddities(const Text& text, const Oddities& odd, Table& table) {
   if (odd.last_totals == odd.last_row)
     refuse_line(text, odd.last_row,
                 "the last row seems to hold totals; remove it, or rename it if it is a point");
-  if (odd.comments > 0)
+  if (odd.comments.count > 0)
     table.notes.push_back(fmt::format("{}: skipped {} comment line{} among the rows, from line {}",
-                                      text.name(), odd.comments, odd.comments == 1 ? "" : "s",
-                                      odd.first_comment));
-  if (odd.first_quoted_row != no_line)
-    table.notes.push_back(
-        fmt::format("warning: {}, line {}: a quoted field runs over lines that look like rows; if they are, "
-                    "remove the quotes",
-                    text.name(), odd.first_quoted_row));
+                                      text.name(), odd.comments.count, odd.comments.count == 1 ? "" : "s",
+                                      odd.comments.first));
+  const auto warn = [&](const Oddities::Tally& lines, std::string_view doubt) {
+    if (lines.count > 0)
+      table.notes.push_back(fmt::format("warning: {}, line {}{}: {}", text.name(), lines.first,
+                                        lines.count > 1 ? fmt::format(" and {} more", lines.count - 1) : "",
+                                        doubt));
+  };
+  warn(odd.marked_rows,
+       "it starts like a comment, but has the fields of a row, and is read as one; remove it if it is none");
+  warn(
+      odd.skipped_rows,
+      "it is skipped as a comment, but has the fields of a row; if it is one, put its first field in quotes");
+  warn(odd.quoted_rows, "a quoted field runs over lines that look like rows; if they are, remove the quotes");
 }
 
 // Collective.
 void check_row_count(const Communicator& comm, const Text& text, const Layout& layout, const Oddities& odd,
                      std::int64_t rows) {
   if (!layout.row_count) return;
-  const Count further = comm.sum(odd.further_rows);
+  const Count further = odd.further_rows;
   const std::int64_t count = comm.sum(rows);
   if (count == *layout.row_count + further) return;
   if (further > 0)
@@ -208,10 +237,11 @@ Table read_text(const Communicator& comm, const Source& source, const ReadOption
   table.notes.insert(table.notes.end(), layout.notes.begin(), layout.notes.end());
   Oddities odd;
   comm.agree([&] {
-    odd = read_records(text, layout, options.drop_invalid,
-                       Records(share.lines(text), layout.separator, start, share.end), rows);
+    odd = read_records(text, layout, options, Records(share.lines(text), layout.separator, start, share.end),
+                       rows);
   });
-  report_oddities(comm, text, odd, table);
+  odd = comm.sum(odd);
+  report_oddities(text, odd, table);
   check_row_count(comm, text, layout, odd, rows.size());
   rows.finish(comm);
   return table;

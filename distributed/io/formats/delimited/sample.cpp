@@ -8,7 +8,9 @@
 #include <map>
 
 #include "distributed/io/formats/delimited/wkt.hpp"
+#include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/limits.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 
@@ -36,25 +38,39 @@ char stated_separator(const std::string& stated) {
                                     shown(stated)));
 }
 
-Content content_of(const std::string& field) {
+Content content_of(const std::string& field, bool has_angles) {
   if (!is_filled(field)) return Content::nothing;
   if (is_missing(field)) return Content::missing;
-  if (parse_wkt_point(field)) return Content::number;
+  if (parse_wkt_point(field) || (has_angles && parse_sexagesimal(field))) return Content::number;
   for (const char decimal : {'.', ','})
     if (field.back() != ',' && parse_real(without_thousands(field, decimal), decimal)) return Content::number;
   return Content::words;
 }
 
-SampleRecord copy_of(const Text& text, const Records& records) {
-  SampleRecord record{
-      records.line(), records.next_line(), text.decoded(records.text()), {}, records.is_comment()};
-  if (record.is_comment) return record;
+SampleRecord copy_of(const Text& text, const Records& records, bool is_comment, bool has_angles) {
+  SampleRecord record{records.line(), records.next_line(), text.decoded(records.text()), {}, is_comment};
+  if (is_comment) return record;
   for (const std::string_view field : records.fields()) {
     std::string decoded = without_doubled_quotes(text.decoded(field));
-    const Content content = content_of(decoded);
+    const Content content = content_of(decoded, has_angles);
     record.fields.push_back({std::move(decoded), content});
   }
   return record;
+}
+
+/// Whether a line with a comment mark is a header that starts with a name such as "% cover", or is a row
+/// right below a header whose first column is no coordinate. Rows further down are left to the reader.
+bool only_looks_like_comment(const Records& records, char separator, const std::vector<SampleRecord>& above) {
+  const std::vector<std::string_view>& fields = records.fields();
+  if (separator == blanks || fields.size() < 2) return false;
+  const auto is_number = [](std::string_view field) {
+    return content_of(std::string(field), true) == Content::number;
+  };
+  const bool has_numbers = std::any_of(fields.begin() + 1, fields.end(), is_number);
+  if (above.empty()) return !has_numbers && is_signed_name(fields[0]);
+  const SampleRecord& header = above.back();
+  return has_numbers && header.fields.size() == fields.size() && header.count(Content::number) == 0 &&
+         !names_axis(header.fields[0].text);
 }
 
 bool is_enough(std::size_t records, std::size_t bytes) {
@@ -62,15 +78,19 @@ bool is_enough(std::size_t records, std::size_t bytes) {
          (records >= 3 && bytes >= limits::header_bytes);
 }
 
-std::vector<SampleRecord> first_records(const Text& text, char separator, std::int64_t first_line) {
+std::vector<SampleRecord> first_records(const Text& text, char separator, std::int64_t first_line,
+                                        bool has_angles) {
   constexpr std::size_t most_comments = 200;
   std::vector<SampleRecord> sample;
   std::size_t taken = 0;
   std::size_t bytes = 0;
   std::size_t comment_bytes = 0;
   Records records(Lines(text), separator, first_line, std::numeric_limits<std::int64_t>::max());
-  while (!is_enough(taken, bytes) && records.next()) {
-    if (!records.is_comment()) {
+  // The lines that are to be skipped may have any length.
+  if (first_line <= 2) records.limit_search(limits::header_bytes);
+  for (; !is_enough(taken, bytes) && records.next(); records.limit_search(limits::header_bytes)) {
+    const bool is_comment = records.is_comment() && !only_looks_like_comment(records, separator, sample);
+    if (!is_comment) {
       ++taken;
       bytes += records.text().size() + records.fields().size() * sizeof(SampleField);
     } else if ((comment_bytes += records.text().size()) > limits::header_bytes) {
@@ -82,8 +102,12 @@ std::vector<SampleRecord> first_records(const Text& text, char separator, std::i
     } else if (sample.size() - taken >= most_comments && sample.back().is_comment) {
       sample.pop_back();  // The last of a run is the likeliest to name the columns.
     }
-    sample.push_back(copy_of(text, records));
+    sample.push_back(copy_of(text, records, is_comment, has_angles));
   }
+  if (taken < 2 && records.has_given_up())
+    refuse_line(text, records.next_line(),
+                fmt::format("the empty lines have not ended within the limit of {} MiB; remove them",
+                            limits::header_bytes >> 20));
   return sample;
 }
 
@@ -142,8 +166,20 @@ std::size_t SampleRecord::count(Content content) const {
 std::vector<std::string> SampleRecord::names() const {
   std::vector<std::string> texts;
   for (const SampleField& field : fields) texts.push_back(field.text);
-  if (!texts.empty()) texts[0] = trimmed(after_comment_mark(texts[0]).value_or(texts[0]));
+  if (texts.empty() || is_signed_name(texts[0])) return texts;
+  const std::string rest(trimmed(after_comment_mark(texts[0]).value_or(texts[0])));
+  if (!text.starts_with('"') || names_axis(rest)) texts[0] = rest;
   return texts;
+}
+
+bool is_signed_name(std::string_view name) {
+  if (name == "#" || name == "%") return true;
+  if (name.size() < 2 || (name[0] != '#' && name[0] != '%') || name[1] == name[0]) return false;
+  const std::string rest = lowered(trimmed(name.substr(1)));
+  const bool is_plural =
+      rest.ends_with('s') && !rest.ends_with("ss") && !rest.ends_with("us") && rest != "species";
+  if (names_axis(rest) || rest.find(':') != std::string::npos || words_of(rest).size() > 3) return false;
+  return rest.starts_with("of ") || (name[0] == '#' ? is_plural : !names_row_index(rest));
 }
 
 Sample take_sample(const Text& text, const ReadOptions& options) {
@@ -162,7 +198,7 @@ Sample take_sample(const Text& text, const ReadOptions& options) {
                   0,
                   std::max<std::int64_t>(std::min(skipped, text.source().size()), hint ? 1 : 0) + 1,
                   stated.has_value()};
-    sample.records = first_records(text, separator, sample.first_line);
+    sample.records = first_records(text, separator, sample.first_line, options.on_sphere());
     const std::size_t score = measure(sample, stated || (separator == blanks && options.decimal == ","));
     if (score <= best_score) continue;
     best_score = score;

@@ -20,7 +20,7 @@ struct SampleRecord {
   std::int64_t next_line = 0;
   std::string text;
   std::vector<SampleField> fields;
-  bool is_comment = false;
+  bool is_comment = false;  ///< it then has no fields
 
   /// The number of fields, without the empty ones at the end.
   [[nodiscard]] std::size_t used() const;
@@ -39,6 +39,9 @@ struct Sample {
 
 /// Splits the start of the text with the separator under which it is most like a table of numbers. Local.
 Sample take_sample(const Text& text, const ReadOptions& options);
+
+/// "# x" is x in a header that is a comment, but "% cover" and "# of trees" are names as they stand.
+bool is_signed_name(std::string_view name);
 
 /// "commas", "tabs" and so on.
 std::string separator_name(char separator);

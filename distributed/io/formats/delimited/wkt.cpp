@@ -29,4 +29,10 @@ std::optional<WktPoint> parse_wkt_point(std::string_view field) {
   return point;
 }
 
+int srid_of(std::string_view field) {
+  if (lowered(field.substr(0, 5)) != "srid=") return 0;
+  const std::int64_t code = parse_whole(field.substr(5, field.find(';') - 5)).value_or(0);
+  return code > 0 && code < 1000000 ? static_cast<int>(code) : 0;
+}
+
 }  // namespace netprune::io

@@ -15,4 +15,7 @@ struct WktPoint {
 /// POINT (1 2), POINT Z (1 2 3), SRID=4326;POINT(1 2) and the like. A measure M is left out.
 std::optional<WktPoint> parse_wkt_point(std::string_view field);
 
+/// The code of the reference system that such a field starts with, or 0.
+int srid_of(std::string_view field);
+
 }  // namespace netprune::io

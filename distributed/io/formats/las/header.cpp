@@ -48,8 +48,8 @@ class HeaderReader {
     if (header_.bytes.size() < least_header_bytes[0]) cut_short("it ends within its header");
     const int major = field<std::uint8_t>(at::version);
     header_.minor = field<std::uint8_t>(at::version + 1);
-    if (major != 1 || header_.minor > 4)
-      refuse(source_.name(), fmt::format("it is LAS {}.{}, and 1.0 to 1.4 are read; convert it to LAS 1.4",
+    if (major != 1 || header_.minor > 5)
+      refuse(source_.name(), fmt::format("it is LAS {}.{}, and 1.0 to 1.5 are read; convert it to LAS 1.4",
                                          major, header_.minor));
     const std::size_t size = field<std::uint16_t>(at::header_bytes);
     header_.points_offset = field<std::uint32_t>(at::points_offset);
@@ -77,7 +77,7 @@ class HeaderReader {
 
   void read_count() {
     const std::uint64_t short_count = field<std::uint32_t>(at::short_counts);
-    const std::uint64_t long_count = header_.minor == 4 ? field<std::uint64_t>(at::long_counts) : 0;
+    const std::uint64_t long_count = header_.minor >= 4 ? field<std::uint64_t>(at::long_counts) : 0;
     if ((long_count != 0 && short_count != 0 && long_count != short_count) || long_count >> 62 != 0)
       damaged(fmt::format("it counts both {} and {} points", short_count, long_count));
     header_.points = static_cast<std::int64_t>(std::max(short_count, long_count));
@@ -106,7 +106,7 @@ class HeaderReader {
     const auto size = static_cast<std::uint64_t>(source_.size());
     const auto first = static_cast<std::uint64_t>(header_.points_offset);
     header_.points_end = source_.size();
-    if (const std::uint32_t count = header_.minor == 4 ? field<std::uint32_t>(at::extended_count) : 0;
+    if (const std::uint32_t count = header_.minor >= 4 ? field<std::uint32_t>(at::extended_count) : 0;
         count > 0) {
       const auto start = field<std::uint64_t>(at::extended_offset);
       if (start < first) damaged("the extended records start before the points");

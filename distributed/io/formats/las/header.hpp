@@ -27,10 +27,11 @@ inline constexpr std::size_t waveforms = 227;        ///< from LAS 1.3
 inline constexpr std::size_t extended_offset = 235;  ///< from LAS 1.4, like the next two
 inline constexpr std::size_t extended_count = 243;
 inline constexpr std::size_t long_counts = 247;  ///< of all points, then of the 15 returns
+inline constexpr std::size_t times = 375;        ///< from LAS 1.5: the greatest, then the least
 }  // namespace at
 
 /// By minor version.
-inline constexpr std::array<std::size_t, 5> least_header_bytes{227, 227, 227, 235, 375};
+inline constexpr std::array<std::size_t, 6> least_header_bytes{227, 227, 227, 235, 375, 393};
 /// By point format, without extra bytes.
 inline constexpr std::array<std::size_t, 11> standard_point_bytes{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67};
 /// LASzip sets one of these in the point format.

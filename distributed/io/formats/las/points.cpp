@@ -4,6 +4,7 @@
 
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/las/laz.hpp"
+#include "distributed/io/formats/las/projection.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/words.hpp"
@@ -99,6 +100,7 @@ class Attributes {
   void add_bits(std::initializer_list<std::pair<const char*, int>> fields) {
     int first = 0;
     for (const auto& [name, bits] : fields) {
+      if (name == std::string_view("withheld")) table_.schema.withheld = table_.strips.size();
       table_.add({name}, unsigned_of(1), offset_, {.first_bit = first, .bits = bits});
       first += bits;
     }
@@ -131,13 +133,26 @@ RecordTable::Fetch fetch_points(const Source& source, const Header& header, cons
 std::vector<bool> wanted_bytes(const RecordTable& points, const ReadOptions& options) {
   const Selection selection = choose_columns(points.schema, options);
   std::vector<std::size_t> columns = selection.coordinates;
-  for (const auto& column : {selection.weights, selection.colors, selection.masses})
+  for (const auto& column : {selection.weights, selection.colors, selection.masses, selection.withheld})
     if (column) columns.push_back(*column);
   for (const auto& sum : selection.sums) columns.push_back(sum.second);
   std::vector<bool> wanted(points.record_bytes);
   for (const std::size_t column : columns)
     std::fill_n(wanted.begin() + points.strips[column].offset, points.strips[column].type.size, true);
   return wanted;
+}
+
+/// Gives x, y and z their units, and returns what is in doubt about those, if anything.
+std::string take_projection(const Source& source, const Header& header, Schema& schema) {
+  const auto [system, is_damaged] = read_projection(source, header);
+  schema.system = system;
+  schema.columns[0].unit = schema.columns[1].unit = system.unit;
+  schema.columns[2].unit = system.vertical_unit;
+  if (is_damaged)
+    return "its reference system cannot be understood, so x, y and z are taken to have one unit";
+  if (!system.unit.empty() || system.vertical_unit.empty()) return "";
+  return fmt::format("z is in {}, and x and y, for which it names no unit, are taken to be so too",
+                     system.vertical_unit);
 }
 
 /// Counts the points that lie outside the header's bounds. LAZ has no checksum, so only they betray damage.
@@ -249,14 +264,21 @@ Table read_las(const Communicator& comm, const Source& source, const ReadOptions
   las::Header header;
   RecordTable points;
   ReadOptions chosen = options;
+  std::string doubt;
   agree(comm, [&] {
     header = las::read_header(source);
     points = las::describe_points(source, header);
+    doubt = las::take_projection(source, header, points.schema);
     // A tile in degrees has the longitude in x.
     if (options.latlon && options.columns.empty()) chosen.columns = {"y", "x"};
+    if (options.sky && options.columns.empty()) chosen.columns = {"x", "y"};
     points.fetch = las::fetch_points(source, header, las::wanted_bytes(points, chosen));
   });
   Table table = start_table(source, header.is_compressed ? "LAZ" : "LAS", options);
+  if (!doubt.empty() && options.units.empty() && !options.on_sphere() &&
+      choose_columns(points.schema, chosen).coordinates.size() > 2)
+    table.notes.push_back(
+        fmt::format("warning: {}: {}; --units gives them, as in --units m,m,ft", source.name(), doubt));
   if (header.is_compressed) {
     las::read_compressed(comm, source, header, std::move(points), chosen, table);
     return table;

@@ -47,7 +47,7 @@ void read_gro_atoms(Blocks& blocks, const Blocks::Promise& atoms) {
   columns.resize(gro_labels + numbers.count);
   Fields fields(columns.size());
   const Range mine = blocks.share_of(atoms.count);
-  blocks.begin_rows(std::move(columns), {}, mine.count);
+  blocks.begin_rows({"", std::move(columns)}, mine.count);
   blocks.visit_lines(atoms, mine, [&] {
     const std::string_view line = blocks.line();
     if (line.size() < gro_numbers_start + 3 * numbers.width)
@@ -78,9 +78,11 @@ void walk_gro(Blocks& blocks) {
     const std::vector<double> box = blocks.expect_numbers(3, "the box");
     if (!is_wanted) continue;
     const bool is_tilted = std::any_of(box.begin() + 3, box.end(), [](double tilt) { return tilt != 0; });
-    if (box[0] > 0 || box[1] > 0 || box[2] > 0)
-      blocks.set_box({{gro_labels, box[0]}, {gro_labels + 1, box[1]}, {gro_labels + 2, box[2]}},
-                     is_tilted ? "is triclinic" : "");
+    blocks.warn_if_unfinished();
+    if (box[0] != 0 || box[1] != 0 || box[2] != 0)
+      blocks.set_box(
+          {{gro_labels, {box[0], 0}}, {gro_labels + 1, {box[1], 0}}, {gro_labels + 2, {box[2], 0}}},
+          is_tilted ? "is triclinic" : "");
   }
 }
 

@@ -19,6 +19,16 @@ struct DumpBox {
     return axes[0][1] != 0 || axes[0][2] != 0 || axes[1][0] != 0 || axes[1][2] != 0 || axes[2][0] != 0 ||
            axes[2][1] != 0;
   }
+
+  /// A face that is not periodic may be shrunk onto a flat set of atoms.
+  [[nodiscard]] Blocks::Side side(std::size_t axis) const {
+    const double length = cell.axes[axis][axis];
+    if (length < 0 || (length == 0 && periodic[axis]))
+      return {.fault = fmt::format("has bounds that {}, {} and {}, for",
+                                   length < 0 ? "are in the wrong order" : "are equal", cell.origin[axis],
+                                   cell.origin[axis] + length)};
+    return {periodic[axis] ? length : 0, cell.origin[axis]};
+  }
 };
 
 struct DumpFrame {
@@ -101,7 +111,10 @@ class DumpAtoms {
     if (is_scaled()) require_cell();
     const Blocks::Promise& atoms = *frame_.atoms;
     const Range mine = blocks_.share_of(atoms.count);
-    const Selection& selection = blocks_.begin_rows(columns_, {}, mine.count);
+    Schema schema{"", columns_};
+    if (const auto mass = std::ranges::find(names_, "mass"); mass != names_.end())
+      schema.masses = mass - names_.begin();
+    const Selection& selection = blocks_.begin_rows(std::move(schema), mine.count);
     describe(selection);
     const auto mend = [&](const Fields& fields) {
       if (fields.size() != names_.size())
@@ -138,8 +151,7 @@ class DumpAtoms {
 
   void add_length(std::size_t column, std::size_t axis) {
     columns_[column].unit = unit_;
-    if (frame_.box)
-      lengths_[column] = frame_.box->periodic[axis] ? std::abs(frame_.box->cell.axes[axis][axis]) : 0;
+    if (frame_.box) sides_[column] = frame_.box->side(axis);
   }
 
   [[nodiscard]] bool is_scaled() const {
@@ -148,6 +160,10 @@ class DumpAtoms {
 
   void require_cell() const {
     if (!frame_.box) blocks_.refuse_here("has scaled positions, but no ITEM: BOX BOUNDS comes before it");
+    for (const std::size_t axis : added_)
+      if (axes_[axis]->is_scaled && !frame_.box->is_tilted() && frame_.box->cell.axes[axis][axis] < 0)
+        blocks_.refuse_here(
+            "has scaled positions, in a box whose bounds are in the wrong order; correct those");
     for (std::size_t axis = 0; axis < 3; ++axis)
       for (const std::size_t along : added_)
         if (!fractions_[axis] && axes_[along]->is_scaled && frame_.box->cell.axes[axis][along] != 0)
@@ -156,7 +172,7 @@ class DumpAtoms {
   }
 
   void describe(const Selection& selection) {
-    if (frame_.box) blocks_.set_box(lengths_, frame_.box->is_tilted() ? "is triclinic" : "");
+    if (frame_.box) blocks_.set_box(sides_, frame_.box->is_tilted() ? "is triclinic" : "");
     std::vector<std::string> sources;
     for (const std::size_t column : selection.coordinates) {
       if (column >= names_.size())
@@ -193,7 +209,7 @@ class DumpAtoms {
   std::array<std::optional<DumpAxis>, 3> axes_;
   std::array<std::optional<std::size_t>, 3> fractions_;
   std::vector<std::size_t> added_;  // the axes of the added columns
-  std::map<std::size_t, double> lengths_;
+  std::map<std::size_t, Blocks::Side> sides_;
 };
 
 void read_dump_atoms(Blocks& blocks, const DumpFrame& frame, const std::string& item,

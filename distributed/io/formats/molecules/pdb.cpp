@@ -61,15 +61,21 @@ void take_pdb_cell(Blocks& blocks, std::string_view line) {
   // A cube of side 1 stands for no cell.
   if (std::ranges::all_of(sides, [](double side) { return side <= 1; })) return;
   const bool is_upright = number(33, 7) == 90 && number(40, 7) == 90 && number(47, 7) == 90;
-  blocks.set_box({{pdb_x, sides[0]}, {pdb_x + 1, sides[1]}, {pdb_x + 2, sides[2]}},
+  blocks.set_box({{pdb_x, {sides[0]}}, {pdb_x + 1, {sides[1]}}, {pdb_x + 2, {sides[2]}}},
                  is_upright ? "" : "is triclinic");
+  const std::string_view group = fixed_field(line, 55, 11);
+  if (blocks.options().want_box && !group.empty() && group != "P 1" && group != "P1")
+    blocks.warn(fmt::format(
+        "its space group is {}, and --periodic auto repeats only the atoms in the file, without their "
+        "symmetry mates; for the crystal, expand it to P 1 first",
+        shown(blocks.text().decoded(group))));
 }
 
 void begin_pdb_rows(Blocks& blocks, std::string_view cell) {
   std::vector<Column> columns;
   for (const PdbField& field : pdb_fields) columns.push_back({field.name, field.numeric});
   for (std::size_t axis = 0; axis < 3; ++axis) columns[pdb_x + axis].unit = "Å";
-  blocks.begin_rows(std::move(columns), {}, 0);
+  blocks.begin_rows({"", std::move(columns)}, 0);
   take_pdb_cell(blocks, cell);
 }
 

@@ -59,6 +59,8 @@ Schema atom_columns(const Text& text, std::int64_t line, std::string properties)
     const std::string name = text.decoded(words[at]);
     const bool is_position = names_positions(name) && count <= 3 && schema.implied.empty();
     const std::string type = lowered(words[at + 1]);
+    if (count == 1 && type == "r" && (lowered(name) == "masses" || lowered(name) == "mass"))
+      schema.masses = schema.columns.size();
     for (std::size_t part = 0; part < count; ++part) {
       if (is_position) schema.implied.push_back(schema.columns.size());
       // The atomic number is called Z, so the axes cannot be x, y and z.
@@ -100,9 +102,12 @@ std::optional<std::vector<double>> box_of(std::string_view comment) {
 
 void take_lattice(Blocks& blocks, std::string_view comment, const std::vector<std::size_t>& positions) {
   const auto box = box_of(comment);
-  std::map<std::size_t, double> lengths;
-  for (std::size_t axis = 0; box && axis < positions.size(); ++axis) lengths[positions[axis]] = (*box)[axis];
-  blocks.set_box(lengths, box ? "" : "Lattice is triclinic, has a side of 0 or is not nine numbers");
+  const std::string corner = comment_value(comment, "origin").value_or("");  // as OVITO writes it
+  const Fields origin = words_of(corner);
+  std::map<std::size_t, Blocks::Side> sides;
+  for (std::size_t axis = 0; box && axis < positions.size(); ++axis)
+    sides[positions[axis]] = {(*box)[axis], are_numbers(origin, 3) ? parse_real(origin[axis]) : std::nullopt};
+  blocks.set_box(sides, box ? "" : "has a Lattice that is triclinic, has a side of 0 or is not nine numbers");
 }
 
 // From the comment on.
@@ -114,13 +119,14 @@ void read_xyz_atoms(Blocks& blocks, const Blocks::Promise& atoms) {
   const Schema schema =
       properties ? atom_columns(blocks.text(), blocks.number(), *properties) : plain_atom_columns(blocks);
   if (has_lattice) take_lattice(blocks, comment, schema.implied);
-  blocks.begin_rows(schema.columns, schema.implied, blocks.share_of(atoms.count).count);
+  blocks.begin_rows(schema, blocks.share_of(atoms.count).count);
   blocks.add_lines(atoms, [&](const Fields& fields) {
     if (fields.size() < schema.columns.size())
       blocks.refuse_here(
           fmt::format("has {} fields where an atom has {}; correct it, or the count on line {}",
                       fields.size(), schema.columns.size(), atoms.line));
   });
+  blocks.warn_if_unfinished();
 }
 
 void walk_xyz(Blocks& blocks) {

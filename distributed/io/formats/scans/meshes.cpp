@@ -40,7 +40,7 @@ void walk_obj(Blocks& blocks) {
   } while (!is_obj_vertex(blocks.line()));
   const std::size_t width = before_mesh_remark(blocks.split()) - 1;
   blocks.step_back();
-  blocks.begin_rows(mesh_columns(width), {}, 0);
+  blocks.begin_rows({"", mesh_columns(width)}, 0);
   blocks.pass(Cursor::all, blocks.part_of(Cursor::all), [&](Lines&, std::int64_t) {
     if (!is_obj_vertex(blocks.line())) return 0;
     Fields& fields = blocks.split();
@@ -49,6 +49,7 @@ void walk_obj(Blocks& blocks) {
     blocks.add(fields);
     return 0;
   });
+  blocks.warn_if_unfinished();
 }
 
 // What follows OFF, COFF, STCNOFF and the like; ModelNet puts the counts right there.
@@ -79,12 +80,13 @@ void walk_off(Blocks& blocks) {
   next_line("its vertices");
   const std::size_t width = std::max<std::size_t>(before_mesh_remark(blocks.split()), 3);
   blocks.step_back();
-  blocks.begin_rows(mesh_columns(width), {}, blocks.share_of(vertices.count).count);
+  blocks.begin_rows({"", mesh_columns(width)}, blocks.share_of(vertices.count).count);
   blocks.add_lines(vertices, [&](Fields& fields) {
     if (before_mesh_remark(fields) != width)
       blocks.refuse_here(fmt::format("is no vertex of {} numbers; correct it, or the count on line {}", width,
                                      vertices.line));
   });
+  blocks.warn_if_unfinished();
   if (faces.count > 0) {
     // A face starts with the count of its corners.
     const Fields face = words_of(next_line("its faces"));

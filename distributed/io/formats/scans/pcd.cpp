@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cfloat>
+#include <cmath>
 
 #ifdef NETPRUNE_WITH_LZF
 #include <lzf.h>
@@ -26,6 +28,7 @@ struct PcdField {
 struct PcdHeader {
   std::vector<PcdField> fields;
   std::vector<Column> columns;  ///< one for each value of each field
+  std::optional<std::size_t> packed_color;
   std::int64_t point_bytes = 0;
   Blocks::Promise points{0, "points", 0};
   std::string data;  ///< the encoding
@@ -98,9 +101,13 @@ void take_pcd_fields(const Text& text, const PcdEntries& entries, PcdHeader& hea
       entries.refuse("count", fmt::format("must give at most {} columns, with names of at most {} bytes",
                                           limits::columns, limits::name_bytes));
     using Kind = Scalar::Kind;
-    header.fields.push_back({{type == "f"   ? Kind::real
-                              : type == "i" ? Kind::signed_integer
-                                            : Kind::unsigned_integer,
+    // The bytes of a colour are stored as if they were a float.
+    const bool is_color =
+        type == "f" && size == 4 && count == 1 && (names[at] == "rgb" || names[at] == "rgba");
+    if (is_color) header.packed_color = header.columns.size();
+    header.fields.push_back({{type == "f" && !is_color ? Kind::real
+                              : type == "i"            ? Kind::signed_integer
+                                                       : Kind::unsigned_integer,
                               size},
                              count});
     header.point_bytes += header.fields.back().bytes();
@@ -144,13 +151,35 @@ PcdHeader read_pcd_header(const Text& text) {
   return header;
 }
 
+// PCL prints a packed colour as an integer, and its early versions and other writers as the float.
+std::string packed_color_digits(std::string_view field) {
+  const auto real = parse_count(field) ? std::nullopt : parse_real(field);
+  if (!real || !std::isfinite(*real)) return std::string(field);
+  return std::to_string(
+      std::bit_cast<std::uint32_t>(static_cast<float>(std::clamp<double>(*real, -FLT_MAX, FLT_MAX))));
+}
+
 void walk_ascii_pcd(Blocks& blocks, const PcdHeader& header) {
   blocks.pass(header.filled_lines);
-  blocks.begin_rows(header.columns, {}, blocks.share_of(header.points.count).count);
-  blocks.add_lines(header.points, [&](const Fields& fields) {
-    blocks.refuse_here(fmt::format("has {} fields where a point has {}; correct it, or the PCD header",
-                                   fields.size(), header.columns.size()));
-  });
+  const Range mine = blocks.share_of(header.points.count);
+  const Selection& selection = blocks.begin_rows({"", header.columns}, mine.count);
+  const auto mend = [&](const Fields& fields) {
+    if (fields.size() != header.columns.size())
+      blocks.refuse_here(fmt::format("has {} fields where a point has {}; correct it, or the PCD header",
+                                     fields.size(), header.columns.size()));
+  };
+  if (const auto color = header.packed_color;
+      color && (blocks.options().keep_fields || selection.uses(*color))) {
+    blocks.visit_lines(header.points, mine, [&] {
+      Fields& fields = blocks.split();
+      mend(fields);
+      const std::string digits = packed_color_digits(fields[*color]);
+      fields[*color] = digits;
+      blocks.add(fields);
+    });
+  } else {
+    blocks.add_lines(header.points, mend);
+  }
   blocks.warn_if_unfinished();
   if (blocks.next_filled())
     blocks.refuse_here(fmt::format("follows the {} points that line {} promises; correct the count",

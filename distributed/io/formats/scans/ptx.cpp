@@ -40,7 +40,7 @@ std::size_t begin_scan_rows(Blocks& blocks, std::int64_t cells) {
   blocks.step_back();
   columns.resize(width);
   columns.push_back({"scan"});
-  blocks.begin_rows(std::move(columns), {}, blocks.part_of(cells).count);
+  blocks.begin_rows({"", std::move(columns)}, blocks.part_of(cells).count);
   return width;
 }
 

@@ -33,9 +33,15 @@ TEST_F(Meaning, ImpossibleAnglesAreMarksForMissingData) {
   EXPECT_THAT(dropped_rows(read(file)), ElementsAre(1, 22));
 }
 
-TEST_F(Meaning, UnitsThatDifferEarnAWarning) {
-  expect_note("x [nm],y [nm],z (um)\n1,2,3\n", "\"nm\" and column \"z (um)\" in \"um\"");
-  expect_note("x,y,z\nm,m,ft\n1,2,3\n", "\"m\" and column \"z\" in \"ft\"");
+TEST_F(Meaning, UnitsThatDifferAreConvertedOrEarnAWarning) {
+  expect_points("x [nm],y [nm],z (um)\n1,2,3\n", 3, {1, 2, 3000});
+  expect_points("x,y,z\nm,m,ft\n1,2,10\n", 3, {1, 2, 3.048});
+  expect_note("x [m],y [px]\n1,2\n", "\"m\" and column \"y [px]\" in \"px\"");
+  expect_note("x [Mm],y [deg]\n1,2\n", "warning");
+  options.units = {"km", "m"};
+  expect_points("x [m],y [px]\n1,2000\n", 2, {1, 2});
+  expect_refused("x,y,z\n1,2,3\n", {"--units has 2", "x, y, z"});
+  options.units = {};
   expect_no_warning("x [m],y [Metres],z,t [s]\n1,2,3,4\n");
   options.latlon = true;
   expect_no_warning("lat [degrees_north],lon [degrees_east]\n1,2\n");
@@ -43,9 +49,12 @@ TEST_F(Meaning, UnitsThatDifferEarnAWarning) {
 
 TEST_F(Meaning, TwoTablesAreMatchedByName) {
   const Table first = table_of("east [m],north [m],up [m]\n1,2,3\n4,5,6\n");
-  Table second = table_of("Up [ft],East,North\n3,1,2\n6,4,5\n");
-  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("East, North, Up"), HasSubstr("\"ft\"")));
+  Table second = table_of("Up [px],East,North\n3,1,2\n6,4,5\n");
+  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("East, North, Up"), HasSubstr("\"px\"")));
   EXPECT_EQ(joined(second.coordinates), counting(6, 1));
+  second = table_of("east [km],north [km],up [cm]\n1,2,300000\n");
+  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("from km into m")));
+  EXPECT_THAT(joined(second.coordinates), ElementsAre(1000, 2000, testing::DoubleEq(3000)));
   second = table_of("north,east,height\n1,2,3\n");
   EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("compared, in that order")));
   second = table_of("3,2,1\n");

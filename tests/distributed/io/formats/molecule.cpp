@@ -31,7 +31,7 @@ TEST_F(Molecule, ExtendedXyzHasColumnsAndABox) {
       "5 6\n";
   expect_points(text, 3, counting(6, 1));
   const Table table = read(file);
-  EXPECT_THAT(table.box, ElementsAre(7, 0, 9));
+  EXPECT_THAT(table.box.lengths, ElementsAre(7, 0, 9));
   EXPECT_THAT(named_colors(table), ElementsAre("O", "H"));
   expect_refused(replaced(text, "7 0 0", "7 1 0"), {"triclinic"});
   expect_refused("1\n\nO 1 2 3\n", {"has none", "--periodic"});
@@ -53,12 +53,12 @@ TEST_F(Molecule, DumpsHaveNamesFramesAndABox) {
   expect_points(dump, 3, counting(6, 1));
   expect_note(dump, "frame 0 of 3");
   expect_no_warning(dump);
-  EXPECT_THAT(read(file).box, ElementsAre(8, 0, 2));
+  EXPECT_THAT(read(file).box.lengths, ElementsAre(8, 0, 2));
   EXPECT_THAT(read(file).units, ElementsAre("nm", "nm", "nm"));
   EXPECT_THAT(joined(read(file).colors), ElementsAre(1, 2));
   options = {.colors = "element", .frame = 2, .want_box = true};
   expect_points(dump, 2, counting(6, 7));
-  EXPECT_THAT(read(file).box, ElementsAre(1, 2));
+  EXPECT_THAT(read(file).box.lengths, ElementsAre(1, 2));
   options = {.columns = {"x", "id"}, .want_box = true};
   expect_refused(first, {"does not apply to column \"id\""});
   options = {.skip_lines = 9};
@@ -112,7 +112,7 @@ TEST_F(Molecule, GroHasFixedColumns) {
       first + "\n1\n    1SOL     OW    1   1.50000   2.50000   3.50000\n2 2 2 0 0 1 0 0 0\n\n";
   options = {.colors = "name", .want_box = true};
   expect_points(gro, 3, {1, 2, 3, 1004, -105, 6});
-  EXPECT_THAT(read(file).box, ElementsAre(7, 8, 9));
+  EXPECT_THAT(read(file).box.lengths, ElementsAre(7, 8, 9));
   EXPECT_THAT(named_colors(read(file)), ElementsAre("OW", "HW1"));
   options.frame = 1;
   expect_refused(gro, {"triclinic"});
@@ -132,7 +132,7 @@ TEST_F(Molecule, PdbModelsAreFrames) {
       atom + "TER\n" + water + "ENDMDL\nMODEL        2\n" + atom + "ENDMDL\nCONECT    1    2\nEND\n";
   options = {.colors = "element", .want_box = true};
   expect_points(pdb, 3, {1, 2, 3, -104, -105, 1006});
-  EXPECT_THAT(read(file).box, ElementsAre(10, 20, 30));
+  EXPECT_THAT(read(file).box.lengths, ElementsAre(10, 20, 30));
   EXPECT_THAT(named_colors(read(file)), ElementsAre("C", "O"));
   options = {.frame = 1};
   expect_points(pdb, 3, {1, 2, 3});

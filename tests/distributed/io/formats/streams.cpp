@@ -83,5 +83,14 @@ TEST_F(Streams, ZstdIsWholeOrRefused) {
 }
 #endif
 
+#ifdef NETPRUNE_WITH_ZSTD
+TEST_F(Streams, ZstdWithTheLargestWindow) {
+  const std::string text = "x,y\n1,2\n";
+  // A frame with a window of 2^31 bytes, and one block that is stored as it is.
+  save("long.csv.zst", std::string("\x28\xB5\x2F\xFD\x00\xA8\x41\x00\x00", 9) + text);
+  EXPECT_THAT(points("long.csv.zst"), ElementsAre(1, 2));
+}
+#endif
+
 }  // namespace
 }  // namespace netprune::io

@@ -48,8 +48,8 @@ TEST_F(Datasets, RowsPastTwoToThe32) {
   const hdf5::Plan plan = hdf5::make_plan(at("a.h5"), "", options);
   ColorNames names;
   EXPECT_EQ(plan.rows(), far + 2);
-  EXPECT_THAT(hdf5::read_rows(plan, {far, 1}, false, names).coordinates, ElementsAre(7));
-  expect_error([&] { hdf5::read_rows(plan, {far, 2}, false, names); }, {"row 4294967302"});
+  EXPECT_THAT(hdf5::read_rows(plan, {far, 1}, {}, names).coordinates, ElementsAre(7));
+  expect_error([&] { hdf5::read_rows(plan, {far, 2}, {}, names); }, {"row 4294967302"});
   EXPECT_THAT(StoredFile(at("a.h5")).read<double>("/points", far, 2), ElementsAre(7, -1));
 }
 

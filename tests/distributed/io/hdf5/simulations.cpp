@@ -46,7 +46,7 @@ TEST_F(Simulations, AnyPieceStandsForTheWholeSnapshot) {
     const Table table = read(input);
     EXPECT_EQ(joined(table.coordinates), counting(15));
     EXPECT_EQ(joined(table.sums.at("Masses")), counting(5));
-    EXPECT_THAT(table.box, ElementsAre(20, 20, 20));
+    EXPECT_THAT(table.box.lengths, ElementsAre(20, 20, 20));
     EXPECT_EQ(table.files.size(), 3);
     EXPECT_THAT(table.notes, testing::Not(Contains(HasSubstr("warning"))));
   }
@@ -73,13 +73,13 @@ TEST_F(Simulations, SnapshotBoxes) {
   const std::string stars = "snap_007.0.hdf5:/PartType4";
   make_snapshot({20, 30, 40});
   options = {.columns = {"2", "0"}, .want_box = true};
-  EXPECT_THAT(read(stars).box, ElementsAre(40, 20));
+  EXPECT_THAT(read(stars).box.lengths, ElementsAre(40, 20));
   make_snapshot({2});
   EXPECT_THAT(read(stars).notes, Contains(HasSubstr("far outside")));
   make_snapshot({0});
   expect_refusal(stars, {"BoxSize", "is 0", "--periodic"});
   options.want_box = false;
-  EXPECT_THAT(read(stars).box, IsEmpty());
+  EXPECT_THAT(read(stars).box.lengths, IsEmpty());
 }
 
 TEST_F(Simulations, FramesAndTheirCompanions) {
@@ -95,7 +95,7 @@ TEST_F(Simulations, FramesAndTheirCompanions) {
     EXPECT_EQ(joined(table.coordinates), counting(4, 8));
     EXPECT_THAT(joined(table.colors), ElementsAre(3, 4));
     EXPECT_THAT(joined(table.weights), ElementsAre(5, 6));
-    EXPECT_THAT(table.box, ElementsAre(24, 25));
+    EXPECT_THAT(table.box.lengths, ElementsAre(24, 25));
   }
   options.frame = 1;
   expect_refusal("run.h5md", {"species", "no value for frame 1"});
@@ -115,7 +115,7 @@ TEST_F(Simulations, OpenAxesAndAbsentParticles) {
     file.numbers("/particles/all/id/value", {3, 2}, {0, 1, -1, 1, 0, 1}, H5T_STD_I32LE, creation);
   });
   options.want_box = true;
-  EXPECT_THAT(read("run.h5md").box, ElementsAre(30, 0));
+  EXPECT_THAT(read("run.h5md").box.lengths, ElementsAre(30, 0));
   EXPECT_THAT(dropped_rows(read("run.h5md")), IsEmpty());
   options.frame = 1;
   EXPECT_THAT(dropped_rows(read("run.h5md")), ElementsAre(0));
@@ -131,7 +131,7 @@ TEST_F(Simulations, CellsOfAmberAndMdtraj) {
   expect_refusal("run.h5", {"triclinic"});
   options.frame = 1;
   EXPECT_EQ(points("run.h5"), counting(6, 6));
-  EXPECT_THAT(read("run.h5").box, ElementsAre(23, 24, 25));
+  EXPECT_THAT(read("run.h5").box.lengths, ElementsAre(23, 24, 25));
 }
 
 }  // namespace

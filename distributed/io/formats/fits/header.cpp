@@ -1,4 +1,4 @@
-#include "distributed/io/formats/fits.hpp"
+#include "distributed/io/formats/fits/header.hpp"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,11 @@
 #include <fitsio.h>
 #endif
 
+#include <charconv>
+#include <map>
 #include <memory>
-#include <numbers>
 
+#include "distributed/io/table/astropy_notes.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/limits.hpp"
 #include "distributed/io/table/words.hpp"
@@ -59,8 +61,11 @@ class FitsUnit {
   [[nodiscard]] std::int64_t end() const { return end_; }
   [[nodiscard]] bool is_table() const { return type_ == BINARY_TBL || type_ == ASCII_TBL; }
   [[nodiscard]] std::string name() const { return text("EXTNAME"); }
+  [[nodiscard]] ReferenceSystem frame() const {
+    return sky_frame(text("RADESYS").empty() ? text("RADECSYS") : text("RADESYS"), text("EQUINOX"));
+  }
 
-  [[nodiscard]] RecordTable table() const {
+  [[nodiscard]] FitsLayout table() const {
     const std::string& file = source_.name();
     if (type_ == ASCII_TBL)
       refuse(file,
@@ -88,8 +93,11 @@ class FitsUnit {
     int columns = 0;
     fits_get_num_cols(file_.get(), &columns, &status);
     check(status);
-    for (int column = 1; column <= columns; ++column) add_column(column, table);
-    return table;
+    FitsLayout layout{std::move(table)};
+    for (int column = 1; column <= columns; ++column) add_column(column, layout);
+    layout.records.schema.system = frame();
+    apply_astropy_notes(comments(), layout.records.schema);
+    return layout;
   }
 
  private:
@@ -143,6 +151,21 @@ class FitsUnit {
     return value;
   }
 
+  /// astropy ends a comment with a backslash if its line goes on in the next.
+  [[nodiscard]] std::vector<std::string> comments() const {
+    std::vector<std::string> lines;
+    for (std::size_t at = 0; at < bytes_.size(); at += fits_card_bytes) {
+      if (bytes_.compare(at, 8, "COMMENT ") != 0) continue;
+      std::string line = bytes_.substr(at + 8, fits_card_bytes - 8);
+      line.erase(line.find_last_not_of(' ') + 1);
+      if (!lines.empty() && lines.back().ends_with('\\'))
+        lines.back().replace(lines.back().size() - 1, 1, line);
+      else
+        lines.push_back(line);
+    }
+    return lines;
+  }
+
   static Scalar scalar_of(int type, std::size_t repeat) {
     using Kind = Scalar::Kind;
     switch (type) {
@@ -166,19 +189,36 @@ class FitsUnit {
     }
   }
 
-  [[nodiscard]] Coding coding_of(int column, const Scalar& type) const {
-    Coding coding{real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
-    const auto null = whole(fmt::format("TNULL{}", column));
-    if (!null || type.kind == Scalar::Kind::real) return coding;
-    append_little(coding.null, *null);
-    coding.null.resize(type.size);
-    std::ranges::reverse(coding.null);
-    // A mark that the type cannot hold matches no value.
-    if (type.whole_at(coding.null.data()) != null) coding.null.clear();
-    return coding;
+  /// Empty if the type cannot hold the number, which then matches no value.
+  static std::string stored_bytes(Count number, const Scalar& type) {
+    std::string bytes;
+    append_little(bytes, static_cast<std::int64_t>(number));
+    bytes.resize(type.size);
+    std::ranges::reverse(bytes);
+    return type.whole_at(bytes.data()) == number ? bytes : "";
   }
 
-  void add_column(int column, RecordTable& table) const {
+  /// Sets the coding's null, and returns its rival if it has one.
+  std::string take_null(int column, const Scalar& type, Coding& coding) const {
+    const std::string card = text(fmt::format("TNULL{}", column));
+    std::optional<Count> null = parse_whole(card);
+    if (std::uint64_t large = 0;
+        !null && std::from_chars(card.data(), card.data() + card.size(), large).ec == std::errc())
+      null = large;
+    if (!null || type.kind == Scalar::Kind::real) return "";
+    coding.null = stored_bytes(*null, type);
+    const Count half = Count{1} << (8 * type.size - 1);
+    const Count zero = type.size == 1 ? -half : half;
+    if (coding.scale != 1 || coding.zero != static_cast<double>(zero)) return "";
+    const std::string rival = stored_bytes(*null - zero, type);
+    // Those who follow the standard choose an end of the range, and astropy's default is what is left of
+    // 999999.
+    if (coding.null.empty() || *null == 999999 % (2 * half)) coding.null = rival;
+    return coding.null == rival || *null == half - 1 ? "" : rival;
+  }
+
+  void add_column(int column, FitsLayout& layout) const {
+    RecordTable& table = layout.records;
     int status = 0;
     int code = 0;
     LONGLONG repeat = 0;
@@ -198,12 +238,15 @@ class FitsUnit {
     // A longer vector, such as a spectrum, cannot be a point.
     if (!type.is_number() || repeat > max_dim)
       return table.add(about, type.is_text() ? type : Scalar{}, first);
-    const Coding coding = coding_of(column, type);
+    Coding coding{real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
+    const std::string rival = take_null(column, type, coding);
+    const std::string key = fmt::format("TNULL{}", column);
     const bool is_position = count > 1 && names_positions(about.name) && table.schema.implied.empty();
     for (std::size_t part = 0; part < count; ++part) {
       Column element = about;
       if (count > 1) element.name += fmt::format("_{}", part);
       if (is_position) table.schema.implied.push_back(table.strips.size());
+      if (!rival.empty()) layout.rivals.push_back({table.strips.size(), rival, key + " = " + text(key)});
       table.add(std::move(element), type, first + part * type.size, coding);
     }
   }
@@ -221,98 +264,63 @@ class FitsUnit {
 
 }  // namespace
 
-RecordTable open_fits_table(const Source& source, const std::string& part, std::string& note) {
-  if (!is_fits(source.read(0, fits_card_bytes)))
+FitsLayout find_fits_table(const Source& source, const std::string& part) {
+  if (source.read(0, 9) != "SIMPLE  =")
     refuse(source.name(),
            "a FITS file starts with \"SIMPLE  =\"; if this is a table of text, rename it to .txt");
   const std::string wanted = lowered(part.substr(part.starts_with('/') ? 1 : 0));
-  std::optional<RecordTable> found;
-  std::string taken;
-  std::vector<std::string> tables;
-  std::int64_t offset = FitsUnit(source, 0, 0).end();
+  const FitsUnit primary(source, 0, 0);
+  std::unique_ptr<FitsUnit> found;
+  std::size_t taken = 0;
+  std::vector<std::string> names;
+  std::vector<int> numbers;
+  std::int64_t offset = primary.end();
   // Other records may follow the last extension.
   for (int number = 1; source.read(offset, 8) == "XTENSION"; ++number) {
-    const FitsUnit unit(source, offset, number);
-    offset = unit.end();
-    if (!unit.is_table()) continue;
-    tables.push_back(unit.name().empty() ? std::to_string(number) : unit.name());
-    if (found || (!wanted.empty() && wanted != lowered(unit.name()) && wanted != std::to_string(number)))
+    auto unit = std::make_unique<FitsUnit>(source, offset, number);
+    offset = unit->end();
+    if (!unit->is_table()) continue;
+    names.push_back(unit->name());
+    numbers.push_back(number);
+    // A number outranks a name, so that every table can be reached.
+    if (wanted != std::to_string(number) && (found || (!wanted.empty() && wanted != lowered(names.back()))))
       continue;
-    found = unit.table();
-    taken = tables.back();
+    found = std::move(unit);
+    taken = names.size() - 1;
   }
+  if (source.is_stream()) source.pass_rest();  // That tells its size, and tests its checksum.
   if (!found && offset > source.size()) refuse_fits(source, "it ends before the table");
-  if (tables.empty())
+  if (names.empty())
     refuse(source.name(),
            "it holds no table, and images are not read; make a catalogue of its sources first");
-  const std::string others =
-      fmt::format("its tables are {}; name one as in {}:/{}", listed(tables), source.name(), tables.back());
+
+  std::map<std::string, int> bearers;
+  for (const std::string& name : names) ++bearers[lowered(name)];
+  const auto is_shared = [&](std::size_t at) { return bearers[lowered(names[at])] > 1; };
+  const auto address = [&](std::size_t at) {
+    return names[at].empty() || is_shared(at) ? std::to_string(numbers[at]) : names[at];
+  };
+  std::vector<std::string> tables;
+  for (std::size_t at = 0; at < names.size(); ++at)
+    tables.push_back(address(at) + (is_shared(at) && !names[at].empty() ? " (" + names[at] + ")" : ""));
+  const std::string others = fmt::format("its tables are {}; name one as in {}:/{}", listed(tables),
+                                         source.name(), address(names.size() - 1));
   if (!found) refuse(source.name(), fmt::format("there is no table {}: {}", shown(wanted), others));
-  if (wanted.empty() && tables.size() > 1)
-    note = fmt::format("{}: took table {}; {}", source.name(), taken, others);
-  return std::move(*found);
+  FitsLayout layout = found->table();
+  if (ReferenceSystem& system = layout.records.schema.system; !system.is_stated()) system = primary.frame();
+  const bool is_doubtful = !wanted.empty() && wanted != std::to_string(numbers[taken]) && is_shared(taken);
+  if (is_doubtful || (wanted.empty() && tables.size() > 1))
+    layout.notes.push_back(fmt::format("{}{}: took table {}; {}", is_doubtful ? "warning: " : "",
+                                       source.name(), tables[taken], others));
+  return layout;
 }
 
 #else
 
-RecordTable open_fits_table(const Source& source, const std::string& /*part*/, std::string& /*note*/) {
+FitsLayout find_fits_table(const Source& source, const std::string& /*part*/) {
   refuse(source.name(), "this build has no FITS; install CFITSIO and build again");
 }
 
 #endif
-
-namespace {
-
-/// `--columns pos` stands for all elements of a vector column.
-std::vector<std::string> with_elements(const Schema& schema, const std::vector<std::string>& names) {
-  const auto has = [&](const std::string& name) {
-    return std::ranges::any_of(schema.columns,
-                               [&](const Column& one) { return lowered(one.name) == lowered(name); });
-  };
-  std::vector<std::string> columns;
-  for (const std::string& name : names) {
-    int part = 0;
-    for (; !has(name) && has(fmt::format("{}_{}", name, part)); ++part)
-      columns.push_back(fmt::format("{}_{}", name, part));
-    if (part == 0) columns.push_back(name);
-  }
-  return columns;
-}
-
-/// The sphere takes degrees, and TUNIT may state another angle.
-void convert_to_degrees(RecordTable& records, const ReadOptions& options, Table& table) {
-  for (const std::size_t column : choose_columns(records.schema, options).coordinates) {
-    Column& about = records.schema.columns[column];
-    const std::string unit = lowered(about.unit);
-    const double degrees = unit == "rad" || unit.starts_with("radian")               ? 180 / std::numbers::pi
-                           : unit == "h" || unit == "hr" || unit.starts_with("hour") ? 15
-                           : unit == "arcmin"                                        ? 1.0 / 60
-                           : unit == "arcsec"                                        ? 1.0 / 3600
-                           : unit == "mas"                                           ? 1.0 / 3600000
-                                                                                     : 1;
-    if (degrees == 1) continue;
-    table.notes.push_back(
-        fmt::format("{}: turned column {} from {} into degrees", table.name, shown(about.name), about.unit));
-    records.strips[column].coding.scale *= degrees;
-    records.strips[column].coding.zero *= degrees;
-    about.unit = "deg";
-  }
-}
-
-}  // namespace
-
-Table read_fits(const Communicator& comm, const Source& source, const std::string& part,
-                const ReadOptions& options) {
-  Table table = start_table(source, "FITS", options);
-  RecordTable records;
-  std::string note;
-  comm.agree([&] { records = open_fits_table(source, part, note); });
-  if (!note.empty()) table.notes.push_back(note);
-  ReadOptions chosen = options;
-  chosen.columns = with_elements(records.schema, options.columns);
-  if (options.on_sphere()) convert_to_degrees(records, chosen, table);
-  read_records(comm, source, records, chosen, table);
-  return table;
-}
 
 }  // namespace netprune::io
