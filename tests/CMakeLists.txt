@@ -7,6 +7,8 @@ cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 add_library(netprune_test_main STATIC support/main.cpp)
 target_link_libraries(netprune_test_main PUBLIC netprune_settings GTest::gtest GTest::gmock MPI::MPI_CXX)
 
+add_custom_target(suites)
+
 # Registers a suite's program at a rank count, with any further arguments. The time limit turns a deadlock into a
 # failure.
 function(netprune_run_suite name suite ranks)
@@ -26,6 +28,7 @@ function(netprune_add_suite name)
   list(TRANSFORM suite_FOLDERS APPEND /*.cpp)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp ${suite_FOLDERS})
   add_executable(test_${name} ${sources})
+  add_dependencies(suites test_${name})
   target_link_libraries(test_${name} PRIVATE netprune_test_main ${suite_LIBRARIES})
   # One translation unit parses GoogleTest once, and the tests' own code needs little speed.
   set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

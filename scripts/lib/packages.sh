@@ -18,7 +18,7 @@ name_clang_tidy() {
 
 # Elsewhere the names differ, so the commands are looked for here and the libraries by CMake.
 build_commands=(c++ cmake ninja mpirun)
-test_commands=(python3 ccache git clang-format "$(name_clang_tidy)" shellcheck)
+test_commands=(python3 ccache git chromium clang-format "$(name_clang_tidy)" shellcheck)
 
 fail() {
   printf '%s\n' "$@" >&2
@@ -68,6 +68,7 @@ provide_for_build() {
   else
     require_commands "${build_commands[@]}"
   fi
+  provide_laz_perf
 }
 
 # Further arguments are further Debian packages.
@@ -77,6 +78,14 @@ provide_for_tests() {
   else
     require_commands "${build_commands[@]}" "${test_commands[@]}"
   fi
+  provide_laz_perf
+}
+
+# The reports are looked at in Chromium, which conda-forge lacks.
+provide_browser() {
+  command -v chromium >/dev/null && return 0
+  on_debian || fail "The tests of --report need the command chromium; install it with the system's packages."
+  install_packages chromium
 }
 
 # run_in_conda PREFIX COMMAND... returns if the environment at PREFIX is active. Otherwise it brings that
@@ -100,7 +109,23 @@ run_in_conda() {
   exec "${run[@]}" --prefix "$prefix" "${@:2}"
 }
 
+# Debian 12 lacks laz-perf, which LAZ needs. It comes without conda's C++ runtime, which would else take the
+# place of the system's in the program.
+laz_perf=$PWD/build/laz-perf
+provide_laz_perf() {
+  [[ ! -d $laz_perf/lib/cmake/LAZPERF ]] || return 0
+  local installer
+  if ! installer=$(command -v micromamba || command -v conda); then
+    echo "For LAZ files, put micromamba or conda in PATH and run this again: it then gets laz-perf from conda-forge."
+    return 0
+  fi
+  echo "Installing laz-perf in $laz_perf"
+  rm -rf "$laz_perf"
+  "$installer" create --yes --quiet --no-deps --override-channels --channel conda-forge --prefix "$laz_perf" \
+    'laz-perf>=3.4' >/dev/null || echo "laz-perf could not be had from conda-forge, so this build may lack LAZ."
+}
+
 # Configures a preset. CMake's own message names the first library that it cannot find.
 configure() {
-  cmake --preset "$@" --log-level=WARNING >/dev/null || fail "$(name_libraries)"
+  LAZPERF_ROOT=${LAZPERF_ROOT:-$laz_perf} cmake --preset "$@" --log-level=WARNING >/dev/null || fail "$(name_libraries)"
 }

@@ -1,2 +1,5 @@
-netprune_add_suite(jobs RANKS 1 2 5 LIBRARIES netprune_jobs hwy::hwy)
+netprune_add_suite(jobs RANKS 1 2 3 5 LIBRARIES netprune_jobs hwy::hwy)
+if(TEST jobs_on_3)
+  set_tests_properties(jobs_on_3 PROPERTIES LABELS slow)
+endif()
 netprune_run_suite(growth jobs 3 --gtest_filter=LinearGrowth.*)

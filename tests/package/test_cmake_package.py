@@ -71,6 +71,13 @@ def test_fetch_content(repository, build_project, execute):
         execute("ninja", "-C", folder, built)
 
 
+@pytest.mark.slow
+def test_a_project_that_fetches_netprune_links_and_runs(repository, build_project, execute):
+    options = [f"-DREPOSITORY={repository}", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_UNITY_BUILD=ON"]
+    folder = build_project(HERE / "fetch_content", *options)
+    assert "radius" in execute("mpirun", "-n", 2, folder / "customer").stdout
+
+
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
 def test_debian_package(build, execute, tmp_path, check_program):
     execute("cpack", "-G", "DEB", "--config", build / "CPackConfig.cmake", cwd=tmp_path)
