@@ -11,14 +11,16 @@ file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
      ${PROJECT_SOURCE_DIR}/distributed/io/table/*.cpp ${PROJECT_SOURCE_DIR}/distributed/io/text/*.cpp
      ${PROJECT_SOURCE_DIR}/distributed/io/formats/*.cpp ${PROJECT_SOURCE_DIR}/core/families/requirement*.cpp)
 add_library(netprune_fuzzed STATIC
-            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp
+            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp ${PROJECT_SOURCE_DIR}/core/kernels/kernels.cpp
             ${PROJECT_SOURCE_DIR}/distributed/comm/communicator.cpp)
 set_target_properties(netprune_fuzzed PROPERTIES UNITY_BUILD ON)
+set_source_files_properties(${PROJECT_SOURCE_DIR}/core/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                            COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC)
 target_include_directories(netprune_fuzzed
                            PUBLIC ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/distributed/include)
 target_include_directories(netprune_fuzzed SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(netprune_fuzzed PUBLIC netprune_settings netprune_optional fmt::fmt MPI::MPI_CXX Boost::mpi
-                                             Boost::serialization)
+                                             Boost::serialization hwy::hwy)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(netprune_fuzzed PUBLIC -O1 -gline-tables-only ${sanitizers})
 target_compile_definitions(netprune_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)

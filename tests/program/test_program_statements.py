@@ -92,9 +92,30 @@ def test_withheld_points_are_left_out(netprune, name, version):
     assert "1 of 4 rows, which are marked as withheld" in netprune("verify result.h5").stderr
     assert netprune.value(f"connect-any {name} --colors withheld --require 'colors >= 2'") == 1
     netprune(f"components {name} --radius 5 --min-size 2 --export b.las --keep grouped")
+    assert "withheld" in netprune(f"neighbors {name} --export b.csv --quiet").stderr
     kept = laspy.read("b.las")
     assert (kept.header.version, list(kept.gps_time)) == (version, [0, 2])
     assert kept.header.max_gps_time == (2 if version == "1.5" else 0)
+
+
+def test_a_tile_that_cannot_be_in_degrees(netprune):
+    for code, warns in [(4326, True), (4978, False)]:
+        save_tile("a.las", [(2000, 0, 0), (2000, 0, 10)], {1024: 2, 2048: code})
+        assert netprune.value("closest-pair a.las") == 10
+        assert ("bounds" in netprune("closest-pair a.las --quiet").stderr) == warns
+
+
+def test_an_older_result_is_checked_as_it_was_made(netprune):
+    """It is made here from a tile without flags or units, which gives the values that were read then."""
+    points = [(0, 0, 0), (0, 0, 1), (0, 0, 10)]
+    save_tile("a.las", points)
+    netprune("components a.las --radius 5 --output r.h5")
+    save_tile("a.las", points, FEET_UP, withheld=[0, 1, 0])
+    assert "has changed" in netprune.refusal("verify r.h5")
+    with h5py.File("r.h5", "a") as file:
+        del file.attrs["heeds_files"]
+    finished = netprune("verify r.h5")
+    assert "Sound" in finished.stdout and "ignored" in finished.stderr
 
 
 def test_our_own_tile_reads_back(netprune):
@@ -103,6 +124,8 @@ def test_our_own_tile_reads_back(netprune):
         there = netprune.value(f"neighbors a.csv --latlon --drop-invalid --export {name}")
         assert "--latlon" in netprune.refusal(f"neighbors {name} {more}")
         assert netprune.value(f"neighbors {name} --latlon {more}") == pytest.approx(there)
+    netprune("neighbors a.csv --sky --columns lon,lat --drop-invalid --export sky.las")
+    assert "add --sky" in netprune.refusal("neighbors sky.las")
     Path("c.csv").write_text("x [ft],y [ft],z [m]\n0,0,0\n0,0,3.048\n")
     netprune("neighbors c.csv --export c.las")
     assert netprune.answer("info c.las")["units"][0] == "ft"
@@ -144,6 +167,39 @@ def test_angles_in_any_format(netprune, unit, size):
     for name in ["a.nc", "a.h5", "a.fits"]:
         assert netprune.value(f"closest-pair {name} --sky") == pytest.approx(3), name
     assert "--units" in netprune("neighbors a.fits --sky --export b.csv --quiet").stderr
+
+
+def test_the_systems_of_netcdf(netprune):
+    def save(path, **mapping):
+        with h5py.File(path, "w") as file:
+            file["x"], file["y"], file["z"], file["map"] = [0, 0], [0, 0], [0, 10], 0
+            file["x"].attrs["grid_mapping"] = "map"
+            file["map"].attrs.update(mapping)
+
+    save("feet.nc", crs_wkt=FEET_UP)
+    save("degrees.nc", grid_mapping_name="latitude_longitude")
+    for meridian in [117, 123]:
+        save(
+            f"{meridian}.nc", grid_mapping_name="transverse_mercator", longitude_of_central_meridian=meridian
+        )
+    assert netprune.value("closest-pair feet.nc") == pytest.approx(3.048)
+    assert "--latlon" in netprune.refusal("closest-pair degrees.nc")
+    assert "reference system" in netprune("hausdorff 117.nc 123.nc --quiet").stderr
+    assert netprune("hausdorff 117.nc 117.nc --quiet").stderr == ""
+
+
+def test_the_keywords_and_vectors_of_astropy(netprune):
+    save_csv("b.csv", RAJ2000=[10], DEJ2000=[41])
+    table = Table({"ra": [10.0], "dec": [41.0]}, meta={"RADESYS": "FK5", "EQUINOX": 1975.0})
+    table.write("a.ecsv")
+    table.write("a.h5", path="t")
+    for name in ["a.ecsv", "a.h5"]:
+        assert "FK5 J1975" in netprune(f"hausdorff {name} b.csv --sky --quiet").stderr
+    for unit in ["pc", "kpc"]:
+        QTable({"pos": ([[0, 0, 0], [0, 0, 1]] * units.kpc).to(unit)}).write(
+            f"{unit}.h5", path="t", serialize_meta=True
+        )
+    assert netprune.value("hausdorff pc.h5 kpc.h5") == 0
 
 
 def test_an_unknown_unit_is_not_guessed(netprune):

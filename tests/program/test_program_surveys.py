@@ -215,6 +215,10 @@ class TestFits:
         message = netprune("closest-pair sky.fits --columns pos_0,depth").stderr
         assert '"depth" from km into pc' in message
 
+    def test_a_false_count_of_columns_is_refused(self, netprune):
+        patched("sky.fits", Path("sky.fits").read_bytes().index(b"TFIELDS") + 20, b"99999999")
+        assert "TFIELDS" in netprune.refusal("closest-pair sky.fits --sky")
+
     def test_a_file_without_a_whole_table_is_refused(self, netprune):
         whole = Path("sky.fits").read_bytes()
         table, rows = whole.index(b"XTENSION"), whole.index(b"M 33")

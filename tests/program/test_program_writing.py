@@ -14,12 +14,12 @@ def cells(path):
 
 
 def test_cells_that_start_like_comments_read_back(netprune):
-    Path("a.csv").write_text('% cover,x,y\n"# 2 Main St",0,0\n"% Arabica",3,4\n"// c",20,0\n')
+    Path("a.csv").write_text('# of door,x,y\n"# 2 Main St",0,0\n"% Arabica",3,4\n"// c",20,0\n')
     netprune("neighbors a.csv --export b.csv")
-    assert cells("b.csv")["% cover"] == ["# 2 Main St", "% Arabica", "// c"]
+    assert cells("b.csv")["# of door"] == ["# 2 Main St", "% Arabica", "// c"]
     assert netprune("closest-pair b.csv --quiet").stderr == ""
     facts = netprune.answer("info b.csv")
-    assert (facts["rows"], facts["available"][0]) == (3, "% cover")
+    assert (facts["rows"], facts["available"][0]) == (3, "# of door")
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -5,6 +5,7 @@
 #include "distributed/io/formats/las/points.hpp"
 #include "distributed/io/formats/ply_records.hpp"
 #include "distributed/io/table/bytes.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 
 #include <fmt/format.h>
@@ -149,8 +150,16 @@ ExportNotes write_csv(const Communicator& comm, SharedFile& file, const ExportRo
     writer.write_coordinates();
     return {};
   }
-  // These columns are the input's own, and CSV has no place for a unit but in a name.
   ExportNotes notes;
+  bool has_dropped = false;
+  for (std::size_t row = 0; row < table.dropped.size(); ++row)
+    has_dropped = has_dropped || (table.dropped[row] != 0 && rows.is_kept(row));
+  if (table.why_dropped == withheld_rows && comm.any(has_dropped))
+    notes.push_back(
+        fmt::format("warning: {}: rows that were left out are in it too; those of the column withheld will "
+                    "count if it is read back",
+                    file.path()));
+  // These columns are the input's own, and CSV has no place for a unit but in a name.
   for (int axis = 0; axis < table.dim; ++axis)
     if (table.scales[axis] != 1 && unit_in_name(table.columns[axis]).empty())
       notes.push_back(

@@ -51,8 +51,7 @@ std::string wkt_of(const Table& table, const ReadOptions& reading) {
   const std::string name = system.name.find('"') == std::string::npos ? system.name.substr(0, 200) : "";
   constexpr std::string_view in_degrees = R"(PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433])";
   if (reading.sky)
-    return fmt::format(R"(GEOGCS["{}",DATUM["sky",SPHEROID["unit sphere",1,0]],{}])",
-                       name.empty() ? "sky" : name, in_degrees);
+    return fmt::format(R"(GEOGCS["{}",{},{}])", name.empty() ? "sky" : name, sky_datum, in_degrees);
   if (!system.wkt.empty() && system.is_geographic == reading.latlon &&
       std::ranges::count(table.scales, 1) == table.dim && system.wkt.size() < UINT16_MAX)
     return system.wkt;

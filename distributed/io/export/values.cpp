@@ -8,7 +8,7 @@
 #include <cmath>
 
 #include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/columns.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 
 namespace netprune::io {

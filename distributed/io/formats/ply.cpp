@@ -13,11 +13,8 @@ namespace {
 
 Schema vertex_columns(const Text& text, const PlyHeader& header) {
   Schema schema{.source = text.name(), .columns = {}, .system = header.system};
-  for (const PlyProperty& property : header.elements[header.vertices].properties) {
-    Column& column = schema.columns.emplace_back(Column{property.name, !property.length});
-    if (column.name == "x" || column.name == "y") column.unit = header.system.unit;
-    if (column.name == "z") column.unit = header.system.vertical_unit;
-  }
+  for (const PlyProperty& property : header.elements[header.vertices].properties)
+    schema.columns.push_back({property.name, !property.length});
   return schema;
 }
 

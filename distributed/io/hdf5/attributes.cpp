@@ -64,6 +64,27 @@ void add_valid_range(const File& file, const std::string& path, const Dataset& d
   if (packing.least > packing.most) std::tie(packing.least, packing.most) = std::pair(-infinity, infinity);
 }
 
+ReferenceSystem mapped_system(const File& file, const std::string& variable) {
+  for (const char* attribute : {"crs_wkt", "spatial_ref"})
+    if (auto system = parse_wkt_system(file.text(variable, attribute))) return std::move(*system);
+  const std::string kind = file.text(variable, "grid_mapping_name");
+  if (kind == "latitude_longitude")
+    return {.name = file.text(variable, "geographic_crs_name"),
+            .definition = kind,
+            .is_geographic = true,
+            .unit = "degrees"};
+  ReferenceSystem system{.definition = kind};
+  for (const std::string_view name :
+       words_of("longitude_of_central_meridian longitude_of_projection_origin latitude_of_projection_origin "
+                "straight_vertical_longitude_from_pole standard_parallel scale_factor_at_central_meridian "
+                "false_easting "
+                "false_northing semi_major_axis"))
+    for (const double value :
+         kind.empty() ? std::vector<double>() : file.numbers(variable, std::string(name)))
+      system.definition += fmt::format(" {:.9g}", value);
+  return system;
+}
+
 bool points_towards(const std::string& unit, std::string_view direction) {
   std::string rest = lowered(unit);
   std::erase_if(rest, [](char c) { return c == '_' || c == ' '; });
@@ -133,10 +154,13 @@ ReferenceSystem stated_system(const File& file, const std::string& dataset) {
   const std::string home = parent_of(dataset);
   for (const std::string& name :
        {mapping.substr(0, mapping.find(':')), std::string("crs"), std::string("spatial_ref")})
-    for (const char* attribute : {"crs_wkt", "spatial_ref"})
-      if (const auto system = parse_wkt_system(file.text(path_in(home, name), attribute))) return *system;
-  for (const std::string& owner : {dataset, home})
-    if (const auto frame = sky_frame(file.text(owner, "RADESYS"), ""); frame.is_stated()) return frame;
+    if (ReferenceSystem system = mapped_system(file, path_in(home, name)); system.is_stated()) return system;
+  for (const std::string& owner : {dataset, home}) {
+    const std::vector<double> year = file.numbers(owner, "EQUINOX");
+    const std::string equinox = year.empty() ? file.text(owner, "EQUINOX") : fmt::format("{}", year[0]);
+    if (ReferenceSystem frame = sky_frame(file.text(owner, "RADESYS"), equinox); frame.is_stated())
+      return frame;
+  }
   return {};
 }
 

@@ -107,8 +107,8 @@ std::vector<std::string> align_tables(const Table& first, Table& second, bool co
   if (converts) match_units(first, second, notes);
   if (systems_differ(first.system, second.system, first.dim > 2))
     notes.push_back(
-        fmt::format("warning: the reference system of {} is {} and that of {} is {}, but their places "
-                    "are compared as they are; transform one of them",
+        fmt::format("warning: the reference system of {} is {} and that of {} is {}, but their places are "
+                    "compared as they are; unless those are two names for one system, transform a file",
                     first.name, first.system.label(), second.name, second.system.label()));
   return notes;
 }

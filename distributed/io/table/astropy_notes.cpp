@@ -63,6 +63,18 @@ std::string equinox_year(std::string_view time) {
              : "";
 }
 
+/// Of the table's own keywords, which stand in a list of pairs or in one line.
+std::string meta_value(const std::vector<std::string>& lines, std::string_view key) {
+  for (const std::string& line : lines) {
+    const std::size_t at =
+        line.starts_with("- {") || line.starts_with("meta:") ? lowered(line).find(key) : std::string::npos;
+    if (at == std::string::npos) continue;
+    std::string_view rest = std::string_view(line).substr(at + key.size());
+    return take_yaml_scalar(rest, ",}");
+  }
+  return "";
+}
+
 }  // namespace
 
 void apply_astropy_notes(const std::vector<std::string>& lines, Schema& schema) {
@@ -71,9 +83,14 @@ void apply_astropy_notes(const std::vector<std::string>& lines, Schema& schema) 
     auto values = yaml_values(entry);
     units[values["name"]] = values["unit"];
   }
-  for (Column& column : schema.columns)
-    if (const auto found = units.find(column.name); found != units.end() && column.unit.empty())
-      column.unit = found->second;
+  for (Column& column : schema.columns) {
+    auto found = units.find(column.name);
+    if (found == units.end())
+      found = units.find(column.name.substr(0, column.name.rfind('[')));  // of an array
+    if (found != units.end() && column.unit.empty()) column.unit = found->second;
+  }
+  if (!schema.system.is_stated())
+    schema.system = sky_frame(meta_value(lines, "radesys:"), meta_value(lines, "equinox:"));
 
   // The keys of a SkyCoord come in alphabetical order.
   std::string equinox;

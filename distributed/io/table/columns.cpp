@@ -332,14 +332,6 @@ bool names_positions(const std::string& name) {
   return is_called({name}, {"pos", "position", "positions", "xyz", "coords", "coordinates"});
 }
 
-std::string_view unit_in_name(std::string_view name) {
-  name = trimmed(name);
-  const std::size_t open = name.find_first_of("[(");
-  if (open == std::string_view::npos || !(name.ends_with(']') || name.ends_with(')'))) return "";
-  const std::string_view inside = trimmed(name.substr(open + 1, name.size() - open - 2));
-  return parse_whole(inside) ? "" : inside;  // "pos[0]" is an element of an array.
-}
-
 std::string column_label(const Schema& schema, std::size_t column) {
   const std::string& name = schema.columns[column].name;
   return name.empty() ? std::to_string(column) : name;

@@ -70,9 +70,6 @@ inline int least_index_rows(bool has_fractions) { return has_fractions ? 3 : 8; 
 /// Whether a field of several numbers is called pos, xyz or the like.
 bool names_positions(const std::string& name);
 
-/// The unit in brackets that a name such as "x [m]" ends in, if any.
-std::string_view unit_in_name(std::string_view name);
-
 /// A column's name, or its index if it has none.
 std::string column_label(const Schema& schema, std::size_t column);
 

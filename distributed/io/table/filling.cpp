@@ -15,7 +15,7 @@ void describe_columns(const Schema& schema, const Selection& selection, const Re
   for (const std::size_t column : selection.coordinates)
     table.columns.push_back(column_label(schema, column));
   if (selection.masses) table.mass_column = column_label(schema, *selection.masses);
-  if (selection.withheld) table.why_dropped = "are marked as withheld";
+  if (selection.withheld) table.why_dropped = withheld_rows;
   for (std::size_t column = 0; column < schema.columns.size(); ++column)
     if (!schema.columns[column].derived) table.available.push_back(column_label(schema, column));
   for (const auto& sum : selection.sums) table.sums.try_emplace(sum.first);

@@ -16,21 +16,14 @@ bool is_angle_unit(std::string_view text) {
   return unit && unit->kind == Unit::Kind::angle;
 }
 
-/// Brackets also hold a frame or a direction, as in "RA (J2000)" and "Latitude (N)".
-bool is_remark(std::string_view text) {
-  const std::string word = lowered(text);
-  return (word.size() == 1 && word.find_first_of("nesw") == 0) || sky_frame_of_column(word).is_stated() ||
-         std::ranges::any_of(words_of("north east decimal wgs nad etrs gda epsg fk"),
-                             [&](std::string_view start) { return word.starts_with(start); });
-}
-
-std::string unit_of(const Column& column, bool on_sphere) {
-  if (!column.unit.empty()) return column.unit;
-  if (const std::string_view unit = unit_in_name(column.name); !unit.empty())
-    return is_remark(unit) && !parse_unit(unit) ? "" : std::string(unit);
-  const std::size_t joint = column.name.rfind('_');
-  const std::string ending = joint == std::string::npos ? "" : column.name.substr(joint + 1);
-  return on_sphere && is_angle_unit(ending) ? ending : "";
+/// The axes of a map have the units of its reference system, unless they say otherwise.
+std::string unit_of(const Column& column, const ReferenceSystem& system) {
+  const std::string unit = column.unit.empty() ? std::string(unit_in_name(column.name)) : column.unit;
+  const std::string meaning = meaning_of(column.name);
+  return !unit.empty()                      ? unit
+         : meaning == "x" || meaning == "y" ? system.unit
+         : meaning == "z"                   ? system.vertical_unit
+                                            : "";
 }
 
 class UnitSettler {
@@ -45,7 +38,7 @@ class UnitSettler {
   void run() {
     table_.scales.assign(chosen_.size(), 1);
     for (const std::size_t column : chosen_)
-      table_.units.push_back(unit_of(schema_.columns[column], options_.on_sphere()));
+      table_.units.push_back(unit_of(schema_.columns[column], schema_.system));
     if (!options_.units.empty()) take_given_units();
     take_system();
     table_.counts_hours = options_.sky && unit_ratio(table_.units[0], "deg") != 1;
@@ -126,9 +119,12 @@ class UnitSettler {
     const bool is_all = angles == table_.dim;
     if (angles > 0 && table_.system.is_geographic && (!is_all || options_.columns.empty()))
       object(fmt::format(
-          "its reference system {} has longitudes and latitudes in degrees, which are no lengths; add "
-          "--latlon for distances in km on the globe, or project it. --units m takes the numbers as they are",
-          table_.system.label()));
+          "its reference system {} has longitudes and latitudes in degrees, which are no lengths; add {}. "
+          "--units m takes the numbers as they are",
+          table_.system.label(),
+          table_.system.wkt.find(sky_datum) != std::string::npos
+              ? "--sky"
+              : "--latlon for distances in km on the globe, or project it"));
     else if (is_all && angles == 2 &&
              (table_.system.is_geographic || (options_.columns.empty() && !has_doubt_)))
       warn(

@@ -97,13 +97,21 @@ std::string letters_and_digits(std::string_view text) {
   return plain;
 }
 
+/// ESRI's WGS_1984_UTM_Zone_10N is the registry's WGS 84 / UTM zone 10N.
+std::string usual_name(std::string_view name) {
+  std::string plain = letters_and_digits(name);
+  if (plain.starts_with("gcs")) plain.erase(0, 3);
+  if (const std::size_t year = plain.find("198"); year != std::string::npos) plain.erase(year, 2);
+  return plain;
+}
+
 }  // namespace
 
 std::string ReferenceSystem::label() const {
   const std::string codes =
       code == 0 ? ""
                 : fmt::format("EPSG:{}{}", code, vertical_code == 0 ? "" : fmt::format("+{}", vertical_code));
-  if (name.empty()) return codes.empty() ? "a system without a name" : codes;
+  if (name.empty()) return codes.empty() ? shown(definition) : codes;
   return codes.empty() ? shown(name) : fmt::format("{} ({})", shown(name), codes);
 }
 
@@ -112,9 +120,11 @@ bool systems_differ(const ReferenceSystem& one, const ReferenceSystem& other, bo
   if (with_heights && one.vertical_code != 0 && other.vertical_code != 0 &&
       one.vertical_code != other.vertical_code)
     return true;
-  if (one.code != 0 && other.code != 0) return one.code != other.code;
-  if (!one.definition.empty() && !other.definition.empty()) return one.definition != other.definition;
-  return one.name.empty() || letters_and_digits(one.name) != letters_and_digits(other.name);
+  const auto in_two_dimensions = [](int code) { return code == 4979 ? 4326 : code; };  // WGS 84 has both.
+  if (one.code != 0 && other.code != 0) return in_two_dimensions(one.code) != in_two_dimensions(other.code);
+  if (!one.definition.empty() && one.definition == other.definition) return false;
+  const std::string name = usual_name(one.name);
+  return name.empty() || name.starts_with("un") || name != usual_name(other.name);  // "unknown" and "unnamed"
 }
 
 std::optional<ReferenceSystem> parse_wkt_system(std::string_view text) {

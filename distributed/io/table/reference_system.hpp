@@ -28,6 +28,9 @@ struct ReferenceSystem {
   }
 };
 
+/// What marks the sky in the well-known text of an export.
+inline constexpr std::string_view sky_datum = R"(DATUM["sky",SPHEROID["unit sphere",1,0]])";
+
 /// False unless both are stated.
 bool systems_differ(const ReferenceSystem& one, const ReferenceSystem& other, bool with_heights);
 

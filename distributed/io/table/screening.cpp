@@ -128,7 +128,7 @@ void Screening::conclude(const Communicator& comm, Table& about) {
 void Screening::note_dropped(Table& about) const {
   std::string reason = "which " + about.why_dropped;
   if (options_.drop_invalid) {
-    const bool has_flags = about.why_dropped != Table{}.why_dropped;
+    const bool has_flags = about.why_dropped == withheld_rows;
     reason = fmt::format("for a missing{} value{}",
                          options_.on_sphere() ? ", non-finite or impossible" : " or non-finite",
                          has_flags ? ", or because they " + about.why_dropped : "");

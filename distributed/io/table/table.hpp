@@ -64,6 +64,9 @@ struct FileBox {
   }
 };
 
+/// A value of Table::why_dropped.
+inline constexpr std::string_view withheld_rows = "are marked as withheld";
+
 /// One rank's rows. They follow those of the rank before, in file order.
 struct Table {
   std::string name;  ///< the input as the user typed it

@@ -48,7 +48,7 @@ constexpr std::array known_units{
     KnownUnit{metres(1e3L * parsec_metres), "kpc Kpc", "kiloparsec"},
     KnownUnit{metres(1e6L * parsec_metres), "Mpc", "megaparsec"},
     KnownUnit{metres(1e9L * parsec_metres), "Gpc", "gigaparsec"},
-    KnownUnit{degrees(1), "",
+    KnownUnit{degrees(1), "Grad",
               "deg degree \u00B0 \u00BA dd decimaldegree decdeg arcdeg arcdegree dms d:m:s dd:mm:ss"},
     KnownUnit{degrees(1e-3L), "mdeg", "millidegree"},
     KnownUnit{degrees(1e-6L), "udeg", "microdegree"},
@@ -60,7 +60,7 @@ constexpr std::array known_units{
     KnownUnit{degrees(radian_degrees), "", "rad radian"},
     KnownUnit{degrees(1e-3L * radian_degrees), "mrad", "milliradian"},
     KnownUnit{degrees(1e-6L * radian_degrees), "urad \u00B5rad \u03BCrad", "microradian"},
-    KnownUnit{degrees(0.9L), "", "gon grad gradian"},
+    KnownUnit{degrees(0.9L), "", "gon gradian"},
 };
 
 std::string folded_name(std::string_view text) {
@@ -97,6 +97,14 @@ std::optional<double> parse_factor(std::string text) {
   if (!text.starts_with("10")) return std::nullopt;
   std::erase_if(text, [](char c) { return std::string_view("*^(){}").find(c) != std::string_view::npos; });
   return parse_real("1e" + text.substr(2));
+}
+
+/// Such as the rest of "RA (J2000)", "Latitude (N)" and "height (in m a.s.l.)".
+bool is_remark(std::string_view text) {
+  const std::string word = folded_name(text.substr(0, text.find(',')));
+  const auto starts = [&](std::string_view start) { return word.starts_with(start); };
+  return std::ranges::count(words_of("n e s w north east up in asl decimal icrs"), word) > 0 ||
+         parse_whole(word) || std::ranges::any_of(words_of("j2000 b19 wgs nad etrs gda epsg fk"), starts);
 }
 
 bool take_mark(std::string_view& text, std::initializer_list<std::string_view> marks) {
@@ -158,6 +166,24 @@ std::optional<double> unit_ratio(std::string_view from, std::string_view to) {
     return name == "pix" || name == "pixel" || name == "pixels" ? "px" : name;
   };
   return plain(from) == plain(to) ? std::optional(1.0) : std::nullopt;
+}
+
+std::string_view unit_in_name(std::string_view name) {
+  name = trimmed(name);
+  const std::size_t open = name.find_first_of("[(");
+  if (open == std::string_view::npos || !(name.ends_with(']') || name.ends_with(')'))) {
+    const std::string_view ending = name.substr(std::min(name.size() - 1, name.rfind('_')) + 1);
+    // Other short endings mean other things, such as a band or an input.
+    const bool is_clear =
+        ending.size() > 2 || std::ranges::count(words_of("m km cm mm um nm ft pc"), ending) > 0;
+    return is_clear && !ending.empty() && !is_digit(ending[0]) && parse_unit(ending) ? ending : "";
+  }
+  const std::string_view inside = trimmed(name.substr(open + 1, name.size() - open - 2));
+  if (parse_unit(inside)) return inside;
+  std::vector<std::string_view> words = words_of(inside);
+  std::erase_if(words, is_remark);
+  if (words.size() != 1) return words.empty() ? "" : inside;
+  return words[0].ends_with(',') ? words[0].substr(0, words[0].size() - 1) : words[0];
 }
 
 std::optional<Sexagesimal> parse_sexagesimal(std::string_view text) {

@@ -21,6 +21,10 @@ std::optional<Unit> parse_unit(std::string_view text);
 /// that is no known unit still equals itself.
 std::optional<double> unit_ratio(std::string_view from, std::string_view to);
 
+/// The part of a column's name that gives its unit, as in "z [ft]", "RA (hours J2000)" or "lat_rad". Text in
+/// brackets that is no known unit is returned whole, unless it is a frame or a direction.
+std::string_view unit_in_name(std::string_view name);
+
 struct Sexagesimal {
   enum class Lead { unmarked, hours, degrees };
 

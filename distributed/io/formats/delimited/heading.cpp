@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "distributed/io/formats/delimited/comment_header.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
 #include "distributed/io/table/columns.hpp"
 #include "distributed/io/table/units.hpp"
@@ -19,30 +20,6 @@ using Names = std::vector<std::string>;
 bool has_letters(std::string_view text) {
   return std::any_of(text.begin(), text.end(),
                      [](unsigned char c) { return c >= 0x80 || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z'); });
-}
-
-bool is_unit(const SampleField& field) {
-  const std::string text = lowered(field.text);
-  return text.starts_with('[') || text.starts_with('(') || text.starts_with("degree") || text == "px" ||
-         text == "mpc" || (parse_unit(field.text) && !is_digit(text[0]) && text != "a");
-}
-
-std::string without_brackets(std::string_view unit) {
-  const bool is_enclosed = unit.size() >= 2 && (unit[0] == '[' || unit[0] == '(');
-  if (is_enclosed) unit = trimmed(unit.substr(1, unit.size() - 2));
-  return std::string(is_missing(unit) ? "" : unit);
-}
-
-// Between blanks, "x [m] y [m]" names two columns.
-Names with_units_attached(const Names& words) {
-  Names names;
-  for (const std::string& word : words) {
-    if (!names.empty() && (word.starts_with('[') || word.starts_with('(')))
-      names.back() += ' ' + word;
-    else
-      names.push_back(word);
-  }
-  return names;
 }
 
 // pandas calls unnamed columns 0, 1, 2 and so on.
@@ -62,7 +39,8 @@ class HeadingFinder {
   Heading find() {
     const bool has_header = options_.header.value_or(true) && find_header();
     if (!has_header) pass_titles();
-    if (!has_header && options_.header.value_or(true)) take_comment_as_header();
+    if (!has_header && options_.header.value_or(true))
+      take_comment_as_header(sample_, least_width_, options_, heading_);
     while (heading_.names.size() > least_width_ && heading_.names.back().empty()) heading_.names.pop_back();
     heading_.names.resize(std::max(heading_.names.size(), least_width_));
     heading_.numeric.resize(heading_.names.size());
@@ -124,11 +102,13 @@ class HeadingFinder {
     });
   }
 
-  /// Such as 1.5x or 12..5, but not x1 or 2020_census.
+  /// Such as 1.5x or 12..5, but not x1 or 2019-20.
   [[nodiscard]] bool has_damaged_number(const SampleRecord& record) const {
     for (std::size_t column = 0; column < record.used(); ++column) {
       const std::string& text = record.fields[column].text;
-      if (heading_.numeric[column] && record.fields[column].content == Content::words &&
+      const bool is_year = (text.starts_with("19") || text.starts_with("20")) &&
+                           text.find_first_not_of("0123456789") == 4 && text[4] != '.';
+      if (heading_.numeric[column] && record.fields[column].content == Content::words && !is_year &&
           !has_letters(text.substr(0, 1)) && 2 * std::ranges::count_if(text, is_digit) >= std::ssize(text))
         return true;
     }
@@ -212,17 +192,26 @@ class HeadingFinder {
     heading_.names = std::move(names);
     heading_.header_line = records_[at].line;
     heading_.first_row = at + 1;
-    if (at + 1 == records_.size() || !is_units(records_[at + 1])) return true;
-    for (const SampleField& field : records_[at + 1].fields)
-      heading_.units.push_back(without_brackets(field.text));
-    skip(records_[heading_.first_row++]);
+    if (at + 1 < records_.size() && is_units(records_[at + 1])) {
+      for (const SampleField& field : records_[at + 1].fields)
+        heading_.units.push_back(without_brackets(field.text));
+      skip(records_[heading_.first_row++]);
+    }
+    // VizieR and databases rule the header off.
+    const auto is_dashes = [](const SampleField& field) {
+      return !field.text.empty() && field.text.find_first_not_of('-') == std::string::npos;
+    };
+    if (const std::size_t next = heading_.first_row;
+        next < records_.size() && records_[next].text.find("---") != std::string::npos &&
+        fits(records_[next]) && std::ranges::all_of(records_[next].fields, is_dashes))
+      skip(records_[heading_.first_row++]);
     return true;
   }
 
   [[nodiscard]] bool is_units(const SampleRecord& record) const {
     if (!fits(record) || record.count(Content::number) > 0) return false;
     for (std::size_t column = 0; column < record.used(); ++column)
-      if (heading_.numeric[column] && is_unit(record.fields[column])) return true;
+      if (heading_.numeric[column] && is_unit_cell(record.fields[column].text)) return true;
     return false;
   }
 
@@ -282,26 +271,6 @@ class HeadingFinder {
                                  shown(record.text)));
   }
 
-  // As numpy.savetxt writes it, "# x y z", whatever separates the rows' fields.
-  void take_comment_as_header() {
-    for (std::size_t at = heading_.first_row; at-- > 0;) {
-      if (!records_[at].is_comment) continue;
-      std::string_view words = after_comment_mark(records_[at].text).value_or("");
-      words.remove_prefix(words.find(':') + 1);  // "Columns:", if it is there
-      for (const char separator : {sample_.separator, ',', blanks}) {
-        std::vector<std::string_view> fields;
-        split_record(trimmed(words), separator, true, fields);
-        Names names = with_units_attached({fields.begin(), fields.end()});
-        if (names.size() < least_width_ || names.size() > sample_.width ||
-            !names_coordinates(names, options_))
-          continue;
-        heading_.names = std::move(names);
-        heading_.header_line = records_[at].line;
-        return;
-      }
-    }
-  }
-
   [[noreturn]] void refuse_width(const SampleRecord& record) const {
     throw OddHeading(
         text_, record.line,
@@ -320,6 +289,29 @@ class HeadingFinder {
 };
 
 }  // namespace
+
+bool is_unit_cell(const std::string& cell) {
+  const std::string text = lowered(cell);
+  return text.starts_with('[') || text.starts_with('(') || text.starts_with("degree") || text == "px" ||
+         text == "mpc" || (parse_unit(cell) && !is_digit(text[0]) && text != "a");
+}
+
+std::string without_brackets(std::string_view unit) {
+  const bool is_enclosed = unit.size() >= 2 && (unit[0] == '[' || unit[0] == '(');
+  if (is_enclosed) unit = trimmed(unit.substr(1, unit.size() - 2));
+  return std::string(is_missing(unit) ? "" : unit);
+}
+
+Names with_units_attached(const Names& words) {
+  Names names;
+  for (const std::string& word : words) {
+    if (!names.empty() && (word.starts_with('[') || word.starts_with('(')))
+      names.back() += ' ' + word;
+    else
+      names.push_back(word);
+  }
+  return names;
+}
 
 OddHeading::OddHeading(const Text& text, std::int64_t at, std::string_view reason)
     : Error(Status::bad_input, fmt::format("{}, line {}: {}", text.name(), at, reason)), line(at) {}

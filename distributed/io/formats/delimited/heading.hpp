@@ -27,6 +27,12 @@ struct OddHeading : Error {
   std::int64_t line;
 };
 
+/// Whether a cell below the header could be a unit.
+bool is_unit_cell(const std::string& cell);
+std::string without_brackets(std::string_view unit);
+/// Between blanks, "x [m] y [m]" names two columns.
+std::vector<std::string> with_units_attached(const std::vector<std::string>& words);
+
 /// Throws OddHeading for a start that can be read in two ways, and names the option that settles it. Local.
 Heading find_heading(const Text& text, const Sample& sample, const ReadOptions& options);
 

@@ -48,9 +48,9 @@ struct Oddities {
 /// Whether the first field that holds anything says so.
 bool holds_totals(const std::vector<std::string_view>& fields) {
   const auto first = std::ranges::find_if(fields, is_filled);
-  if (first == fields.end() || first->size() > 12 || first->size() < 3 || is_digit(first->front()))
+  if (first == fields.end() || first->size() > 32 || first->size() < 3 || is_digit(first->front()))
     return false;
-  const std::string label = lowered(first->substr(0, first->find(':')));
+  const std::string label = lowered(trimmed(first->substr(0, first->find_first_of(":("))));
   return std::ranges::count(
              std::array{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"}, label) > 0;
 }

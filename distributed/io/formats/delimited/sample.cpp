@@ -58,19 +58,17 @@ SampleRecord copy_of(const Text& text, const Records& records, bool is_comment, 
   return record;
 }
 
-/// Whether a line with a comment mark is a header that starts with a name such as "% cover", or is a row
-/// right below a header whose first column is no coordinate. Rows further down are left to the reader.
+/// Whether a line with a comment mark is a row right below a header whose first column is no coordinate. Rows
+/// further down are left to the reader.
 bool only_looks_like_comment(const Records& records, char separator, const std::vector<SampleRecord>& above) {
   const std::vector<std::string_view>& fields = records.fields();
-  if (separator == blanks || fields.size() < 2) return false;
+  if (separator == blanks || fields.size() < 2 || above.empty()) return false;
   const auto is_number = [](std::string_view field) {
     return content_of(std::string(field), true) == Content::number;
   };
-  const bool has_numbers = std::any_of(fields.begin() + 1, fields.end(), is_number);
-  if (above.empty()) return !has_numbers && is_signed_name(fields[0]);
   const SampleRecord& header = above.back();
-  return has_numbers && header.fields.size() == fields.size() && header.count(Content::number) == 0 &&
-         !names_axis(header.fields[0].text);
+  return header.fields.size() == fields.size() && header.count(Content::number) == 0 &&
+         !names_axis(header.fields[0].text) && std::any_of(fields.begin() + 1, fields.end(), is_number);
 }
 
 bool is_enough(std::size_t records, std::size_t bytes) {
@@ -166,20 +164,10 @@ std::size_t SampleRecord::count(Content content) const {
 std::vector<std::string> SampleRecord::names() const {
   std::vector<std::string> texts;
   for (const SampleField& field : fields) texts.push_back(field.text);
-  if (texts.empty() || is_signed_name(texts[0])) return texts;
+  if (texts.empty() || texts[0].size() < 2) return texts;
   const std::string rest(trimmed(after_comment_mark(texts[0]).value_or(texts[0])));
   if (!text.starts_with('"') || names_axis(rest)) texts[0] = rest;
   return texts;
-}
-
-bool is_signed_name(std::string_view name) {
-  if (name == "#" || name == "%") return true;
-  if (name.size() < 2 || (name[0] != '#' && name[0] != '%') || name[1] == name[0]) return false;
-  const std::string rest = lowered(trimmed(name.substr(1)));
-  const bool is_plural =
-      rest.ends_with('s') && !rest.ends_with("ss") && !rest.ends_with("us") && rest != "species";
-  if (names_axis(rest) || rest.find(':') != std::string::npos || words_of(rest).size() > 3) return false;
-  return rest.starts_with("of ") || (name[0] == '#' ? is_plural : !names_row_index(rest));
 }
 
 Sample take_sample(const Text& text, const ReadOptions& options) {

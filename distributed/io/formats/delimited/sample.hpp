@@ -40,9 +40,6 @@ struct Sample {
 /// Splits the start of the text with the separator under which it is most like a table of numbers. Local.
 Sample take_sample(const Text& text, const ReadOptions& options);
 
-/// "# x" is x in a header that is a comment, but "% cover" and "# of trees" are names as they stand.
-bool is_signed_name(std::string_view name);
-
 /// "commas", "tabs" and so on.
 std::string separator_name(char separator);
 

@@ -65,7 +65,7 @@ class FitsUnit {
     return sky_frame(text("RADESYS").empty() ? text("RADECSYS") : text("RADESYS"), text("EQUINOX"));
   }
 
-  [[nodiscard]] FitsLayout table() const {
+  [[nodiscard]] FitsLayout table(bool heedless) const {
     const std::string& file = source_.name();
     if (type_ == ASCII_TBL)
       refuse(file,
@@ -94,7 +94,7 @@ class FitsUnit {
     fits_get_num_cols(file_.get(), &columns, &status);
     check(status);
     FitsLayout layout{std::move(table)};
-    for (int column = 1; column <= columns; ++column) add_column(column, layout);
+    for (int column = 1; column <= columns; ++column) add_column(column, heedless, layout);
     layout.records.schema.system = frame();
     apply_astropy_notes(comments(), layout.records.schema);
     return layout;
@@ -117,9 +117,21 @@ class FitsUnit {
         refuse_fits(source_, fmt::format("header {} does not end", number_));
       bytes_ += block;
       offset += std::ssize(block);
-      for (std::size_t card = 0; card < block.size(); card += fits_card_bytes)
-        if (block.compare(card, 8, "END     ") == 0) return offset;
+      for (std::size_t at = 0; at < block.size(); at += fits_card_bytes) {
+        const std::string_view card = std::string_view(block).substr(at, fits_card_bytes);
+        if (card.starts_with("END     ")) return offset;
+        if (card.starts_with("TFIELDS")) check_field_count(card);
+      }
     }
+  }
+
+  /// CFITSIO makes room for as many columns as a header claims.
+  void check_field_count(std::string_view card) const {
+    constexpr std::int64_t most_fields = 999;
+    const std::string_view value = card.substr(card.find('=') + 1);
+    const std::int64_t count = parse_whole(trimmed(value.substr(0, value.find('/')))).value_or(-1);
+    if (count < 0 || count > most_fields)
+      refuse_fits(source_, fmt::format("TFIELDS of header {} is not from 0 to {}", number_, most_fields));
   }
 
   void check(int status) const {
@@ -199,7 +211,7 @@ class FitsUnit {
   }
 
   /// Sets the coding's null, and returns its rival if it has one.
-  std::string take_null(int column, const Scalar& type, Coding& coding) const {
+  std::string take_null(int column, const Scalar& type, bool heedless, Coding& coding) const {
     const std::string card = text(fmt::format("TNULL{}", column));
     std::optional<Count> null = parse_whole(card);
     if (std::uint64_t large = 0;
@@ -209,7 +221,7 @@ class FitsUnit {
     coding.null = stored_bytes(*null, type);
     const Count half = Count{1} << (8 * type.size - 1);
     const Count zero = type.size == 1 ? -half : half;
-    if (coding.scale != 1 || coding.zero != static_cast<double>(zero)) return "";
+    if (heedless || coding.scale != 1 || coding.zero != static_cast<double>(zero)) return "";
     const std::string rival = stored_bytes(*null - zero, type);
     // Those who follow the standard choose an end of the range, and astropy's default is what is left of
     // 999999.
@@ -217,7 +229,7 @@ class FitsUnit {
     return coding.null == rival || *null == half - 1 ? "" : rival;
   }
 
-  void add_column(int column, FitsLayout& layout) const {
+  void add_column(int column, bool heedless, FitsLayout& layout) const {
     RecordTable& table = layout.records;
     int status = 0;
     int code = 0;
@@ -239,7 +251,7 @@ class FitsUnit {
     if (!type.is_number() || repeat > max_dim)
       return table.add(about, type.is_text() ? type : Scalar{}, first);
     Coding coding{real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
-    const std::string rival = take_null(column, type, coding);
+    const std::string rival = take_null(column, type, heedless, coding);
     const std::string key = fmt::format("TNULL{}", column);
     const bool is_position = count > 1 && names_positions(about.name) && table.schema.implied.empty();
     for (std::size_t part = 0; part < count; ++part) {
@@ -264,7 +276,7 @@ class FitsUnit {
 
 }  // namespace
 
-FitsLayout find_fits_table(const Source& source, const std::string& part) {
+FitsLayout find_fits_table(const Source& source, const std::string& part, bool heedless) {
   if (source.read(0, 9) != "SIMPLE  =")
     refuse(source.name(),
            "a FITS file starts with \"SIMPLE  =\"; if this is a table of text, rename it to .txt");
@@ -306,7 +318,7 @@ FitsLayout find_fits_table(const Source& source, const std::string& part) {
   const std::string others = fmt::format("its tables are {}; name one as in {}:/{}", listed(tables),
                                          source.name(), address(names.size() - 1));
   if (!found) refuse(source.name(), fmt::format("there is no table {}: {}", shown(wanted), others));
-  FitsLayout layout = found->table();
+  FitsLayout layout = found->table(heedless);
   if (ReferenceSystem& system = layout.records.schema.system; !system.is_stated()) system = primary.frame();
   const bool is_doubtful = !wanted.empty() && wanted != std::to_string(numbers[taken]) && is_shared(taken);
   if (is_doubtful || (wanted.empty() && tables.size() > 1))
@@ -317,7 +329,7 @@ FitsLayout find_fits_table(const Source& source, const std::string& part) {
 
 #else
 
-FitsLayout find_fits_table(const Source& source, const std::string& /*part*/) {
+FitsLayout find_fits_table(const Source& source, const std::string& /*part*/, bool /*heedless*/) {
   refuse(source.name(), "this build has no FITS; install CFITSIO and build again");
 }
 

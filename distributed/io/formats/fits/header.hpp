@@ -20,6 +20,6 @@ struct FitsLayout {
 };
 
 /// `source` must outlive the result. Local.
-FitsLayout find_fits_table(const Source& source, const std::string& part);
+FitsLayout find_fits_table(const Source& source, const std::string& part, bool heedless);
 
 }  // namespace netprune::io

@@ -82,11 +82,11 @@ FitsTable::FitsTable(const Communicator& comm, const Source& file, const std::st
     if (is_packed(file))
       unpacked_.emplace(
           file.name(), [&file] { return unpacked(file); }, comm.tuning());
-    layout = find_fits_table(unpacked_ ? *unpacked_ : file, part);
+    layout = find_fits_table(unpacked_ ? *unpacked_ : file, part, options.heedless);
   });
   records = std::move(layout.records);
   notes = std::move(layout.notes);
-  if (!layout.rivals.empty() && !options.heedless) doubts = settle_nulls(comm, layout.rivals, records);
+  if (!layout.rivals.empty()) doubts = settle_nulls(comm, layout.rivals, records);
 }
 
 Table read_fits(const Communicator& comm, const Source& source, const std::string& part,

@@ -7,8 +7,11 @@
 #include "distributed/io/formats/las/projection.hpp"
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/choice_error.hpp"
+#include "distributed/io/table/units.hpp"
 #include "distributed/io/table/words.hpp"
 #include "distributed/io/text/encoding.hpp"
+
+#include <cmath>
 
 namespace netprune::io {
 namespace las {
@@ -142,12 +145,18 @@ std::vector<bool> wanted_bytes(const RecordTable& points, const ReadOptions& opt
   return wanted;
 }
 
-/// Gives x, y and z their units, and returns what is in doubt about those, if anything.
+/// Gives the schema its system, and returns what is in doubt about the units, if anything.
 std::string take_projection(const Source& source, const Header& header, Schema& schema) {
   const auto [system, is_damaged] = read_projection(source, header);
   schema.system = system;
-  schema.columns[0].unit = schema.columns[1].unit = system.unit;
-  schema.columns[2].unit = system.vertical_unit;
+  double reach = 0;
+  for (std::size_t bound = 0; bound < 4; ++bound)
+    reach = std::max(reach, std::abs(load_little<double>(&header.bytes[at::bounds + 8 * bound])));
+  if (system.is_geographic && reach > 720 && unit_ratio(system.unit, "deg") == 1) {
+    schema.system = {.name = system.name, .code = system.code};
+    return "its system is in degrees and its bounds cannot be, so x, y and z are taken for lengths in one "
+           "unit";
+  }
   if (is_damaged)
     return "its reference system cannot be understood, so x, y and z are taken to have one unit";
   if (!system.unit.empty() || system.vertical_unit.empty()) return "";

@@ -70,8 +70,8 @@ class GeoKeys {
                                                   {9102, "degree"},
                                                   {9103, "arcmin"},
                                                   {9104, "arcsec"},
-                                                  {9105, "grad"},
-                                                  {9106, "grad"},
+                                                  {9105, "gon"},
+                                                  {9106, "gon"},
                                                   {9122, "degree"}};
     if (const int number = code(key); number != 0)
       return names.contains(number) ? names.at(number) : fmt::format("EPSG unit {}", number);
@@ -119,7 +119,9 @@ std::string unit_of_heights(int code) {
 }
 
 ReferenceSystem system_of(const GeoKeys& keys) {
-  const int model = keys.code(model_key);
+  constexpr int geocentric_wgs84 = 4978;  // laspy calls it geographic.
+  const int model =
+      keys.code(geographic_key) == geocentric_wgs84 && keys.code(model_key) == 2 ? 3 : keys.code(model_key);
   ReferenceSystem system;
   system.is_geographic = model == 2 || (model == 0 && keys.code(geographic_key) != 0 &&
                                         keys.code(projected_key) == 0 && keys.unit(length_unit_key).empty());

@@ -128,7 +128,8 @@ TEST_F(Statements, RowsThatStartLikeComments) {
 }
 
 TEST_F(Statements, AFirstColumnKeepsItsSign) {
-  for (const std::string name : {"% cover", "%cover", "# of trees", "# trees", "#"}) {
+  for (const std::string name : {"% cover", "%cover", "# of trees", "# trees", "# Sold", "# in stock",
+                                 "% of total area covered", "#"}) {
     options.weights = name;
     EXPECT_THAT(table_of(name + ",x,y\n7,1,2\n").available, ElementsAre(name, "x", "y"));
   }
@@ -139,8 +140,29 @@ TEST_F(Statements, AFirstColumnKeepsItsSign) {
   EXPECT_THAT(table_of("% x,y\n1,2\n").available, ElementsAre("x", "y"));
 }
 
+TEST_F(Statements, ASentenceIsNoHeader) {
+  expect_points("# Sites, surveyed, checked\n# x,y,w\n0,0,1\n3,4,9\n", 2, {0, 0, 3, 4});
+  expect_points("% Survey data, from the lake\n0,0,1\n", 3, {0, 0, 1});
+  options.latlon = true;
+  expect_points("# Sample points, WGS84\n60,10\n", 2, {60, 10});
+  expect_points("# Sample points,WGS84\n# lon,lat\n10,60\n", 2, {60, 10});
+}
+
+TEST_F(Statements, UnitsAmongOtherWords) {
+  for (const std::string names : {"x (east m),y (north ft)", "x [in m],y [ft a.s.l.]", "Easting_m,Elev_ft"})
+    expect_points(names + "\n1,10\n", 2, {1, 3.048});
+  options.sky = true;
+  expect_points("RA (hours J2000);Dec (J2000, decimal degrees)\n1;2\n", 2, {15, 2});
+  expect_points("#ra dec\n#hour arcmin\n1 60\n", 2, {15, 1});
+  expect_points("RAJ2000\tDEJ2000\n\"h:m:s\"\t\"d:m:s\"\n--------\t---\n01 00 00\t+02 00\n", 2, {15, 2});
+  options.columns = {"0", "1"};
+  expect_points("ra_H,dec_H\n1,2\n", 2, {1, 2});
+  expect_points("a [Grad],b [Grad]\n1,2\n", 2, {1, 2});
+  expect_note("a [grad],b [grad]\n1,2\n", "taken to be in degrees");
+}
+
 TEST_F(Statements, ARowOfTotalsIsNamed) {
-  for (const char* row : {"Total,,", "Total:,4", "SUM,4,6"})
+  for (const char* row : {"Total,,", "Total:,4", "SUM,4,6", "Total (2 rows),4,6"})
     expect_refused(std::string("name,x,y\na,1,2\nb,3,4\n") + row + "\n", {"line 4", "totals"});
   expect_refused("x,y\n1,2\n3,4\nTotal,6\n", {"line 4", "\"Total,6\"", "totals"});
   options.drop_invalid = true;
@@ -153,6 +175,7 @@ TEST_F(Statements, ADamagedFirstRowIsNoHeader) {
   expect_note("depth\noops\n2\n3\n", "warning");
   expect_no_warning("Depths of the lake\ndepth\n2\n3\n");
   options.columns = {"1"};
+  expect_points("name,2019-20\na,1.5\n", 1, {1.5});
   expect_refused("name,depth\na,1..5\nb,2\nc,3\n", {"line 2", "1..5"});
   expect_note("name,depth\na,oops\nb,2\nc,3\n", "if it is a damaged row");
 }
