@@ -72,7 +72,12 @@ class UnitSettler {
       const bool is_swapped = options_.on_sphere() && options_.columns.size() == 2 &&
                               (meaning_of(options_.columns[0]) == meaning_of(table_.columns[1]) ||
                                options_.columns[0] == std::to_string(chosen_[1]));
-      table_.units[axis] = given[given.size() == 1 ? 0 : is_swapped ? 1 - axis : axis];
+      const std::string& unit = given[given.size() == 1 ? 0 : is_swapped ? 1 - axis : axis];
+      // The option may have been meant for another input.
+      if (unit_ratio(table_.units[axis], unit).value_or(1) != 1)
+        warn(fmt::format("column {} is in {}, but is taken to be in {}, as --units says",
+                         shown(table_.columns[axis]), table_.units[axis], unit));
+      table_.units[axis] = unit;
     }
   }
 

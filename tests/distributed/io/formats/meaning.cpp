@@ -40,6 +40,7 @@ TEST_F(Meaning, UnitsThatDifferAreConvertedOrEarnAWarning) {
   expect_note("x [Mm],y [deg]\n1,2\n", "warning");
   options.units = {"km", "m"};
   expect_points("x [m],y [px]\n1,2000\n", 2, {1, 2});
+  expect_note("x [m],y [px]\n1,2000\n", "is in m, but is taken to be in km");
   expect_refused("x,y,z\n1,2,3\n", {"--units has 2", "x, y, z"});
   options.units = {};
   expect_no_warning("x [m],y [Metres],z,t [s]\n1,2,3,4\n");
