@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 
 #include "distributed/io/table/bytes.hpp"
 #include "distributed/io/table/units.hpp"
@@ -40,11 +41,10 @@ void ValueColumn::append_binary(std::string& bytes, std::size_t row, const Scala
 }
 
 void append_number(std::string& text, double value, std::string_view missing) {
-  std::array<char, 32> digits;
   if (std::isnan(value))
     text += missing;
   else
-    text.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), value) - digits.data());
+    fmt::format_to(std::back_inserter(text), FMT_COMPILE("{}"), value);
 }
 
 void append_number(std::string& text, Count value) {

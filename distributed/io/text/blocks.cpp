@@ -164,8 +164,9 @@ void Blocks::transform(const Transform& map, std::array<std::string_view, 3> fro
     for (std::size_t at = 0; at < 3; ++at) place[at] += *value * map.axes[axis][at];
   }
   for (std::size_t at = 0; at < 3; ++at) {
-    char* const begin = transformed_[at].data();
-    fields_[to + at] = {begin, fmt::format_to(begin, FMT_COMPILE("{}"), place[at] + map.origin[at])};
+    transformed_[at].clear();
+    fmt::format_to(std::back_inserter(transformed_[at]), FMT_COMPILE("{}"), place[at] + map.origin[at]);
+    fields_[to + at] = transformed_[at];
   }
 }
 

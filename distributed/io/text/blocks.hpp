@@ -90,7 +90,7 @@ class Blocks : public Cursor {
   std::optional<std::map<std::size_t, Side>> box_;
   std::string box_fault_;
   Fields fields_;
-  std::array<std::array<char, 32>, 3> transformed_{};  // the text of the last point of transform()
+  std::array<std::string, 3> transformed_;  // the text of the last point of transform()
 };
 
 /// The lines of the first 64 KiB, the last of which may be incomplete. Local.
