@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <iterator>
 
 #include "distributed/io/table/choice_error.hpp"
 #include "distributed/io/table/limits.hpp"
