@@ -81,6 +81,18 @@ provide_for_tests() {
   provide_laz_perf
 }
 
+# enter_venv FOLDER [PYTHON] puts a virtual environment first in PATH, and makes it if need be.
+enter_venv() {
+  local python=python3
+  if on_debian; then python=/usr/bin/python3; fi
+  [[ -x $1/bin/pip ]] || "${2:-$python}" -m venv "$1"
+  export PATH=$1/bin:$PATH
+}
+
+provide_python_packages() {
+  pip install --quiet --no-compile --requirement scripts/lib/requirements.txt
+}
+
 # The reports are looked at in Chromium, which conda-forge lacks.
 provide_browser() {
   command -v chromium >/dev/null && return 0
