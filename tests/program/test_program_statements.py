@@ -169,6 +169,21 @@ def test_angles_in_any_format(netprune, unit, size):
     assert "--units" in netprune("neighbors a.fits --sky --export b.csv --quiet").stderr
 
 
+@pytest.mark.parametrize("name", ["a.fits", "a.ecsv"])
+def test_an_export_of_degrees_that_look_like_hours(netprune, name):
+    need(netprune, "FITS")
+
+    def warnings_for(ascensions):
+        Table({"ra": ascensions, "dec": [0.0, 0.0]}, units={"ra": "deg"}).write(name, overwrite=True)
+        assert netprune.value(f"closest-pair {name} --sky") == pytest.approx(1.5)
+        return netprune(f"neighbors {name} --sky --export b.csv --quiet --force", ranks=2).stderr
+
+    assert "--units" not in warnings_for([10, 11.5])
+    assert "--units" not in warnings_for(["10d00m", "11d30m"])
+    assert "--units" in warnings_for(["10:00:00", "11:30:00"])
+    assert netprune.value("closest-pair b.csv --sky --units deg") == pytest.approx(1.5)
+
+
 def test_the_systems_of_netcdf(netprune):
     def save(path, **mapping):
         with h5py.File(path, "w") as file:

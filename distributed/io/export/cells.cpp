@@ -101,6 +101,7 @@ std::string_view FieldCells::next_field() {
 void FieldCells::append_row(std::string& line) {
   for (std::size_t column = 0; column < axes_.size(); ++column) {
     const std::string_view field = next_field();
+    if (axes_[column] == 0) first_coordinate_ = field;
     if (axes_[column] >= 0 && !with_coordinates_) continue;
     const auto number = rewritten_[column] != 0 ? plainly_written(field) : std::nullopt;
     append_cell(line, number ? *number : field);

@@ -23,6 +23,8 @@ class FieldCells {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   void append_row(std::string& line);
   void skip_row();
+  /// Of the row last appended.
+  [[nodiscard]] std::string_view first_coordinate() const { return first_coordinate_; }
 
  private:
   std::string_view next_field();
@@ -34,6 +36,7 @@ class FieldCells {
   std::vector<std::uint8_t> rewritten_;  // for each column: it is of numbers with decimal commas
   std::vector<std::string> names_;
   const char* next_;
+  std::string_view first_coordinate_;
 };
 
 }  // namespace netprune::io

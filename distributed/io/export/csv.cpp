@@ -38,6 +38,9 @@ class CsvWriter {
  public:
   CsvWriter(SharedFile& file, const ExportRows& rows) : file_(file), rows_(rows) {}
 
+  /// This rank wrote a right ascension in degrees like 10:30:00, which reads back as hours.
+  [[nodiscard]] bool wrote_degrees_like_hours() const { return wrote_degrees_like_hours_; }
+
   void write_coordinates() {
     const std::vector<ValueColumn> columns = coordinate_columns(rows_.table, rows_.reading);
     write(names_of(columns), [&](Sink& sink) {
@@ -56,6 +59,7 @@ class CsvWriter {
       for (std::size_t row = 0; row < rows_.size(); ++row) {
         if (rows_.is_kept(row)) {
           cells.append_row(sink.bytes());
+          watch(cells.first_coordinate());
           end_row(sink, row);
         } else {
           cells.skip_row();
@@ -73,6 +77,8 @@ class CsvWriter {
       names.push_back(column_label(records.schema, column));
       strips.push_back(strip);
     }
+    const std::size_t first = std::ranges::find(names, rows_.table.columns[0]) - names.begin();
+    const Strip* spelled = first < names.size() && strips[first].type.is_text() ? &strips[first] : nullptr;
     write(names, [&](Sink& sink) {
       std::size_t row = 0;
       records.visit({first_row, static_cast<std::int64_t>(rows_.size())},
@@ -81,6 +87,8 @@ class CsvWriter {
                         if (!rows_.is_kept(row)) continue;
                         for (const Strip& strip : strips)
                           append_value(sink.bytes(), strip, record + strip.offset);
+                        if (spelled != nullptr)
+                          watch(unpadded({record + spelled->offset, spelled->type.size}));
                         end_row(sink, row);
                       }
                     });
@@ -103,6 +111,11 @@ class CsvWriter {
     sink.pass();
   }
 
+  void watch(std::string_view first_coordinate) {
+    const auto angle = has_unnamed_degrees_ ? parse_sexagesimal(first_coordinate) : std::nullopt;
+    if (angle && angle->lead == Sexagesimal::Lead::unmarked) wrote_degrees_like_hours_ = true;
+  }
+
   void append_value(std::string& line, const Strip& strip, const char* bytes) const {
     if (strip.type.is_text()) return append_cell(line, decoder_.decoded(unpadded({bytes, strip.type.size})));
     if (!strip.holds_integers())
@@ -114,6 +127,9 @@ class CsvWriter {
 
   SharedFile& file_;
   const ExportRows& rows_;
+  bool has_unnamed_degrees_ =
+      rows_.reading.sky && !rows_.table.counts_hours && unit_in_name(rows_.table.columns[0]).empty();
+  bool wrote_degrees_like_hours_ = false;
   Source no_bytes_{"", ""};
   Text decoder_{no_bytes_, ""};
 };
@@ -160,8 +176,10 @@ ExportNotes write_csv(const Communicator& comm, SharedFile& file, const ExportRo
                     "count if it is read back",
                     file.path()));
   // These columns are the input's own, and CSV has no place for a unit but in a name.
+  const bool looks_like_hours = comm.any(writer.wrote_degrees_like_hours());
   for (int axis = 0; axis < table.dim; ++axis)
-    if (table.scales[axis] != 1 && unit_in_name(table.columns[axis]).empty())
+    if ((table.scales[axis] != 1 || (axis == 0 && looks_like_hours)) &&
+        unit_in_name(table.columns[axis]).empty())
       notes.push_back(
           fmt::format("warning: {}: column {} is in the input's unit, {} {}, and CSV cannot say so; give "
                       "--units to read it back",
