@@ -215,9 +215,12 @@ class TestFits:
         message = netprune("closest-pair sky.fits --columns pos_0,depth").stderr
         assert '"depth" from km into pc' in message
 
-    def test_a_false_count_of_columns_is_refused(self, netprune):
-        patched("sky.fits", Path("sky.fits").read_bytes().index(b"TFIELDS") + 20, b"99999999")
-        assert "TFIELDS" in netprune.refusal("closest-pair sky.fits --sky")
+    @pytest.mark.parametrize(
+        ("key", "at", "damage"), [("TFIELDS", 20, b"99999999"), ("PCOUNT", 2, b"\x02\xe9")]
+    )
+    def test_a_damaged_leading_card_is_refused(self, netprune, key, at, damage):
+        patched("sky.fits", Path("sky.fits").read_bytes().index(key.encode()) + at, damage)
+        assert key in netprune.refusal("closest-pair sky.fits --sky")
 
     def test_a_file_without_a_whole_table_is_refused(self, netprune):
         whole = Path("sky.fits").read_bytes()

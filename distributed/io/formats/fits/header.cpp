@@ -38,7 +38,9 @@ class FitsUnit {
         bytes_ += fmt::format("{:80}", card);
       bytes_.resize(fits_block_bytes, ' ');
     }
+    const std::size_t start = bytes_.size();
     data_offset_ = append_header(offset);
+    check_leading_cards(std::string_view(bytes_).substr(start));
     memory_ = bytes_.data();
     size_ = bytes_.size();
     int status = 0;
@@ -117,21 +119,27 @@ class FitsUnit {
         refuse_fits(source_, fmt::format("header {} does not end", number_));
       bytes_ += block;
       offset += std::ssize(block);
-      for (std::size_t at = 0; at < block.size(); at += fits_card_bytes) {
-        const std::string_view card = std::string_view(block).substr(at, fits_card_bytes);
-        if (card.starts_with("END     ")) return offset;
-        if (card.starts_with("TFIELDS")) check_field_count(card);
-      }
+      for (std::size_t at = 0; at < block.size(); at += fits_card_bytes)
+        if (block.compare(at, 8, "END     ") == 0) return offset;
     }
   }
 
-  /// CFITSIO makes room for as many columns as a header claims.
-  void check_field_count(std::string_view card) const {
+  /// CFITSIO makes room for as many columns as a table claims, and for an arbitrary number if one of the
+  /// cards that must lead its header is damaged.
+  void check_leading_cards(std::string_view cards) const {
     constexpr std::int64_t most_fields = 999;
-    const std::string_view value = card.substr(card.find('=') + 1);
-    const std::int64_t count = parse_whole(trimmed(value.substr(0, value.find('/')))).value_or(-1);
-    if (count < 0 || count > most_fields)
-      refuse_fits(source_, fmt::format("TFIELDS of header {} is not from 0 to {}", number_, most_fields));
+    const auto value_in = [](std::string_view card) {
+      return trimmed(card.substr(0, std::min(fits_card_bytes, card.find('/'))).substr(9));
+    };
+    if (!cards.starts_with("XTENSION=") || value_in(cards).find("TABLE") == std::string_view::npos) return;
+    for (const std::string_view key :
+         {"BITPIX", "NAXIS", "NAXIS1", "NAXIS2", "PCOUNT", "GCOUNT", "TFIELDS"}) {
+      cards.remove_prefix(fits_card_bytes);
+      const auto count =
+          cards.starts_with(fmt::format("{:8}=", key)) ? parse_whole(value_in(cards)) : std::nullopt;
+      if (count.value_or(-1) < 0 || (key == "TFIELDS" && count > most_fields))
+        refuse_fits(source_, fmt::format("{} of header {} is missing or impossible", key, number_));
+    }
   }
 
   void check(int status) const {
