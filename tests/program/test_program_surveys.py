@@ -216,9 +216,10 @@ class TestFits:
         assert '"depth" from km into pc' in message
 
     @pytest.mark.parametrize(
-        ("key", "at", "damage"), [("TFIELDS", 20, b"99999999"), ("PCOUNT", 2, b"\x02\xe9")]
+        ("key", "at", "damage"),
+        [("TFIELDS", 20, b"99999999"), ("PCOUNT", 2, b"\x02\xe9"), ("TTYPE", 10, 70 * b"x")],
     )
-    def test_a_damaged_leading_card_is_refused(self, netprune, key, at, damage):
+    def test_a_card_that_would_harm_cfitsio_is_refused(self, netprune, key, at, damage):
         patched("sky.fits", Path("sky.fits").read_bytes().index(key.encode()) + at, damage)
         assert key in netprune.refusal("closest-pair sky.fits --sky")
 

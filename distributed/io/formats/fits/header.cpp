@@ -119,9 +119,20 @@ class FitsUnit {
         refuse_fits(source_, fmt::format("header {} does not end", number_));
       bytes_ += block;
       offset += std::ssize(block);
-      for (std::size_t at = 0; at < block.size(); at += fits_card_bytes)
-        if (block.compare(at, 8, "END     ") == 0) return offset;
+      for (std::size_t at = 0; at < block.size(); at += fits_card_bytes) {
+        const std::string_view card = std::string_view(block).substr(at, fits_card_bytes);
+        if (card.starts_with("END     ")) return offset;
+        if (card.starts_with("TTYPE")) check_column_name(card);
+      }
     }
+  }
+
+  /// A name without quotes can be longer than CFITSIO's room for it, and CFITSIO then ends the process.
+  void check_column_name(std::string_view card) const {
+    constexpr std::size_t longest_name = 68;
+    const std::string_view value = trimmed(card.substr(card.find('=') + 1));
+    if (!value.starts_with('\'') && value.size() > longest_name)
+      refuse_fits(source_, fmt::format("a TTYPE of header {} is not in quotes", number_));
   }
 
   /// CFITSIO makes room for as many columns as a table claims, and for an arbitrary number if one of the
