@@ -140,9 +140,10 @@ class FitsUnit {
   void check_leading_cards(std::string_view cards) const {
     constexpr std::int64_t most_fields = 999;
     const auto value_in = [](std::string_view card) {
-      return trimmed(card.substr(0, std::min(fits_card_bytes, card.find('/'))).substr(9));
+      card = card.substr(0, std::min(fits_card_bytes, card.find('/')));
+      return trimmed(card.substr(card.find('=') + 1));
     };
-    if (!cards.starts_with("XTENSION=") || value_in(cards).find("TABLE") == std::string_view::npos) return;
+    if (number_ == 0 || value_in(cards).find("TABLE") == std::string_view::npos) return;
     for (const std::string_view key :
          {"BITPIX", "NAXIS", "NAXIS1", "NAXIS2", "PCOUNT", "GCOUNT", "TFIELDS"}) {
       cards.remove_prefix(fits_card_bytes);
