@@ -139,17 +139,19 @@ class FitsUnit {
   /// cards that must lead its header is damaged.
   void check_leading_cards(std::string_view cards) const {
     constexpr std::int64_t most_fields = 999;
-    const auto value_in = [](std::string_view card) {
-      card = card.substr(0, std::min(fits_card_bytes, card.find('/')));
-      return trimmed(card.substr(card.find('=') + 1));
+    const auto without_comment = [](std::string_view card) {
+      return card.substr(0, std::min(fits_card_bytes, card.find('/')));
     };
-    if (number_ == 0 || value_in(cards).find("TABLE") == std::string_view::npos) return;
+    if (number_ == 0 || without_comment(cards).find("TABLE") == std::string_view::npos) return;
     for (const std::string_view key :
          {"BITPIX", "NAXIS", "NAXIS1", "NAXIS2", "PCOUNT", "GCOUNT", "TFIELDS"}) {
       cards.remove_prefix(fits_card_bytes);
-      const auto count =
-          cards.starts_with(fmt::format("{:8}=", key)) ? parse_whole(value_in(cards)) : std::nullopt;
-      if (count.value_or(-1) < 0 || (key == "TFIELDS" && count > most_fields))
+      const std::string start = fmt::format("{:8}=", key);
+      const std::string_view value =
+          cards.starts_with(start) ? without_comment(cards).substr(start.size()) : "";
+      const bool is_plain = value.find_first_not_of(" +0123456789") == std::string_view::npos;
+      const auto count = is_plain ? parse_whole(trimmed(value)) : std::nullopt;
+      if (!count || (key == "TFIELDS" && count > most_fields))
         refuse_fits(source_, fmt::format("{} of header {} is missing or impossible", key, number_));
     }
   }
