@@ -81,11 +81,15 @@ provide_for_tests() {
   provide_laz_perf
 }
 
-# enter_venv FOLDER [PYTHON] puts a virtual environment first in PATH, and makes it if need be.
-enter_venv() {
+# make_venv FOLDER [PYTHON] makes a virtual environment, unless it is there already.
+make_venv() {
   local python=python3
   if on_debian; then python=/usr/bin/python3; fi
   [[ -x $1/bin/pip ]] || "${2:-$python}" -m venv "$1"
+}
+
+enter_venv() {
+  make_venv "$@"
   export PATH=$1/bin:$PATH
 }
 
