@@ -33,7 +33,7 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   check_eps(eps, false);
   const Workspace& workspace = *workspace_;
   const WorkingSet working = original_set_with(workspace, "cluster", require);
-  const DistributedTree& cloud = working.first();
+  const DistributedTree& global = working.first();
 
   const double core_eps = std::min(eps / 5, 0.02);
   const auto decider = [&](const WorkingSet& points) {
@@ -45,7 +45,7 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 2}}, working, *original);
   if (driver.bounds().upper == 0) {
     Result result = result_of(driver);
-    add_nearest_centers(result, workspace, cloud.tree().all(), 0);
+    add_nearest_centers(result, workspace, global.tree().all(), 0);
     warn_of_single_points(workspace, result, "each meets the requirement by itself");
     return result;
   }
@@ -60,9 +60,9 @@ Result Analysis::cluster(const Requirement& require, double eps) {
     Result result = result_of(driver);
     const Bounds core = driver.bounds();
     result.lower = bound.lower(core);
-    workspace.report("cluster", 0, cloud.size(), {result.lower, 2 * core.upper});
-    Grouping clustering = tight_clustering(cloud, working.family(), result.lower, core.upper, seed);
-    result.value = result.upper = cloud.space().distance(widest_radius2(cloud.comm(), clustering));
+    workspace.report("cluster", 0, global.size(), {result.lower, 2 * core.upper});
+    Grouping clustering = tight_clustering(global, working.family(), result.lower, core.upper, seed);
+    result.value = result.upper = global.space().distance(widest_radius2(global.comm(), clustering));
     result.lower = std::min(result.lower, result.value);
     if (!tight && result.upper > (4 + eps) * result.lower) continue;
     // The rest served the search, and would add to the peak of memory.

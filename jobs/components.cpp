@@ -41,13 +41,13 @@ double Analysis::linking_radius(double linking_length) const {
 Result Analysis::components(double radius, Weight min_size) {
   guarantee_of_components({.radius = radius, .min_size = min_size});
   const WorkingSet working = original_set(*workspace_, "components");
-  const DistributedTree& cloud = working.first();
+  const DistributedTree& global = working.first();
   // In a box, the weights may have set the radius through a linking length.
-  if (min_size == 1 && !cloud.space().periodic())
+  if (min_size == 1 && !global.space().periodic())
     warn_of_idle_weights(*workspace_, "components", "they only add up to the groups' sizes");
-  workspace_->report("link", 0, cloud.size());
-  Components components(cloud);
-  components.link(cloud.space().within(radius));
+  workspace_->report("link", 0, global.size());
+  Components components(global);
+  components.link(global.space().within(radius));
   Result result = exactly(radius);
   add_groups(result, *workspace_, std::move(components), min_size);
   if (radius > 0 && min_size == 1)

@@ -14,13 +14,13 @@ namespace netprune {
 namespace {
 
 /// The locations of the component that meets the requirement and has the least row.
-Selection first_meeting(const DistributedTree& cloud, const Grouping& grouping, const Family& family) {
-  const std::vector<bool> meets = groups_meeting(cloud.comm(), grouping, family);
+Selection first_meeting(const DistributedTree& global, const Grouping& grouping, const Family& family) {
+  const std::vector<bool> meets = groups_meeting(global.comm(), grouping, family);
   Row first = no_row;
   for (std::size_t piece = 0; piece < meets.size(); ++piece)
     if (meets[piece]) first = std::min(first, grouping.centers[piece]);
-  first = cloud.comm().min(first);
-  return cloud.tree().where(
+  first = global.comm().min(first);
+  return global.tree().where(
       [&](Index location) { return grouping.centers[grouping.piece_of[location]] == first; });
 }
 

@@ -31,15 +31,15 @@ Sentences tell_dbscan(const Outcome& outcome) {
 Result Analysis::dbscan(double radius, Weight min_points) {
   guarantee_of_dbscan({.radius = radius, .min_points = min_points});
   const WorkingSet working = original_set(*workspace_, "dbscan");
-  const DistributedTree& cloud = working.first();
-  const Tree& tree = cloud.tree();
-  const double radius2 = cloud.space().within(radius);
-  workspace_->report("search", 0, cloud.size());
+  const DistributedTree& global = working.first();
+  const Tree& tree = global.tree();
+  const double radius2 = global.space().within(radius);
+  workspace_->report("search", 0, global.size());
   const Selection cores =
-      BallTester(cloud, weight_at_least(min_points, tree)).meeting(tree, tree.all(), {radius2});
-  workspace_->report("link", 0, cloud.size());
+      BallTester(global, weight_at_least(min_points, tree)).meeting(tree, tree.all(), {radius2});
+  workspace_->report("link", 0, global.size());
   Result result = exactly(radius);
-  Grouping grouping = group_around_cores(cloud, cores, radius2);
+  Grouping grouping = group_around_cores(global, cores, radius2);
   grouping.link2 = radius2;
   add_groups(result, *workspace_, grouping);
   add_mask(result, *workspace_, cores);

@@ -25,12 +25,12 @@ Sentences tell_isolated(const Outcome& outcome) {
       m == 1 ? "no other point" : fmt::format("fewer than {} other points", grouped(m)), outcome.value)};
 }
 
-Selection with_fewer_within(const DistributedTree& cloud, Weight m, double radius2) {
-  const Tree& tree = cloud.tree();
+Selection with_fewer_within(const DistributedTree& global, Weight m, double radius2) {
+  const Tree& tree = global.tree();
   Selection light = tree.weighted() ? tree.where([&](Index i) { return tree.weight(i) <= m; }) : tree.all();
-  if (m == 1) return with_none_within(cloud, tree, light, radius2, true);
-  if (m < cloud.weight())
-    subtract(light, BallTester(cloud, weight_at_least(m + 1, tree)).meeting(tree, light, {radius2}));
+  if (m == 1) return with_none_within(global, tree, light, radius2, true);
+  if (m < global.weight())
+    subtract(light, BallTester(global, weight_at_least(m + 1, tree)).meeting(tree, light, {radius2}));
   return light;
 }
 
@@ -39,14 +39,14 @@ Selection with_fewer_within(const DistributedTree& cloud, Weight m, double radiu
 Result Analysis::isolated(double radius, Weight m) {
   guarantee_of_isolated({.radius = radius, .m = m});
   const WorkingSet working = original_set(*workspace_, "isolated");
-  const DistributedTree& cloud = working.first();
-  const Communicator& comm = cloud.comm();
-  workspace_->report("search", 0, cloud.size());
-  const Selection isolated = with_fewer_within(cloud, m, cloud.space().below(radius));
+  const DistributedTree& global = working.first();
+  const Communicator& comm = global.comm();
+  workspace_->report("search", 0, global.size());
+  const Selection isolated = with_fewer_within(global, m, global.space().below(radius));
   Result result = exactly(radius);
   add_mask(result, *workspace_, isolated);
   // Only a location that weighs more than 1 can have several rows.
-  if (m == 1 || cloud.weight() == cloud.size())
+  if (m == 1 || global.weight() == global.size())
     result.count = comm.sum(count_of(isolated));
   else if (result.has_mask)
     result.count = comm.sum<std::int64_t>(std::ranges::count(result.mask, 1));

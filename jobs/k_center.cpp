@@ -24,7 +24,7 @@ constexpr std::int64_t plenty_of_centers = std::int64_t{1} << 62;
 
 /// The centres as they were before polishing, and the point farthest from them.
 std::vector<Row> certificate_of(const Workspace& workspace, const SeparatedCenters& separated) {
-  const Tree& tree = workspace.cloud().tree();
+  const Tree& tree = workspace.global().tree();
   std::vector<Row> rows;
   tree.for_each(separated.centers, [&](Index center) { rows.push_back(tree.row(center)); });
   if (workspace.comm().leads()) rows.push_back(separated.farthest);
@@ -34,13 +34,13 @@ std::vector<Row> certificate_of(const Workspace& workspace, const SeparatedCente
 /// Labels from `count` up name the rows of the fixed centres.
 void add_groups_beside_fixed(Result& result, const Workspace& workspace, const Cover& cover,
                              const Covering& covering) {
-  const DistributedTree& cloud = workspace.cloud();
-  const Grouping grouping = assign_beside_fixed(cloud, cover.fixed_gaps(), covering);
+  const DistributedTree& global = workspace.global();
+  const Grouping grouping = assign_beside_fixed(global, cover.fixed_gaps(), covering);
   add_groups(result, workspace, grouping);
-  std::vector<std::int64_t> labels(cloud.tree().size(), -1);
+  std::vector<std::int64_t> labels(global.tree().size(), -1);
   visit_nearest_lists(
-      *workspace.last().cloud(), Twins(), cloud.tree(),
-      cloud.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
+      *workspace.last().global(), Twins(), global.tree(),
+      global.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
       {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
       [&](Index location, std::span<const Neighbor> nearest) {
         labels[location] = *result.count + nearest.back().row - workspace.first().end_row();

@@ -25,10 +25,10 @@ constexpr double distances_for_a_draw = 12;
 /// A count looks at the pairs near the surface of each point's ball, or each cell's if eps allows cells.
 double distances_in_count(const Workspace& workspace, Count rank, double eps) {
   const auto dim = static_cast<double>(workspace.space().dim());
-  const auto size = static_cast<double>(workspace.cloud().size());
+  const auto size = static_cast<double>(workspace.global().size());
   const double each =
-      std::min(static_cast<double>(workspace.last().cloud()->size()),
-               2 * static_cast<double>(rank) / static_cast<double>(workspace.cloud().weight()));
+      std::min(static_cast<double>(workspace.last().global()->size()),
+               2 * static_cast<double>(rank) / static_cast<double>(workspace.global().weight()));
   const double thinning =
       eps > 0 ? std::min(1.0, portable::pow(16 * std::sqrt(dim) / eps, dim) / std::max(each, 1.0)) : 1;
   return size * thinning * 32 * portable::pow(each * thinning, 1 - 1 / dim);
@@ -37,7 +37,7 @@ double distances_in_count(const Workspace& workspace, Count rank, double eps) {
 /// How many pairs can be drawn in the time that counting would take, which also passes over all points.
 double draws_worth_a_count(const Workspace& workspace, Count rank, double eps) {
   const auto locations =
-      static_cast<double>(std::max(workspace.cloud().size(), workspace.last().cloud()->size()));
+      static_cast<double>(std::max(workspace.global().size(), workspace.last().global()->size()));
   return std::max(distances_in_count(workspace, rank, eps) / distances_for_a_draw, 8 * locations);
 }
 

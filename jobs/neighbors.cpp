@@ -42,7 +42,7 @@ Result call_neighbors(Analysis& analysis, const Question& question) {
 Result Analysis::neighbors(Weight m, NeighborValues values) {
   check_neighbors_exist(*workspace_, m);
   const bool all = values == NeighborValues::all;
-  workspace_->report("search", 0, workspace_->cloud().size());
+  workspace_->report("search", 0, workspace_->global().size());
   RowNeighbors found = find_row_neighbors(*workspace_, {m, values == NeighborValues::average, all});
   Result result = exactly(found.moments.largest);
   result.mean = {found.moments.mean};

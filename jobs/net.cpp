@@ -27,13 +27,13 @@ Sentences tell_net(const Outcome& outcome) {
 Result Analysis::net(double radius) {
   check_radius(radius, false);
   const WorkingSet working = original_set(*workspace_, "net");
-  const DistributedTree& cloud = working.first();
+  const DistributedTree& global = working.first();
   warn_of_idle_weights(*workspace_, "net", "they only add up to the groups' sizes");
-  workspace_->report("net", 0, cloud.size());
-  const double radius2 = cloud.space().below(radius);
-  const Selection centers = greedy_net(cloud, radius2, workspace_->options().seed);
-  const Grouping assignment = assign(cloud, cloud.tree(), centers, radius2);
-  Result result = exactly(cloud.space().distance(widest_radius2(cloud.comm(), assignment)));
+  workspace_->report("net", 0, global.size());
+  const double radius2 = global.space().below(radius);
+  const Selection centers = greedy_net(global, radius2, workspace_->options().seed);
+  const Grouping assignment = assign(global, global.tree(), centers, radius2);
+  Result result = exactly(global.space().distance(widest_radius2(global.comm(), assignment)));
   add_groups(result, *workspace_, assignment);
   warn_of_single_points(*workspace_, result, "a larger radius, in the units of the distances, thins them");
   return result;

@@ -9,39 +9,39 @@ namespace {
 
 class TreeLocations final : public Locations {
  public:
-  explicit TreeLocations(const DistributedTree& cloud) : cloud_(cloud), tree_(cloud.tree()) {}
+  explicit TreeLocations(const DistributedTree& global) : global_(global), tree_(global.tree()) {}
 
-  [[nodiscard]] std::int64_t count() const override { return cloud_.size(); }
-  [[nodiscard]] Weight weight() const override { return cloud_.weight(); }
+  [[nodiscard]] std::int64_t count() const override { return global_.size(); }
+  [[nodiscard]] Weight weight() const override { return global_.weight(); }
   [[nodiscard]] Count pairs_within(double radius) const override {
     if (radius < 0) return 0;
-    return (count_pairs(cloud_, tree_, cloud_.space().within(radius), Count{weight()} * weight()) -
+    return (count_pairs(global_, tree_, global_.space().within(radius), Count{weight()} * weight()) -
             weight()) /
            2;
   }
   [[nodiscard]] Weight points_with_neighbours(double radius, Weight m) const override {
     if (m <= 0 || m >= weight()) return m <= 0 ? weight() : 0;
-    const BallTester tester(cloud_, weight_at_least(m + 1, tree_));
-    return cloud_.comm().sum(
-        tree_.weight_of(tester.meeting(tree_, tree_.all(), {cloud_.space().within(radius)})));
+    const BallTester tester(global_, weight_at_least(m + 1, tree_));
+    return global_.comm().sum(
+        tree_.weight_of(tester.meeting(tree_, tree_.all(), {global_.space().within(radius)})));
   }
   [[nodiscard]] std::int64_t components(double radius, Weight least) const override {
-    Components components(cloud_);
-    components.link(cloud_.space().within(radius));
+    Components components(global_);
+    components.link(global_.space().within(radius));
     return components.graph(weight_at_least(std::max<Weight>(least, 1), tree_).sketches.get())
-        .census(cloud_.comm())
+        .census(global_.comm())
         .meeting;
   }
 
  private:
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   const Tree& tree_;
 };
 
 class ProblemDecider final : public Threshold {
  public:
-  ProblemDecider(const Problem& problem, const DistributedTree& cloud)
-      : Threshold(cloud.space()), problem_(problem), points_(cloud) {}
+  ProblemDecider(const Problem& problem, const DistributedTree& global)
+      : Threshold(global.space()), problem_(problem), points_(global) {}
 
  private:
   bool test(double distance2) override { return problem_.at_most(points_, space().distance(distance2)); }

@@ -22,9 +22,9 @@ BallPredicate predicate_of(const WorkingSet& working) {
   return BallPredicate::meeting(working.first(), working.family(), true);
 }
 
-Ball best_ball(const DistributedTree& cloud, const Tree& candidates, KthNeighborDistance& search) {
+Ball best_ball(const DistributedTree& global, const Tree& candidates, KthNeighborDistance& search) {
   const Row row = search.witness();
-  return {point_named(cloud.comm(), candidates, row), cloud.space().distance(search.optimum2()), row};
+  return {point_named(global.comm(), candidates, row), global.space().distance(search.optimum2()), row};
 }
 
 /// Each search either finds a smaller ball, which is quick, or raises the lower bound, which is the slower
@@ -84,12 +84,12 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   check_eps(eps, false);
   const Workspace& workspace = *workspace_;
   const WorkingSet working = original_set_with(workspace, "smallest-ball", require);
-  const DistributedTree& cloud = working.first();
-  const bool many_dimensions = cloud.space().dim() > searchable_dim;
+  const DistributedTree& global = working.first();
+  const bool many_dimensions = global.space().dim() > searchable_dim;
   if (many_dimensions && eps < 1)
     workspace.warn(fmt::format(
         "the search for a ball's centre grows exponentially with the dimension, here {}; --eps 1 is quick",
-        cloud.space().dim()));
+        global.space().dim()));
 
   const auto decider = [&](const WorkingSet& points) {
     return std::make_unique<KthNeighborDistance>(points.first().tree(), predicate_of(points), 1, eps);
@@ -97,10 +97,10 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   const auto original = decider(working);
   Driver driver(workspace, {.decider = decider, .stretch = {0.5, 1}}, working, *original);
 
-  const BallPredicate meets = BallPredicate::meeting(cloud, working.family(), false);
+  const BallPredicate meets = BallPredicate::meeting(global, working.family(), false);
   const bool centered_on_a_row = driver.bounds().upper == 0 || many_dimensions;
   if (centered_on_a_row) driver.refine(0);
-  Ball best = centered_on_a_row ? best_ball(cloud, cloud.tree(), *original)
+  Ball best = centered_on_a_row ? best_ball(global, global.tree(), *original)
                                 : best_of_sample(meets, eps, workspace.options().seed);
   if (!centered_on_a_row) best = climb(meets, best, eps);
   double lower = driver.bounds().lower / 2;
@@ -110,9 +110,9 @@ Result Analysis::smallest_ball(const Requirement& require, double eps) {
   result.witness_center = center_as_given(workspace, meets, best);
   result.value = result.upper = best.radius;
   result.lower = std::min(lower, best.radius);
-  Selector inside(cloud.tree());
-  cloud.tree().for_each_within(best.center.data(), cloud.space().within(best.radius),
-                               [&](Index location, double) { inside.add(location); });
+  Selector inside(global.tree());
+  global.tree().for_each_within(best.center.data(), global.space().within(best.radius),
+                                [&](Index location, double) { inside.add(location); });
   add_mask(result, workspace, inside.take());
   return result;
 }

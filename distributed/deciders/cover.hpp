@@ -1,4 +1,4 @@
-// Covering a cloud with k centres, within twice the least radius. All calls are collective.
+// Covering a set with k centres, within twice the least radius. All calls are collective.
 #pragma once
 
 #include "distributed/driver/decider.hpp"
@@ -10,7 +10,7 @@ namespace netprune {
 class Cover final : public Decider {
  public:
   /// The locations of `fixed`, which may be null, are centres besides the k.
-  Cover(std::shared_ptr<const DistributedTree> cloud, const DistributedTree* fixed, std::int64_t k,
+  Cover(std::shared_ptr<const DistributedTree> global, const DistributedTree* fixed, std::int64_t k,
         std::uint64_t seed);
 
   Bounds decide(double radius, double slack) override;
@@ -34,7 +34,7 @@ class Cover final : public Decider {
 
   [[nodiscard]] double half_of(double apart) const;
 
-  std::shared_ptr<const DistributedTree> cloud_;
+  std::shared_ptr<const DistributedTree> global_;
   std::int64_t k_;
   std::uint64_t seed_;
   bool has_fixed_;

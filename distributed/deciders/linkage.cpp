@@ -14,32 +14,32 @@ constexpr double longest_step = 16;
 constexpr int most_steps = 8;
 constexpr double patience_growth = 64;
 
-Census census_of_locations(const DistributedTree& cloud, const Sketches* sketches) {
-  if (sketches == nullptr) return {cloud.size(), 0};
+Census census_of_locations(const DistributedTree& global, const Sketches* sketches) {
+  if (sketches == nullptr) return {global.size(), 0};
   const SketchTester tester(*sketches);
-  return {cloud.size(),
-          cloud.comm().sum(count_of(cloud.tree().where([&](Index i) { return tester.meets(i); })))};
+  return {global.size(),
+          global.comm().sum(count_of(global.tree().where([&](Index i) { return tester.meets(i); })))};
 }
 
 }  // namespace
 
-Linkage::Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
+Linkage::Linkage(const DistributedTree& global, std::shared_ptr<const Sketches> sketches, Condition condition,
                  double quantile)
-    : Threshold(cloud.space()),
-      cloud_(cloud),
+    : Threshold(global.space()),
+      global_(global),
       sketches_(std::move(sketches)),
       condition_(std::move(condition)),
       quantile_(quantile),
-      base_(cloud) {}
+      base_(global) {}
 
 Proposal Linkage::propose(std::uint64_t seed) {
   if (is_zero()) return {};
-  const Tree& tree = cloud_.tree();
-  const Communicator& comm = cloud_.comm();
-  const Tree sample =
-      tree.subset(sample_locations(comm, tree, tree.all(), cloud_.size(), comm.tuning().sample_points, seed));
+  const Tree& tree = global_.tree();
+  const Communicator& comm = global_.comm();
+  const Tree sample = tree.subset(
+      sample_locations(comm, tree, tree.all(), global_.size(), comm.tuning().sample_points, seed));
   std::vector<Observation> nearest;
-  visit_nearest(cloud_, sample, sample.all(), {.skip_zero = true}, [&](Index, double distance2) {
+  visit_nearest(global_, sample, sample.all(), {.skip_zero = true}, [&](Index, double distance2) {
     nearest.push_back({distance2, 1});
   });
   const auto size = static_cast<double>(comm.sum(std::ssize(nearest)));
@@ -57,8 +57,8 @@ Proposal Linkage::propose(std::uint64_t seed) {
 
 bool Linkage::test(double distance2) {
   if (graph_) return test_on_graph(distance2);
-  const Communicator& comm = cloud_.comm();
-  if (distance2 == 0) return condition_(census_of_locations(cloud_, sketches_.get()));
+  const Communicator& comm = global_.comm();
+  if (distance2 == 0) return condition_(census_of_locations(global_, sketches_.get()));
   if (auto edges = base_.bridges(distance2, patience_, next_try_)) {
     ComponentGraph graph = base_.graph(sketches_.get(), *edges);
     if (condition_(graph.joined_up_to(comm, distance2).census(comm))) {
@@ -75,7 +75,7 @@ bool Linkage::test(double distance2) {
     if (base_radius2_ > 0) before = base_;
     base_.link(distance2);
     if (condition_(base_.graph(sketches_.get()).census(comm))) {
-      base_ = before ? std::move(*before) : Components(cloud_);
+      base_ = before ? std::move(*before) : Components(global_);
       return true;
     }
   }
@@ -84,8 +84,8 @@ bool Linkage::test(double distance2) {
 }
 
 bool Linkage::test_on_graph(double distance2) {
-  ComponentGraph joined = graph_->joined_up_to(cloud_.comm(), distance2);
-  const bool held = condition_(joined.census(cloud_.comm()));
+  ComponentGraph joined = graph_->joined_up_to(global_.comm(), distance2);
+  const bool held = condition_(joined.census(global_.comm()));
   graph_ = held ? graph_->without_edges_above(distance2) : std::move(joined);
   return held;
 }
@@ -95,7 +95,7 @@ void Linkage::narrow() {
     Histogram::Bin range;
     for (const Edge& edge : graph_->edges())
       range = range + Histogram::Bin{0, edge.distance2, edge.distance2};
-    range = cloud_.comm().reduce(range, std::plus<>());
+    range = global_.comm().reduce(range, std::plus<>());
     note(just_below(range.least), false);
     note(range.most, true);
     if (!solved()) at_most(halfway(range.least, range.most));

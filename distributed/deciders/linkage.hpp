@@ -1,4 +1,4 @@
-// The least radius at which the components of a cloud satisfy a condition.
+// The least radius at which the components of a set satisfy a condition.
 #pragma once
 
 #include "distributed/driver/decider.hpp"
@@ -14,7 +14,7 @@ class Linkage final : public Threshold {
 
   /// Collective. The condition keeps holding as components merge, and holds for a single one. `sketches` may
   /// be null. The optimum is expected near that quantile of the distances to the nearest location.
-  Linkage(const DistributedTree& cloud, std::shared_ptr<const Sketches> sketches, Condition condition,
+  Linkage(const DistributedTree& global, std::shared_ptr<const Sketches> sketches, Condition condition,
           double quantile);
 
   Proposal propose(std::uint64_t seed) override;
@@ -27,7 +27,7 @@ class Linkage final : public Threshold {
   void narrow() override;
   bool test_on_graph(double distance2);
 
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   std::shared_ptr<const Sketches> sketches_;
   Condition condition_;
   double quantile_;

@@ -33,15 +33,15 @@ struct CellSums {
 struct CellMoments {
   Triple corner{};
   Triple mean{};        ///< from the corner
-  double share = 0;     ///< of the cloud's weight
+  double share = 0;     ///< of the set's weight
   double variance = 0;  ///< the mean squared distance from the mean
   Triple spreads{};     ///< the variance in a direction u is at most the sum of these times the squares of u
   double reach = 0;     ///< no point is farther from the mean
 };
 
 /// Collective. In the order of their corners.
-std::map<Triple, CellSums> sum_cells(const DistributedTree& cloud, const Grid& grid) {
-  const Tree& tree = cloud.tree();
+std::map<Triple, CellSums> sum_cells(const DistributedTree& global, const Grid& grid) {
+  const Tree& tree = global.tree();
   std::map<Triple, CellSums> cells;
   CellSums* cell = nullptr;
   for (Index location = 0; location < tree.size(); ++location) {
@@ -64,7 +64,7 @@ std::map<Triple, CellSums> sum_cells(const DistributedTree& cloud, const Grid& g
   }
   std::vector<CellSums> own;
   for (const auto& [corner, sums] : std::exchange(cells, {})) own.push_back(sums);
-  for (const CellSums& part : cloud.comm().gather_all(own)) {
+  for (const CellSums& part : global.comm().gather_all(own)) {
     CellSums& whole = cells[part.corner];
     whole.weight += part.weight;
     for (std::size_t a = 0; a < moment_axes; ++a) {
@@ -75,14 +75,14 @@ std::map<Triple, CellSums> sum_cells(const DistributedTree& cloud, const Grid& g
   return cells;
 }
 
-std::vector<CellMoments> moments_of(const DistributedTree& cloud, const Grid& grid) {
+std::vector<CellMoments> moments_of(const DistributedTree& global, const Grid& grid) {
   Triple side{};
-  for (std::size_t axis = 0; axis < cloud.space().dim(); ++axis)
+  for (std::size_t axis = 0; axis < global.space().dim(); ++axis)
     side[axis] = grid.width(axis) / std::sqrt(grid.diagonal());
   std::vector<CellMoments> cells;
-  for (const auto& [corner, sums] : sum_cells(cloud, grid)) {
+  for (const auto& [corner, sums] : sum_cells(global, grid)) {
     const auto weight = static_cast<double>(sums.weight);
-    CellMoments cell{.corner = corner, .share = weight / static_cast<double>(cloud.weight())};
+    CellMoments cell{.corner = corner, .share = weight / static_cast<double>(global.weight())};
     for (std::size_t a = 0; a < moment_axes; ++a)
       cell.mean[a] = static_cast<double>(sums.first[a]) / weight * side[a] / steps_in_a_cell;
     for (std::size_t a = 0; a < moment_axes; ++a) {
@@ -244,8 +244,8 @@ std::optional<Bounds> bracket_by_moments(const DistributedTree& first, const Dis
   for (int grids = 0, halvings = halvings_for(guess); grids < most_grids;
        ++grids, halvings = std::max(halvings + 1, halvings_for(guess))) {
     const Grid grid(space, halvings);
-    const auto few_cells = [&](const DistributedTree& cloud) {
-      return coarsen(cloud, grid).size <= std::min(most_cells, cloud.size() / 2);
+    const auto few_cells = [&](const DistributedTree& global) {
+      return coarsen(global, grid).size <= std::min(most_cells, global.size() / 2);
     };
     if (!few_cells(first) || (&first != &second && !few_cells(second))) break;
     const CellPairs cells(first, second, grid, seed);

@@ -52,9 +52,9 @@ Bounds KthPairDistance::decide(double radius, double slack) {
     const Grid grid = Grid::finer_than(space, allowed);
     const Coarse from = coarsen(first_, grid);
     if (from.size <= first_.size() / 2) {
-      const auto to = one_set() ? from.cloud : coarsen(second_, grid).cloud;
+      const auto to = one_set() ? from.global : coarsen(second_, grid).global;
       const double error = 2 * space.distance(grid.diagonal()) + space.rounding(radius);
-      const Count pairs = count_pairs(*to, from.cloud->tree(), space.within(radius - error), ordered(k_));
+      const Count pairs = count_pairs(*to, from.global->tree(), space.within(radius - error), ordered(k_));
       return pairs >= ordered(k_) ? Bounds{0, radius} : Bounds{radius - 2 * error, infinity};
     }
   }
@@ -63,10 +63,10 @@ Bounds KthPairDistance::decide(double radius, double slack) {
 
 Proposal KthPairDistance::propose(std::uint64_t seed) {
   const Communicator& comm = first_.comm();
-  const auto sample = [&](const DistributedTree& cloud, int stream) {
-    const Tree& tree = cloud.tree();
+  const auto sample = [&](const DistributedTree& global, int stream) {
+    const Tree& tree = global.tree();
     return DistributedTree(
-        comm, sample_by_weight(tree, tree.all(), cloud.weight(), proposal_sample, draw(seed, stream)));
+        comm, sample_by_weight(tree, tree.all(), global.weight(), proposal_sample, draw(seed, stream)));
   };
   const DistributedTree queries = sample(first_, 0);
   const double share = real(ordered(k_)) / real(first_.weight()) / real(second_.weight());

@@ -1,4 +1,4 @@
-// One rank among the pair distances within a cloud or between two, by counting. All calls are collective.
+// One rank among the pair distances within a set or between two, by counting. All calls are collective.
 #pragma once
 
 #include "distributed/driver/decider.hpp"
@@ -6,12 +6,12 @@
 
 namespace netprune {
 
-/// The pairs at distance 0. The clouds may be the same.
+/// The pairs at distance 0. The sets may be the same.
 Count coincident_pairs(const DistributedTree& first, const DistributedTree& second);
 
 class KthPairDistance final : public Decider {
  public:
-  /// The clouds may be the same, and then each unordered pair of two points counts once.
+  /// The sets may be the same, and then each unordered pair of two points counts once.
   KthPairDistance(const DistributedTree& first, const DistributedTree& second, Count k);
 
   /// With slack, it counts pairs of cells that are small enough for that.

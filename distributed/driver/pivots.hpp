@@ -1,4 +1,4 @@
-// The radii at which the loop asks its decider. All calls are collective, on clouds of two locations or more.
+// The radii at which the loop asks its decider. All calls are collective, on sets of two locations or more.
 #pragma once
 
 #include "distributed/tree/distributed_tree.hpp"
@@ -8,7 +8,7 @@ namespace netprune {
 /// The median of the distances to the nearest other location, over a sample of about that many locations.
 /// A sample of one is the paper's random pivot, and a sample of all its deterministic one, which needs no
 /// seed.
-double median_nearest_distance(const DistributedTree& cloud, std::int64_t sample_size, std::uint64_t seed);
+double median_nearest_distance(const DistributedTree& global, std::int64_t sample_size, std::uint64_t seed);
 
 struct MiddlePivot {
   enum class Branch { estimate, low_spread, small_components };
@@ -19,6 +19,6 @@ struct MiddlePivot {
 
 /// The paper's midNN: with high probability, a fixed share of the nearest-neighbour distances lie on each
 /// side.
-MiddlePivot middle_nearest_distance(const DistributedTree& cloud, std::uint64_t seed);
+MiddlePivot middle_nearest_distance(const DistributedTree& global, std::uint64_t seed);
 
 }  // namespace netprune

@@ -37,7 +37,7 @@ class Cataloger {
       : set_(workspace.first()),
         comm_(workspace.comm()),
         points_(workspace.points()),
-        tree_(workspace.cloud().tree()),
+        tree_(workspace.global().tree()),
         space_(tree_.space()),
         dim_(space_.dim()),
         grouping_(grouping),

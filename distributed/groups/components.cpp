@@ -11,8 +11,10 @@ bool sends_to(int rank, int other) { return (rank < other) == ((rank + other) % 
 
 }  // namespace
 
-Components::Components(const DistributedTree& cloud)
-    : cloud_(&cloud), pieces_(cloud.tree().size(), cloud.top_tree().locations_before()), own_(cloud.tree()) {}
+Components::Components(const DistributedTree& global)
+    : global_(&global),
+      pieces_(global.tree().size(), global.top_tree().locations_before()),
+      own_(global.tree()) {}
 
 void Components::link(double radius2) {
   UnionFind& forest = pieces_.forest();
@@ -23,10 +25,10 @@ void Components::link(double radius2) {
   for (const Route& border : border_nodes(radius2, std::nullopt))
     if (own_.solid(border.item)) leaders.push_back({border.rank, own_.tree().node(border.item).leader});
   show(leaders, join);
-  pieces_.unify(cloud_->comm());
-  if (cloud_->top_tree().has_foreign_boxes()) own_.inspect_all(forest);
+  pieces_.unify(global_->comm());
+  if (global_->top_tree().has_foreign_boxes()) own_.inspect_all(forest);
   visit_halos(radius2, join);
-  pieces_.unify(cloud_->comm());
+  pieces_.unify(global_->comm());
 }
 
 std::optional<Index> Components::find_giant() {
@@ -39,8 +41,8 @@ std::optional<Index> Components::find_giant() {
       keys.push_back(found->second);
   std::array<std::int64_t, 2> most{0, -1};  // sightings, and the key
   for (const Key key : keys) most = std::max(most, {std::ranges::count(keys, key), key});
-  const Key key = cloud_->comm().max(most)[1];
-  if (2 * cloud_->comm().sum(std::ranges::count(keys, key) * size / glance) <= cloud_->size())
+  const Key key = global_->comm().max(most)[1];
+  if (2 * global_->comm().sum(std::ranges::count(keys, key) * size / glance) <= global_->size())
     return std::nullopt;
   return pieces_.set_with(key);
 }
@@ -56,8 +58,8 @@ std::vector<Components::Route> Components::border_nodes(double radius2, std::opt
     const bool whole = tree.node(id).leaf() ||
                        (own_.solid(id) && tree.space().max_distance2(tree.box(id), tree.box(id)) <= radius2);
     bool shown = false;
-    for (const auto& near : cloud_->top_tree().ranks_near(tree.box(id), radius2)) {
-      if (!giant && !sends_to(cloud_->comm().rank(), near.rank)) continue;
+    for (const auto& near : global_->top_tree().ranks_near(tree.box(id), radius2)) {
+      if (!giant && !sends_to(global_->comm().rank(), near.rank)) continue;
       shown = true;
       if (whole) nodes.push_back({near.rank, id});
     }
@@ -67,7 +69,7 @@ std::vector<Components::Route> Components::border_nodes(double radius2, std::opt
 }
 
 void Components::drop_settled(std::vector<Route>& nodes, double radius2) {
-  const Communicator& comm = cloud_->comm();
+  const Communicator& comm = global_->comm();
   const Tree& tree = own_.tree();
   const std::size_t dim = tree.dim();
   Mail<double> boxes;  // Each is followed by the bits of its key.
@@ -104,7 +106,7 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
       if (!leaf.leaf()) continue;
       packet.take_leaf(tree, id,
                        giant == pieces_.forest().find(own_.anchor(id)) ? own_.strays(id) : leaf.lanes());
-      for (const auto& [rank, lanes] : cloud_->top_tree().ranks_reached(packet))
+      for (const auto& [rank, lanes] : global_->top_tree().ranks_reached(packet))
         for_each_lane(rank == border.rank ? lanes : 0, [&](Index lane) {
           locations.push_back({border.rank, leaf.begin + lane});
         });
@@ -114,7 +116,7 @@ void Components::visit_halos(double radius2, const HaloVisitor& visit) {
 }
 
 void Components::show(const std::vector<Route>& routes, const HaloVisitor& visit) {
-  const Communicator& comm = cloud_->comm();
+  const Communicator& comm = global_->comm();
   const Tree& tree = own_.tree();
   struct Member {
     Row row;
@@ -143,21 +145,21 @@ Bridges Components::find(Bridges bridges) {
   const auto search = [&](Linked& other) { find_bridges(pieces_.forest(), own_, other, bridges); };
   own_.inspect_all(pieces_.forest());
   search(own_);
-  if (!cloud_->comm().any(bridges.overflowed)) visit_halos(bridges.radius2, search);
+  if (!global_->comm().any(bridges.overflowed)) visit_halos(bridges.radius2, search);
   return bridges;
 }
 
 std::optional<Buffer<Edge>> Components::bridges(double radius2, double patience, double& typical) {
   // Where components have many edges each, linking them is quicker than listing those.
   const std::size_t budget = std::max<std::size_t>(
-      cloud_->comm().tuning().least_edge_budget,
+      global_->comm().tuning().least_edge_budget,
       std::min<std::size_t>(own_.tree().size() / 3, std::size_t{16} * pieces_.forest().sets()));
   Bridges found{radius2, budget, patience};
   found.edges.reserve(budget + max_lanes * max_lanes);
   found = find(std::move(found));
   const auto middle = found.edges.begin() + std::ssize(found.edges) / 2;
   if (found.overflowed) std::ranges::nth_element(found.edges, middle, {}, &Edge::distance2);
-  const double least = cloud_->comm().min(found.overflowed ? middle->distance2 : infinity);
+  const double least = global_->comm().min(found.overflowed ? middle->distance2 : infinity);
   if (least == infinity) return std::move(found.edges);
   typical = least;
   return std::nullopt;
@@ -166,15 +168,15 @@ std::optional<Buffer<Edge>> Components::bridges(double radius2, double patience,
 void Components::link(const Buffer<Edge>& edges, double radius2) {
   for (const Edge& edge : edges)
     if (edge.distance2 <= radius2) pieces_.forest().join(edge.a, edge.b);
-  pieces_.unify(cloud_->comm());
+  pieces_.unify(global_->comm());
 }
 
 std::array<Row, 2> Components::least_bridge(double radius2) {
-  return cloud_->comm().min(find({radius2, 0}).least.second);
+  return global_->comm().min(find({radius2, 0}).least.second);
 }
 
 Grouping Components::grouping() {
-  const Tree& tree = cloud_->tree();
+  const Tree& tree = global_->tree();
   UnionFind& forest = pieces_.forest();
   Grouping grouping{.piece_of = Buffer<Index>(tree.size())};
   for (Index location = 0; location < tree.size(); ++location) {
@@ -193,7 +195,7 @@ Grouping Components::grouping() {
     shared.push_back(grouping.piece_of[root]);
     entries.push_back({key, grouping.centers[shared.back()]});
   }
-  const std::vector<Row> least = least_by_key(cloud_->comm(), entries);
+  const std::vector<Row> least = least_by_key(global_->comm(), entries);
   for (std::size_t i = 0; i < shared.size(); ++i) {
     grouping.centers[shared[i]] = least[i];
     grouping.whole[shared[i]] = false;

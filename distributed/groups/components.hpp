@@ -1,4 +1,4 @@
-// Friends-of-friends components of a cloud, which can grow with the radius. All calls are collective.
+// Friends-of-friends components of a set, which can grow with the radius. All calls are collective.
 #pragma once
 
 #include "distributed/groups/distributed_union_find.hpp"
@@ -10,7 +10,7 @@ namespace netprune {
 class Components {
  public:
   /// Each location by itself.
-  explicit Components(const DistributedTree& cloud);
+  explicit Components(const DistributedTree& global);
 
   /// Joins all locations within `radius2` of each other.
   void link(double radius2);
@@ -51,7 +51,7 @@ class Components {
   /// Sends locations in bounded rounds.
   void show(const std::vector<Route>& routes, const HaloVisitor& visit);
 
-  const DistributedTree* cloud_;
+  const DistributedTree* global_;
   DistributedUnionFind pieces_;
   Linked own_;
 };

@@ -28,12 +28,12 @@ void visit_nearest_cores(const Tree& cores, Packet& packet, Visit&& visit) {
 
 }  // namespace
 
-Grouping group_around_cores(const DistributedTree& cloud, const Selection& cores, double radius2) {
-  const Tree& tree = cloud.tree();
-  const std::shared_ptr<const DistributedTree> core_cloud = cloud.subset(tree.list(cores));
-  const Tree& core_tree = core_cloud->tree();
+Grouping group_around_cores(const DistributedTree& global, const Selection& cores, double radius2) {
+  const Tree& tree = global.tree();
+  const std::shared_ptr<const DistributedTree> global_cores = global.subset(tree.list(cores));
+  const Tree& core_tree = global_cores->tree();
   Grouping grouping = [&] {
-    Components components(*core_cloud);
+    Components components(*global_cores);
     components.link(radius2);
     return components.grouping();
   }();
@@ -43,7 +43,7 @@ Grouping group_around_cores(const DistributedTree& cloud, const Selection& cores
 
   Selection others = tree.all();
   subtract(others, cores);
-  QueryForwarder forwarder(cloud.comm(), core_cloud->top_tree(), tree);
+  QueryForwarder forwarder(global.comm(), global_cores->top_tree(), tree);
   for_each_packet(tree, others, core_tree, settles_nothing, [&](Packet& packet, Index first) {
     packet.distance2.fill(radius2);
     visit_nearest_cores(core_tree, packet, [&](Index lane, Index core) {

@@ -61,9 +61,9 @@ PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, We
 }
 
 std::int64_t count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
-  const Communicator& comm = set.cloud()->comm();
+  const Communicator& comm = set.global()->comm();
   if (min_size > 1) return comm.sum(std::ssize(Roster(set, grouping, min_size).centers));
-  const Tree& tree = set.cloud()->tree();
+  const Tree& tree = set.global()->tree();
   std::int64_t centers = 0;
   for (Index location = 0; location < tree.size(); ++location)
     if (const Index piece = grouping.piece_of[location]; piece != no_index)
@@ -75,7 +75,7 @@ std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows) 
   Mail<Row> mail;
   for (const Row row : rows) mail[set.home(row)].push_back(row);
   std::vector<Row> own;
-  for_each_record(set.cloud()->comm().exchange(std::move(mail)), [&](Row row) { own.push_back(row); });
+  for_each_record(set.global()->comm().exchange(std::move(mail)), [&](Row row) { own.push_back(row); });
   std::ranges::sort(own);
   return own;
 }

@@ -8,7 +8,7 @@ Roster::Roster(const Placement& set, const Grouping& grouping, Weight min_size)
     : first_row_(set.first_own_row()),
       piece_weights_(grouping.centers.size(), 0),
       places_(set.own_rows(), 0) {
-  const Tree& tree = set.cloud()->tree();
+  const Tree& tree = set.global()->tree();
   for (Index location = 0; location < tree.size(); ++location)
     if (const Index piece = grouping.piece_of[location]; piece != no_index)
       piece_weights_[piece] += tree.weight(location);

@@ -50,7 +50,7 @@ double Unwrapping::start_of(std::vector<Stretch>& stretches) const {
 
 void Unwrapping::settle(const Placement& set) {
   const std::vector<double> starts = round_trip(
-      set.cloud()->comm(), stretches_, [&](const Stretch& stretch) { return set.home(stretch.center); },
+      set.global()->comm(), stretches_, [&](const Stretch& stretch) { return set.home(stretch.center); },
       [&](const Mail<Stretch>& mail) {
         std::map<std::pair<Row, std::size_t>, std::vector<Stretch>> gathered;
         for_each_record(mail, [&](const Stretch& stretch) {

@@ -11,7 +11,7 @@ namespace netprune {
 template <class NoteOf, class Hear>
 void tell_homes(const Placement& set, std::size_t items, NoteOf&& note_of, Hear&& hear) {
   using Note = std::invoke_result_t<NoteOf, std::size_t>;
-  const Communicator& comm = set.cloud()->comm();
+  const Communicator& comm = set.global()->comm();
   const Row first = set.first_own_row();
   const std::size_t own = set.own_rows();
   const auto post = [&](std::size_t item, Mail<Note>& mail) {
@@ -31,7 +31,7 @@ template <class RequestOf, class Answer, class Hear>
 void ask_homes(const Placement& set, std::size_t items, RequestOf&& request_of, Answer&& answer,
                Hear&& hear) {
   using Request = std::invoke_result_t<RequestOf, std::size_t>;
-  const Communicator& comm = set.cloud()->comm();
+  const Communicator& comm = set.global()->comm();
   const Row first = set.first_own_row();
   const std::size_t own = set.own_rows();
   in_rounds(comm, items, bulk_round(comm, items), [&](std::size_t begin, std::size_t end) {

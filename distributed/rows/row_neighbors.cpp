@@ -163,10 +163,10 @@ class RowAnswers {
   RowAnswers(const Workspace& workspace, const NeighborRequest& request)
       : workspace_(workspace),
         request_(request),
-        tree_(workspace.cloud().tree()),
+        tree_(workspace.global().tree()),
         one_set_(!workspace.two_sets()),
         columns_(request.all ? request.m : 1),
-        sums_(workspace.cloud()) {
+        sums_(workspace.global()) {
     if (workspace.options().solutions) mail_.emplace(workspace, columns_, result_);
     if (one_set_ || request.m > 1)
       twins_ = Twins(workspace.last(), workspace.points_of(workspace.last()), request.m + (one_set_ ? 1 : 0));
@@ -184,7 +184,7 @@ class RowAnswers {
                              .last_only = !request_.average && !request_.all,
                              .pauses = count_deliveries()};
     visit_nearest_lists(
-        *workspace_.last().cloud(), twins_, tree_, light, query,
+        *workspace_.last().global(), twins_, tree_, light, query,
         [&](Index location, std::span<const Neighbor> list) { answer(location, list); },
         [&] {
           if (mail_) mail_->deliver();
@@ -308,9 +308,9 @@ RowNeighbors find_row_neighbors(const Workspace& workspace, const NeighborReques
 }
 
 std::vector<DistanceMoments> moments_between_sets(const Workspace& workspace, bool directed) {
-  const DistributedTree& second = *workspace.last().cloud();
-  std::vector<DistanceMoments> moments{nearest_moments(workspace.cloud(), second)};
-  if (!directed) moments.push_back(nearest_moments(second, workspace.cloud()));
+  const DistributedTree& second = *workspace.last().global();
+  std::vector<DistanceMoments> moments{nearest_moments(workspace.global(), second)};
+  if (!directed) moments.push_back(nearest_moments(second, workspace.global()));
   return moments;
 }
 

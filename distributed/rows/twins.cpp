@@ -33,7 +33,7 @@ std::vector<Twin> least_residents(const Placement& set, Weight wanted) {
   for (auto repeat = repeats.begin(); repeat != repeats.end();) {
     const Index location = repeat->location;
     const std::ptrdiff_t begin = std::ssize(twins);
-    twins.push_back({location, set.cloud()->tree().row(location), 1});
+    twins.push_back({location, set.global()->tree().row(location), 1});
     for (; repeat != repeats.end() && repeat->location == location; ++repeat)
       twins.push_back({location, repeat->row, 1});
     const auto end = twins.begin() + begin + std::min<Weight>(wanted, std::ssize(twins) - begin);
@@ -47,7 +47,7 @@ std::vector<Twin> least_residents(const Placement& set, Weight wanted) {
 
 Twins::Twins(const Placement& set, const Points& points, Weight wanted)
     : twins_(least_residents(set, wanted)) {
-  const Communicator& comm = set.cloud()->comm();
+  const Communicator& comm = set.global()->comm();
   if (!comm.any(!points.weights.empty() || !set.aliases().empty())) return;
   struct Request {
     Row row;
@@ -78,7 +78,7 @@ Twins::Twins(const Placement& set, const Points& points, Weight wanted)
 
 // A location with one row has that row's mass. The others add theirs in fixed point, under the largest.
 Buffer<double> location_masses(const Placement& set, const Points& points) {
-  const Tree& tree = set.cloud()->tree();
+  const Tree& tree = set.global()->tree();
   const Row first = set.first_own_row();
   const Crowds crowds(set);
   const auto for_each_mass = [&](Row row, auto&& visit) {

@@ -46,16 +46,17 @@ Selection CenterHalo::uncovered(const Tree& queries, const Selection& selection)
   return left;
 }
 
-Grouping assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2) {
-  const CenterHalo halo(cloud, home, centers, radius2);
-  Grouping grouping{.piece_of = Buffer<Index>(cloud.tree().size())};
+Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2) {
+  const CenterHalo halo(global, home, centers, radius2);
+  Grouping grouping{.piece_of = Buffer<Index>(global.tree().size())};
   for (const Center& center : halo.centers()) grouping.add_piece(center.row, center.owner);
   Index assigned = 0;
-  halo.visit_assigned(cloud.tree(), cloud.tree().all(), [&](Index location, double distance2, Index center) {
-    grouping.add_member(location, center, distance2);
-    ++assigned;
-  });
-  NETPRUNE_ASSERT(assigned == cloud.tree().size());
+  halo.visit_assigned(global.tree(), global.tree().all(),
+                      [&](Index location, double distance2, Index center) {
+                        grouping.add_member(location, center, distance2);
+                        ++assigned;
+                      });
+  NETPRUNE_ASSERT(assigned == global.tree().size());
   return grouping;
 }
 

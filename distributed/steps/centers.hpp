@@ -13,7 +13,7 @@ struct Center {
   Address owner;
 };
 
-/// The centres that lie within `radius2` of some location that a cloud has on this rank.
+/// The centres that lie within `radius2` of some location that a set has on this rank.
 class CenterHalo {
  public:
   /// Collective. The centres are selected from `home`.
@@ -67,6 +67,6 @@ class CenterHalo {
 
 /// Collective. Groups the locations by their nearest centre, the least row among ties. Each has one within
 /// `radius2`.
-Grouping assign(const DistributedTree& cloud, const Tree& home, const Selection& centers, double radius2);
+Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2);
 
 }  // namespace netprune

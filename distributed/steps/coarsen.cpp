@@ -21,8 +21,8 @@ Representatives ascending(const Representatives& representatives) {
 
 /// Where several ranks have representatives for one cell, the least row takes all the weight and the others
 /// get 0.
-void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Representatives& representatives) {
-  const Tree& tree = cloud.tree();
+void settle_shared_cells(const DistributedTree& global, const Grid& grid, Representatives& representatives) {
+  const Tree& tree = global.tree();
   const std::size_t dim = tree.dim();
   struct Claim {
     Row row;
@@ -33,16 +33,16 @@ void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Represe
   std::vector<double> point(dim + vector_overhang);
   Queries probe{.points = {point.data(), 1}, .lanes = 1, .box = {point.data(), point.data()}};
   probe.distance2.fill(grid.diagonal());
-  for (Index i = 0; i < representatives.locations.size() && cloud.top_tree().has_foreign_boxes(); ++i) {
+  for (Index i = 0; i < representatives.locations.size() && global.top_tree().has_foreign_boxes(); ++i) {
     tree.copy_point(representatives.locations[i], point.data());
-    if (cloud.top_tree().reaching_other_ranks(probe) == 0) continue;
+    if (global.top_tree().reaching_other_ranks(probe) == 0) continue;
     for (std::size_t axis = 0; axis < dim; ++axis) point[axis] = grid.wall(axis, point[axis]);
-    const int home = home_of_key(cloud.comm(), hash_of_point(dim, point.data()));
+    const int home = home_of_key(global.comm(), hash_of_point(dim, point.data()));
     claims.add(home, {point.data(), 1}, {tree.row(representatives.locations[i]), representatives.weights[i]});
     claimants[home].push_back(i);
   }
   const std::vector<int> asked = claims.ranks();
-  claims.exchange(cloud.comm());
+  claims.exchange(global.comm());
   std::vector<Row> rows;
   std::vector<Weight> weights;
   claims.for_each([&](int, const double*, const Claim& claim) {
@@ -57,44 +57,44 @@ void settle_shared_cells(const DistributedTree& cloud, const Grid& grid, Represe
     awards[rank].push_back(cells.row(*cell) == claim.row ? cells.weight(*cell) : 0);
     ++cell;
   });
-  for (const auto& [home, awarded] : cloud.comm().reply(std::move(awards), asked))
+  for (const auto& [home, awarded] : global.comm().reply(std::move(awards), asked))
     for (std::size_t i = 0; i < awarded.size(); ++i) representatives.weights[claimants[home][i]] = awarded[i];
 }
 
-/// Without the cloud, and in no order.
-Coarse elect(const DistributedTree& cloud, const Grid& grid) {
+/// Without the set, and in no order.
+Coarse elect(const DistributedTree& global, const Grid& grid) {
   Coarse coarse{
-      .representatives = represent_cells(cloud.tree(), grid), .error = grid.diagonal(), .cloud = nullptr};
-  settle_shared_cells(cloud, grid, coarse.representatives);
-  coarse.size = cloud.comm().sum(std::ssize(coarse.representatives.weights) -
-                                 std::ranges::count(coarse.representatives.weights, 0));
+      .representatives = represent_cells(global.tree(), grid), .error = grid.diagonal(), .global = nullptr};
+  settle_shared_cells(global, grid, coarse.representatives);
+  coarse.size = global.comm().sum(std::ssize(coarse.representatives.weights) -
+                                  std::ranges::count(coarse.representatives.weights, 0));
   return coarse;
 }
 
-Coarse with_cloud(const DistributedTree& cloud, Coarse coarse) {
+Coarse with_tree(const DistributedTree& global, Coarse coarse) {
   coarse.representatives = ascending(coarse.representatives);
-  coarse.cloud = cloud.subset(coarse.representatives.locations, coarse.representatives.weights);
+  coarse.global = global.subset(coarse.representatives.locations, coarse.representatives.weights);
   return coarse;
 }
 
 }  // namespace
 
-Coarse coarsen(const DistributedTree& cloud, const Grid& grid) {
-  return with_cloud(cloud, elect(cloud, grid));
+Coarse coarsen(const DistributedTree& global, const Grid& grid) {
+  return with_tree(global, elect(global, grid));
 }
 
-Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int64_t wanted) {
-  if (cloud->size() / 3 <= wanted)
-    return {.representatives = {cloud->tree().list(cloud->tree().all()), {}},
-            .size = cloud->size(),
-            .cloud = cloud};
-  const Space& space = cloud->space();
-  const std::vector<double>& corners = cloud->top_tree().bounding_box();
+Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& global, std::int64_t wanted) {
+  if (global->size() / 3 <= wanted)
+    return {.representatives = {global->tree().list(global->tree().all()), {}},
+            .size = global->size(),
+            .global = global};
+  const Space& space = global->space();
+  const std::vector<double>& corners = global->top_tree().bounding_box();
   const Box box{corners.data(), corners.data() + space.dim()};
   Grid grid = Grid::finer_than(space, space.distance(space.max_distance2(box, box)));
   for (std::int64_t earlier = 0;;) {
-    Coarse coarse = elect(*cloud, grid);
-    if (coarse.size >= wanted - wanted / 4) return with_cloud(*cloud, std::move(coarse));
+    Coarse coarse = elect(*global, grid);
+    if (coarse.size >= wanted - wanted / 4) return with_tree(*global, std::move(coarse));
     // The most halvings that cannot overshoot. Near the end each try is a whole pass, so slow growth gets two
     // more.
     const bool slow = coarse.size > wanted / 8 && coarse.size < 3 * earlier;

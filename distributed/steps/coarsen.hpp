@@ -1,4 +1,4 @@
-// Thinning a cloud to one location for each cell of a grid. All steps are collective.
+// Thinning a set to one location for each cell of a grid. All steps are collective.
 #pragma once
 
 #include "core/tree/grid.hpp"
@@ -6,19 +6,19 @@
 
 namespace netprune {
 
-/// This rank's part of a thinned cloud. The locations ascend.
+/// This rank's part of a thinned set. The locations ascend.
 struct Coarse {
   Representatives representatives;
   std::int64_t size = 0;  ///< over all ranks
   double error = 0;       ///< no location has a larger squared distance to its representative
-  std::shared_ptr<const DistributedTree> cloud;
+  std::shared_ptr<const DistributedTree> global;
 };
 
 /// Each cell keeps its location of least row, with the cell's weight.
-Coarse coarsen(const DistributedTree& cloud, const Grid& grid);
+Coarse coarsen(const DistributedTree& global, const Grid& grid);
 
-/// The same on a grid with about `wanted` occupied cells, or a few times that. A cloud that is not much
+/// The same on a grid with about `wanted` occupied cells, or a few times that. A set that is not much
 /// larger comes back whole.
-Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& cloud, std::int64_t wanted);
+Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& global, std::int64_t wanted);
 
 }  // namespace netprune

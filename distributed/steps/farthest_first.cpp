@@ -78,23 +78,23 @@ Traversal traverse(const Communicator& comm, const Tree& tree, std::span<const I
 /// distances.
 class Grower {
  public:
-  Grower(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted, std::uint64_t seed)
-      : cloud_(cloud),
-        comm_(cloud.comm()),
+  Grower(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted, std::uint64_t seed)
+      : global_(global),
+        comm_(global.comm()),
         separated_(separated),
         wanted_(wanted),
         seed_(seed),
-        far_(cloud.context()) {}
+        far_(global.context()) {}
 
   bool run(int most_rounds) {
     // Where a pass settles most nodes whole, several short lists are quicker than a long one.
     const bool quick_passes =
-        cloud_.size() / locations_for_quick_passes > wanted_ && cloud_.space().dim() <= 3;
+        global_.size() / locations_for_quick_passes > wanted_ && global_.space().dim() <= 3;
     double fall = quick_passes ? gentle_fall : usual_fall;
     const double expected =
-        0.85 * portable::pow(share_so_far(), 2 / static_cast<double>(cloud_.space().dim()));
+        0.85 * portable::pow(share_so_far(), 2 / static_cast<double>(global_.space().dim()));
     const double widest = std::min(separated_.separation, separated_.cover);
-    const bool dense = cloud_.size() > comm_.tuning().coreset_points && cloud_.size() / 40 > wanted_;
+    const bool dense = global_.size() > comm_.tuning().coreset_points && global_.size() / 40 > wanted_;
     shortlist(dense && widest < infinity
                   ? (quick_passes ? std::max(expected, std::sqrt(fall)) : expected) * widest
                   : 0);
@@ -115,16 +115,16 @@ class Grower {
   }
   [[nodiscard]] std::int64_t room() const { return wanted_ - separated_.count; }
 
-  /// One pass over the cloud finds the gaps above the cutoff, and the rounds look at those alone.
+  /// One pass over the set finds the gaps above the cutoff, and the rounds look at those alone.
   void shortlist(double cutoff) {
     cutoff_ = cutoff;
     origins_.clear();
     gaps_.clear();
-    const Tree& tree = cloud_.tree();
+    const Tree& tree = global_.tree();
     far_ = Tree(tree.context());
     origins_.reserve(tree.size());
     gaps_.reserve(tree.size());
-    CenterHalo(cloud_, tree, separated_.centers, separated_.cover)
+    CenterHalo(global_, tree, separated_.centers, separated_.cover)
         .visit_beyond(tree, tree.all(), cutoff, [&](Index i, double gap) {
           if (!separated_.fixed_gaps.empty()) gap = std::min(gap, separated_.fixed_gaps[i]);
           if (gap <= cutoff) return;
@@ -211,7 +211,7 @@ class Grower {
     batches_crawl_ = false;
     const Selection candidates = candidates_from(floor);
     Selection picks =
-        greedy_net(cloud_, far_, candidates, next_down(floor), draw(seed_, separated_.count), 4 * room());
+        greedy_net(global_, far_, candidates, next_down(floor), draw(seed_, separated_.count), 4 * room());
     std::array<std::int64_t, 2> counts{count_of(picks), count_of(candidates)};
     comm_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
     yield_ = static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
@@ -222,7 +222,7 @@ class Grower {
       picks = least_rows(picks, room());  // All are tied at the widest gap, so any of them will do.
     }
     accept(far_.list(picks), std::min(counts[0], room()), floor,
-           CenterHalo(cloud_, far_, picks, separated_.cover));
+           CenterHalo(global_, far_, picks, separated_.cover));
     return true;
   }
 
@@ -231,7 +231,7 @@ class Grower {
               const CenterHalo& halo) {
     separated_.count += picked;
     separated_.separation = std::min(separated_.separation, least_gap);
-    Selector centers(cloud_.tree(), std::move(separated_.centers));
+    Selector centers(global_.tree(), std::move(separated_.centers));
     for (const Index pick : own_picks) centers.add(origins_[pick]);
     separated_.centers = centers.take();
     Selection still_open = far_.none();
@@ -253,13 +253,13 @@ class Grower {
     return far_.where(picks, [&](Index i) { return far_.row(i) <= last; });
   }
 
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   const Communicator& comm_;
   SeparatedCenters& separated_;
   std::int64_t wanted_;
   std::uint64_t seed_;
   Tree far_;               ///< the shortlist
-  Buffer<Index> origins_;  ///< its locations in the cloud's tree
+  Buffer<Index> origins_;  ///< its locations in the set's tree
   Buffer<double> gaps_;
   Selection open_;  ///< has all gaps above the cutoff
   std::int64_t open_count_ = 0;
@@ -271,50 +271,50 @@ class Grower {
 
 }  // namespace
 
-bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
+bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted,
                          std::uint64_t seed, int most_rounds) {
-  return Grower(cloud, separated, wanted, seed).run(most_rounds);
+  return Grower(global, separated, wanted, seed).run(most_rounds);
 }
 
-SeparatedCenters farthest_of_sample(const DistributedTree& cloud, std::int64_t wanted, std::uint64_t seed,
+SeparatedCenters farthest_of_sample(const DistributedTree& global, std::int64_t wanted, std::uint64_t seed,
                                     std::span<const double> fixed_gaps) {
-  const Tree& tree = cloud.tree();
+  const Tree& tree = global.tree();
   const std::int64_t size =
-      is_small(cloud) ? cloud.size() : std::min(cloud.comm().tuning().sample_points, 16 * wanted);
-  if (!is_small(cloud)) wanted = std::min(wanted, size / 4 + 1);
+      is_small(global) ? global.size() : std::min(global.comm().tuning().sample_points, 16 * wanted);
+  if (!is_small(global)) wanted = std::min(wanted, size / 4 + 1);
   const std::vector<Index> sample =
-      is_small(cloud) ? tree.list(tree.all())
-                      : sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), size, seed);
+      is_small(global) ? tree.list(tree.all())
+                       : sample_locations(global.comm(), tree, tree.all(), global.size(), size, seed);
   const Traversal found = traverse(
-      cloud.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; }, 0,
+      global.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; }, 0,
       wanted);
   return {.centers = tree.select(found.own_picks),
           .count = found.picks.size(),
           .separation = found.last_gap,
-          .cover = is_small(cloud) ? found.next_gap : infinity,
+          .cover = is_small(global) ? found.next_gap : infinity,
           .farthest = found.next_row,
           .fixed_gaps = fixed_gaps};
 }
 
-SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed,
+SeparatedCenters net_beyond(const DistributedTree& global, double covering_radius, std::uint64_t seed,
                             std::span<const double> fixed_gaps) {
-  const Tree& tree = cloud.tree();
+  const Tree& tree = global.tree();
   const double radius2 =
-      cloud.space().within(2 * (covering_radius + cloud.space().rounding(covering_radius)));
+      global.space().within(2 * (covering_radius + global.space().rounding(covering_radius)));
   const Selection open =
       fixed_gaps.empty() ? tree.all() : tree.where([&](Index i) { return fixed_gaps[i] > radius2; });
-  SeparatedCenters net{.centers = greedy_net(cloud, tree, open, radius2, seed),
+  SeparatedCenters net{.centers = greedy_net(global, tree, open, radius2, seed),
                        .separation = radius2,
                        .cover = radius2,
                        .fixed_gaps = fixed_gaps};
-  net.count = cloud.comm().sum(count_of(net.centers));
+  net.count = global.comm().sum(count_of(net.centers));
   return net;
 }
 
 void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated) {
   Selector centers(whole.tree());
-  coarse.cloud->tree().for_each(separated.centers,
-                                [&](Index i) { centers.add(coarse.representatives.locations[i]); });
+  coarse.global->tree().for_each(separated.centers,
+                                 [&](Index i) { centers.add(coarse.representatives.locations[i]); });
   separated.centers = centers.take();
   const Space& space = whole.space();
   const double cover = space.distance(separated.cover) + space.distance(coarse.error);

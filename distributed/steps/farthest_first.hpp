@@ -20,25 +20,25 @@ struct SeparatedCenters {
 /// Adds centres until there are `wanted`, which leaves some gap above zero. Returns whether it ended with
 /// cover <= separation, which it does if it starts so. Then the centres and the farthest location are
 /// pairwise at least `cover` apart. It gives up after `most_rounds`, each of which is at most a few passes
-/// over the cloud.
-bool grow_farthest_first(const DistributedTree& cloud, SeparatedCenters& separated, std::int64_t wanted,
+/// over the set.
+bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted,
                          std::uint64_t seed, int most_rounds = std::numeric_limits<int>::max());
 
 /// A start for grow_farthest_first(): the first `wanted` centres of a sample, or fewer if the sample is too
-/// small for that. If the cloud is small, it is its own sample, and the centres need no growing.
-SeparatedCenters farthest_of_sample(const DistributedTree& cloud, std::int64_t wanted, std::uint64_t seed,
+/// small for that. If the set is small, it is its own sample, and the centres need no growing.
+SeparatedCenters farthest_of_sample(const DistributedTree& global, std::int64_t wanted, std::uint64_t seed,
                                     std::span<const double> fixed_gaps = {});
 
 /// Another start: a net at twice the radius of a cover, which has no more points than that has centres.
-SeparatedCenters net_beyond(const DistributedTree& cloud, double covering_radius, std::uint64_t seed,
+SeparatedCenters net_beyond(const DistributedTree& global, double covering_radius, std::uint64_t seed,
                             std::span<const double> fixed_gaps = {});
 
-/// Carries centres from a thinned cloud over to the whole, and widens their cover by what thinning hid.
+/// Carries centres from a thinned set over to the whole, and widens their cover by what thinning hid.
 void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated);
 
-/// Whether every rank may hold a copy of the cloud.
-inline bool is_small(const DistributedTree& cloud) {
-  return cloud.size() <= cloud.comm().tuning().swap_points;
+/// Whether every rank may hold a copy of the set.
+inline bool is_small(const DistributedTree& global) {
+  return global.size() <= global.comm().tuning().swap_points;
 }
 
 }  // namespace netprune

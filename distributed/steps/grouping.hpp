@@ -1,4 +1,4 @@
-// A partition of a cloud's locations into groups, each named by the row of its centre.
+// A partition of a set's locations into groups, each named by the row of its centre.
 #pragma once
 
 #include "distributed/comm/point_mail.hpp"

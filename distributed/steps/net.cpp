@@ -12,21 +12,21 @@ constexpr int prefix_bits = 4;
 
 class NetBuilder {
  public:
-  NetBuilder(const DistributedTree& cloud, const Tree& tree, double radius2, std::uint64_t seed,
+  NetBuilder(const DistributedTree& global, const Tree& tree, double radius2, std::uint64_t seed,
              std::optional<std::int64_t> most)
-      : cloud_(cloud), tree_(tree), radius2_(radius2), seed_(seed), most_(most) {}
+      : global_(global), tree_(tree), radius2_(radius2), seed_(seed), most_(most) {}
 
   /// The candidates' draws have at least `zeros` leading zero bits.
   [[nodiscard]] Selection net(Selection candidates, int zeros) const {
     Selection kept = tree_.none();
     zeros += prefix_bits;
-    if (zeros < 64 && cloud_.comm().sum(count_of(candidates)) > cloud_.comm().tuning().sample_points) {
+    if (zeros < 64 && global_.comm().sum(count_of(candidates)) > global_.comm().tuning().sample_points) {
       const Selection prefix =
           tree_.where(candidates, [&](Index i) { return draw(seed_, tree_.row(i)) >> (64 - zeros) == 0; });
       kept = net(prefix, zeros);
-      if (most_ && cloud_.comm().sum(count_of(kept)) > *most_) return kept;
+      if (most_ && global_.comm().sum(count_of(kept)) > *most_) return kept;
       subtract(candidates, prefix);
-      candidates = CenterHalo(cloud_, tree_, kept, radius2_).uncovered(tree_, candidates);
+      candidates = CenterHalo(global_, tree_, kept, radius2_).uncovered(tree_, candidates);
     }
     unite(kept, by_rounds(tree_.list(candidates)));
     return kept;
@@ -36,7 +36,7 @@ class NetBuilder {
   /// A candidate with no earlier one in reach is kept whatever becomes of the others, so all such go at once.
   [[nodiscard]] Selection by_rounds(std::vector<Index> open) const {
     Selector kept(tree_);
-    while (cloud_.comm().any(!open.empty())) {
+    while (global_.comm().any(!open.empty())) {
       const Tree part = tree_.subset(open);
       const Selection winners = unrivalled(part);
       part.for_each(winners, [&](Index i) { kept.add(open[i]); });
@@ -44,7 +44,7 @@ class NetBuilder {
       subtract(rest, winners);
 
       std::vector<Index> still_open;
-      CenterHalo(cloud_, part, winners, radius2_).visit_beyond(part, rest, radius2_, [&](Index i, double) {
+      CenterHalo(global_, part, winners, radius2_).visit_beyond(part, rest, radius2_, [&](Index i, double) {
         still_open.push_back(open[i]);
       });
       open = std::move(still_open);
@@ -60,7 +60,7 @@ class NetBuilder {
           std::bit_cast<std::int64_t>(draw(seed_, part.row(i)) ^ std::numeric_limits<std::int64_t>::max());
     const Priorities priorities(part, std::move(order));
     Selector winners(part);
-    QueryForwarder forwarder(cloud_.comm(), cloud_.top_tree(), part);
+    QueryForwarder forwarder(global_.comm(), global_.top_tree(), part);
     for_each_packet(part, part.all(), part, settles_nothing, [&](Packet& packet, Index first) {
       for_each_lane(packet.lanes,
                     [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
@@ -84,7 +84,7 @@ class NetBuilder {
     return winners.take();
   }
 
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   const Tree& tree_;
   double radius2_;
   std::uint64_t seed_;
@@ -93,10 +93,10 @@ class NetBuilder {
 
 }  // namespace
 
-Selection greedy_net(const DistributedTree& cloud, const Tree& tree, const Selection& candidates,
+Selection greedy_net(const DistributedTree& global, const Tree& tree, const Selection& candidates,
                      double radius2, std::uint64_t seed, std::optional<std::int64_t> most) {
   if (radius2 <= 0) return candidates;  // Locations are distinct.
-  return NetBuilder(cloud, tree, radius2, seed, most).net(candidates, 0);
+  return NetBuilder(global, tree, radius2, seed, most).net(candidates, 0);
 }
 
 }  // namespace netprune

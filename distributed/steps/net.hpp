@@ -6,13 +6,13 @@
 namespace netprune {
 
 /// Collective. Goes through the candidates in an order drawn from their rows, and keeps each that has no kept
-/// one within `radius2`. `tree` holds some of the locations that `cloud` has on this rank.
+/// one within `radius2`. `tree` holds some of the locations that `global` has on this rank.
 /// Once it has kept more than `most`, it may stop.
-Selection greedy_net(const DistributedTree& cloud, const Tree& tree, const Selection& candidates,
+Selection greedy_net(const DistributedTree& global, const Tree& tree, const Selection& candidates,
                      double radius2, std::uint64_t seed, std::optional<std::int64_t> most = {});
 
-inline Selection greedy_net(const DistributedTree& cloud, double radius2, std::uint64_t seed) {
-  return greedy_net(cloud, cloud.tree(), cloud.tree().all(), radius2, seed);
+inline Selection greedy_net(const DistributedTree& global, double radius2, std::uint64_t seed) {
+  return greedy_net(global, global.tree(), global.tree().all(), radius2, seed);
 }
 
 }  // namespace netprune

@@ -1,4 +1,4 @@
-// A requirement, bound to the locations of a cloud.
+// A requirement, bound to the locations of a set.
 #pragma once
 
 #include <memory>

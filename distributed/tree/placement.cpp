@@ -150,8 +150,8 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
   BuiltTree built{Tree(context), {}};
   comm.agree([&] { built = std::move(store).build(); });
   repeats_ = std::move(built.repeats);
-  cloud_ = std::make_shared<DistributedTree>(comm, std::move(built.tree));
-  comm.load().points += cloud_->tree().size();
+  global_ = std::make_shared<DistributedTree>(comm, std::move(built.tree));
+  comm.load().points += global_->tree().size();
 }
 
 Shuffle Placement::send_home(std::size_t width, Shuffle::Receive receive) const {
@@ -189,7 +189,7 @@ std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const
     return {of_rows, own};
   };
 
-  const Tree& tree = cloud_->tree();
+  const Tree& tree = global_->tree();
   auto of_locations = of_rows.blank();
   auto repeat = repeats_.begin();
   for (Index begin = 0; comm_.any(begin < tree.size());) {
@@ -232,7 +232,7 @@ std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const
 
 Row Placement::twin(Row row) const {
   Row next = no_row;
-  for (const Index location : locations_named(cloud_->tree(), row))
+  for (const Index location : locations_named(global_->tree(), row))
     for (const Repeat& repeat : std::ranges::equal_range(repeats_, location, {}, &Repeat::location))
       next = std::min(next, repeat.row);
   next = comm_.min(next);

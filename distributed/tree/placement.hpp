@@ -26,7 +26,7 @@ class Placement {
   Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
             const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting);
 
-  [[nodiscard]] const std::shared_ptr<const DistributedTree>& cloud() const { return cloud_; }
+  [[nodiscard]] const std::shared_ptr<const DistributedTree>& global() const { return global_; }
   [[nodiscard]] int home(Row row) const { return rank_holding(starts_, row); }
   [[nodiscard]] Row first_own_row() const { return starts_[comm_.rank()]; }
   [[nodiscard]] std::size_t own_rows() const { return starts_[comm_.rank() + 1] - first_own_row(); }
@@ -73,16 +73,16 @@ class Placement {
 
  private:
   /// The rows that came to this rank or stayed on it, aliases apart.
-  [[nodiscard]] std::size_t residents() const { return cloud_->tree().size() + repeats_.size(); }
+  [[nodiscard]] std::size_t residents() const { return global_->tree().size() + repeats_.size(); }
   [[nodiscard]] Repeat resident(std::size_t i) const {
-    const Tree& tree = cloud_->tree();
+    const Tree& tree = global_->tree();
     return i < tree.size() ? Repeat{tree.row(static_cast<Index>(i)), static_cast<Index>(i)}
                            : repeats_[i - tree.size()];
   }
 
   const Communicator& comm_;
   std::vector<Row> starts_;
-  std::shared_ptr<const DistributedTree> cloud_;
+  std::shared_ptr<const DistributedTree> global_;
   Buffer<Repeat> repeats_;
   Buffer<Alias> aliases_;
 };

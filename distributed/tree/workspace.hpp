@@ -28,8 +28,8 @@ class Workspace {
   [[nodiscard]] const Placement& first() const { return placements_.front(); }
   /// The first, if there is no other.
   [[nodiscard]] const Placement& last() const { return placements_.back(); }
-  [[nodiscard]] const DistributedTree& cloud() const { return *first().cloud(); }
-  [[nodiscard]] const Space& space() const { return cloud().space(); }
+  [[nodiscard]] const DistributedTree& global() const { return *first().global(); }
+  [[nodiscard]] const Space& space() const { return global().space(); }
   [[nodiscard]] std::int64_t rows_in_use() const { return rows_in_use_; }
   [[nodiscard]] const Points& points_of(const Placement& set) const {
     return &set == &first() ? points() : sets_.back();

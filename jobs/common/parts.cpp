@@ -23,21 +23,21 @@ Family family_of(const Workspace& workspace, std::string_view job, const Require
   const Formula formula(require.text);
   if (formula.find(Formula::Quantity::count) == nullptr && formula.find(Formula::Quantity::color) == nullptr)
     warn_of_idle_weights(workspace, job, "in a requirement, only count and color(...) add them up");
-  if (const auto least = formula.least_count()) return weight_at_least(*least, workspace.cloud().tree());
+  if (const auto least = formula.least_count()) return weight_at_least(*least, workspace.global().tree());
   return {std::nullopt,
           workspace.first().to_locations(*sketch_rows(workspace.comm(), workspace.points(), formula))};
 }
 
-bool whole_set_meets(const DistributedTree& cloud, const Family& family) {
-  if (family.least) return cloud.weight() >= *family.least;
-  const Grouping one{Buffer<Index>(cloud.tree().size(), 0), {0}};
-  return groups_meeting(cloud.comm(), one, family).front();
+bool whole_set_meets(const DistributedTree& global, const Family& family) {
+  if (family.least) return global.weight() >= *family.least;
+  const Grouping one{Buffer<Index>(global.tree().size(), 0), {0}};
+  return groups_meeting(global.comm(), one, family).front();
 }
 
 }  // namespace
 
 WorkingSet original_sets(const Workspace& workspace) {
-  return {workspace.first().cloud(), workspace.two_sets() ? workspace.last().cloud() : nullptr};
+  return {workspace.first().global(), workspace.two_sets() ? workspace.last().global() : nullptr};
 }
 
 WorkingSet original_set(const Workspace& workspace, std::string_view job) {
@@ -69,7 +69,7 @@ void check_count(std::string_view name, Weight number) {
 
 void check_neighbors_exist(const Workspace& workspace, Weight m) {
   check_count("m", m);
-  if (const Weight most = workspace.last().cloud()->weight() - (workspace.two_sets() ? 0 : 1); m > most)
+  if (const Weight most = workspace.last().global()->weight() - (workspace.two_sets() ? 0 : 1); m > most)
     throw Error(Status::no_answer, fmt::format("no point has {} neighbour{}; the largest allowed m is {}", m,
                                                m == 1 ? "" : "s", most));
 }
@@ -81,7 +81,7 @@ double radius_of_spacings(const Workspace& workspace, double spacings) {
   const Space& space = workspace.space();
   const auto dim =
       static_cast<int>(space.dim()) - (workspace.options().geometry.flat && space.dim() > 1 ? 1 : 0);
-  const std::vector<double>& bounds = workspace.cloud().top_tree().bounding_box();
+  const std::vector<double>& bounds = workspace.global().top_tree().bounding_box();
   // The volume's power of two is kept apart, since the volume itself may overflow.
   double volume = 1;
   int exponent = 0;
@@ -90,7 +90,7 @@ double radius_of_spacings(const Workspace& workspace, double spacings) {
       throw Error(Status::bad_input,
                   "a linking length counts mean spacings, and so needs a box that is periodic on every axis; "
                   "give the periodic lengths, or a radius instead");
-    if (dim > 2 && workspace.cloud().size() > 3 && bounds[axis] == bounds[space.dim() + axis])
+    if (dim > 2 && workspace.global().size() > 3 && bounds[axis] == bounds[space.dim() + axis])
       workspace.warn(fmt::format(
           "all points have one value on axis {}, yet its length counts in the mean spacing; if it "
           "is a dummy, leave it out with --columns",
@@ -99,19 +99,19 @@ double radius_of_spacings(const Workspace& workspace, double spacings) {
     volume *= std::frexp(space.period(axis) / space.scale(), &power);
     exponent += power;
   }
-  const double each = std::ldexp(volume, exponent % dim) / static_cast<double>(workspace.cloud().weight());
+  const double each = std::ldexp(volume, exponent % dim) / static_cast<double>(workspace.global().weight());
   return spacings * std::ldexp(portable::root(each, dim), exponent / dim);
 }
 
 void warn_of_idle_weights(const Workspace& workspace, std::string_view job, std::string_view reason) {
   if (workspace.options().catalog || workspace.options().largest_first) return;
-  const Weight second = workspace.two_sets() ? workspace.last().cloud()->weight() : 0;
-  if (Count{workspace.cloud().weight()} + second > workspace.rows_in_use())
+  const Weight second = workspace.two_sets() ? workspace.last().global()->weight() : 0;
+  if (Count{workspace.global().weight()} + second > workspace.rows_in_use())
     workspace.warn(fmt::format("the weights cannot change the answer of {}: {}", job, reason));
 }
 
 void warn_of_single_points(const Workspace& workspace, const Result& result, std::string_view advice) {
-  const std::int64_t locations = workspace.cloud().size();
+  const std::int64_t locations = workspace.global().size();
   if (locations > 1 && result.count == locations)
     workspace.warn(fmt::format("every group is a single point{}; {}",
                                locations < workspace.rows_in_use() ? ", with its repeats" : "", advice));
@@ -140,7 +140,7 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
     result.count = count_groups(workspace.first(), grouping, min_size);
     return;
   }
-  workspace.report("label", 0, workspace.cloud().size(), {result.lower, result.upper});
+  workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
   PublishedGroups groups = publish(workspace, grouping, min_size);
   result.has_groups = true;
   result.count = groups.count;
@@ -166,15 +166,15 @@ void add_groups(Result& result, const Workspace& workspace, Components component
 
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2) {
-  const DistributedTree& cloud = workspace.cloud();
+  const DistributedTree& global = workspace.global();
   if (workspace.options().solutions)
-    add_groups(result, workspace, assign(cloud, cloud.tree(), centers, radius2));
+    add_groups(result, workspace, assign(global, global.tree(), centers, radius2));
   else
-    result.count = cloud.comm().sum(count_of(centers));
+    result.count = global.comm().sum(count_of(centers));
 }
 
 std::vector<std::uint8_t> mask_of(const Workspace& workspace, const Selection& selection) {
-  const Tree& tree = workspace.cloud().tree();
+  const Tree& tree = workspace.global().tree();
   std::vector<std::uint8_t> marks(tree.size(), 0);
   tree.for_each(selection, [&](Index location) { marks[location] = 1; });
   return workspace.first().to_rows<std::uint8_t>(0, [&](Index location) { return marks[location]; });
@@ -187,7 +187,7 @@ void add_mask(Result& result, const Workspace& workspace, const Selection& selec
 }
 
 std::array<Row, 2> coincident_rows(const Workspace& workspace) {
-  const Tree& tree = workspace.cloud().tree();
+  const Tree& tree = workspace.global().tree();
   const Row row = least_row(workspace.comm(), tree, tree.repeated());
   return {row, workspace.first().twin(row)};
 }

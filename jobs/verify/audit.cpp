@@ -20,7 +20,7 @@ Rows::Rows(const Workspace& workspace, const Placement& set)
 }
 
 double Rows::distance(std::size_t place, const double* given) const {
-  return distance_between(set_.cloud()->space(), &points_.coordinates[place * points_.dim], given);
+  return distance_between(set_.global()->space(), &points_.coordinates[place * points_.dim], given);
 }
 
 void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const {
@@ -49,7 +49,7 @@ Selection Rows::locations(std::span<const Row> rows) const {
   Mail<Index> mail;
   for (const Address& address : values(rows, [&](std::size_t place) { return addresses[place]; }))
     mail[address.rank].push_back(address.location);
-  Selector selector(set_.cloud()->tree());
+  Selector selector(set_.global()->tree());
   for_each_record(comm_.exchange(std::move(mail)), [&](Index location) { selector.add(location); });
   return selector.take();
 }
@@ -86,7 +86,7 @@ void check_witness(const Audit& audit) {
 
 void check_mask(const Audit& audit, const Selection& selection, std::string_view meaning,
                 const Selection* doubtful) {
-  const Tree& tree = audit.workspace.cloud().tree();
+  const Tree& tree = audit.workspace.global().tree();
   std::vector<std::uint8_t> marks(tree.size(), 0);
   tree.for_each(selection, [&](Index location) { marks[location] = 1; });
   constexpr std::uint8_t either = 2;

@@ -9,15 +9,15 @@ namespace {
 
 /// No two of the rows coincide or are less than `distance` apart. Returns their locations.
 Selection check_apart(const Audit& audit, std::span<const Row> rows, double distance, std::string_view name) {
-  const DistributedTree& cloud = audit.workspace.cloud();
+  const DistributedTree& global = audit.workspace.global();
   Selection locations = audit.rows.locations(rows);
-  const auto chosen = cloud.subset(cloud.tree().list(locations));
+  const auto chosen = global.subset(global.tree().list(locations));
   if (chosen->size() != audit.comm.sum(std::ssize(rows))) reject("two {} are at the same location", name);
   if (distance <= audit.leeway) return locations;
   const Tree& tree = chosen->tree();
   Selection crowded = tree.all();
   subtract(crowded,
-           with_none_within(*chosen, tree, tree.all(), cloud.space().below(distance - audit.leeway), true));
+           with_none_within(*chosen, tree, tree.all(), global.space().below(distance - audit.leeway), true));
   if (const Row row = least_row(audit.comm, tree, crowded); row != no_row)
     reject("two {} are less than {} apart, one of them at row {}", name, distance, row);
   audit.checked("the {} {} are at least {} apart", chosen->size(), name, distance);
@@ -26,10 +26,10 @@ Selection check_apart(const Audit& audit, std::span<const Row> rows, double dist
 
 /// For each location, the squared distance to the nearest fixed centre, or infinity if there are none.
 std::vector<double> gaps_to_fixed(const Audit& audit) {
-  const Tree& tree = audit.workspace.cloud().tree();
+  const Tree& tree = audit.workspace.global().tree();
   std::vector<double> gaps(tree.size(), infinity);
   if (audit.workspace.two_sets())
-    visit_nearest(*audit.workspace.last().cloud(), tree, tree.all(), {},
+    visit_nearest(*audit.workspace.last().global(), tree, tree.all(), {},
                   [&](Index location, double gap) { gaps[location] = gap; });
   return gaps;
 }
@@ -40,10 +40,10 @@ void check_cover(const Audit& audit, double separation, const std::vector<double
   const std::vector<double> stated = groups.check_largest_radius();
   const Selection centers = check_apart(audit, audit.result.centers, separation, "centres");
 
-  const DistributedTree& cloud = audit.workspace.cloud();
-  const Tree& tree = cloud.tree();
+  const DistributedTree& global = audit.workspace.global();
+  const Tree& tree = global.tree();
   std::vector<double> distances2(tree.size(), infinity);
-  CenterHalo(cloud, tree, centers, cloud.space().within(audit.result.value + audit.leeway))
+  CenterHalo(global, tree, centers, global.space().within(audit.result.value + audit.leeway))
       .visit_assigned(tree, tree.all(),
                       [&](Index location, double distance2, Index) { distances2[location] = distance2; });
   struct Nearest {
@@ -51,7 +51,7 @@ void check_cover(const Audit& audit, double separation, const std::vector<double
     bool is_fixed;
   };
   const std::vector<Nearest> nearest = audit.workspace.first().to_rows(Nearest{0, false}, [&](Index i) {
-    return Nearest{cloud.space().distance(std::min(distances2[i], fixed_gaps[i])),
+    return Nearest{global.space().distance(std::min(distances2[i], fixed_gaps[i])),
                    fixed_gaps[i] <= distances2[i]};
   });
   audit.rows.check_each([&](std::size_t place) {
@@ -113,7 +113,7 @@ void check_k_center(const Audit& audit) {
   const Selection certified =
       check_apart(audit, result.certificate, 2 * result.lower, "rows of the certificate");
   if (!audit.workspace.two_sets()) return;
-  const Tree& tree = audit.workspace.cloud().tree();
+  const Tree& tree = audit.workspace.global().tree();
   const Selection served =
       tree.where(certified, [&](Index i) { return tree.space().distance(fixed_gaps[i]) < 2 * result.lower; });
   if (const Row row = least_row(audit.comm, tree, served); row != no_row)

@@ -10,7 +10,7 @@ namespace netprune::audit {
 namespace {
 
 Grouping components_within(const Audit& audit, double distance2) {
-  Components components(audit.workspace.cloud());
+  Components components(audit.workspace.global());
   components.link(distance2);
   return components.grouping();
 }
@@ -24,7 +24,7 @@ std::vector<Row> leaders_of_rows(const Audit& audit, const Grouping& components)
 }
 
 std::int64_t count_components(const Audit& audit, const Grouping& components) {
-  const Tree& tree = audit.workspace.cloud().tree();
+  const Tree& tree = audit.workspace.global().tree();
   return audit.comm.sum(count_of(
       tree.where([&](Index i) { return components.centers[components.piece_of[i]] == tree.row(i); })));
 }
@@ -122,7 +122,7 @@ void check_components(const Audit& audit) {
   Grouping components = components_within(audit, audit.workspace.space().within(radius + audit.leeway));
   if (question.min_size == 1) return check_groups_are(audit, components);
   const std::vector<bool> large = groups_meeting(
-      audit.comm, components, weight_at_least(question.min_size, audit.workspace.cloud().tree()));
+      audit.comm, components, weight_at_least(question.min_size, audit.workspace.global().tree()));
   for (Index& piece : components.piece_of) piece = large[piece] ? piece : no_index;
   check_partial_groups_are(audit, components);
   audit.checked(
@@ -131,20 +131,20 @@ void check_components(const Audit& audit) {
 }
 
 void check_dbscan(const Audit& audit) {
-  const DistributedTree& cloud = audit.workspace.cloud();
-  const Tree& tree = cloud.tree();
-  const double radius2 = cloud.space().within(audit.question.radius);
-  const Selection cores = BallTester(cloud, weight_at_least(audit.question.min_points, tree))
+  const DistributedTree& global = audit.workspace.global();
+  const Tree& tree = global.tree();
+  const double radius2 = global.space().within(audit.question.radius);
+  const Selection cores = BallTester(global, weight_at_least(audit.question.min_points, tree))
                               .meeting(tree, tree.all(), {radius2});
   check_mask(audit, cores, "in the core");
-  check_partial_groups_are(audit, group_around_cores(cloud, cores, radius2));
+  check_partial_groups_are(audit, group_around_cores(global, cores, radius2));
   audit.checked(
       "the groups are the components of the core rows, with the other rows whose nearest core row is in "
       "reach");
 }
 
 void check_mst_edge(const Audit& audit) {
-  const Weight weight = audit.workspace.cloud().weight();
+  const Weight weight = audit.workspace.global().weight();
   const Count most = weight - audit.question.rank.among(weight - 1, "edges of the spanning tree");
   const auto few_enough = [&](const Grouping& components) {
     return count_components(audit, components) <= most;

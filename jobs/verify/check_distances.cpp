@@ -19,8 +19,8 @@ Weight weight_with_neighbors(const DistributedTree& from, const DistributedTree&
 }
 
 void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
-  const DistributedTree& from = audit.workspace.cloud();
-  const DistributedTree& to = *audit.workspace.last().cloud();
+  const DistributedTree& from = audit.workspace.global();
+  const DistributedTree& to = *audit.workspace.last().global();
   if (m < 1 || m > to.weight() - (&from == &to ? 1 : 0)) reject("no point has a neighbour number {}", m);
   const Count wanted = rank.among(from.weight(), "neighbour distances");
   check_optimum(audit, fmt::format("{} or more points have {} or more neighbours in reach", wanted, m),
@@ -31,15 +31,15 @@ void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
 }  // namespace
 
 void check_isolated(const Audit& audit) {
-  const DistributedTree& cloud = audit.workspace.cloud();
+  const DistributedTree& global = audit.workspace.global();
   const auto crowded_below = [&](double distance) {
-    if (audit.question.m >= cloud.weight()) return cloud.tree().none();
-    return with_neighbors(cloud, cloud, audit.question.m,
-                          cloud.space().below(std::max(distance, next_up(0))));
+    if (audit.question.m >= global.weight()) return global.tree().none();
+    return with_neighbors(global, global, audit.question.m,
+                          global.space().below(std::max(distance, next_up(0))));
   };
-  Selection isolated = cloud.tree().all();
+  Selection isolated = global.tree().all();
   subtract(isolated, crowded_below(audit.question.radius - audit.leeway));
-  Selection doubtful = cloud.tree().none();
+  Selection doubtful = global.tree().none();
   if (audit.leeway > 0) {
     doubtful = crowded_below(audit.question.radius + audit.leeway);
     subtract(doubtful, crowded_below(audit.question.radius - audit.leeway));
@@ -53,8 +53,8 @@ void check_isolated(const Audit& audit) {
 
 void check_closest_pair(const Audit& audit) {
   if (!audit.question.nonzero) return check_neighbor_rank(audit, Rank::smallest(1), 1);
-  const BallPredicate predicate = BallPredicate::nearest(*audit.workspace.last().cloud(), true);
-  const Tree& tree = audit.workspace.cloud().tree();
+  const BallPredicate predicate = BallPredicate::nearest(*audit.workspace.last().global(), true);
+  const Tree& tree = audit.workspace.global().tree();
   check_optimum(audit, "two different locations are in reach of each other", [&](double distance2) {
     return audit.comm.any(count_of(predicate.met(tree, tree.all(), distance2)) > 0);
   });
@@ -69,8 +69,8 @@ void check_farthest_nn(const Audit& audit) { check_neighbor_rank(audit, Rank::la
 
 void check_hausdorff(const Audit& audit) {
   if (!audit.workspace.two_sets()) throw Error(Status::bad_input, "hausdorff takes two point sets, not one");
-  const DistributedTree& first = audit.workspace.cloud();
-  const DistributedTree& second = *audit.workspace.last().cloud();
+  const DistributedTree& first = audit.workspace.global();
+  const DistributedTree& second = *audit.workspace.last().global();
   const bool directed = audit.question.directed;
   const auto wanted = [&](const DistributedTree& from) {
     return audit.question.rank.among(from.weight(), "distances to the other set");
@@ -91,8 +91,8 @@ void check_hausdorff(const Audit& audit) {
 
 void check_kth_distance(const Audit& audit) {
   const Result& result = audit.result;
-  const DistributedTree& first = audit.workspace.cloud();
-  const DistributedTree& second = *audit.workspace.last().cloud();
+  const DistributedTree& first = audit.workspace.global();
+  const DistributedTree& second = *audit.workspace.last().global();
   const bool two_sets = audit.workspace.two_sets();
   const Count weight = first.weight();
   const Count wanted = audit.question.rank.among(

@@ -52,7 +52,7 @@ std::vector<double> distances2_to_neighbors(const Audit& audit, std::size_t colu
 void check_by_counting(const Audit& audit, std::size_t columns) {
   const Workspace& workspace = audit.workspace;
   const Placement& set = workspace.first();
-  const Tree& tree = workspace.cloud().tree();
+  const Tree& tree = workspace.global().tree();
   const std::vector<double> of_rows = distances2_to_neighbors(audit, columns);
   std::vector<double> radii2(tree.size());
   ask_homes(
@@ -60,7 +60,7 @@ void check_by_counting(const Audit& audit, std::size_t columns) {
       [&](const RowRequest& request) { return of_rows[request.row - set.first_own_row()]; },
       [&](std::size_t i, double distance2) { radii2[i] = distance2; });
 
-  const DistributedTree& target = *workspace.last().cloud();
+  const DistributedTree& target = *workspace.last().global();
   const Weight m = audit.question.m;
   const BallTester tester(target, weight_at_least(m + (workspace.two_sets() ? 0 : 1), target.tree()));
   const double widest = audit.comm.max(radii2.empty() ? 0 : std::ranges::max(radii2));

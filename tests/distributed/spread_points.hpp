@@ -20,7 +20,7 @@ class SpreadPoints {
 
   [[nodiscard]] Row rows() const { return std::ssize(all_) / 2; }
   [[nodiscard]] double distance2(Row a, Row b) const {
-    return cloud.space().distance2(&all_[2 * a], &all_[2 * b]);
+    return global.space().distance2(&all_[2 * a], &all_[2 * b]);
   }
   /// The rows for which a test holds, ascending.
   [[nodiscard]] std::vector<Row> rows_where(const std::function<bool(Row)>& holds) const {
@@ -64,8 +64,8 @@ class SpreadPoints {
  public:
   const Workspace workspace;
   const Communicator& comm = workspace.comm();
-  const DistributedTree& cloud = workspace.cloud();
-  const Tree& tree = cloud.tree();
+  const DistributedTree& global = workspace.global();
+  const Tree& tree = global.tree();
 };
 
 /// 300 points of a 40 x 40 lattice, so with ties and repeats, and a crowd: open and periodic, cut finely and

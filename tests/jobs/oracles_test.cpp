@@ -38,11 +38,11 @@ TEST(Oracles, TheDistanceAgreesWithTextbookFormulas) {
   for (const std::uint64_t seed : seeds(200)) {
     const Trial trial = random_trial(Job::net, seed, {.rows = 12});
     const Scene& scene = trial.scene;
-    const Cloud cloud(scene.first, space_of(scene));
-    for (const std::size_t i : cloud.rows()) {
-      for (const std::size_t j : cloud.rows()) {
+    const Cloud global(scene.first, space_of(scene));
+    for (const std::size_t i : global.rows()) {
+      for (const std::size_t j : global.rows()) {
         const double expected = textbook_distance(scene, scene.first.at(i), scene.first.at(j));
-        ASSERT_NEAR(cloud.distance(i, j), expected, cloud.space().rounding(expected))
+        ASSERT_NEAR(global.distance(i, j), expected, global.space().rounding(expected))
             << "rows " << i << " and " << j << '\n'
             << describe(trial);
       }
@@ -54,16 +54,16 @@ TEST(Oracles, ShortcutsAgreeWithExhaustiveSearch) {
   for (const std::uint64_t seed : seeds(100)) {
     const Trial trial = random_trial(Job::cluster, seed, {.rows = 8, .dim = 1});
     SCOPED_TRACE(describe(trial));
-    const Cloud cloud(trial.scene.first, space_of(trial.scene));
+    const Cloud global(trial.scene.first, space_of(trial.scene));
     const Family& family = trial.question.family;
-    const double best = best_partition(cloud, family);
-    EXPECT_LE(neediest_row(cloud, family), best);
-    EXPECT_GE(cost_of_net(cloud, family, best), best);
-    const std::vector<std::size_t> sites = cloud.greedy_net(0);
+    const double best = best_partition(global, family);
+    EXPECT_LE(neediest_row(global, family), best);
+    EXPECT_GE(cost_of_net(global, family, best), best);
+    const std::vector<std::size_t> sites = global.greedy_net(0);
     for (std::size_t k = 1; k < sites.size(); ++k) {
-      const double radius = exhaustive_k_center(cloud, sites, k);
-      EXPECT_EQ(k_center_on_a_line(cloud, sites, k), radius);
-      EXPECT_LE(farthest_first_radius(cloud, sites, k), 2 * (radius + cloud.space().rounding(radius)));
+      const double radius = exhaustive_k_center(global, sites, k);
+      EXPECT_EQ(k_center_on_a_line(global, sites, k), radius);
+      EXPECT_LE(farthest_first_radius(global, sites, k), 2 * (radius + global.space().rounding(radius)));
     }
   }
 }

@@ -73,11 +73,11 @@ inline Position random_position(Count total, Dice& dice) {
 
 /// Mostly the distance from a row to a near neighbour, so that ties with the radius occur.
 inline double random_radius(const Scene& scene, Dice& dice) {
-  const Cloud cloud(scene.first, space_of(scene));
-  const std::size_t row = cloud.rows()[dice.below(cloud.rows().size())];
+  const Cloud global(scene.first, space_of(scene));
+  const std::size_t row = global.rows()[dice.below(global.rows().size())];
   std::vector<double> distances;
-  for (const std::size_t other : cloud.rows())
-    if (cloud.distance(row, other) > 0) distances.push_back(cloud.distance(row, other));
+  for (const std::size_t other : global.rows())
+    if (global.distance(row, other) > 0) distances.push_back(global.distance(row, other));
   if (distances.empty()) return 1;
   std::ranges::sort(distances);
   const double radius =

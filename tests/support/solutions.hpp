@@ -30,15 +30,15 @@ inline bool same_bits(double a, double b) {
 class SolutionJudge {
  public:
   SolutionJudge(const Trial& trial, const Result& result)
-      : trial_(&trial), result_(&result), cloud_(trial.scene.first, space_of(trial.scene)) {
+      : trial_(&trial), result_(&result), global_(trial.scene.first, space_of(trial.scene)) {
     if (result.witness_center.size() != set().dim) return;
-    cloud_.space().embed(result.witness_center.data(), center_.data());
-    center_rounding_ = center_rounding(cloud_.space(), center_.data());
+    global_.space().embed(result.witness_center.data(), center_.data());
+    center_rounding_ = center_rounding(global_.space(), center_.data());
   }
 
   /// Whether x <= y, up to rounding.
   [[nodiscard]] bool at_most(double x, double y) const {
-    return x <= y + 4 * (cloud_.space().rounding(y) + center_rounding_);
+    return x <= y + 4 * (global_.space().rounding(y) + center_rounding_);
   }
 
   /// Throws Wrong.
@@ -78,7 +78,7 @@ class SolutionJudge {
   };
 
   [[nodiscard]] const Question& question() const { return trial_->question; }
-  [[nodiscard]] const PointSet& set() const { return cloud_.set(); }
+  [[nodiscard]] const PointSet& set() const { return global_.set(); }
 
   [[nodiscard]] std::size_t row_of(Row number, const PointSet& source) const {
     const auto row = static_cast<std::size_t>(number - trial_->conditions.tuning.first_row);
@@ -135,15 +135,15 @@ class SolutionJudge {
     double reach = 0;
     for (std::size_t group = 0; group < found.centers.size(); ++group)
       for (const std::size_t row : found.members[group])
-        reach = std::max(reach, cloud_.distance(row, found.centers[group]));
+        reach = std::max(reach, global_.distance(row, found.centers[group]));
     need(reach == result_->value, "the groups reach {}", reach);
   }
 
   void check_nearest_centers(const Groups& found) const {
     check_radius(found);
-    for (const std::size_t row : cloud_.rows()) {
-      const double own = cloud_.distance(row, found.centers[result_->labels[row]]);
-      const double nearest = cloud_.nearest(row, found.centers);
+    for (const std::size_t row : global_.rows()) {
+      const double own = global_.distance(row, found.centers[result_->labels[row]]);
+      const double nearest = global_.nearest(row, found.centers);
       need(own == nearest, "row {} is {} from its centre, but {} from another", row, own, nearest);
     }
   }
@@ -158,16 +158,16 @@ class SolutionJudge {
     const Groups found = groups();
     check_nearest_centers(found);
     need(result_->value < question().radius, "the net does not cover within less than its radius");
-    const double apart = cloud_.separation(found.centers);
+    const double apart = global_.separation(found.centers);
     need(apart >= question().radius, "two centres are only {} apart", apart);
   }
 
   void check_isolated() const {
     const Rows marked = masked_rows();
     need(result_->count == std::ssize(marked), "count differs from the mask's {}", marked.size());
-    const std::vector<Repeated> nearest = neighbour_distances(cloud_, cloud_, 1);
+    const std::vector<Repeated> nearest = neighbour_distances(global_, global_, 1);
     for (std::size_t i = 0; i < nearest.size(); ++i) {
-      const std::size_t row = cloud_.rows()[i];
+      const std::size_t row = global_.rows()[i];
       need((result_->mask[row] == 1) == (nearest[i].value >= question().radius),
            "the mask is wrong at row {}, whose nearest neighbour is at {}", row, nearest[i].value);
     }
@@ -176,20 +176,20 @@ class SolutionJudge {
   void check_k_center() const {
     const Groups found = groups();
     check_nearest_centers(found);
-    const std::size_t wanted = std::min<std::size_t>(question().k, cloud_.greedy_net(0).size());
+    const std::size_t wanted = std::min<std::size_t>(question().k, global_.greedy_net(0).size());
     need(found.centers.size() == wanted, "there should be {} centres", wanted);
-    need(cloud_.separation(found.centers) > 0, "two centres share a location");
+    need(global_.separation(found.centers) > 0, "two centres share a location");
     need(result_->has_certificate == (result_->value > 0),
          "a certificate belongs to a radius above 0, and to no other");
     if (!result_->has_certificate) return;
     const Rows proof = rows_of(result_->certificate);
     need(proof.size() == wanted + 1, "the certificate has {} rows", proof.size());
-    const double apart = cloud_.separation(proof);
+    const double apart = global_.separation(proof);
     need(at_most(2 * result_->lower, apart), "two rows of the certificate are only {} apart", apart);
   }
 
   void check_components(const Groups& found) const {
-    const std::vector<Rows> truth = components_at(cloud_, result_->value);
+    const std::vector<Rows> truth = components_at(global_, result_->value);
     need(found.members.size() == truth.size(), "there are {} components at that value", truth.size());
     for (std::size_t group = 0; group < truth.size(); ++group) {
       const std::size_t least = truth[group].front();
@@ -201,7 +201,7 @@ class SolutionJudge {
 
   void check_one_component() const {
     const Rows marked = masked_rows();
-    need(std::ranges::count(components_at(cloud_, result_->value), marked) == 1,
+    need(std::ranges::count(components_at(global_, result_->value), marked) == 1,
          "the mask's {} rows are not a component at that value", marked.size());
     need(question().family.met_by(set(), marked), "the component fails the requirement");
   }
@@ -209,8 +209,8 @@ class SolutionJudge {
   void check_ball() const {
     need(result_->witness_center.size() == set().dim, "the centre has the wrong dimension");
     need(question().family.met_by(set(), masked_rows()), "the ball fails the requirement");
-    for (const std::size_t row : cloud_.rows()) {
-      const double distance = cloud_.distance_to(row, center_.data());
+    for (const std::size_t row : global_.rows()) {
+      const double distance = global_.distance_to(row, center_.data());
       need(result_->mask[row] == 1 ? at_most(distance, result_->value)
                                    : distance > 0 && at_most(result_->value, distance),
            "the mask is wrong at row {}, which is {} from the centre", row, distance);
@@ -224,13 +224,13 @@ class SolutionJudge {
     const std::size_t i = row_of(result_->witness_rows->front(), scene.first);
     const std::size_t j = row_of(result_->witness_rows->back(), scene.target());
     need(scene.second || i != j || set().weight(i) > 1, "the witness pairs a single point with itself");
-    const double distance = cloud_.distance_to(i, Cloud(scene.target(), cloud_.space()).point(j));
+    const double distance = global_.distance_to(i, Cloud(scene.target(), global_.space()).point(j));
     need(distance == result_->value, "the witness's rows are {} apart", distance);
   }
 
   const Trial* trial_;
   const Result* result_;
-  Cloud cloud_;
+  Cloud global_;
   Point center_{};  ///< of the smallest ball, embedded
   double center_rounding_ = 0;
 };

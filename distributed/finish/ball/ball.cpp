@@ -35,33 +35,33 @@ std::vector<double> grid_around(const Space& space, const Point& middle, double 
 }  // namespace
 
 Ball ball_around(const BallPredicate& meets, const Point& center) {
-  const DistributedTree& cloud = meets.target();
+  const DistributedTree& global = meets.target();
   const Tree one =
-      make_tree(cloud.context(), {center.data(), cloud.comm().leads() ? cloud.space().dim() : 0});
+      make_tree(global.context(), {center.data(), global.comm().leads() ? global.space().dim() : 0});
   KthNeighborDistance search(one, meets, 1);
-  return {center, cloud.space().distance(search.optimum2())};
+  return {center, global.space().distance(search.optimum2())};
 }
 
 Ball best_of_sample(const BallPredicate& meets, double eps, std::uint64_t seed) {
-  const DistributedTree& cloud = meets.target();
-  const Tree& tree = cloud.tree();
+  const DistributedTree& global = meets.target();
+  const Tree& tree = global.tree();
   return best_among(meets,
-                    tree.subset(sample_locations(cloud.comm(), tree, tree.all(), cloud.size(),
+                    tree.subset(sample_locations(global.comm(), tree, tree.all(), global.size(),
                                                  meets.affordable_sample(), seed)),
                     true, eps);
 }
 
 Ball climb(const BallPredicate& meets, Ball ball, double eps) {
-  const DistributedTree& cloud = meets.target();
-  const Space& space = cloud.space();
-  if (space.dim() > searchable_dim || meets.affordable_sample() < cloud.comm().tuning().sample_points)
+  const DistributedTree& global = meets.target();
+  const Space& space = global.space();
+  if (space.dim() > searchable_dim || meets.affordable_sample() < global.comm().tuning().sample_points)
     return ball;
   const double radius = std::sqrt(space.about_distance2(ball.radius));
   for (double share = 1; share > std::max(eps * lost_share, 0x1p-20) * 2;) {
     share /= grid_arm;
     const std::vector<double> grid =
-        cloud.comm().leads() ? grid_around(space, ball.center, share * radius) : std::vector<double>();
-    const Ball found = best_among(meets, make_tree(cloud.context(), grid), false, eps);
+        global.comm().leads() ? grid_around(space, ball.center, share * radius) : std::vector<double>();
+    const Ball found = best_among(meets, make_tree(global.context(), grid), false, eps);
     if (found.radius < ball.radius) ball = found;
   }
   return ball;

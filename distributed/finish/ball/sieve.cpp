@@ -9,34 +9,34 @@ constexpr Weight units_for_each_location = 32;
 }  // namespace
 
 BallSieve::BallSieve(const BallTester& tester, double radius2, double fineness)
-    : cloud_(tester.target()),
+    : global_(tester.target()),
       radius2_(radius2),
       side_(fineness * std::sqrt(radius2)),
       stencil_(1 / fineness) {
   const std::optional<Weight> least = tester.family().least;
-  if (!least || *least < 1 || cloud_.space().dim() > splat_axes || !std::isnormal(radius2)) return;
+  if (!least || *least < 1 || global_.space().dim() > splat_axes || !std::isnormal(radius2)) return;
   const Weight unit = (*least - 1) / largest_sum + 1;
-  if (unit > 1 && unit > cloud_.weight() / cloud_.size() / units_for_each_location) return;
+  if (unit > 1 && unit > global_.weight() / global_.size() / units_for_each_location) return;
   unit_ = unit;
   least_ = static_cast<SmallSum>((*least - 1) / unit + 1);
 }
 
 bool BallSieve::can_take(Box cell) const {
-  return unit_ > 0 && Subcells::can_weigh(cloud_.space(), cell, side_, radius2_);
+  return unit_ > 0 && Subcells::can_weigh(global_.space(), cell, side_, radius2_);
 }
 
 Subcells BallSieve::parts_of(const double* cell) const {
-  return {cloud_.space(), {cell, cell + cloud_.space().dim()}, side_};
+  return {global_.space(), {cell, cell + global_.space().dim()}, side_};
 }
 
 std::vector<double> BallSieve::heavy_parts(std::span<const double> cells) const {
-  const Communicator& comm = cloud_.comm();
-  const std::size_t dim = cloud_.space().dim();
+  const Communicator& comm = global_.comm();
+  const std::size_t dim = global_.space().dim();
   std::vector<std::vector<int>> asked(cells.size() / (2 * dim));
   Mail<double> questions;
   for (std::size_t i = 0; i < asked.size(); ++i) {
     const double* cell = &cells[2 * dim * i];
-    for (const auto& near : cloud_.top_tree().ranks_near(parts_of(cell).hull(), radius2_))
+    for (const auto& near : global_.top_tree().ranks_near(parts_of(cell).hull(), radius2_))
       asked[i].push_back(near.rank);
     asked[i].push_back(comm.rank());
     for (const int rank : asked[i]) questions[rank].insert(questions[rank].end(), cell, cell + 2 * dim);
@@ -44,7 +44,7 @@ std::vector<double> BallSieve::heavy_parts(std::span<const double> cells) const 
   Mail<SmallSum> answers;
   for (const auto& [rank, theirs] : comm.exchange(std::move(questions))) {
     for (std::size_t at = 0; at < theirs.size(); at += 2 * dim)
-      parts_of(&theirs[at]).weigh(cloud_.tree(), radius2_, stencil_, unit_, answers[rank]);
+      parts_of(&theirs[at]).weigh(global_.tree(), radius2_, stencil_, unit_, answers[rank]);
   }
   answers = comm.exchange(std::move(answers));
 

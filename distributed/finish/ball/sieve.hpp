@@ -23,7 +23,7 @@ class BallSieve {
   [[nodiscard]] Subcells parts_of(const double* cell) const;
 
  private:
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   double radius2_;
   double side_;
   Stencil stencil_;

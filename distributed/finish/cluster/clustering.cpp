@@ -15,23 +15,23 @@ constexpr double cores_in_a_wide_net = 6;
 constexpr double mostly_dense = 0.9;
 constexpr std::int64_t density_sample = 256;
 
-bool few_places_are_sparse(const DistributedTree& cloud, const Family& family, double lower,
+bool few_places_are_sparse(const DistributedTree& global, const Family& family, double lower,
                            std::uint64_t seed) {
-  const Tree& tree = cloud.tree();
+  const Tree& tree = global.tree();
   const Tree sample =
-      tree.subset(sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), density_sample, seed));
+      tree.subset(sample_locations(global.comm(), tree, tree.all(), global.size(), density_sample, seed));
   const Selection dense =
-      BallTester(cloud, family).meeting(sample, sample.all(), {cloud.space().within(lower / 3)});
+      BallTester(global, family).meeting(sample, sample.all(), {global.space().within(lower / 3)});
   std::array<std::int64_t, 2> counts{count_of(dense), sample.size()};
-  cloud.comm().reduce_each(std::span<std::int64_t>(counts), std::plus<>());
+  global.comm().reduce_each(std::span<std::int64_t>(counts), std::plus<>());
   return static_cast<double>(counts[0]) >= mostly_dense * static_cast<double>(counts[1]);
 }
 
 /// Gives each selected location its nearest centre within reach, and returns those that have none.
-Selection join_nearest(const DistributedTree& cloud, const Selection& centers, Selection members,
+Selection join_nearest(const DistributedTree& global, const Selection& centers, Selection members,
                        double radius2, Grouping& clustering) {
-  const Tree& tree = cloud.tree();
-  const CenterHalo halo(cloud, tree, centers, radius2);
+  const Tree& tree = global.tree();
+  const CenterHalo halo(global, tree, centers, radius2);
   // Only the centres that gain a member get a piece.
   std::vector<Index> piece_around(halo.centers().size(), no_index);
   Selector joined(tree);
@@ -47,21 +47,21 @@ Selection join_nearest(const DistributedTree& cloud, const Selection& centers, S
 }
 
 /// Keeps the clusters of a net at `aim` that meet the requirement. No radius exceeds twice `core`.
-Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, double aim, double core,
+Grouping cluster_by_nets(const DistributedTree& global, const Family& family, double aim, double core,
                          std::uint64_t seed) {
-  const Space& space = cloud.space();
-  const Tree& tree = cloud.tree();
+  const Space& space = global.space();
+  const Tree& tree = global.tree();
   const auto safely = [&](double radius) { return space.within(radius + space.rounding(radius)); };
   Grouping clustering{.piece_of = Buffer<Index>(tree.size())};
-  Selection centers = greedy_net(cloud, space.within(aim), seed);
+  Selection centers = greedy_net(global, space.within(aim), seed);
   // Room that is never touched costs nothing, and growing would copy.
   clustering.centers.reserve(tree.size());
   clustering.owners.reserve(tree.size());
   clustering.radii2.reserve(tree.size());
   clustering.sizes.reserve(tree.size());
-  join_nearest(cloud, centers, tree.all(), space.within(aim), clustering);
+  join_nearest(global, centers, tree.all(), space.within(aim), clustering);
 
-  const std::vector<bool> meets = groups_meeting(cloud.comm(), clustering, family);
+  const std::vector<bool> meets = groups_meeting(global.comm(), clustering, family);
   for (std::size_t piece = 0; piece < meets.size(); ++piece)
     if (!meets[piece]) clustering.empty_piece(piece);
   Selection orphans = tree.where([&](Index location) { return !meets[clustering.piece_of[location]]; });
@@ -69,11 +69,11 @@ Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, dou
 
   // Orphans are the members of clusters that failed. If one is farther than aim + core from every remaining
   // centre, its core ball holds only orphans. That ball meets the requirement, so it can become a cluster.
-  const Selection remote = CenterHalo(cloud, tree, centers, safely(aim + core)).uncovered(tree, orphans);
-  const Selection more = greedy_net(cloud, tree, remote, safely(2 * core), seed);
-  orphans = join_nearest(cloud, more, orphans, space.within(core), clustering);
+  const Selection remote = CenterHalo(global, tree, centers, safely(aim + core)).uncovered(tree, orphans);
+  const Selection more = greedy_net(global, tree, remote, safely(2 * core), seed);
+  orphans = join_nearest(global, more, orphans, space.within(core), clustering);
   unite(centers, more);
-  join_nearest(cloud, centers, orphans, safely(2 * core), clustering);
+  join_nearest(global, centers, orphans, safely(2 * core), clustering);
   return clustering;
 }
 
@@ -81,23 +81,23 @@ Grouping cluster_by_nets(const DistributedTree& cloud, const Family& family, dou
 
 // Where the density is even, cutting wide cells into equal parts beats any net. Elsewhere the sparse places
 // must be served first, and the dense ones are cut afterwards.
-Grouping tight_clustering(const DistributedTree& cloud, const Family& family, double lower, double core,
+Grouping tight_clustering(const DistributedTree& global, const Family& family, double lower, double core,
                           std::uint64_t seed) {
-  const Space& space = cloud.space();
+  const Space& space = global.space();
   const auto improve_and_split = [&](Grouping& clustering, Index first) {
-    const double widest2 = improve_clustering(cloud, family, clustering, lower);
-    split_clusters(cloud, family, clustering, first, {space.within(lower), widest2}, seed);
+    const double widest2 = improve_clustering(global, family, clustering, lower);
+    split_clusters(global, family, clustering, first, {space.within(lower), widest2}, seed);
   };
-  if (!few_places_are_sparse(cloud, family, lower, seed)) {
+  if (!few_places_are_sparse(global, family, lower, seed)) {
     // Centres are more than twice `core` apart, so each is the nearest for all of its core ball.
     const double apart2 =
         space.within(cores_in_a_wide_net * core + space.rounding(cores_in_a_wide_net * core));
-    Grouping clustering = assign(cloud, cloud.tree(), greedy_net(cloud, apart2, seed), apart2);
-    split_clusters(cloud, family, clustering, 0, {space.within(lower), apart2}, seed);
+    Grouping clustering = assign(global, global.tree(), greedy_net(global, apart2, seed), apart2);
+    split_clusters(global, family, clustering, 0, {space.within(lower), apart2}, seed);
     improve_and_split(clustering, static_cast<Index>(clustering.centers.size()));
-    if (space.distance(widest_radius2(cloud.comm(), clustering)) <= 2 * core) return clustering;
+    if (space.distance(widest_radius2(global.comm(), clustering)) <= 2 * core) return clustering;
   }
-  Grouping clustering = cluster_by_nets(cloud, family, lower, core, seed);
+  Grouping clustering = cluster_by_nets(global, family, lower, core, seed);
   improve_and_split(clustering, 0);
   return clustering;
 }

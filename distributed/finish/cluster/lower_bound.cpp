@@ -18,30 +18,30 @@ constexpr double needy_share = 0.8;
 
 /// A few hundred locations of large core radius. They nearly always hold the one that is hardest to serve.
 Selection neediest(const BallPredicate& ball, Selection needy, Bounds core, std::uint64_t seed) {
-  const DistributedTree& cloud = ball.target();
-  const Tree& tree = cloud.tree();
+  const DistributedTree& global = ball.target();
+  const Tree& tree = global.tree();
   double radius = std::min(needy_share * core.upper, core.lower / nearly_tied);
-  needy = ball.failed(tree, std::move(needy), cloud.space().within(radius));
-  for (std::int64_t count = cloud.comm().sum(count_of(needy)); count > few_locations;) {
+  needy = ball.failed(tree, std::move(needy), global.space().within(radius));
+  for (std::int64_t count = global.comm().sum(count_of(needy)); count > few_locations;) {
     radius *= nearly_tied;
-    Selection needier = ball.failed(tree, needy, cloud.space().within(radius));
-    const std::int64_t left = cloud.comm().sum(count_of(needier));
+    Selection needier = ball.failed(tree, needy, global.space().within(radius));
+    const std::int64_t left = global.comm().sum(count_of(needier));
     if (left == 0)
-      return tree.select(sample_locations(cloud.comm(), tree, needy, count, few_locations, seed));
+      return tree.select(sample_locations(global.comm(), tree, needy, count, few_locations, seed));
     std::tie(needy, count) = std::pair(std::move(needier), left);
   }
   return needy;
 }
 
 /// Whether a few locations, drawn from all, meet the requirement.
-bool needs_few_locations(const DistributedTree& cloud, const Family& family, std::uint64_t seed) {
-  if (family.least) return *family.least / (cloud.weight() / cloud.size()) <= few_locations;
-  const Tree& tree = cloud.tree();
+bool needs_few_locations(const DistributedTree& global, const Family& family, std::uint64_t seed) {
+  if (family.least) return *family.least / (global.weight() / global.size()) <= few_locations;
+  const Tree& tree = global.tree();
   Grouping sample{Buffer<Index>(tree.size(), no_index), {0}};
   for (const Index location :
-       sample_locations(cloud.comm(), tree, tree.all(), cloud.size(), few_locations, seed))
+       sample_locations(global.comm(), tree, tree.all(), global.size(), few_locations, seed))
     sample.piece_of[location] = 0;
-  return groups_meeting(cloud.comm(), sample, family).front();
+  return groups_meeting(global.comm(), sample, family).front();
 }
 
 template <class Served>
@@ -51,10 +51,10 @@ double least_serving_radius(Bounds core, Served&& served) {
 }
 
 double bound_from_some(const BallPredicate& ball, Bounds core, const Selection& asking) {
-  const DistributedTree& cloud = ball.target();
-  const Tree& tree = cloud.tree();
-  const double reach2 = cloud.space().within(core.upper);
-  const CenterHalo askers(cloud, tree, asking, reach2);
+  const DistributedTree& global = ball.target();
+  const Tree& tree = global.tree();
+  const double reach2 = global.space().within(core.upper);
+  const CenterHalo askers(global, tree, asking, reach2);
   Selection near = tree.all();
   subtract(near, askers.uncovered(tree, near));
   const Tree candidates = tree.subset(tree.list(near));
@@ -62,29 +62,29 @@ double bound_from_some(const BallPredicate& ball, Bounds core, const Selection& 
   askers.visit_beyond(candidates, candidates.all(), -1, [&](Index i, double gap2) { gaps2[i] = gap2; });
   // Each location that asks needs one within reach whose ball meets the requirement.
   return least_serving_radius(core, [&](double radius) {
-    const double radius2 = cloud.space().within(radius);
+    const double radius2 = global.space().within(radius);
     const Selection servers =
         ball.met(candidates, candidates.where([&](Index i) { return gaps2[i] <= radius2; }), radius2);
-    return cloud.comm().all(
-        count_of(CenterHalo(cloud, candidates, servers, radius2).uncovered(tree, asking)) == 0);
+    return global.comm().all(
+        count_of(CenterHalo(global, candidates, servers, radius2).uncovered(tree, asking)) == 0);
   });
 }
 
 /// Only one location asks for a centre, so a test ends at the first that will do.
 double bound_from_one(const BallPredicate& ball, Bounds core, Row needy, std::uint64_t seed) {
-  const DistributedTree& cloud = ball.target();
-  const Communicator& comm = cloud.comm();
-  const Point point = point_named(comm, cloud.tree(), needy);
+  const DistributedTree& global = ball.target();
+  const Communicator& comm = global.comm();
+  const Point point = point_named(comm, global.tree(), needy);
   return least_serving_radius(core, [&](double radius) {
-    const double radius2 = cloud.space().within(radius);
+    const double radius2 = global.space().within(radius);
     std::vector<Index> near;
-    cloud.tree().for_each_within(point.data(), radius2,
-                                 [&](Index location, double) { near.push_back(location); });
-    const Tree centers = cloud.tree().subset(near);
+    global.tree().for_each_within(point.data(), radius2,
+                                  [&](Index location, double) { near.push_back(location); });
+    const Tree centers = global.tree().subset(near);
     // Where most of them very nearly do, a proof that none does would be dear, and would gain little.
     const Tree sample = centers.subset(
         sample_locations(comm, centers, centers.all(), comm.sum(std::ssize(near)), tied_one_in, seed));
-    const Selection nearly = ball.met(sample, sample.all(), cloud.space().within(radius * nearly_tied));
+    const Selection nearly = ball.met(sample, sample.all(), global.space().within(radius * nearly_tied));
     if (comm.sum(2 * count_of(nearly) - sample.size()) > 0) return true;
     return KthNeighborDistance(centers, ball, 1).at_most(radius2);
   });
@@ -92,39 +92,41 @@ double bound_from_one(const BallPredicate& ball, Bounds core, Row needy, std::ui
 
 /// The neediest location of a sample, if many are nearly as needy as any. Telling them all apart would be
 /// dear.
-std::optional<Row> needy_among_ties(const DistributedTree& cloud, const BallPredicate& ball, Bounds core,
+std::optional<Row> needy_among_ties(const DistributedTree& global, const BallPredicate& ball, Bounds core,
                                     std::uint64_t seed) {
-  const Communicator& comm = cloud.comm();
-  const Tree& tree = cloud.tree();
+  const Communicator& comm = global.comm();
+  const Tree& tree = global.tree();
   const Tree sample =
-      tree.subset(sample_locations(comm, tree, tree.all(), cloud.size(), few_locations, seed));
-  const Selection met = ball.met(sample, sample.all(), cloud.space().within(core.lower / nearly_tied));
+      tree.subset(sample_locations(comm, tree, tree.all(), global.size(), few_locations, seed));
+  const Selection met = ball.met(sample, sample.all(), global.space().within(core.lower / nearly_tied));
   if (comm.sum(sample.size() - count_of(met)) < few_locations / tied_one_in) return std::nullopt;
   return KthNeighborDistance(sample, ball, comm.sum(sample.total_weight()))
       .nearly_last(lower_bound_precision - 1);
 }
 
-bool is_one_patch(const DistributedTree& cloud) { return cloud.size() <= cloud.comm().tuning().patch_points; }
+bool is_one_patch(const DistributedTree& global) {
+  return global.size() <= global.comm().tuning().patch_points;
+}
 
 }  // namespace
 
 ClusteringBound::ClusteringBound(const Family& family, KthNeighborDistance& largest, Bounds core,
                                  std::uint64_t seed)
-    : largest_(largest), cloud_(largest.predicate().target()), seed_(seed) {
-  if (!is_one_patch(cloud_) && needs_few_locations(cloud_, family, seed))
-    needy_ = largest.keep_beyond(cloud_.space().within(needy_share * core.lower));
+    : largest_(largest), global_(largest.predicate().target()), seed_(seed) {
+  if (!is_one_patch(global_) && needs_few_locations(global_, family, seed))
+    needy_ = largest.keep_beyond(global_.space().within(needy_share * core.lower));
 }
 
 bool ClusteringBound::needs_neediest_location(Bounds core) const {
-  return is_one_patch(cloud_) || (!needy_ && !needy_among_ties(cloud_, largest_.predicate(), core, seed_));
+  return is_one_patch(global_) || (!needy_ && !needy_among_ties(global_, largest_.predicate(), core, seed_));
 }
 
 double ClusteringBound::lower(Bounds core) const {
   const BallPredicate& ball = largest_.predicate();
-  if (is_one_patch(cloud_)) return bound_from_some(ball, core, cloud_.tree().all());
+  if (is_one_patch(global_)) return bound_from_some(ball, core, global_.tree().all());
   if (needy_) return bound_from_some(ball, core, neediest(ball, *needy_, core, seed_));
-  const std::optional<Row> needy = needy_among_ties(cloud_, ball, core, seed_);
-  return bound_from_one(ball, core, needy ? *needy : largest_.first_beyond(cloud_.space().below(core.lower)),
+  const std::optional<Row> needy = needy_among_ties(global_, ball, core, seed_);
+  return bound_from_one(ball, core, needy ? *needy : largest_.first_beyond(global_.space().below(core.lower)),
                         seed_);
 }
 

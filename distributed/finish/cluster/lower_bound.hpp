@@ -19,7 +19,7 @@ class ClusteringBound {
 
  private:
   KthNeighborDistance& largest_;
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   std::uint64_t seed_;
   std::optional<Selection> needy_;  ///< where balls are cheap to test, those of large core radius
 };

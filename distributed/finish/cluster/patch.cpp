@@ -38,10 +38,10 @@ struct Seed {
 /// One round. The piece that has a cluster's centre is its chief, and speaks for the others.
 class Patcher {
  public:
-  Patcher(const DistributedTree& cloud, Grouping& clustering)
-      : cloud_(cloud),
-        comm_(cloud.comm()),
-        tree_(cloud.tree()),
+  Patcher(const DistributedTree& global, Grouping& clustering)
+      : global_(global),
+        comm_(global.comm()),
+        tree_(global.tree()),
         clustering_(clustering),
         mail_(tree_.dim()),
         urgencies_(clustering.sizes.size(), unwanted) {}
@@ -49,11 +49,11 @@ class Patcher {
   /// Collective. Chooses patches with up to Tuning::patch_points locations between them, around the worst
   /// clusters beyond `floor2`. Returns the largest squared distance outside them.
   double choose(double floor2) {
-    if (cloud_.size() <= comm_.tuning().patch_points) {
+    if (global_.size() <= comm_.tuning().patch_points) {
       seeds_.resize(1);
       std::ranges::fill(urgencies_, 0);
       fitting_ = 1;
-      total_ = cloud_.size();
+      total_ = global_.size();
       return 0;
     }
     std::vector<Report> reports;
@@ -94,9 +94,9 @@ class Patcher {
     const Buffer<Index> locations = withdraw(clustering_, locals);
     std::vector<Index> center_of;
     rework(
-        cloud_, family, clustering_, locals,
+        global_, family, clustering_, locals,
         [&](LocalPart& local, NamedMembers& named) {
-          named.take(cloud_, local.locations, family.sketches.get());
+          named.take(global_, local.locations, family.sketches.get());
         },
         [&](const Assignment&, NamedMembers& named) {
           return std::span(center_of = regrouped(named, floor));
@@ -210,7 +210,7 @@ class Patcher {
     return places;
   }
 
-  const DistributedTree& cloud_;
+  const DistributedTree& global_;
   const Communicator& comm_;
   const Tree& tree_;
   Grouping& clustering_;
@@ -225,16 +225,16 @@ class Patcher {
 
 }  // namespace
 
-double improve_clustering(const DistributedTree& cloud, const Family& family, Grouping& clustering,
+double improve_clustering(const DistributedTree& global, const Family& family, Grouping& clustering,
                           double floor) {
-  const Space& space = cloud.space();
-  double widest = widest_radius2(cloud.comm(), clustering);
+  const Space& space = global.space();
+  double widest = widest_radius2(global.comm(), clustering);
   for (int round = 0; round < most_patch_rounds && space.distance(widest) > 1.005 * floor; ++round) {
-    Patcher patcher(cloud, clustering);
+    Patcher patcher(global, clustering);
     const double outside = patcher.choose(space.within(floor));
     if (outside > worthwhile_share * widest) break;
     patcher.search(family, std::max(floor, aimed_radius_share * space.distance(outside)));
-    widest = widest_radius2(cloud.comm(), clustering);
+    widest = widest_radius2(global.comm(), clustering);
     if (widest > outside) break;  // The search could not bring these patches down to the rest.
   }
   return widest;

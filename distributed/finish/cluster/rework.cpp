@@ -54,7 +54,7 @@ void write_centers(std::vector<char>& bytes, const NamedMembers& named, std::spa
 
 /// Solves the tasks in ascending order, as each rank has posted them. This rank has posted no members, and
 /// next_own() gives those of one part after another.
-Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<char>& mail,
+Mail<char> serve(const DistributedTree& global, const Family& family, const Mail<char>& mail,
                  const std::function<std::string_view()>& next_own, const Solve& solve) {
   std::map<std::pair<std::int64_t, int>, std::string_view> unread;  // by the next task, and the rank
   const auto queue = [&](int rank, std::string_view bytes) {
@@ -63,7 +63,7 @@ Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<
   for (const auto& [rank, bytes] : mail) queue(rank, {bytes.data(), bytes.size()});
   Mail<char> answers;
   for (NamedMembers named; !unread.empty();) {
-    named.take(cloud, {}, nullptr);
+    named.take(global, {}, nullptr);
     named.keep_sketches(family.sketches->blank());
     std::vector<std::pair<int, std::size_t>> ends;
     Assignment assignment{{}, unread.begin()->first.first};
@@ -71,8 +71,8 @@ Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<
       auto [key, bytes] = *unread.begin();
       unread.erase(key);
       assignment = take<Assignment>(bytes);
-      std::string_view own = key.second == cloud.comm().rank() ? next_own() : "";
-      named.read(own.empty() ? bytes : own, cloud.tree().dim());
+      std::string_view own = key.second == global.comm().rank() ? next_own() : "";
+      named.read(own.empty() ? bytes : own, global.tree().dim());
       named.center_rows.resize(named.names.size(), assignment.center.row);
       ends.emplace_back(key.second, named.names.size());
       queue(key.second, bytes);
@@ -80,23 +80,23 @@ Mail<char> serve(const DistributedTree& cloud, const Family& family, const Mail<
     const std::span<const Index> center_of = solve(assignment, named);
     for (std::size_t begin = 0; const auto& [rank, end] : ends)
       write_centers(answers[rank], named, center_of.first(end).subspan(std::exchange(begin, end)),
-                    cloud.tree().dim());
+                    global.tree().dim());
   }
   return answers;
 }
 
 }  // namespace
 
-void NamedMembers::take(const DistributedTree& cloud, std::span<const Index> locations,
+void NamedMembers::take(const DistributedTree& global, std::span<const Index> locations,
                         const Sketches* from) {
-  const Tree& tree = cloud.tree();
+  const Tree& tree = global.tree();
   names.resize(locations.size());
   points.resize(locations.size() * tree.dim());
   weights.clear();
   reaches.clear();
   center_rows.clear();
   for (std::size_t i = 0; i < locations.size(); ++i) {
-    names[i] = {tree.row(locations[i]), {cloud.comm().rank(), locations[i]}};
+    names[i] = {tree.row(locations[i]), {global.comm().rank(), locations[i]}};
     tree.copy_point(locations[i], &points[i * tree.dim()]);
     if (tree.weight(locations[i]) == 1) continue;
     weights.resize(locations.size(), 1);
@@ -168,10 +168,10 @@ Buffer<Index> withdraw(Grouping& clustering, std::span<LocalPart> locals) {
   return locations;
 }
 
-void rework(const DistributedTree& cloud, const Family& family, Grouping& clustering,
+void rework(const DistributedTree& global, const Family& family, Grouping& clustering,
             std::span<LocalPart> locals, const Describe& describe, const Solve& solve) {
-  const Communicator& comm = cloud.comm();
-  const Tree& tree = cloud.tree();
+  const Communicator& comm = global.comm();
+  const Tree& tree = global.tree();
   const auto stays = [&](const LocalPart& local) {
     return local.total == local.size && local.worker == comm.rank();
   };
@@ -201,7 +201,7 @@ void rework(const DistributedTree& cloud, const Family& family, Grouping& cluste
     return std::string_view(bytes.data(), bytes.size());
   };
   const std::vector<int> asked = addressees(mail);
-  mail = serve(cloud, family, comm.exchange(std::move(mail)), next_own, solve);
+  mail = serve(global, family, comm.exchange(std::move(mail)), next_own, solve);
   for (LocalPart& local : locals) {
     if (!stays(local)) continue;
     describe(local, named);
@@ -214,7 +214,7 @@ void rework(const DistributedTree& cloud, const Family& family, Grouping& cluste
   for (const LocalPart& local : locals) {
     if (stays(local)) continue;
     take_all(unread[local.worker], center_of, 0);
-    named.take(cloud, {}, nullptr);
+    named.take(global, {}, nullptr);
     named.read(unread[local.worker], tree.dim());
     join(tree, clustering, local, center_of, named);
   }

@@ -13,7 +13,7 @@ struct NamedMembers : ClusterMembers {
   std::unique_ptr<Sketches> table{};  ///< if `sketches` are its own
 
   /// Replaces the members by some locations, with their entries in `from` unless that is null.
-  void take(const DistributedTree& cloud, std::span<const Index> locations, const Sketches* from);
+  void take(const DistributedTree& global, std::span<const Index> locations, const Sketches* from);
   /// Appends the name and point of one of other members, and returns its place.
   Index add(const NamedMembers& other, Index member, std::size_t dim) {
     points.insert(points.end(), &other.points[member * dim], &other.points[member * dim] + dim);
@@ -54,7 +54,7 @@ using Describe = std::function<void(LocalPart&, NamedMembers&)>;
 /// Returns, for each member of a task, the member that is its new centre.
 using Solve = std::function<std::span<const Index>(const Assignment&, NamedMembers&)>;
 /// Collective. Puts the parts' locations into new pieces.
-void rework(const DistributedTree& cloud, const Family& family, Grouping& clustering,
+void rework(const DistributedTree& global, const Family& family, Grouping& clustering,
             std::span<LocalPart> locals, const Describe& describe, const Solve& solve);
 
 }  // namespace netprune

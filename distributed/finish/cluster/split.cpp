@@ -56,19 +56,19 @@ bool deal(const Communicator& comm, std::span<LocalPart> locals, std::int64_t la
 }
 
 /// Collective. All ranks that hold some of a cluster get the same sample, which has its centre.
-std::unordered_map<Row, NamedMembers> sample_clusters(const DistributedTree& cloud,
+std::unordered_map<Row, NamedMembers> sample_clusters(const DistributedTree& global,
                                                       std::span<const LocalPart> locals, std::uint64_t seed) {
-  const Communicator& comm = cloud.comm();
+  const Communicator& comm = global.comm();
   Mail<char> mail;
   NamedMembers own;
   for (const LocalPart& local : locals) {
     const double chance = static_cast<double>(comm.tuning().sample_points) / static_cast<double>(local.total);
     std::vector<Index> sample;
     std::ranges::copy_if(local.locations, std::back_inserter(sample), [&](Index location) {
-      const Row row = cloud.tree().row(location);
+      const Row row = global.tree().row(location);
       return row == local.center.row || unit_interval(draw(seed, row)) < chance;
     });
-    own.take(cloud, sample, nullptr);
+    own.take(global, sample, nullptr);
     put(mail[local.center.owner.rank], local.center.row);
     own.write(mail[local.center.owner.rank]);
   }
@@ -78,7 +78,7 @@ std::unordered_map<Row, NamedMembers> sample_clusters(const DistributedTree& clo
     for (const auto& [rank, bytes] : arrived) {
       for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) {
         const Row cluster = senders.emplace_back(rank, take<Row>(rest)).second;
-        samples[cluster].read(rest, cloud.tree().dim());
+        samples[cluster].read(rest, global.tree().dim());
       }
     }
   };
@@ -147,10 +147,10 @@ NamedMembers merge_summaries(const NamedMembers& parts, std::size_t dim, std::ve
 
 }  // namespace
 
-void split_clusters(const DistributedTree& cloud, const Family& family, Grouping& clustering, Index first,
+void split_clusters(const DistributedTree& global, const Family& family, Grouping& clustering, Index first,
                     SplitRadii radii, std::uint64_t seed) {
-  const Tree& tree = cloud.tree();
-  const std::int64_t largest = patches_in_a_cluster * cloud.comm().tuning().patch_points;
+  const Tree& tree = global.tree();
+  const std::int64_t largest = patches_in_a_cluster * global.comm().tuning().patch_points;
   Splitter splitter(tree, family.least, radii);
   const auto split = [&](const Assignment& cluster, NamedMembers& named,
                          std::int64_t fewest) -> const std::vector<Index>& {
@@ -172,25 +172,25 @@ void split_clusters(const DistributedTree& cloud, const Family& family, Grouping
     std::vector<Index> pieces(clustering.centers.size() - first);
     std::iota(pieces.begin(), pieces.end(), first);
     std::vector<LocalPart> locals = local_parts_of(clustering, std::move(pieces));
-    const bool large = deal(cloud.comm(), locals, largest, round < most_summary_rounds);
+    const bool large = deal(global.comm(), locals, largest, round < most_summary_rounds);
     std::erase_if(locals, [&](const LocalPart& local) { return (local.total > largest) != large; });
     const Buffer<Index> locations = withdraw(clustering, locals);
     if (!large)
       return rework(
-          cloud, family, clustering, locals,
+          global, family, clustering, locals,
           [&](LocalPart& local, NamedMembers& named) {
-            named.take(cloud, local.locations, family.least ? nullptr : family.sketches.get());
+            named.take(global, local.locations, family.least ? nullptr : family.sketches.get());
           },
           [&](const Assignment& cluster, NamedMembers& named) {
             return std::span(split(cluster, named, 1));
           });
-    const auto samples = sample_clusters(cloud, locals, draw(seed, -3 - round));
+    const auto samples = sample_clusters(global, locals, draw(seed, -3 - round));
     // All are made between the same two collectives, so that ranks wait for each other only once.
     std::unordered_map<Row, NamedMembers> summaries;
     for (LocalPart& local : locals)
       summaries[local.task] = summarise(tree, family, local, samples.at(local.task));
     rework(
-        cloud, family, clustering, locals,
+        global, family, clustering, locals,
         [&](LocalPart& local, NamedMembers& named) { named = std::move(summaries.at(local.task)); },
         split_summary);
   }

@@ -106,9 +106,9 @@ class SiteAuction {
   }
 
   /// Collective.
-  [[nodiscard]] Selection winners(const DistributedTree& cloud) const {
-    const std::vector<std::int64_t> best = least_by_key(cloud.comm(), bids_);
-    Selector winners(cloud.tree());
+  [[nodiscard]] Selection winners(const DistributedTree& global) const {
+    const std::vector<std::int64_t> best = least_by_key(global.comm(), bids_);
+    Selector winners(global.tree());
     for (std::size_t i = 0; i < bids_.size(); ++i)
       if (bids_[i][1] == best[i]) winners.add(bidders_[i]);
     return winners.take();
@@ -122,10 +122,10 @@ class SiteAuction {
 
 }  // namespace
 
-Selection nearest_to_lattice(const DistributedTree& cloud, double radius) {
-  const Tree& tree = cloud.tree();
+Selection nearest_to_lattice(const DistributedTree& global, double radius) {
+  const Tree& tree = global.tree();
   const std::size_t dim = tree.dim();
-  const std::vector<double>& corners = cloud.top_tree().bounding_box();
+  const std::vector<double>& corners = global.top_tree().bounding_box();
   const Lattice lattice(tree.space(), {corners.data(), corners.data() + dim}, radius);
   const double close = portable::pow(snap_share * radius, 2);
   // The nearest wins, as far as 12 bits tell, and then the least row.
@@ -168,7 +168,7 @@ Selection nearest_to_lattice(const DistributedTree& cloud, double radius) {
     });
   };
   if (!tree.empty()) visit(visit, 0);
-  return auction.winners(cloud);
+  return auction.winners(global);
 }
 
 }  // namespace netprune

@@ -9,6 +9,6 @@ inline constexpr std::size_t lattice_axes = 3;
 
 /// Collective. Lays a lattice whose sites cover space within about the embedded `radius`, and gives each
 /// site its nearest location, if one is close. The space has at most lattice_axes dimensions.
-Selection nearest_to_lattice(const DistributedTree& cloud, double radius);
+Selection nearest_to_lattice(const DistributedTree& global, double radius);
 
 }  // namespace netprune

@@ -36,24 +36,24 @@ constexpr double most_missed_share = 1.0 / 6;
 /// Recentring seldom beats a lattice that has cut the radius to this share.
 constexpr double enough_from_lattice = 0.96;
 
-/// A small cloud is copied to every rank, where the same search swaps centres.
-Covering swap_centers(const DistributedTree& cloud, const Covering& start, std::optional<int> rounds,
+/// A small set is copied to every rank, where the same search swaps centres.
+Covering swap_centers(const DistributedTree& global, const Covering& start, std::optional<int> rounds,
                       std::uint64_t seed) {
-  const Communicator& comm = cloud.comm();
-  const Tree& tree = cloud.tree();
+  const Communicator& comm = global.comm();
+  const Tree& tree = global.tree();
   const Replica whole(comm, tree, tree.list(tree.all()));
   std::vector<Index> centers;
   tree.for_each(start.centers, [&](Index i) { centers.push_back(whole.place_of(tree.row(i))); });
   centers = comm.gather_all(centers);
   std::ranges::sort(centers);
   const std::int64_t work = rounds ? default_center_search_work / usual_rounds * *rounds
-                                   : std::clamp(work_for_each_pair * cloud.size() * cloud.size(), least_work,
-                                                default_center_search_work);
+                                   : std::clamp(work_for_each_pair * global.size() * global.size(),
+                                                least_work, default_center_search_work);
   centers = search_centers(whole.tree(), centers, work, seed);
   Covering found{
       tree.where([&](Index i) { return std::ranges::binary_search(centers, whole.place_of(tree.row(i))); }),
       0};
-  CenterHalo(cloud, tree, found.centers, start.distance2)
+  CenterHalo(global, tree, found.centers, start.distance2)
       .visit_beyond(tree, tree.all(), 0,
                     [&](Index, double gap) { found.distance2 = std::max(found.distance2, gap); });
   found.distance2 = comm.max(found.distance2);
@@ -62,10 +62,10 @@ Covering swap_centers(const DistributedTree& cloud, const Covering& start, std::
 
 /// Recentring shrinks most clusters, but a few stay wide, and they alone would set the radius. So it works
 /// with fewer centres than it may, and the rest go to the farthest locations: some midway, and the last on
-/// the whole cloud.
-Covering recenter_and_fill(const DistributedTree& cloud, Coarse work, double distance2, std::int64_t count,
+/// the whole set.
+Covering recenter_and_fill(const DistributedTree& global, Coarse work, double distance2, std::int64_t count,
                            int rounds, std::uint64_t seed) {
-  SeparatedCenters separated = net_beyond(*work.cloud, cloud.space().distance(distance2), seed);
+  SeparatedCenters separated = net_beyond(*work.global, global.space().distance(distance2), seed);
   const auto fill = [&](const DistributedTree& set, double share) {
     separated.separation = separated.cover;
     grow_farthest_first(
@@ -74,32 +74,32 @@ Covering recenter_and_fill(const DistributedTree& cloud, Coarse work, double dis
   };
   for (const auto& [share, stage_rounds] : {std::pair(0.93, (rounds + 1) / 2), std::pair(0.97, rounds / 2)}) {
     if (stage_rounds == 0) break;
-    fill(*work.cloud, share);
+    fill(*work.global, share);
     for (int round = 0; round < stage_rounds; ++round)
-      separated.cover = recenter(*work.cloud, separated.centers, separated.cover);
+      separated.cover = recenter(*work.global, separated.centers, separated.cover);
   }
-  lift(std::exchange(work, {}), cloud, separated);
-  fill(cloud, 1);
+  lift(std::exchange(work, {}), global, separated);
+  fill(global, 1);
   return {separated.centers, separated.cover};
 }
 
 /// The locations nearest to a lattice's sites, with the old centres that are far from them all. None if the
 /// points do not suit a lattice.
-std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, const Covering& old,
+std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& global, const Covering& old,
                                                 std::int64_t count) {
-  const Space& space = cloud.space();
-  const Tree& tree = cloud.tree();
-  if (count < cloud.comm().tuning().lattice_centers || space.dim() > lattice_axes || space.sphere())
+  const Space& space = global.space();
+  const Tree& tree = global.tree();
+  if (count < global.comm().tuning().lattice_centers || space.dim() > lattice_axes || space.sphere())
     return std::nullopt;
   const auto share = [&](std::int64_t own) {
-    return static_cast<double>(cloud.comm().sum(own)) / static_cast<double>(count);
+    return static_cast<double>(global.comm().sum(own)) / static_cast<double>(count);
   };
   double radius = lattice_radius_share * std::sqrt(old.distance2);
   for (int tries = 0; tries < 2; ++tries) {
-    const Selection sites = nearest_to_lattice(cloud, radius);
+    const Selection sites = nearest_to_lattice(global, radius);
     Selector seeds(tree, sites);
     std::int64_t missed = 0;
-    CenterHalo(cloud, tree, sites, old.distance2)
+    CenterHalo(global, tree, sites, old.distance2)
         .visit_beyond(tree, old.centers, std::min(1.1 * radius * radius, old.distance2),
                       [&](Index center, double gap) {
                         ++missed;
@@ -111,7 +111,7 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
     SeparatedCenters separated{.centers = seeds.take(),
                                .separation = old.distance2,
                                .cover = space.within(cover + space.rounding(cover))};
-    separated.count = cloud.comm().sum(count_of(separated.centers));
+    separated.count = global.comm().sum(count_of(separated.centers));
     const double taken = static_cast<double>(separated.count) / static_cast<double>(count);
     if (taken <= most_lattice_share) return separated;
     radius *= portable::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
@@ -121,30 +121,30 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& cloud, co
 
 }  // namespace
 
-Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
+Covering polish_centers(const std::shared_ptr<const DistributedTree>& global, Covering start,
                         std::int64_t count, std::optional<int> rounds, std::uint64_t seed) {
   if (rounds == 0) return start;
-  if (is_small(*cloud)) return swap_centers(*cloud, start, rounds, seed);
+  if (is_small(*global)) return swap_centers(*global, start, rounds, seed);
   // Clusters of one or two locations have no middle to move to.
-  if (cloud->size() < 3 * count) return start;
+  if (global->size() < 3 * count) return start;
   const double first_radius2 = start.distance2;
-  if (auto separated = seed_on_lattice(*cloud, start, count)) {
-    grow_farthest_first(*cloud, *separated, count, seed);
+  if (auto separated = seed_on_lattice(*global, start, count)) {
+    grow_farthest_first(*global, *separated, count, seed);
     if (separated->count == count && separated->cover < start.distance2)
       start = {std::move(separated->centers), separated->cover};
     if (!rounds && start.distance2 <= enough_from_lattice * enough_from_lattice * first_radius2) return start;
   }
   const std::int64_t wanted =
       std::max(fewest_for_each_center * count,
-               std::clamp(std::min(most_for_each_center * count, cloud->size() / least_thinning_to_polish),
-                          4 * cloud->comm().tuning().coreset_points,
-                          cheap_coresets * cloud->comm().tuning().coreset_points));
-  if (!rounds && std::min(cloud->size(), wanted) > usual_visits / 2) return start;
-  Coarse work = coarsen_to(cloud, wanted);
+               std::clamp(std::min(most_for_each_center * count, global->size() / least_thinning_to_polish),
+                          4 * global->comm().tuning().coreset_points,
+                          cheap_coresets * global->comm().tuning().coreset_points));
+  if (!rounds && std::min(global->size(), wanted) > usual_visits / 2) return start;
+  Coarse work = coarsen_to(global, wanted);
   const auto affordable =
       static_cast<int>(std::clamp<std::int64_t>(usual_visits / work.size, 1, usual_rounds));
   Covering found =
-      recenter_and_fill(*cloud, std::move(work), first_radius2, count, rounds.value_or(affordable), seed);
+      recenter_and_fill(*global, std::move(work), first_radius2, count, rounds.value_or(affordable), seed);
   return found.distance2 < start.distance2 ? std::move(found) : std::move(start);
 }
 

@@ -11,8 +11,8 @@ struct Covering {
 };
 
 /// Collective. The result is never worse than `start`, which has `count` centres. Without a number of rounds,
-/// the work is a few passes over the cloud, and a bounded amount besides.
-Covering polish_centers(const std::shared_ptr<const DistributedTree>& cloud, Covering start,
+/// the work is a few passes over the set, and a bounded amount besides.
+Covering polish_centers(const std::shared_ptr<const DistributedTree>& global, Covering start,
                         std::int64_t count, std::optional<int> rounds, std::uint64_t seed);
 
 }  // namespace netprune

@@ -92,9 +92,9 @@ class Members {
 
 }  // namespace
 
-double recenter(const DistributedTree& cloud, Selection& centers, double radius2) {
-  const Communicator& comm = cloud.comm();
-  const Tree& tree = cloud.tree();
+double recenter(const DistributedTree& global, Selection& centers, double radius2) {
+  const Communicator& comm = global.comm();
+  const Tree& tree = global.tree();
   // Each centre heads a chain of its members. Those of other ranks are numbered on from this rank's
   // locations.
   Buffer<Index> first(tree.size(), no_index);
@@ -104,7 +104,7 @@ double recenter(const DistributedTree& cloud, Selection& centers, double radius2
     Index center;
   };
   PointMail<Guest> mail(tree.dim());
-  const CenterHalo halo(cloud, tree, centers, radius2);
+  const CenterHalo halo(global, tree, centers, radius2);
   halo.visit_assigned(tree, tree.all(), [&](Index member, double /*squared distance*/, Index place) {
     const Center& center = halo.centers()[place];
     if (center.owner.rank == comm.rank())

@@ -164,7 +164,7 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
                                       double budget) {
   const Space& space = workspace.space();
   const double all_pairs =
-      static_cast<double>(workspace.cloud().size()) * static_cast<double>(workspace.last().cloud()->size());
+      static_cast<double>(workspace.global().size()) * static_cast<double>(workspace.last().global()->size());
   const double limit = std::min(static_cast<double>(last_sample), all_pairs / 8);
   const double most = std::min(limit, budget);
   const double risk = workspace.comm().tuning().failure_probability / chances_to_fail;

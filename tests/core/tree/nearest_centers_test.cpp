@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t axes = 3;
 
 /// Around the origin. Each point has a size from 2^least to 2^(least + octaves).
-std::vector<double> cloud(std::size_t count, int least, int octaves, std::uint64_t seed) {
+std::vector<double> global(std::size_t count, int least, int octaves, std::uint64_t seed) {
   std::vector<double> points(count * axes);
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] =
@@ -55,17 +55,17 @@ double expect_nearest_found(const std::vector<double>& centers, const std::vecto
 }  // namespace
 
 TEST(NearestCenters, AreFoundAmongSpreadCentres) {
-  expect_nearest_found(cloud(300, 0, 0, 1), cloud(5000, 0, 0, 2));
+  expect_nearest_found(global(300, 0, 0, 1), global(5000, 0, 0, 2));
 }
 
 TEST(NearestCenters, HaveTheLeastRowInAClumpThatIsAllTied) {
-  expect_nearest_found(cloud(1000, -100, 0, 1), cloud(2000, 0, 0, 2));
+  expect_nearest_found(global(1000, -100, 0, 1), global(2000, 0, 0, 2));
 }
 
 TEST(NearestCenters, CostLittleMoreAmongTenTimesAsManyOnManyScales) {
-  const std::vector<double> points = cloud(5000, -200, 400, 2);
-  const double few = expect_nearest_found(cloud(2000, -200, 400, 1), points);
-  const double many = expect_nearest_found(cloud(20'000, -200, 400, 1), points);
+  const std::vector<double> points = global(5000, -200, 400, 2);
+  const double few = expect_nearest_found(global(2000, -200, 400, 1), points);
+  const double many = expect_nearest_found(global(20'000, -200, 400, 1), points);
   EXPECT_LT(many, 3 * few);
 }
 

@@ -40,10 +40,10 @@ void expect_middling(const std::vector<double>& points, MiddlePivot::Branch bran
       std::span(points).subspan(start(comm.rank()), start(comm.rank() + 1) - start(comm.rank()));
   const Workspace workspace(MPI_COMM_WORLD, {{.coordinates = share, .dim = 2}}, {});
   const std::vector<double> nearest = sorted_nearest_distances(points);
-  EXPECT_EQ(median_nearest_distance(workspace.cloud(), scattered_rows, 0), nearest[scattered_rows / 2 - 1]);
+  EXPECT_EQ(median_nearest_distance(workspace.global(), scattered_rows, 0), nearest[scattered_rows / 2 - 1]);
   int taken = 0;
   for (std::uint64_t seed = 0; seed < 8; ++seed) {
-    const MiddlePivot pivot = middle_nearest_distance(workspace.cloud(), seed);
+    const MiddlePivot pivot = middle_nearest_distance(workspace.global(), seed);
     taken += pivot.branch == branch ? 1 : 0;
     const auto rank = std::ranges::lower_bound(nearest, pivot.radius) - nearest.begin();
     EXPECT_GT(rank, scattered_rows / 8) << "seed " << seed;

@@ -6,7 +6,7 @@ namespace netprune {
 
 TEST(Components, GrowWithTheRadius) {
   for_each_spread([](const SpreadPoints& s) {
-    Components components(s.cloud);
+    Components components(s.global);
     for (const double radius2 : {1, 5, 8, 50}) {
       UnionFind expected(s.rows());
       for (Index a = 0; a < s.rows(); ++a)

@@ -4,8 +4,8 @@
 namespace netprune::test {
 namespace {
 
-void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* stated) {
-  const Space& space = cloud.space();
+void judge_centroid(const Cloud& global, const GroupFacts& group, const double* stated) {
+  const Space& space = global.space();
   if (group.mass == 0) {
     EXPECT_TRUE(std::isnan(stated[0]));
     return;
@@ -13,7 +13,7 @@ void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* s
   Point centroid{};
   double length2 = 0;
   for (std::size_t axis = 0; axis < space.dim(); ++axis) {
-    centroid[axis] = static_cast<double>(cloud.point(group.center)[axis] + group.moment[axis] / group.mass);
+    centroid[axis] = static_cast<double>(global.point(group.center)[axis] + group.moment[axis] / group.mass);
     length2 += centroid[axis] * centroid[axis];
   }
   if (space.sphere() && length2 < 1e-4) return;  // Rounding is magnified there; a worked example covers it.
@@ -30,20 +30,20 @@ void judge_centroid(const Cloud& cloud, const GroupFacts& group, const double* s
     const double size = space.sphere() || wraps ? 1 : std::abs(centroid[axis]) + group.radius * space.scale();
     EXPECT_NEAR(space.step(axis, centroid[axis], point[axis]), 0, 1e-13 * size);
     const auto is_in_box = [&](std::size_t row) {
-      return cloud.set().at(row)[axis] >= 0 && cloud.set().at(row)[axis] < space.period(axis);
+      return global.set().at(row)[axis] >= 0 && global.set().at(row)[axis] < space.period(axis);
     };
-    if (!wraps || !std::ranges::all_of(cloud.rows(), is_in_box)) continue;
+    if (!wraps || !std::ranges::all_of(global.rows(), is_in_box)) continue;
     EXPECT_TRUE(given[axis] >= 0 && given[axis] < space.period(axis));
   }
 }
 
 /// `centers` has the centre of each row's group, or -1.
 void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const Result& result) {
-  const Cloud cloud(trial.scene.first, space_of(trial.scene));
-  const std::size_t dim = cloud.set().dim;
+  const Cloud global(trial.scene.first, space_of(trial.scene));
+  const std::size_t dim = global.set().dim;
   const bool is_linked = trial.question.job->returns.groups == Groups::linked;
   std::vector<GroupFacts> groups =
-      facts_of_groups(cloud, centers, is_linked ? std::optional(trial.question.radius) : std::nullopt);
+      facts_of_groups(global, centers, is_linked ? std::optional(trial.question.radius) : std::nullopt);
   std::erase_if(groups, [&](const GroupFacts& group) { return group.size < trial.question.min_size; });
   if (trial.conditions.options.largest_first)
     std::ranges::stable_sort(groups, std::greater<>(), &GroupFacts::size);
@@ -57,11 +57,11 @@ void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const R
       if (centers[row] == group.center) labels[row] = static_cast<std::int64_t>(label);
     EXPECT_EQ(result.centers[label], group.center + trial.conditions.tuning.first_row);
     EXPECT_EQ(result.sizes.at(label), group.size);
-    EXPECT_EQ(result.center_points.at(label * dim + dim - 1), cloud.set().at(group.center)[dim - 1]);
+    EXPECT_EQ(result.center_points.at(label * dim + dim - 1), global.set().at(group.center)[dim - 1]);
     if (!result.has_catalog) continue;
     EXPECT_NEAR(result.masses.at(label), static_cast<double>(group.mass), 1e-15 * result.masses[label]);
     EXPECT_EQ(result.radii.at(label), group.radius);
-    judge_centroid(cloud, group, &result.centroids.at(label * dim));
+    judge_centroid(global, group, &result.centroids.at(label * dim));
   }
   EXPECT_EQ(result.labels, labels);
 }
@@ -92,8 +92,8 @@ TEST(Dbscan, AgreesWithBruteForce) {
         dice.pick<Weight>({1, 2, 3, 4, 4, 6, 10, 40, trial.scene.first.total_weight() / 9 + 1});
     expect_row_case(trial, [&](const Result& result) {
       std::vector<std::uint8_t> core;
-      const Cloud cloud(trial.scene.first, space_of(trial.scene));
-      judge_groups(trial, dbscan_centers(cloud, trial.question.radius, trial.question.min_points, core),
+      const Cloud global(trial.scene.first, space_of(trial.scene));
+      judge_groups(trial, dbscan_centers(global, trial.question.radius, trial.question.min_points, core),
                    result);
       EXPECT_EQ(result.mask, core);
     });

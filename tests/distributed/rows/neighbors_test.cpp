@@ -154,11 +154,11 @@ TEST(IsolatedWithM, AgreesWithBruteForce) {
     const Weight m = trial.question.m =
         dice.pick<Weight>({2, 2, 3, 5, 40, std::numeric_limits<Weight>::max()});
     expect_row_case(trial, [&](const Result& result) {
-      const Cloud cloud(trial.scene.first, space_of(trial.scene));
-      std::vector<std::uint8_t> mask(cloud.set().size(), 0);
-      for (const std::size_t row : cloud.rows())
+      const Cloud global(trial.scene.first, space_of(trial.scene));
+      std::vector<std::uint8_t> mask(global.set().size(), 0);
+      for (const std::size_t row : global.rows())
         mask[row] =
-            weight_near(cloud, row, [&](double distance) { return distance < radius; }) - 1 < m ? 1 : 0;
+            weight_near(global, row, [&](double distance) { return distance < radius; }) - 1 < m ? 1 : 0;
       EXPECT_EQ(result.mask, mask);
       EXPECT_EQ(result.count, std::ranges::count(mask, 1));
     });

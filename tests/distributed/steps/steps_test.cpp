@@ -12,7 +12,7 @@ TEST(Steps, FindTheNearestOtherLocation) {
   for_each_spread([](const SpreadPoints& s) {
     std::vector<double> found(s.tree.size(), -1);
     const Selection lonely =
-        visit_nearest(s.cloud, s.tree, s.tree.all(), {.enough = 1, .radius2 = 5, .skip_zero = true},
+        visit_nearest(s.global, s.tree, s.tree.all(), {.enough = 1, .radius2 = 5, .skip_zero = true},
                       [&](Index i, double distance2) { found[i] = distance2; });
     s.tree.for_each(lonely, [&](Index i) { found[i] = infinity; });
     for (Index i = 0; i < s.tree.size(); ++i) {
@@ -31,13 +31,13 @@ TEST(Steps, CountPairsAndWeighBalls) {
     };
     std::int64_t pairs = 0;
     for (Row row = 0; row < s.rows(); ++row) pairs += in_ball(row);
-    EXPECT_EQ(static_cast<std::int64_t>(count_pairs(s.cloud, s.tree, 25, 2 * pairs)), pairs);
+    EXPECT_EQ(static_cast<std::int64_t>(count_pairs(s.global, s.tree, 25, 2 * pairs)), pairs);
     std::vector<Row> heavy = s.names();
     std::erase_if(heavy, [&](Row row) { return in_ball(row) < 14; });
     for (const bool by_sketch : {false, true}) {
       Family family = weight_at_least(14, s.tree);
       if (by_sketch) family.least.reset();
-      EXPECT_EQ(s.rows_of(BallTester(s.cloud, family).meeting(s.tree, s.tree.all(), {25})), heavy);
+      EXPECT_EQ(s.rows_of(BallTester(s.global, family).meeting(s.tree, s.tree.all(), {25})), heavy);
     }
   });
 }
@@ -50,9 +50,9 @@ TEST(Steps, NetInTheOrderOfTheDrawsAndAssignToTheNearest) {
     for (const Row row : order)
       if (s.nearest(row, net).first > 16) net.push_back(row);
     std::ranges::sort(net);
-    const Selection centers = greedy_net(s.cloud, 16, 3);
+    const Selection centers = greedy_net(s.global, 16, 3);
     EXPECT_EQ(s.rows_of(centers), net);
-    const Grouping grouping = assign(s.cloud, s.tree, centers, 16);
+    const Grouping grouping = assign(s.global, s.tree, centers, 16);
     for (Index i = 0; i < s.tree.size(); ++i)
       EXPECT_EQ(grouping.centers[grouping.piece_of[i]], s.nearest(s.tree.row(i), net).second);
   });
@@ -61,8 +61,8 @@ TEST(Steps, NetInTheOrderOfTheDrawsAndAssignToTheNearest) {
 TEST(Steps, GrowCentresThatAreNoCloserThanTheFarthestLocation) {
   for_each_spread([](const SpreadPoints& s) {
     for (const std::int64_t k : {2, 17, 150}) {
-      SeparatedCenters grown = farthest_of_sample(s.cloud, 1, 0);
-      EXPECT_TRUE(grow_farthest_first(s.cloud, grown, k, 0));
+      SeparatedCenters grown = farthest_of_sample(s.global, 1, 0);
+      EXPECT_TRUE(grow_farthest_first(s.global, grown, k, 0));
       std::vector<Row> centers = s.rows_of(grown.centers);
       EXPECT_EQ(std::ssize(centers), k);
       EXPECT_EQ(s.rows_where([&](Row row) { return s.nearest(row, centers).first >= grown.cover; }).at(0),
@@ -76,8 +76,9 @@ TEST(Steps, GrowCentresThatAreNoCloserThanTheFarthestLocation) {
 
 TEST(Steps, ThinToTheLeastRowOfEachCell) {
   for_each_spread([](const SpreadPoints& s) {
-    const Coarse coarse = coarsen(s.cloud, Grid::finer_than(s.cloud.space(), 12));  // Cells of 8 x 8.
-    EXPECT_EQ(std::pair(coarse.cloud->size(), coarse.cloud->weight()), std::pair(std::int64_t{25}, s.rows()));
+    const Coarse coarse = coarsen(s.global, Grid::finer_than(s.global.space(), 12));  // Cells of 8 x 8.
+    EXPECT_EQ(std::pair(coarse.global->size(), coarse.global->weight()),
+              std::pair(std::int64_t{25}, s.rows()));
     const std::vector<Row> kept = s.rows_of(s.tree.select(coarse.representatives.locations));
     EXPECT_EQ(kept.front(), 0);
     for (Row row = 0; row < s.rows(); ++row) EXPECT_LE(s.nearest(row, kept).first, coarse.error);

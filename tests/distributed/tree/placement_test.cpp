@@ -8,7 +8,7 @@ TEST(Placement, HoldsEachLocationOnceAndLeadsBackToEveryRow) {
   for_each_spread([](const SpreadPoints& s) {
     const std::vector<Row> names = s.names();
     EXPECT_EQ(s.rows_of(s.tree.all()), names);
-    EXPECT_EQ(std::pair(s.cloud.size(), s.cloud.weight()), std::pair(std::ssize(names), s.rows()));
+    EXPECT_EQ(std::pair(s.global.size(), s.global.weight()), std::pair(std::ssize(names), s.rows()));
     const std::vector<Row> named =
         s.comm.gather_all(s.workspace.first().to_rows(no_row, [&](Index i) { return s.tree.row(i); }));
     for (Row row = 0; row < s.rows(); ++row) EXPECT_EQ(named[row], s.nearest(row, names).second);
@@ -44,7 +44,7 @@ TEST(Partition, BalancesAwkwardSets) {
     for (std::size_t i = 0; i < points.size(); ++i) points[i] = shape(i, unit_interval(draw(1, i)));
     const SpreadPoints s(points, {}, {.splitter_samples = 2048});
     const auto held = static_cast<double>(s.comm.max(s.tree.size() + s.workspace.first().repeats().size()));
-    EXPECT_LT(held * s.comm.size(), 1.1 * static_cast<double>(s.cloud.size())) << &shape - shapes.data();
+    EXPECT_LT(held * s.comm.size(), 1.1 * static_cast<double>(s.global.size())) << &shape - shapes.data();
   }
 }
 
