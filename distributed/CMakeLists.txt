@@ -4,6 +4,6 @@ add_library(netprune_distributed STATIC ${sources})
 target_include_directories(netprune_distributed PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(netprune_distributed PUBLIC netprune_core MPI::MPI_CXX Boost::mpi Boost::serialization)
 
-if(NETPRUNE_BUILD_PROGRAM)
+if(NETPRUNE_BUILD_PROGRAM OR NETPRUNE_BUILD_PYTHON)
   add_subdirectory(io)
 endif()

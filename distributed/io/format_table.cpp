@@ -5,83 +5,71 @@
 #include <algorithm>
 #include <array>
 
-#include "distributed/io/formats/fits/table.hpp"
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/export/sinks.hpp"
+#include "distributed/io/formats/fits/header.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/hdf5/file.hpp"
-#include "distributed/io/hdf5/reader.hpp"
+#include "distributed/io/hdf5/plan.hpp"
 #include "distributed/io/stream.hpp"
-#include "distributed/io/table/system.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/unpack.hpp"
 
 namespace netprune::io {
 namespace {
 
 template <bool (*test)(std::string_view first_bytes)>
-bool by_bytes(const Source& source, const ReadOptions& /*options*/) {
+bool by_bytes(const ByteSource& source, const ReadOptions& /*options*/) {
   return test(source.read(0, signature_bytes));
 }
 
 // With --skip-lines the user asks for the plain table below a header.
 template <bool (*test)(const FirstLines& lines)>
-bool by_lines(const Source& source, const ReadOptions& options) {
+bool by_lines(const ByteSource& source, const ReadOptions& options) {
   return !options.skip_lines && test(first_lines(Text(source, options.encoding)));
 }
 
-bool has_pcd_header(const Source& source, const ReadOptions& options) {
+bool has_pcd_header(const ByteSource& source, const ReadOptions& options) {
   return !options.skip_lines && by_bytes<is_pcd>(source, options);
 }
 
-template <SourceReader* read>
-Table from_source(const Communicator& comm, const Address& address, const ReadOptions& options) {
-  return read(comm, Source(comm, address.file), options);
-}
-
-bool has_hdf5_signature(const Source& source, const ReadOptions& /*options*/) {
+bool has_hdf5_signature(const ByteSource& source, const ReadOptions& /*options*/) {
   const std::string bytes = source.read(0, 16);
   return bytes.starts_with("\x89HDF") || bytes.starts_with("MATLAB 7.3") ||
          (!source.is_stream() && hdf5::is_hdf5(source.name()));
 }
 
-Table read_fits_part(const Communicator& comm, const Address& address, const ReadOptions& options) {
-  Table table = read_fits(comm, Source(comm, address.file), address.part, options);
-  table.name = address.name;  // An export finds the same table by it.
-  return table;
-}
+Reader read_streamed;
 
-template <SourceReader* read>
-constexpr Format text_format(std::string_view name, decltype(Format::recognizes) recognizes,
-                             std::string_view extensions) {
-  return {name, recognizes, extensions, from_source<read>, "", false, read};
-}
-
-Table read_streamed(const Communicator& comm, const Address& address, const ReadOptions& options);
-
+/// In the order in which they are tried. The last takes what no other does.
 constexpr std::array known_formats{
-    Format{"npy", by_bytes<is_npy>, ".npy", from_source<read_npy>},
-    Format{"FITS", [](const Source& source, const ReadOptions&) { return is_fits(source); }, ".fits",
-           has_fits ? read_fits_part : nullptr, "libcfitsio-dev (cfitsio on conda-forge)", true},
-    Format{"gzip", by_bytes<is_gzip>, "", reads_gzip ? read_streamed : nullptr, "zlib1g-dev (conda: zlib)"},
-    Format{"zstd", by_bytes<is_zstd>, "", reads_zstd ? read_streamed : nullptr, "libzstd-dev (conda: zstd)"},
-    text_format<read_ply>("PLY", by_bytes<is_ply>, ".ply"),
-    Format{"LAS", by_bytes<is_las>, ".las", from_source<read_las>},
-    Format{"LAZ", by_bytes<is_laz>, ".laz", las::has_laz ? from_source<read_las> : nullptr,
+    Format{"npy", Storage::binary, by_bytes<is_npy>, ".npy", read_npy},
+    Format{"FITS", Storage::parts,
+           [](const ByteSource& source, const ReadOptions&) { return is_fits(source); }, ".fits",
+           has_fits ? read_fits : nullptr, &fits_sink, "libcfitsio-dev (cfitsio on conda-forge)"},
+    Format{"gzip", Storage::stream, by_bytes<is_gzip>, "", reads_gzip ? read_streamed : nullptr, nullptr,
+           "zlib1g-dev (conda: zlib)"},
+    Format{"zstd", Storage::stream, by_bytes<is_zstd>, "", reads_zstd ? read_streamed : nullptr, nullptr,
+           "libzstd-dev (conda: zstd)"},
+    Format{"PLY", Storage::text, by_bytes<is_ply>, ".ply", read_ply, &ply_sink},
+    Format{"LAS", Storage::binary, by_bytes<is_las>, ".las", read_las, &las_sink},
+    Format{"LAZ", Storage::binary, by_bytes<is_laz>, ".laz", las::has_laz ? read_las : nullptr, &laz_sink,
            "laz-perf (conda-forge has it)"},
-    Format{"HDF5", has_hdf5_signature, "", hdf5::read_table, "", true},
-    text_format<read_pcd>("PCD", has_pcd_header, ".pcd"),
-    text_format<read_tsplib>("TSPLIB", by_bytes<is_tsplib>, ".tsp"),
-    text_format<read_lammps_dump>("LAMMPS dump", by_lines<is_lammps_dump>, ""),
-    text_format<read_ipac>("IPAC", by_lines<is_ipac>, ""),
-    text_format<read_ptx>("PTX", by_lines<is_ptx>, ".ptx"),
-    text_format<read_gro>("GRO", by_lines<is_gro>, ".gro"),
-    text_format<read_xyz>("XYZ", by_lines<is_xyz>, ""),
-    text_format<read_pdb>("PDB", by_lines<is_pdb>, ".pdb"),
-    text_format<read_off>("OFF", by_lines<is_off>, ".off"),
-    text_format<read_obj>("OBJ", by_lines<is_obj>, ".obj"),
-    text_format<read_text>("text", nullptr, ""),
+    Format{"HDF5", Storage::parts, has_hdf5_signature, "", hdf5::read_hdf5, &hdf5_sink},
+    Format{"PCD", Storage::text, has_pcd_header, ".pcd", read_pcd},
+    Format{"TSPLIB", Storage::text, by_bytes<is_tsplib>, ".tsp", read_tsplib},
+    Format{"LAMMPS dump", Storage::text, by_lines<is_lammps_dump>, "", read_lammps_dump},
+    Format{"IPAC", Storage::text, by_lines<is_ipac>, "", read_ipac},
+    Format{"PTX", Storage::text, by_lines<is_ptx>, ".ptx", read_ptx},
+    Format{"GRO", Storage::text, by_lines<is_gro>, ".gro", read_gro},
+    Format{"XYZ", Storage::text, by_lines<is_xyz>, "", read_xyz},
+    Format{"PDB", Storage::text, by_lines<is_pdb>, ".pdb", read_pdb},
+    Format{"OFF", Storage::text, by_lines<is_off>, ".off", read_off},
+    Format{"OBJ", Storage::text, by_lines<is_obj>, ".obj", read_obj},
+    Format{"text", Storage::text, nullptr, "", read_text, &csv_sink},
 };
-constexpr Format piped_format{"text", nullptr, "", read_streamed};
+constexpr Format piped_format{"text", Storage::stream, nullptr, "", read_streamed};
 
 /// File names may hold colons too, so the longest start of `input` that names a file is the file.
 std::size_t file_name_length(const std::string& input) {
@@ -105,7 +93,7 @@ void require_regular_file(const std::string& file) {
 }
 
 /// The relatives of HDF5 share its extensions.
-void refuse_if_like_hdf5(const Source& source) {
+void refuse_if_like_hdf5(const ByteSource& source) {
   const std::string bytes = source.read(0, signature_bytes);
   const std::string& file = source.name();
   if (bytes.starts_with("CDF\1") || bytes.starts_with("CDF\2") || bytes.starts_with("CDF\5"))
@@ -117,14 +105,15 @@ void refuse_if_like_hdf5(const Source& source) {
     refuse(file, "it lacks the signature of HDF5, so it is damaged or of another format");
 }
 
-const Format& format_of(const Source& source, const ReadOptions& options) {
+const Format& format_of(const ByteSource& source, const ReadOptions& options) {
   if (source.read(0, 1).empty()) refuse(source.name(), "it is empty, so there are no points");
   for (const Format& format : known_formats)
     if (format.recognizes != nullptr && format.recognizes(source, options)) return format;
   refuse_if_like_hdf5(source);
   for (const Format& format : known_formats)
     for (const std::string_view extension : words_of(format.extensions))
-      if (source.is_named({extension}) && !(options.skip_lines && format.read_text != nullptr)) return format;
+      if (source.is_named({extension}) && !(options.skip_lines && format.storage == Storage::text))
+        return format;
   return known_formats.back();
 }
 
@@ -134,18 +123,14 @@ void require_built_in(const std::string& file, const Format& format) {
                              format.name, format.package));
 }
 
-Table read_streamed(const Communicator& comm, const Address& address, const ReadOptions& options) {
-  return read_stream(comm, address.file, [&](const Communicator& alone, const Source& source) {
-    const Format& format = format_of(source, options);
-    require_built_in(source.name(), format);
-    if (format.read_text == nullptr) require_random_access(source, format.name);
-    return format.read_text(alone, source, options);
-  });
+void read_streamed(const Input& input) {
+  const Format& format = format_of(*input.source, input.options);
+  require_built_in(input.source->name(), format);
+  if (format.storage != Storage::text) require_random_access(*input.source, format.name);
+  format.read(input);
 }
 
 }  // namespace
-
-std::span<const Format> formats() { return known_formats; }
 
 std::vector<std::string> built_in_formats() {
   std::vector<std::string> names;
@@ -155,24 +140,41 @@ std::vector<std::string> built_in_formats() {
 }
 
 Identified identify(const Communicator& comm, const std::string& input, const ReadOptions& options) {
-  if (input == standard_input) return {{input, input, ""}, &piped_format};
+  if (input == standard_input) return {input, "", &piped_format};
   std::array<std::size_t, 2> found{};
   comm.agree([&] {
     if (!comm.leads()) return;
     found[0] = file_name_length(input);
     const std::string file = input.substr(0, found[0]);
     require_regular_file(file);
-    found[1] = &format_of(Source(file, comm.tuning()), options) - known_formats.data();
+    found[1] = &format_of(ByteSource(file, comm.tuning()), options) - known_formats.data();
   });
   found = comm.max(found);
   const std::size_t part_start = std::min(input.size(), input.find_first_not_of(':', found[0]));
-  const Address address{input, input.substr(0, found[0]), input.substr(part_start)};
-  const Format& format = known_formats[found[1]];
-  require_built_in(address.file, format);
-  if (!format.has_parts && !address.part.empty())
-    refuse(address.file, fmt::format("it is {}, not HDF5, so it has no {}; choose columns with --columns",
-                                     format.name, shown(address.part)));
-  return {address, &format};
+  const Identified identified{input.substr(0, found[0]), input.substr(part_start), &known_formats[found[1]]};
+  const auto& [file, part, format] = identified;
+  require_built_in(file, *format);
+  if (format->storage != Storage::parts && !part.empty())
+    refuse(file, fmt::format("it is {}, not HDF5, so it has no {}; choose columns with --columns",
+                             format->name, shown(part)));
+  return identified;
+}
+
+const Sink* sink_for(const std::string& path) {
+  for (const Format& format : known_formats)
+    for (const std::string_view extension : words_of(format.sink != nullptr ? format.sink->extensions : ""))
+      if (lowered(path).ends_with(extension)) return format.sink;
+  return nullptr;
+}
+
+std::string sink_extensions() {
+  std::vector<std::string> endings;
+  for (const Format& format : known_formats)
+    if (format.sink != nullptr) endings.emplace_back(words_of(format.sink->extensions)[0]);
+  std::ranges::sort(endings);
+  const std::string last = endings.back();
+  endings.pop_back();
+  return listed(endings) + " or " + last;
 }
 
 }  // namespace netprune::io

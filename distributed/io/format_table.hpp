@@ -1,4 +1,4 @@
-// The one table of input formats, and how a file is matched to it.
+// The one table of formats, and how a file is matched to it.
 #pragma once
 
 #include <span>
@@ -6,38 +6,46 @@
 #include <string_view>
 #include <vector>
 
-#include "distributed/io/table/source.hpp"
+#include "distributed/io/columns/source.hpp"
+#include "distributed/io/export/sheet.hpp"
 
 namespace netprune::io {
 
-struct Format {
-  std::string_view name;
-  /// Whether the content shows this format. Local. Null if only the extension can tell.
-  bool (*recognizes)(const Source& source, const ReadOptions& options);
-  /// In lower case, with blanks between. They count only if no format recognises the content.
-  std::string_view extensions;
-  /// Collective. Null in a build that lacks the library.
-  Table (*read)(const Communicator& comm, const Address& address, const ReadOptions& options);
-  std::string_view package{};  ///< what to install if `read` is null
-  bool has_parts = false;      ///< an input may be `file:part`
-  /// For a format of text, which may also be compressed or come from standard input. Collective.
-  Table (*read_text)(const Communicator& comm, const Source& source, const ReadOptions& options) = nullptr;
+enum class Storage {
+  text,  ///< it may also be compressed, or come from standard input
+  binary,
+  parts,   ///< an input may be `file:part`
+  stream,  ///< it holds a text, which one rank reads
 };
 
-/// In the order in which they are tried. The last is plain text, which takes what no other does.
-std::span<const Format> formats();
+struct Format {
+  std::string_view name;
+  Storage storage;
+  /// Whether the content shows this format. Local. Null if only the extension can tell.
+  bool (*recognizes)(const ByteSource& source, const ReadOptions& options);
+  /// In lower case, with blanks between. They count only if no format recognises the content.
+  std::string_view extensions;
+  Reader* read;  ///< null in a build that lacks the library
+  const Sink* sink = nullptr;
+  std::string_view package{};  ///< what to install if `read` is null
+};
 
 /// The names of the formats that this build reads.
 std::vector<std::string> built_in_formats();
 
+/// An input, `file`, `file:part` or `file::part`, taken apart.
 struct Identified {
-  Address address;
+  std::string file;
+  std::string part;
   const Format* format;  ///< one that this build reads
-
-  [[nodiscard]] bool is_hdf5() const { return format->name == "HDF5"; }
 };
 
-/// Takes `file`, `file:part` or `file::part` apart. Collective; rank 0 alone looks at the file.
+/// Collective; rank 0 alone looks at the file.
 Identified identify(const Communicator& comm, const std::string& input, const ReadOptions& options);
+
+/// By the end of the name, in any letter case. Null if no format is written under it.
+const Sink* sink_for(const std::string& path);
+/// As in ".csv, .ply or .las".
+std::string sink_extensions();
 
 }  // namespace netprune::io

@@ -2,102 +2,56 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
+#include "distributed/comm/broadcast.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/format_table.hpp"
 #include "distributed/io/hdf5/catalog.hpp"
-#include "distributed/io/hdf5/reader.hpp"
-#include "distributed/io/survey.hpp"
-#include "distributed/io/table/screening.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/stream.hpp"
+#include "distributed/io/table/row_filler.hpp"
 
 namespace netprune::io {
 namespace {
 
-constexpr std::size_t survey_window_bytes = std::size_t{64} << 20;
-
-Screening screen_whole(const Communicator& comm, Table& table, const ReadOptions& options, bool with_bounds) {
-  if (table.dim < 1 || table.dim > max_dim)
-    refuse(table.name, fmt::format("it has {} dimensions, and the limits are 1 and {}", table.dim, max_dim));
-  Screening screening(table, options, with_bounds);
-  const Row first_row = comm.offsets(std::ssize(table.coordinates) / table.dim)[comm.rank()];
-  comm.agree([&] { screening.screen(table, first_row); });
-  screening.conclude(comm, table);
-  return screening;
-}
-
-Screening screen_in_windows(const Communicator& comm, const hdf5::Plan& plan, const ReadOptions& options,
-                            Table& about) {
-  about = plan.about;
-  Screening screening(about, options, true);
-  const Range mine = even_share(comm, plan.rows());
-  const auto bytes = static_cast<std::int64_t>(std::min(survey_window_bytes, comm.tuning().transfer_bytes));
-  const std::int64_t step = std::max<std::int64_t>(1, bytes / 8 / about.dim);
-  comm.agree([&] {
-    for (Row first = mine.first; first < mine.end(); first += step) {
-      ColorNames names;
-      Table window =
-          hdf5::read_rows(plan, {first, std::min(step, mine.end() - first)}, options, names, comm.tuning());
-      screening.screen(window, first);
-    }
-  });
-  screening.conclude(comm, about);
-  return screening;
+Table read_table(const Communicator& comm, const std::string& input, const Identified& found,
+                 const ReadOptions& options) {
+  if (found.format->storage == Storage::stream)
+    return read_stream(comm, found.file, options, found.format->read);
+  RowFiller filler(comm, input, options, options.describing ? [](Rows&) {} : std::function<void(Rows&)>());
+  found.format->read({comm, std::make_shared<ByteSource>(comm, found.file), options, filler, found.part});
+  return filler.finish();
 }
 
 /// Collective.
-std::vector<std::string> candidate_texts(const Communicator& comm, const Address& address,
+std::vector<std::string> candidate_texts(const Communicator& comm, const std::string& file,
                                          const ReadOptions& options) {
-  std::vector<char> letters;
-  try {
-    if (comm.leads()) {
-      for (const auto& candidate : hdf5::candidates_in(hdf5::File(address.file), "/", options)) {
-        const std::string text = candidate.text();
-        letters.insert(letters.end(), text.c_str(), text.c_str() + text.size() + 1);
-      }
-    }
-  } catch (const Error&) {
-    letters.clear();  // A file that cannot be searched may still have the dataset that the user named.
-  }
-  letters = comm.gather_all(letters);
   std::vector<std::string> texts;
-  for (std::size_t at = 0; at < letters.size(); at += texts.back().size() + 1)
-    texts.emplace_back(&letters[at]);
+  try {
+    if (comm.leads())
+      for (const auto& candidate : hdf5::candidates_in(hdf5::File(file), "/", options))
+        texts.push_back(candidate.text());
+  } catch (const Error&) {
+    texts.clear();  // A file that cannot be searched may still have the dataset that the user named.
+  }
+  broadcast(comm, texts);
   return texts;
 }
 
 /// Whether `error` says only that nothing was chosen, and not that a choice or the file is wrong.
 bool asks_for_choice(const ChoiceError& error, const ReadOptions& options) {
-  const bool chose = !options.columns.empty() || !options.weights.empty() || !options.colors.empty() ||
-                     !options.masses.empty() || options.on_sphere();
+  const bool chose = !options.named_columns().empty() || options.on_sphere();
   return error.kind == ChoiceError::Kind::dataset || (error.kind == ChoiceError::Kind::columns && !chose);
-}
-
-void measure(const Communicator& comm, const Identified& input, const ReadOptions& options, Survey& found) {
-  Table& about = found.about;
-  if (!input.is_hdf5()) about = input.format->read(comm, input.address, options);
-  const Screening screening =
-      input.is_hdf5()
-          ? screen_in_windows(comm, hdf5::agreed_plan(comm, input.address, options), options, about)
-          : screen_whole(comm, about, options, true);
-  found.rows = screening.rows();
-  found.dropped = screening.dropped();
-  found.lower = screening.lower();
-  found.upper = screening.upper();
-  about.clear_rows();
 }
 
 }  // namespace
 
 Table read_input(const Communicator& comm, const std::string& input, const ReadOptions& options) {
-  const auto [address, format] = identify(comm, input, options);
-  Table table = format->read(comm, address, options);
-  const Screening screening = screen_whole(comm, table, options, false);
-  if (screening.rows() == 0) refuse(input, "it is empty, so there are no points");
-  if (screening.rows() == screening.dropped())
+  Table table = read_table(comm, input, identify(comm, input, options), options);
+  if (table.all_rows == 0) refuse(input, "it is empty, so there are no points");
+  if (table.all_rows == table.all_dropped)
     refuse(input,
-           fmt::format("all of its {} rows {}, so no points are left", screening.rows(),
-                       options.drop_invalid ? "have a missing or non-finite value" : table.why_dropped));
+           fmt::format("all of its {} rows {}, so no points are left", table.all_rows,
+                       options.drop_invalid ? "have a missing or non-finite value" : table.schema.why_void));
+  if (options.keep_columns) table.settle_decimals(comm);
   return table;
 }
 
@@ -105,17 +59,20 @@ Survey survey(const Communicator& comm, const std::string& input, ReadOptions op
   options.describing = true;
   const Identified identified = identify(comm, input, options);
   Survey found;
+  Schema& schema = found.about.schema;
   try {
-    measure(comm, identified, options, found);
+    found.about = read_table(comm, input, identified, options);
   } catch (const ChoiceError& error) {
     if (!asks_for_choice(error, options)) throw;
     found.chosen = false;
     found.about.name = input;
-    found.about.format = identified.format->name;
-    found.about.files = {identified.address.file};
     found.about.notes = {error.what()};
+    schema.format = identified.format->name;
+    schema.files = {identified.file};
   }
-  if (identified.is_hdf5()) found.about.available = candidate_texts(comm, identified.address, options);
+  found.available = identified.format->name == "HDF5"
+                        ? candidate_texts(comm, identified.file, options)
+                        : schema.labels(schema.where([](const Column& column) { return !column.derived; }));
   return found;
 }
 

@@ -3,31 +3,34 @@
 #include <exception>
 
 #include "distributed/comm/broadcast.hpp"
-#include "distributed/comm/exchanges.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/color_names.hpp"
-#include "distributed/io/table/system.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/table/row_filler.hpp"
 #include "distributed/io/text/unpack.hpp"
 
 namespace netprune::io {
 namespace {
 
-/// Some rows, packed: each of a table's columns as a count and its values.
-using Batch = std::vector<char>;
-
 /// Batch b goes to rank b mod P, since it is not yet known how many there will be.
 class Dealer {
  public:
-  explicit Dealer(const Communicator& comm) : comm_(comm) {}
+  Dealer(const Communicator& comm, const ReadOptions& options) : comm_(comm) {
+    for (const std::string& name : options.sums) no_rows_.sums.try_emplace(name);
+  }
 
   /// Collective. Rank 0 gives rows, or null when there are no more. False then.
-  bool deal(const Table* rows) {
+  bool deal(Rows* rows) {
     const std::size_t values = comm_.max(rows != nullptr ? rows->coordinates.size() : 0);
     if (values == 0) return false;
-    Mail<char> mail;
-    if (rows != nullptr) mail[static_cast<int>(values_.size() % comm_.size())] = packed(*rows);
-    for (auto& [rank, batch] : comm_.exchange(std::move(mail))) held_.push_back(std::move(batch));
+    const auto rank = static_cast<int>(values_.size() % comm_.size());
+    Rows unused = no_rows_;
+    Rows& mine = rank == comm_.rank() ? held_.emplace_back(no_rows_) : unused;
+    for_each_array(
+        [&](auto& to, const auto& from) {
+          for (const auto& [sender, part] : send(from, rank)) to.assign(part.begin(), part.end());
+        },
+        mine, rows != nullptr ? *rows : no_rows_);
     values_.push_back(values);
     return true;
   }
@@ -39,52 +42,37 @@ class Dealer {
     std::size_t mine = 0;
     for (std::size_t batch = 0; batch < values_.size(); ++batch)
       if (owner(batch) == comm_.rank()) mine += values_[batch];
+    static_cast<Rows&>(table) = no_rows_;
     table.coordinates.reserve(mine);
     for (std::size_t round = 0; round * ranks < values_.size(); ++round) {
-      Mail<char> mail;
-      if (round < held_.size()) mail[owner(round * ranks + comm_.rank())] = std::move(held_[round]);
-      for (const auto& [rank, batch] : comm_.exchange(std::move(mail)))
-        append({batch.data(), batch.size()}, table);
+      Rows batch = round < held_.size() ? std::move(held_[round]) : no_rows_;
+      // A batch that drops no row has no marks.
+      if (table.all_dropped > 0) batch.dropped.resize(batch.coordinates.size() / table.dim, 0);
+      for_each_array(
+          [&](auto& to, const auto& from) {
+            for (const auto& [sender, part] : send(from, owner(round * ranks + comm_.rank())))
+              to.insert(to.end(), part.begin(), part.end());
+          },
+          table, batch);
     }
   }
 
  private:
-  static Batch packed(const Table& rows) {
-    std::size_t bytes = 0;
-    for_each_column(
-        rows, [&](const auto& values) { bytes += sizeof(std::size_t) + std::span(values).size_bytes(); });
-    Batch batch;
-    batch.reserve(bytes);
-    for_each_column(rows, [&](const auto& values) {
-      put(batch, values.size());
-      const auto* begin = reinterpret_cast<const char*>(values.data());
-      batch.insert(batch.end(), begin, begin + std::span(values).size_bytes());
-    });
-    return batch;
-  }
-
-  static void append(std::string_view batch, Table& table) {
-    const std::size_t before = table.coordinates.size() / table.dim;
-    const bool had_dropped = !table.dropped.empty();
-    for_each_column(table, [&](auto& values) {
-      const auto count = take<std::size_t>(batch);
-      values.resize(values.size() + count);
-      const auto fresh = std::span(values).last(count);
-      batch.remove_prefix(batch.copy(reinterpret_cast<char*>(fresh.data()), fresh.size_bytes()));
-    });
-    // A batch that drops no row has no marks.
-    if (table.dropped.empty()) return;
-    if (!had_dropped) table.dropped.insert(table.dropped.begin(), before, 0);
-    table.dropped.resize(table.coordinates.size() / table.dim, 0);
+  template <class T>
+  [[nodiscard]] Mail<T> send(const Buffer<T>& values, int rank) const {
+    Mail<T> mail;
+    mail[rank].assign(values.begin(), values.end());
+    return comm_.exchange(std::move(mail));
   }
 
   const Communicator& comm_;
+  Rows no_rows_;
   std::vector<std::size_t> values_;  // the coordinates in each batch
-  std::vector<Batch> held_;
+  std::vector<Rows> held_;
 };
 
-Table read_alone(const std::string& file, const Tuning& tuning, RowSink& sink,
-                 const std::function<Table(const Communicator&, const Source&)>& read) {
+Table read_alone(const std::string& file, const Tuning& tuning, const ReadOptions& options, Reader* read,
+                 Dealer& dealer, std::vector<std::int64_t>& colors) {
   const bool is_file = file != standard_input;
   const std::string name = is_file ? file : "standard input";
   std::optional<Descriptor> opened;
@@ -97,24 +85,29 @@ Table read_alone(const std::string& file, const Tuning& tuning, RowSink& sink,
       if (errno != EINTR) refuse(name, "cannot be read: " + system_reason());
     }
   };
-  const Source source(name, unpacked(name, raw), tuning, &sink);
-  Table about = read(Communicator(MPI_COMM_SELF, tuning), source);
-  source.pass_rest();  // The checksum comes last.
+  const Communicator alone(MPI_COMM_SELF, tuning);
+  const auto source = std::make_shared<ByteSource>(name, unpacked(name, raw), tuning);
+  RowFiller filler(alone, name, options, [&](Rows& rows) {
+    if (!options.describing) dealer.deal(&rows);
+  });
+  read({alone, source, options, filler});
+  source->pass_rest();  // The checksum comes last.
+  Table about = filler.finish(&colors);
   about.is_streamed = true;
-  if (!is_file) about.files.clear();
+  if (!is_file) about.schema.files.clear();
   return about;
 }
 
 }  // namespace
 
-Table read_stream(const Communicator& comm, const std::string& file,
-                  const std::function<Table(const Communicator&, const Source&)>& read) {
-  Dealer dealer(comm);
-  RowSink sink{[&](const Table& rows) { dealer.deal(&rows); }};
+Table read_stream(const Communicator& comm, const std::string& file, const ReadOptions& options,
+                  Reader* read) {
+  Dealer dealer(comm, options);
+  std::vector<std::int64_t> colors;
   Table table;
   std::exception_ptr fault;
   try {
-    if (comm.leads()) table = read_alone(file, comm.tuning(), sink, read);
+    if (comm.leads()) table = read_alone(file, comm.tuning(), options, read, dealer, colors);
   } catch (const Interrupted&) {
     throw;
   } catch (const Error&) {
@@ -125,11 +118,10 @@ Table read_stream(const Communicator& comm, const std::string& file,
   agree(comm, [&] {
     if (fault) std::rethrow_exception(fault);
   });
-  table.clear_rows();
   broadcast(comm, table);
-  broadcast(comm, sink.colors);
+  broadcast(comm, colors);
   dealer.collect(table);
-  recolor(sink.colors, table);
+  recolor(colors, table);
   return table;
 }
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "distributed/io/table/source.hpp"
+#include "distributed/io/table/table.hpp"
 
 namespace netprune::io {
 
@@ -11,7 +11,7 @@ inline constexpr std::string_view standard_input = "-";
 
 /// Collective. Rank 0 unpacks the input and runs `read` on it alone, and deals the rows out as they come. In
 /// the end each rank holds a run of them, in file order. No rank ever holds much more than its share.
-Table read_stream(const Communicator& comm, const std::string& file,
-                  const std::function<Table(const Communicator& alone, const Source& source)>& read);
+Table read_stream(const Communicator& comm, const std::string& file, const ReadOptions& options,
+                  Reader* read);
 
 }  // namespace netprune::io

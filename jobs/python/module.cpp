@@ -1,4 +1,5 @@
 // netprune._engine: points that are distributed once, and any job on them.
+#include "jobs/python/choice.hpp"
 #include "jobs/python/interpreter.hpp"
 #include "jobs/python/values.hpp"
 #include "jobs/registry.hpp"
@@ -11,9 +12,7 @@ class Session {
  public:
   Session(py::handle request, const py::list& shares) {
     for (const py::handle share : shares) sets_.emplace_back(share);
-    const auto handle = request.attr("comm").cast<std::optional<MPI_Fint>>();
-    // On MPI_COMM_SELF the engine makes no MPI call, so a launcher's job is left alone.
-    MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
+    MPI_Comm comm = comm_from(request.attr("comm"));
     Options options = options_from(request);
     options.interrupted = [this] { return interpreter_->interrupted(); };
     options.on_warning = [this](std::string_view message) { interpreter_->warn(message); };
@@ -76,19 +75,6 @@ void define_arguments(py::module_& module) {
       .def_static("quantile", [](std::string_view decimal) { return Rank::quantile(decimal); });
 }
 
-void raise_in_python(std::exception_ptr thrown) {
-  try {
-    std::rethrow_exception(std::move(thrown));
-  } catch (const Error& error) {
-    const auto no_answer = py::module_::import("netprune._result").attr("NoAnswerError").cast<py::object>();
-    PyObject* type = PyExc_RuntimeError;
-    if (error.status() == Status::bad_input) type = PyExc_ValueError;
-    if (error.status() == Status::no_answer) type = no_answer.ptr();
-    // A message that quotes the input may cut one of its characters in two.
-    PyErr_Format(type, "%s", error.what());
-  }
-}
-
 std::string mpi_library() {
   std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
   int length = 0;
@@ -101,8 +87,8 @@ std::string mpi_library() {
 PYBIND11_MODULE(_engine, module) {
   module.attr("version") = version();
   module.attr("mpi_library") = mpi_library();
-  py::register_local_exception_translator(raise_in_python);
-  define_memory(module);
+  define_crossing(module);
+  define_choice(module);
   define_arguments(module);
   py::class_<Session>(module, "Session")
       .def(py::init<py::handle, const py::list&>())

@@ -1,16 +1,11 @@
 #include "jobs/python/values.hpp"
 
 #include <algorithm>
+
 #include "jobs/spec/arrays.hpp"
 
 namespace netprune::python {
 namespace {
-
-/// The bytes of a vector, which lives as long as Python refers to them.
-struct Memory {
-  std::shared_ptr<void> owner;
-  std::span<std::byte> bytes;
-};
 
 template <class T>
 constexpr const char* numpy_type = std::is_same_v<T, double> ? "float64"
@@ -19,10 +14,8 @@ constexpr const char* numpy_type = std::is_same_v<T, double> ? "float64"
 
 /// The memory, with the type and the width of the array that it holds.
 template <class T>
-py::object lend(std::vector<T>& values, int width) {
-  auto owner = std::make_shared<std::vector<T>>(std::move(values));
-  owner->reserve(1);  // A buffer must have an address even when it is empty.
-  return py::make_tuple(Memory{owner, std::as_writable_bytes(std::span(*owner))}, numpy_type<T>, width);
+py::object lend_array(std::vector<T>& values, int width) {
+  return py::make_tuple(lend(std::move(values)), numpy_type<T>, width);
 }
 
 /// Stores a Python value in the field of an option.
@@ -70,6 +63,8 @@ Options options_from(py::handle request) {
     options.geometry.sphere_radius = *radius;
   if (request.attr("sky").cast<bool>()) options.geometry = Geometry::of_sky();
   options.geometry.periodic = request.attr("periodic").cast<std::vector<double>>();
+  options.geometry.origin = request.attr("origin").cast<std::vector<double>>();
+  options.geometry.flat = request.attr("flat").cast<bool>();
   options.seed = request.attr("seed").cast<std::uint64_t>();
   options.pivot = request.attr("pivot").cast<Pivot>();
   options.solutions = request.attr("solutions").cast<bool>();
@@ -85,12 +80,6 @@ Question question_from(const JobSpec& job, const py::dict& arguments) {
     if (!value.is_none()) std::visit(FieldSetter{question, value}, option.field);
   }
   return question;
-}
-
-void define_memory(py::module_& module) {
-  py::class_<Memory>(module, "Memory", py::buffer_protocol()).def_buffer([](const Memory& memory) {
-    return py::buffer_info(reinterpret_cast<std::uint8_t*>(memory.bytes.data()), std::ssize(memory.bytes));
-  });
 }
 
 py::dict to_fields(Result result, int dim) {
@@ -111,7 +100,7 @@ py::dict to_fields(Result result, int dim) {
   fields["rms"] = result.rms;
   py::dict arrays;
   for_each_array(result, dim, [&](const ArraySpec& array, bool present, auto& values) {
-    arrays[array.name] = present ? lend(values, array.width) : py::object(py::none());
+    arrays[array.name.c_str()] = present ? lend_array(values, array.width) : py::object(py::none());
   });
   fields["arrays"] = arrays;
   return fields;

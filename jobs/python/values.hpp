@@ -2,14 +2,10 @@
 // module depends on no version of NumPy. Everything here needs the interpreter's lock.
 #pragma once
 
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+#include "jobs/python/crossing.hpp"
 #include "jobs/spec/job_spec.hpp"
 
 namespace netprune::python {
-
-namespace py = pybind11;
 
 /// A netprune._inputs.Share, whose arrays stay pinned while this lives.
 class PinnedPoints {
@@ -31,9 +27,6 @@ Options options_from(py::handle request);
 /// `arguments` has checked values under the names of the job's options, with `_` for `-`, or a Rank under
 /// "rank".
 Question question_from(const JobSpec& job, const py::dict& arguments);
-
-/// Registers the type that lends a result's arrays to NumPy.
-void define_memory(py::module_& module);
 
 /// The fields that netprune._result.result_from() reads.
 py::dict to_fields(Result result, int dim);

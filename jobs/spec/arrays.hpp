@@ -1,40 +1,62 @@
-// The arrays of a Result, listed once for the result file, verify and the Python module.
+// A result as named tables of named arrays, which the result file, verify, the exports and Python walk.
 #pragma once
 
 #include <string_view>
 
+#include "jobs/spec/job_spec.hpp"
+
 namespace netprune {
 
-/// What an array has one item for.
-enum class Items { rows, groups, other };
-
 struct ArraySpec {
-  const char* name;  ///< of the dataset, and of the attribute in Python
-  Items items;
-  std::string_view entries;  ///< what messages call its numbers
-  int width = 0;             ///< the numbers in an item; 0 for a 1-D array
+  std::string name;         ///< of the dataset, and of the attribute in Python
+  std::string_view table;   ///< the arrays of one table are equally long, and spread alike over the ranks
+  std::string_view column;  ///< its name in a file for other tools; for points, what precedes an axis
+  int width = 0;            ///< the numbers in an item; 0 for a 1-D array
+  bool holds_points = false;
 };
 
-/// Calls visit(spec, present, values) for each array, filled or not. `present` is a member of the Result, and
-/// the arrays that share one follow each other. `dim` is the input's dimension.
+inline constexpr std::string_view row_table = "rows";  ///< of the first input
+inline constexpr std::string_view group_table = "groups";
+
+/// Calls visit(spec, present, values) for each array, filled or not. For those that are members of the
+/// Result, so is `present`. `dim` is the input's dimension.
 template <class AnyResult, class Visit>
 void for_each_array(AnyResult& result, int dim, Visit&& visit) {
   const auto array = [&](const ArraySpec& spec, auto& present, auto& values) {
     visit(spec, present, values);
   };
-  array({"centers", Items::groups, "centres"}, result.has_groups, result.centers);
-  array({"center_points", Items::groups, "coordinates of centre points", dim}, result.has_groups,
-        result.center_points);
-  array({"sizes", Items::groups, "sizes"}, result.has_groups, result.sizes);
-  array({"labels", Items::rows, "labels"}, result.has_groups, result.labels);
-  array({"certificate", Items::other, "rows of the certificate"}, result.has_certificate, result.certificate);
-  array({"mask", Items::rows, "entries of the mask"}, result.has_mask, result.mask);
+  array({"centers", group_table, "row"}, result.has_groups, result.centers);
+  array({"center_points", group_table, "", dim, true}, result.has_groups, result.center_points);
+  array({"sizes", group_table, "size"}, result.has_groups, result.sizes);
+  array({"labels", row_table, "label"}, result.has_groups, result.labels);
+  array({"certificate", "certificate", "row"}, result.has_certificate, result.certificate);
+  array({"mask", row_table, "mask"}, result.has_mask, result.mask);
   const auto columns = static_cast<int>(result.neighbor_columns);
-  array({"distances", Items::rows, "distances", columns}, result.has_neighbors, result.distances);
-  array({"neighbors", Items::rows, "neighbours", columns}, result.has_neighbors, result.neighbors);
-  array({"masses", Items::groups, "masses"}, result.has_catalog, result.masses);
-  array({"centroids", Items::groups, "coordinates of centroids", dim}, result.has_catalog, result.centroids);
-  array({"radii", Items::groups, "radii"}, result.has_catalog, result.radii);
+  array({"distances", row_table, "distance", columns}, result.has_neighbors, result.distances);
+  array({"neighbors", row_table, "neighbor", columns}, result.has_neighbors, result.neighbors);
+  array({"masses", group_table, "mass"}, result.has_catalog, result.masses);
+  array({"radii", group_table, "radius"}, result.has_catalog, result.radii);
+  array({"centroids", group_table, "centroid_", dim, true}, result.has_catalog, result.centroids);
+  for (auto& more : result.more) {
+    bool present = true;
+    std::visit(
+        [&](auto& values) {
+          array({more.name, more.table, more.column, more.width}, present, values);
+        },
+        more.values);
+  }
+}
+
+/// With the arrays that the answer to a question has for each row, and all of Result::more, but empty.
+inline Result blank_result(const Question& question) {
+  const Returns& returns = question.job->returns;
+  Result result;
+  result.has_groups = returns.groups != Groups::none;
+  result.has_mask = !returns.mask.empty();
+  result.has_neighbors = returns.neighbors;
+  result.neighbor_columns = question.all ? question.m : 0;
+  result.more = returns.more;
+  return result;
 }
 
 }  // namespace netprune

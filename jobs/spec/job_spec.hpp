@@ -1,6 +1,8 @@
 // All that the program, verify and the Python module know of a job.
 #pragma once
 
+#include <algorithm>
+
 #include "jobs/spec/option.hpp"
 #include "jobs/spec/words.hpp"
 
@@ -22,8 +24,12 @@ struct Returns {
   bool count = false;               ///< of the marked rows
   Witness witness = Witness::none;  ///< a pair only at eps 0
   bool neighbors = false;           ///< each row's, with their mean and rms
+  std::vector<NamedArray> more{};   ///< as in Result::more, but empty
 
   [[nodiscard]] bool solution() const { return groups != Groups::none || !mask.empty(); }
+  [[nodiscard]] bool row_values() const {
+    return solution() || neighbors || std::ranges::count(more, "rows", &NamedArray::table) > 0;
+  }
 };
 
 /// What holds for every result of a question.

@@ -65,9 +65,9 @@ void check_lengths(const Audit& audit) {
       check("coordinates of the witness", result.witness_center.size(), dim);
     for_each_array(
         result, static_cast<int>(dim), [&](const ArraySpec& array, bool present, const auto& values) {
-          if (!present || array.items == Items::other) return;
-          const std::size_t items = array.items == Items::rows ? audit.rows.size() : result.centers.size();
-          check(array.entries, values.size(), items * std::max(array.width, 1));
+          if (!present || (array.table != row_table && array.table != group_table)) return;
+          const std::size_t items = array.table == row_table ? audit.rows.size() : result.centers.size();
+          check("entries of " + array.name, values.size(), items * std::max(array.width, 1));
         });
   });
 }

@@ -8,14 +8,13 @@ endif()
 
 # The parsers again, instrumented, with the little that they use.
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
+     ${PROJECT_SOURCE_DIR}/distributed/io/base/*.cpp ${PROJECT_SOURCE_DIR}/distributed/io/columns/*.cpp
      ${PROJECT_SOURCE_DIR}/distributed/io/table/*.cpp ${PROJECT_SOURCE_DIR}/distributed/io/text/*.cpp
      ${PROJECT_SOURCE_DIR}/distributed/io/formats/*.cpp ${PROJECT_SOURCE_DIR}/core/families/requirement*.cpp)
 add_library(netprune_fuzzed STATIC
-            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp ${PROJECT_SOURCE_DIR}/core/kernels/kernels.cpp
+            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp
             ${PROJECT_SOURCE_DIR}/distributed/comm/communicator.cpp)
 set_target_properties(netprune_fuzzed PROPERTIES UNITY_BUILD ON)
-set_source_files_properties(${PROJECT_SOURCE_DIR}/core/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-                            COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC)
 target_include_directories(netprune_fuzzed
                            PUBLIC ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/distributed/include)
 target_include_directories(netprune_fuzzed SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})

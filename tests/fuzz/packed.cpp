@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       made += count;
       return count;
     };
-    return outcome(read_text, Source("points.csv", some, {}, nullptr), {});
+    return outcome(read_text, ByteSource("points.csv", some, {}), {});
   };
   const auto whole = read(size + 1);
   const auto trickled = read(3);

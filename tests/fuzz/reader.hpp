@@ -8,13 +8,12 @@
 
 #include "core/base/tuning.hpp"
 #include "distributed/io/formats/formats.hpp"
+#include "distributed/io/table/row_filler.hpp"
 
 extern "C" void __lsan_disable();
 extern "C" void __lsan_enable();
 
 namespace netprune::io {
-
-using Reader = Table (*)(const Communicator&, const Source&, const ReadOptions&);
 
 inline const Communicator& lone_rank() {
   static const Communicator* const comm = [] {
@@ -51,7 +50,7 @@ inline ReadOptions options_from(std::uint32_t bits) {
   options.encoding = std::array{"", "", "latin1", "utf-16"}[take(4)];
   if (const std::uint32_t header = take(4); header > 1) options.header = header == 2;
   if (take(2) == 1) options.skip_lines = 1;
-  options.keep_fields = take(2) == 1;
+  options.keep_columns = take(2) == 1;
   return options;
 }
 
@@ -66,9 +65,15 @@ inline void check_shape(const Table& table, const ReadOptions& options) {
   insist(table.colors.size() == (options.colors.empty() ? 0 : rows));
   insist(table.dropped.empty() ||
          (table.dropped.size() == rows &&
-          (options.drop_invalid || table.format == "PTX" || table.format.starts_with("LA"))));
-  insist(table.fields.empty() || std::ranges::count(table.fields, 0) ==
-                                     std::ssize(table.available) * static_cast<std::int64_t>(rows));
+          (options.drop_invalid || table.schema.format == "PTX" || table.schema.format.starts_with("LA"))));
+  if (options.keep_columns) {
+    const Columns readable =
+        table.schema.where([](const Column& column) { return !column.derived && column.fault.empty(); });
+    std::size_t seen = 0;
+    table.read_columns({0, static_cast<Row>(rows)}, readable,
+                       [&](const Batch& batch) { seen += batch.count; });
+    insist(seen == rows);
+  }
   for (const auto& sum : table.sums) insist(sum.second.size() == rows);
   const auto is_named = [&](std::int64_t color) {
     return color >= 0 && color < std::ssize(table.color_names);
@@ -77,9 +82,12 @@ inline void check_shape(const Table& table, const ReadOptions& options) {
 }
 
 /// The bytes of the table that was read, or nothing if the file was refused.
-inline std::optional<std::string> outcome(Reader reader, const Source& source, const ReadOptions& options) {
+inline std::optional<std::string> outcome(Reader* reader, const ByteSource& source,
+                                          const ReadOptions& options) {
   try {
-    const Table table = reader(lone_rank(), source, options);
+    RowFiller filler(lone_rank(), source.name(), options);
+    reader({lone_rank(), {std::shared_ptr<void>(), &source}, options, filler});
+    const Table table = filler.finish();
     check_shape(table, options);
     std::string bytes;
     const auto add = [&](const auto& values) {
@@ -97,13 +105,13 @@ inline std::optional<std::string> outcome(Reader reader, const Source& source, c
 }
 
 /// A file is refused or gives a sound table, and the same one wherever the blocks of reading end.
-inline int fuzz_reader(Reader reader, const char* name, const std::uint8_t* data, std::size_t size) {
+inline int fuzz_reader(Reader* reader, const char* name, const std::uint8_t* data, std::size_t size) {
   if (size < 3) return 0;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size - 3);
   const ReadOptions options = options_from(data[size - 3] | data[size - 2] << 8 | data[size - 1] << 16);
   insist(!is_npy(bytes) || !is_ply(bytes));
-  const auto whole = outcome(reader, Source(name, bytes), options);
-  insist(!whole || whole == outcome(reader, Source(name, bytes, {.transfer_bytes = 13}), options));
+  const auto whole = outcome(reader, ByteSource(name, bytes), options);
+  insist(!whole || whole == outcome(reader, ByteSource(name, bytes, {.transfer_bytes = 13}), options));
   return 0;
 }
 
@@ -117,13 +125,13 @@ inline Feed feed_of(std::string_view bytes, std::size_t step) {
 }
 
 /// The same for a format that is told by its first lines, which must also give that table from a stream.
-inline int fuzz_lines(bool (*recognizes)(const FirstLines&), Reader reader, const std::uint8_t* data,
+inline int fuzz_lines(bool (*recognizes)(const FirstLines&), Reader* reader, const std::uint8_t* data,
                       std::size_t size) {
   if (size < 3) return 0;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size - 3);
-  const Source source("points", bytes);
+  const ByteSource source("points", bytes);
   recognizes(first_lines(Text(source, "")));
-  const Source stream("points", feed_of(bytes, 7), {.transfer_bytes = 13}, nullptr);
+  const ByteSource stream("points", feed_of(bytes, 7), {.transfer_bytes = 13});
   insist(outcome(reader, source, {}) == outcome(reader, stream, {}));
   return fuzz_reader(reader, "points", data, size);
 }

@@ -12,7 +12,7 @@ from astropy.table import Table
 from laspy.vlrs.vlrlist import VLRList
 from numpy.testing import assert_allclose, assert_array_equal
 from plyfile import PlyData, PlyElement
-from program_runner import folder_contents, save_csv
+from program_runner import datasets, folder_contents, save_csv
 from scipy.spatial import KDTree
 from survey_files import need, patched, tile
 
@@ -197,6 +197,7 @@ def test_a_matrix_goes_into_every_format(netprune, dim):
     points = np.random.default_rng(5).normal(size=(30, dim)) * 100 + 5e6
     points[7, 1] = np.nan
     np.save("a.npy", points)
+    as_stored = points.copy()
     points[7] = np.nan
     line = "neighbors a.npy --m 2 --all --drop-invalid --export "
     arrays = solve_alike(netprune, line + "b.las", "b.las")
@@ -206,7 +207,7 @@ def test_a_matrix_goes_into_every_format(netprune, dim):
     for found in (table, ply, las):
         for name in ("distance", "neighbor"):
             assert_array_equal(np.column_stack([found[f"{name}_1"], found[f"{name}_2"]]), arrays[name + "s"])
-    assert_array_equal(table.iloc[:, :dim], points)
+    assert_array_equal(table.iloc[:, :dim], as_stored)
     names = ["x", "y", "z", "x3", "x4"][:dim]
     assert_array_equal(np.column_stack([ply[name] for name in names]), points)
     assert_array_equal(np.flatnonzero(las.withheld), [7])
@@ -234,14 +235,19 @@ def test_keep_chooses_the_rows(netprune, points):
         assert_array_equal(table[["label", "mask"]].T, [arrays["labels"][chosen], arrays["mask"][chosen]])
 
 
-@pytest.mark.parametrize("name", ["b.csv", "b.ply", "b.las", "b.laz"])
+@pytest.mark.parametrize("name", ["b.csv", "b.ply", "b.las", "b.laz", "b.fits", "b.h5"])
 @pytest.mark.usefixtures("points")
 def test_an_export_may_have_no_rows(netprune, name):
     if name.endswith("laz"):
         need(netprune, "LAZ")
     netprune(f"isolated a.csv --radius 99 --export {name} --keep masked")
-    read = {"csv": read_csv, "ply": lambda path: PlyData.read(path)["vertex"]}.get(name[2:], laspy.read)
-    assert len(read(name)["mask"]) == 0
+    readers = {
+        "csv": read_csv,
+        "ply": lambda path: PlyData.read(path)["vertex"],
+        "fits": Table.read,
+        "h5": datasets,
+    }
+    assert len(readers.get(name[2:], laspy.read)(name)["mask"]) == 0
 
 
 @pytest.mark.parametrize(
@@ -254,7 +260,7 @@ def test_an_export_may_have_no_rows(netprune, name):
         ("isolated a.csv --radius 1 --export c.csv --keep centers", "masked, unmasked"),
         ("net a.csv --radius 1 --export c.csv --keep masked", "centers, grouped"),
         ("net a.csv --radius 1 --keep centers", "--export"),
-        ("net a.csv --radius 1 --export c.h5", ".csv, .ply, .las or .laz"),
+        ("net a.csv --radius 1 --export c.npy", ".csv, .fits, .h5, .las, .laz or .ply"),
         ("net a.csv --radius 1 --table c.ply", ".csv"),
         ("net - --radius 1 --export c.csv", "standard input"),
         ("net a.csv --radius 1 --export ./a.csv --force", "never replaced"),

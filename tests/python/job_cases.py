@@ -54,7 +54,7 @@ CASES = [
     ),
     ("neighbors", ["holes"], {"m": 4, "all": True, "drop_invalid": True}),
     ("neighbors", ["points", "other"], {"m": 3, "average": True, "columns": [2, 0]}),
-    ("closest_pair", ["points"], {"nonzero": True}),
+    ("closest_pair", ["points"], {"nonzero": True, "units": ["m", "ft", "cm"]}),
     ("closest_pair", ["points", "other"], {"eps": 0.5}),
     ("nn_distance", ["points"], {"quantile": 0.07, "m": 3, "pivot": "midnn"}),
     ("nn_distance", ["points", "other"], {"largest": 4, "m": 9, "weights": "mass"}),

@@ -39,7 +39,7 @@ def test_a_list_gives_the_result_of_each_value(job, name, values):
                 assert_same(result, function(POINTS, periodic=1, **{name: value}))
 
 
-@pytest.mark.parametrize("job", [name for name in netprune.__all__ if name.islower()])
+@pytest.mark.parametrize("job", [name.replace("-", "_") for name in netprune._engine.jobs])
 def test_each_job_is_a_method_with_the_arguments_of_its_function(job):
     def arguments(function):
         every = inspect.signature(function).parameters.values()

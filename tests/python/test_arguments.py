@@ -203,4 +203,4 @@ def test_everything_public_is_documented_and_typed():
     assert doctest.testmod(netprune, verbose=False) == (0, 2)
     assert doctest.testmod(netprune._analysis, verbose=False) == (0, 1)
     jobs = {name.replace("-", "_") for name in netprune._engine.jobs}
-    assert jobs == {name for name in netprune.__all__ if name.islower()}
+    assert jobs | {"read"} == {name for name in netprune.__all__ if name.islower()}

@@ -1,63 +1,26 @@
-// An input's rows, and a job's groups, in files that other tools open. The writers are collective.
+// An input's rows, and a job's groups, in files that other tools open. All calls are collective.
 #pragma once
 
-#include <optional>
-
-#include "distributed/io/export/shared_file.hpp"
-#include "distributed/io/export/values.hpp"
+#include "distributed/io/export/sheet.hpp"
 
 namespace netprune::io {
 
-enum class ExportFormat { csv, ply, las, laz };
+/// Gives an empty sheet the input's columns as `sink` wants them, and then the `added` ones. If there are
+/// `picks`, only those stay, in that order. Refuses what the sink would, so it can be tried before the work.
+void lay_out(Sheet& sheet, const Sink& sink, std::vector<SheetColumn> added,
+             const std::vector<std::string>& picks);
 
-/// By the end of the name, in any letter case.
-std::optional<ExportFormat> export_format_of(const std::string& path);
+/// The input's own, or x, y, z and the like where it has only numbers for them. A unit in a name is the one
+/// that the column was turned into.
+std::vector<std::string> coordinate_names(const Table& table, const ReadOptions& reading);
 
-/// This rank's rows of an input.
-struct ExportRows {
-  const Table& table;          ///< a text keeps its columns in CSV if it was read with `keep_fields`
-  const ReadOptions& reading;  ///< with which `table` was read
-  std::vector<ValueColumn> added{};
-  bool keeps_all = true;                 ///< the same on all ranks
-  std::span<const std::uint8_t> kept{};  ///< otherwise, 1 for each row that is written
+/// A line of CSV for each of this rank's groups, which follow those of the rank before: its values in
+/// `groups`, and then the input's columns at its centre's row, but for the coordinates. `sheet` is empty.
+void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& groups, std::span<const Row> centers,
+                       const PendingFile& file, bool serial_io);
 
-  [[nodiscard]] std::size_t size() const { return table.coordinates.size() / table.dim; }
-  [[nodiscard]] bool is_kept(std::size_t row) const { return keeps_all || kept[row] != 0; }
-  [[nodiscard]] std::int64_t kept_count() const;
-};
-
-/// Sentences for the user, on what an export could not keep.
-using ExportNotes = std::vector<std::string>;
-
-/// Refuses what write_export() would, so that it can be called before the work starts.
-void check_export(const Communicator& comm, const std::string& path, const Table& table);
-
-/// In the format that the file's name gives.
-ExportNotes write_export(const Communicator& comm, SharedFile& file, const ExportRows& rows);
-
-// Its parts.
-/// What the reader of a new file needs to know of x, y and z: that they are angles, or their unit. May be
-/// empty.
-std::string wkt_of(const Table& table, const ReadOptions& reading);
-/// For a new PLY or LAS file, whose x, y and z are the coordinates in the order in which they were chosen.
-void warn_of_renamed_axes(const std::string& path, const ExportRows& rows, ExportNotes& notes);
-ExportNotes write_csv(const Communicator& comm, SharedFile& file, const ExportRows& rows);
-ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows);
-ExportNotes write_las(const Communicator& comm, SharedFile& file, const ExportRows& rows, bool compressed);
-
-/// This rank's groups, which follow those of the rank before.
-struct GroupRows {
-  std::span<const Row> centers;
-  std::span<const double> center_points;
-  std::span<const Weight> sizes;
-  std::span<const double> masses;
-  std::span<const double> radii;
-  std::span<const double> centroids;
-};
-
-/// A line of CSV for each group. If `table` has fields, the other ones of each centre's row come last.
-void write_group_table(const Communicator& comm, SharedFile& file, const Table& table,
-                       const ReadOptions& reading, const GroupRows& groups);
+/// Those of an input's columns that have the name of an `added` one get the suffix _input.
+void yield_names(std::span<SheetColumn> own, std::span<const SheetColumn> added);
 
 /// Marks those of this rank's `rows` rows that any rank names in `centers`.
 std::vector<std::uint8_t> mark_rows(const Communicator& comm, std::size_t rows, std::span<const Row> centers);

@@ -1,97 +1,94 @@
 // A line of CSV for each group.
 #include <algorithm>
-#include <numeric>
 
 #include "distributed/comm/exchanges.hpp"
-#include "distributed/io/export/cells.hpp"
 #include "distributed/io/export/export.hpp"
+#include "distributed/io/export/shared_file.hpp"
+#include "distributed/io/export/sinks.hpp"
 
 namespace netprune::io {
 namespace {
 
-/// The cells of the centres' rows, which may be on other ranks.
-class CenterCells {
- public:
-  /// Collective.
-  CenterCells(const Communicator& comm, FieldCells cells, std::size_t rows, std::span<const Row> centers) {
-    const std::vector<Row> starts = comm.offsets(static_cast<Row>(rows));
-    Mail<Row> wanted;
-    for (const Row center : centers) wanted[rank_holding(starts, center)].push_back(center);
-    std::vector<std::pair<Row, int>> requests;
-    for (const auto& [rank, theirs] : comm.exchange(std::move(wanted)))
-      for (const Row center : theirs) requests.emplace_back(center, rank);
-    std::ranges::sort(requests);
+using TakeCells = std::function<void(std::string_view cells)>;
 
-    Mail<char> answers;
-    std::string line;
-    Row row = starts[comm.rank()];
-    for (const auto& [center, rank] : requests) {
-      for (; row < center; ++row) cells.skip_row();
+/// Of each kept row, in order. Local.
+void visit_cells(const Sheet& sheet, const TakeCells& take) {
+  std::string line;
+  sheet.read(sheet.own_rows(), [&](std::span<const Values> columns, std::span<const Index> picked) {
+    for (const Index row : picked) {
       line.clear();
-      cells.append_row(line);
-      ++row;
-      std::vector<char>& bytes = answers[rank];
-      put(bytes, center);
-      put(bytes, line.size());
-      bytes.insert(bytes.end(), line.begin(), line.end());
+      for (const Values& values : columns) append_cell(line, values, row);
+      take(line);
     }
-    received_ = comm.exchange(std::move(answers));
-    // The ranks hold ascending rows and answer in that order, so these come sorted.
-    for (const auto& [rank, bytes] : received_) {
-      for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) {
-        const auto center = take<Row>(rest);
-        const auto length = take<std::size_t>(rest);
-        lines_.emplace_back(center, rest.substr(0, length));
-        rest.remove_prefix(length);
-      }
-    }
-  }
+  });
+}
 
-  [[nodiscard]] std::string_view of(Row center) const {
-    return std::ranges::lower_bound(lines_, center, {}, &Line::first)->second;
-  }
-
- private:
-  using Line = std::pair<Row, std::string_view>;
-  Mail<char> received_;
-  std::vector<Line> lines_;
-};
+/// The cells of the centres' rows, by row and each ended by '\0', from the ranks that have them. Collective.
+Mail<char> fetch_cells(const Sheet& sheet, std::span<const Row> centers) {
+  const Communicator& comm = sheet.comm;
+  const std::vector<Row> starts = comm.offsets(sheet.own_rows().count);
+  Mail<Row> wanted;
+  for (const Row center : centers) wanted[rank_holding(starts, center)].push_back(center);
+  std::vector<std::pair<Row, int>> requests;
+  for (const auto& [rank, theirs] : comm.exchange(std::move(wanted)))
+    for (const Row center : theirs) requests.emplace_back(center, rank);
+  std::ranges::sort(requests);
+  Mail<char> answers;
+  auto request = requests.begin();
+  comm.agree([&] {
+    visit_cells(sheet, [&](std::string_view cells) {
+      std::vector<char>& bytes = answers[request++->second];
+      std::ranges::replace_copy(cells, std::back_inserter(bytes), '\0', ' ');
+      bytes.push_back('\0');
+    });
+  });
+  return comm.exchange(std::move(answers));
+}
 
 }  // namespace
 
-void write_group_table(const Communicator& comm, SharedFile& file, const Table& table,
-                       const ReadOptions& reading, const GroupRows& groups) {
-  const auto dim = static_cast<std::size_t>(table.dim);
-  std::vector<std::int64_t> numbers(groups.centers.size());
-  std::iota(numbers.begin(), numbers.end(), comm.offsets(std::ssize(numbers))[comm.rank()]);
+void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& groups, std::span<const Row> centers,
+                       const PendingFile& pending, bool serial_io) {
+  const Communicator& comm = sheet.comm;
+  sheet.keeps_all = false;
+  const std::vector<std::uint8_t> marks = mark_rows(comm, sheet.table.size(), centers);
+  sheet.kept = marks;
+  lay_out(sheet, csv_sink, {}, {});
+  std::erase_if(sheet.columns, [](const SheetColumn& column) { return column.axis.has_value(); });
+  leave_out_unusual(sheet);
+  yield_names(sheet.columns, groups);
 
-  const std::vector<std::string> axes =
-      yielding_to({"group", "row", "size", "mass", "radius"}, coordinate_names(table, reading));
-  std::vector<ValueColumn> columns{{"group", std::span<const std::int64_t>(numbers)},
-                                   {"row", groups.centers}};
-  for (std::size_t axis = 0; axis < dim; ++axis)
-    columns.push_back({axes[axis], groups.center_points, axis, dim});
-  columns.insert(columns.end(), {{"size", groups.sizes}, {"mass", groups.masses}, {"radius", groups.radii}});
-  for (std::size_t axis = 0; axis < dim; ++axis)
-    columns.push_back({"centroid_" + axes[axis], groups.centroids, axis, dim});
+  // Unless the groups go by size, each rank has those of its own rows, and need not hold their cells.
+  const Row first = comm.offsets(sheet.own_rows().count)[comm.rank()];
+  const bool are_at_home =
+      comm.all(std::ranges::is_sorted(centers) && std::ranges::all_of(centers, [&](Row row) {
+                 return row >= first && row < first + sheet.own_rows().count;
+               }));
+  const Mail<char> fetched = are_at_home ? Mail<char>() : fetch_cells(sheet, centers);
+  std::vector<Row> ascending(centers.begin(), are_at_home ? centers.begin() : centers.end());
+  std::ranges::sort(ascending);
+  std::vector<const char*> lines;
+  for (const auto& [rank, bytes] : fetched)
+    for (std::size_t at = 0; at < bytes.size(); at += std::strlen(lines.back()) + 1)
+      lines.push_back(&bytes[at]);
 
   std::string header;
-  append_cells(header, names_of(columns));
-  std::optional<CenterCells> others;
-  if (comm.any(!table.fields.empty())) {
-    const FieldCells cells(comm, table, reading, false);
-    append_cells(header, yielding_to(names_of(columns), cells.names()));
-    others.emplace(comm, cells, table.coordinates.size() / dim, groups.centers);
-  }
-  end_line(header);
+  for (const SheetColumn& column : groups) append_cell(header, column.name);
+  for (const SheetColumn& column : sheet.columns) append_cell(header, column.name);
+  header.back() = '\n';
+  SharedFile file(comm, pending, serial_io);
   file.append(header);
-  file.append([&](Sink& sink) {
-    for (std::size_t group = 0; group < numbers.size(); ++group) {
-      append_cells(sink.bytes(), columns, group);
-      if (others) sink.bytes() += others->of(groups.centers[group]);
-      end_line(sink.bytes());
+  file.append([&](ByteSink& sink) {
+    std::size_t group = 0;
+    const TakeCells write = [&](std::string_view cells) {
+      for (const SheetColumn& column : groups) append_cell(sink.bytes(), column.values, group);
+      sink.bytes().append(cells).back() = '\n';
       sink.pass();
-    }
+      ++group;
+    };
+    if (are_at_home) return visit_cells(sheet, write);
+    for (const Row center : centers)
+      write(lines[std::ranges::lower_bound(ascending, center) - ascending.begin()]);
   });
 }
 

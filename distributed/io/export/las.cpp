@@ -1,13 +1,15 @@
-// An input's rows as the points of a LAS or LAZ file, with the added columns as extra bytes.
+// A sheet as the points of a LAS or LAZ file.
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "distributed/io/export/las_draft.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/export/las_layout.hpp"
+#include "distributed/io/export/shared_file.hpp"
+#include "distributed/io/export/sinks.hpp"
 #include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/formats/las/projection.hpp"
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace las {
@@ -15,10 +17,13 @@ namespace {
 
 /// LASzip's usual number. Chunks are counted through the file, not by rank, so that the bytes are the same.
 constexpr std::int64_t export_chunk_points = 50000;
-constexpr std::size_t most_short_bytes = 65535;  // of a point, and of a record before the points
+
+bool comes_from_las(const Table& table) {
+  return table.schema.format == "LAS" || table.schema.format == "LAZ";
+}
 
 /// What the header says of the points.
-struct Tally {
+struct PointCounts {
   std::array<std::uint64_t, 16> counts{};  ///< of all points, then by return
   std::array<std::int32_t, 3> least{INT32_MAX, INT32_MAX, INT32_MAX};
   std::array<std::int32_t, 3> most{INT32_MIN, INT32_MIN, INT32_MIN};
@@ -40,7 +45,7 @@ struct Tally {
     }
   }
 
-  static Tally joined(Tally one, const Tally& other) {
+  static PointCounts joined(PointCounts one, const PointCounts& other) {
     for (std::size_t place = 0; place < one.counts.size(); ++place) one.counts[place] += other.counts[place];
     for (std::size_t axis = 0; axis < 3; ++axis) {
       one.least[axis] = std::min(one.least[axis], other.least[axis]);
@@ -52,19 +57,19 @@ struct Tally {
   }
 };
 
-/// Every function but visit_points() is collective.
+/// Every function is collective.
 class LasWriter {
  public:
-  LasWriter(const Communicator& comm, SharedFile& file, const ExportRows& rows, const Draft& draft,
-            bool compressed)
-      : comm_(comm),
-        file_(file),
-        rows_(rows),
-        draft_(draft),
-        types_(binary_types(comm, rows.added)),
-        header_(draft.header) {
+  LasWriter(Sheet& sheet, const PendingFile& pending, bool serial_io, bool compressed)
+      : sheet_(sheet),
+        comm_(sheet.comm),
+        source_(comes_from_las(sheet.table)
+                    ? std::make_unique<ByteSource>(comm_, sheet.table.schema.files.front())
+                    : nullptr),
+        layout_(lay_out_points(sheet, source_.get())),
+        header_(layout_.header),
+        file_(comm_, pending, serial_io) {
     header_.is_compressed = compressed;
-    for (const Scalar& type : types_) header_.point_bytes += type.size;
   }
 
   void write() {
@@ -95,9 +100,9 @@ class LasWriter {
       ranges.push_back({record.offset, record.bytes});
       offset += record.bytes;
     }
-    file_.append([&](Sink& sink) {
+    file_.append([&](ByteSink& sink) {
       if (!comm_.leads()) return;
-      for (const Range& range : ranges) sink.copy(*draft_.source, range);
+      for (const Range& range : ranges) sink.copy(*source_, range);
     });
     return ranges.size();
   }
@@ -108,27 +113,20 @@ class LasWriter {
     store_little(&head[18], static_cast<std::uint16_t>(kind.number));
     store_little(&head[20], static_cast<std::uint16_t>(contents.size()));
     file_.append(head + contents);
+    ++records_;
   }
 
   void write_records() {
     std::string descriptors;
-    for (const Descriptor& descriptor : draft_.descriptors) descriptors += descriptor.bytes;
-    for (std::size_t column = 0; column < types_.size(); ++column)
-      descriptors += describe(rows_.added[column].name, types_[column]).bytes;
-    if (std::max(descriptors.size(), header_.point_bytes) > most_short_bytes)
-      refuse(file_.path(),
-             fmt::format("LAS has no room for {} further columns; export to a .csv or .ply file",
-                         descriptors.size() / Descriptor::size));
-    std::size_t count = copy_records(false) + 1;
-    add_record(extra_bytes_record, descriptors);
-    if (!draft_.wkt.empty()) add_record(wkt_record, draft_.wkt + '\0');
-    if (!draft_.wkt.empty()) ++count;
+    for (const Descriptor& descriptor : layout_.descriptors) descriptors += descriptor.bytes;
+    records_ = copy_records(false);
+    if (!descriptors.empty()) add_record(extra_bytes_record, descriptors);
+    if (!layout_.wkt.empty()) add_record(wkt_record, layout_.wkt + '\0');
     if constexpr (has_laz) {
       if (header_.is_compressed) add_record(laszip_record, laszip_contents(header_, export_chunk_points));
-      if (header_.is_compressed) ++count;
     }
     if (header_.minor == 0) file_.append("\xDD\xCC");  // the signature of its points
-    set<std::uint32_t>(at::record_count, count);
+    set<std::uint32_t>(at::record_count, records_);
     set<std::uint32_t>(at::points_offset, file_.size());
   }
 
@@ -141,42 +139,38 @@ class LasWriter {
     set<std::uint32_t>(at::extended_count, count);
   }
 
-  /// Appends each kept point of these rows to `bytes`, and then calls `added`.
-  void visit_points(Range range, std::string& bytes,
-                    const std::function<void(const char* point)>& added) const {
-    draft_.visit(range, [&](std::size_t row, const char* point) {
-      if (!rows_.is_kept(row)) return;
-      bytes.append(point, draft_.header.point_bytes);
-      for (std::size_t column = 0; column < types_.size(); ++column)
-        rows_.added[column].append_binary(bytes, row, types_[column]);
-      added(&bytes[bytes.size() - header_.point_bytes]);
-    });
+  void count(std::string_view points) {
+    for (std::size_t offset = 0; offset < points.size(); offset += header_.point_bytes)
+      counts_.add(&points[offset], header_.format);
   }
 
   void write_points() {
-    file_.append([&](Sink& sink) {
-      tally_ = {};
-      visit_points({0, static_cast<Row>(rows_.size())}, sink.bytes(), [&](const char* point) {
-        tally_.add(point, header_.format);
-        sink.pass();
-      });
+    file_.append([&](ByteSink& sink) {
+      counts_ = {};
+      sheet_.pack(sheet_.own_rows(), layout_.point, block_rows_for(layout_.point),
+                  [&](std::string_view points) {
+                    count(points);
+                    sink.write(points);
+                  });
     });
   }
 
   /// A chunk is made by the rank that has its first point. Sends that rank the points with which this one
   /// would start, and returns the rows that are left.
   Range lend_first_points(Mail<char>& borrowed) const {
-    const std::vector<std::int64_t> starts = comm_.offsets(rows_.kept_count());
+    const std::vector<std::int64_t> starts = comm_.offsets(sheet_.kept_count());
     const std::int64_t first = starts[comm_.rank()];
     const std::int64_t late = first % export_chunk_points;
-    const auto rows = static_cast<Row>(rows_.size());
+    const auto rows = sheet_.own_rows().count;
     Row end = 0;
     for (std::int64_t lent = 0; late > 0 && late + lent < export_chunk_points && end < rows; ++end)
-      lent += rows_.is_kept(end) ? 1 : 0;
-    std::string points;
-    comm_.agree([&] { visit_points({0, end}, points, [](const char* /*point*/) {}); });
+      lent += sheet_.is_kept(end) ? 1 : 0;
     Mail<char> mail;
-    if (!points.empty()) mail[rank_holding(starts, first - late)].assign(points.begin(), points.end());
+    comm_.agree([&] {
+      sheet_.pack({0, end}, layout_.point, export_chunk_points, [&](std::string_view points) {
+        mail[rank_holding(starts, first - late)].assign(points.begin(), points.end());
+      });
+    });
     borrowed = comm_.exchange(std::move(mail));
     return {end, rows - end};
   }
@@ -188,20 +182,19 @@ class LasWriter {
       Mail<char> borrowed;
       const Range rest = lend_first_points(borrowed);
       std::vector<std::uint32_t> sizes;
-      file_.append([&](Sink& sink) {
-        tally_ = {};
+      file_.append([&](ByteSink& sink) {
+        counts_ = {};
         sizes.clear();
         std::string points;
         const auto end_chunk = [&] {
-          for (std::size_t offset = 0; offset < points.size(); offset += header_.point_bytes)
-            tally_.add(&points[offset], header_.format);
+          count(points);
           const std::string chunk = compressed_chunk(header_, points);
           sizes.push_back(static_cast<std::uint32_t>(chunk.size()));
-          sink.bytes() += chunk;
-          sink.pass();
+          sink.write(chunk);
           points.clear();
         };
-        visit_points(rest, points, [&](const char* /*point*/) {
+        sheet_.pack(rest, layout_.point, export_chunk_points, [&](std::string_view block) {
+          points = block;
           if (points.size() == export_chunk_points * header_.point_bytes) end_chunk();
         });
         for (const auto& [rank, bytes] : borrowed) points.append(bytes.begin(), bytes.end());
@@ -215,8 +208,8 @@ class LasWriter {
   }
 
   void describe_points() {
-    const Tally all =
-        comm_.reduce(tally_, [](const Tally& a, const Tally& b) { return Tally::joined(a, b); });
+    const PointCounts all = comm_.reduce(
+        counts_, [](const PointCounts& a, const PointCounts& b) { return PointCounts::joined(a, b); });
     std::string software = "netprune";
     software.resize(32);
     header_.bytes.replace(at::software, software.size(), software);
@@ -243,26 +236,36 @@ class LasWriter {
     }
   }
 
+  Sheet& sheet_;
   const Communicator& comm_;
-  SharedFile& file_;
-  const ExportRows& rows_;
-  const Draft& draft_;
-  std::vector<Scalar> types_;
-  Header header_;  // of the file being written
-  Tally tally_;    // of the points that this rank writes
+  std::unique_ptr<ByteSource> source_;  // if the input is LAS
+  Layout layout_;
+  Header& header_;
+  SharedFile file_;
+  std::size_t records_ = 0;  // before the points
+  PointCounts counts_;       // of the points that this rank writes
 };
+
+template <bool compressed>
+Sink::Coordinates plan_las(const Sheet& sheet) {
+  if (compressed) require_laz(sheet.path);
+  if (!comes_from_las(sheet.table)) return Sink::Coordinates::as_xyz;
+  if (compressed && std::ranges::count(sheet.table.schema.columns, "wavepacket_index", &Column::name) > 0)
+    refuse(sheet.path,
+           fmt::format("{} has wave packets, which laz-perf cannot compress; export to a .las file",
+                       sheet.table.name));
+  return Sink::Coordinates::native;
+}
+
+template <bool compressed>
+void write_las(Sheet& sheet, const std::shared_ptr<PendingFile>& file, bool serial_io) {
+  LasWriter(sheet, *file, serial_io, compressed).write();
+}
 
 }  // namespace
 }  // namespace las
 
-ExportNotes write_las(const Communicator& comm, SharedFile& file, const ExportRows& rows, bool compressed) {
-  std::optional<Source> source;
-  if (rows.table.format == "LAS" || rows.table.format == "LAZ")
-    source.emplace(comm, rows.table.files.front());
-  const las::Draft draft =
-      source ? las::copied_draft(comm, *source, rows) : las::new_draft(comm, file.path(), rows);
-  las::LasWriter(comm, file, rows, draft, compressed).write();
-  return draft.notes;
-}
+const Sink las_sink{".las", las::plan_las<false>, las::write_las<false>};
+const Sink laz_sink{".laz", las::plan_las<true>, las::write_las<true>};
 
 }  // namespace netprune::io

@@ -1,104 +1,18 @@
-// An input's rows as the vertices of a PLY file.
+// A sheet as the vertices of a PLY file. From PLY, the header and the other elements come along.
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "distributed/io/export/export.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/export/shared_file.hpp"
+#include "distributed/io/export/sinks.hpp"
 #include "distributed/io/formats/ply_records.hpp"
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/cursor.hpp"
 
 namespace netprune::io {
 namespace {
 
-constexpr Scalar ply_double{Scalar::Kind::real, 8};
-
-/// Writes a header, and the added properties of each vertex.
-class PlyWriter {
- public:
-  /// Collective. `header` describes what the caller will write, without the added properties.
-  PlyWriter(const Communicator& comm, SharedFile& file, const ExportRows& rows, PlyHeader header,
-            const std::string& comments)
-      : rows_(rows), is_ascii_(header.is_ascii), types_(binary_types(comm, rows.added)) {
-    PlyElement& vertices = header.elements[header.vertices];
-    const bool big_endian = vertices.properties.front().type.big_endian;
-    vertices.count = comm.sum(rows.kept_count());
-    std::vector<std::string> names;
-    for (const PlyProperty& property : vertices.properties) names.push_back(property.name);
-    names = yielding_to(names_of(rows.added), names);
-    for (std::size_t column = 0; column < names.size(); ++column)
-      vertices.properties[column].name = names[column];
-    for (std::size_t column = 0; column < types_.size(); ++column) {
-      if (types_[column].size == 8) types_[column] = ply_double;  // PLY has no integers of 64 bits.
-      types_[column].big_endian = big_endian;
-      vertices.properties.push_back({rows.added[column].name, types_[column]});
-    }
-
-    std::string text = fmt::format("ply\nformat {} 1.0\n{}",
-                                   is_ascii_    ? "ascii"
-                                   : big_endian ? "binary_big_endian"
-                                                : "binary_little_endian",
-                                   comments);
-    for (const PlyElement& element : header.elements) {
-      if (!rows.keeps_all && &element != &vertices) continue;
-      text += fmt::format("element {} {}\n", element.name, element.count);
-      for (const PlyProperty& property : element.properties)
-        text += fmt::format("property {}{} {}\n",
-                            property.length ? fmt::format("list {} ", ply_type_name(*property.length)) : "",
-                            ply_type_name(property.type), property.name);
-    }
-    file.append(text + "end_header\n");
-  }
-
-  /// Ends the vertex whose own properties are in `sink`.
-  void end_vertex(Sink& sink, std::size_t row) const {
-    std::string& bytes = sink.bytes();
-    for (std::size_t column = 0; column < types_.size(); ++column) {
-      if (is_ascii_)
-        rows_.added[column].append_text(bytes += ' ', row, "nan");
-      else
-        rows_.added[column].append_binary(bytes, row, types_[column]);
-    }
-    if (is_ascii_) bytes += '\n';
-    sink.pass();
-  }
-
-  /// Passes over a vertex that is not kept.
-  void add_vertex(Sink& sink, std::size_t row, std::string_view own) const {
-    if (row >= rows_.size())
-      throw Error(Status::failure,
-                  rows_.table.name + ": it has changed since it was read; run the job again");
-    if (!rows_.is_kept(row)) return;
-    sink.bytes() += own;
-    end_vertex(sink, row);
-  }
-
- private:
-  const ExportRows& rows_;
-  bool is_ascii_;
-  std::vector<Scalar> types_;
-};
-
-void write_new_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
-  const std::vector<ValueColumn> axes = spatial_columns(rows.table, rows.reading);
-  PlyElement vertices{"vertex", 0, {{"x", ply_double}, {"y", ply_double}, {"z", ply_double}}};
-  for (std::size_t axis = 3; axis < axes.size(); ++axis)
-    vertices.properties.push_back({axes[axis].name, ply_double});
-  // Some readers of PLY fail on a long line.
-  const std::string wkt = rows.reading.on_sphere() ? wkt_of(rows.table, rows.reading) : "";
-  const bool fits = !wkt.empty() && wkt.size() < 1000 && std::ranges::none_of(wkt, is_line_end);
-  const PlyWriter writer(comm, file, rows, {.is_ascii = false, .elements = {vertices}},
-                         fits ? "comment crs " + wkt + '\n' : "");
-  file.append([&](Sink& sink) {
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-      if (!rows.is_kept(row)) continue;
-      for (const ValueColumn& axis : axes) axis.append_binary(sink.bytes(), row, ply_double);
-      for (std::size_t axis = axes.size(); axis < 3; ++axis) append_little(sink.bytes(), 0.0);
-      writer.end_vertex(sink, row);
-    }
-  });
-}
+bool comes_from_ply(const Table& table) { return table.schema.format == "PLY" && !table.is_streamed; }
 
 std::string ply_comments(const Text& text, const PlyHeader& header, bool keeps_all) {
   std::string comments;
@@ -113,97 +27,178 @@ std::string ply_comments(const Text& text, const PlyHeader& header, bool keeps_a
   return comments;
 }
 
-/// Each rank has the lines that it had when the file was read.
-void copy_ascii_ply(const Communicator& comm, SharedFile& file, const Text& text, const PlyHeader& header,
-                    const PlyWriter& writer, bool keeps_all) {
-  Cursor cursor(comm, text);
-  comm.agree([&] { cursor.pass(header.filled_lines); });
-  for (const PlyElement& element : header.elements) {
-    const std::int64_t count = element.properties.empty() ? 0 : element.count;
-    const bool holds_vertices = &element == &header.elements[header.vertices];
-    const auto copy = [&](Sink& sink) {
-      std::size_t row = 0;
-      Cursor(cursor).pass(count, cursor.share_of(count), [&](const Lines& lines, std::int64_t) {
-        if (holds_vertices) {
-          writer.add_vertex(sink, row++, trimmed(lines.line()));
-        } else {
-          sink.bytes().append(lines.line()) += '\n';
+/// PLY has no text, no integers of 64 bits, and no mark for a missing one.
+Scalar ply_type_for(const SheetColumn& column) {
+  const Tally& tally = column.tally;
+  if (!column.type.is_integer() || (column.type.size < 8 && !tally.has_gaps)) return column.type;
+  for (const Scalar& type : {signed_of(4), unsigned_of(4)})
+    if (!tally.has_gaps && tally.fits(type)) return type;
+  return tally.fits_double() ? real_of(8) : Scalar{};
+}
+
+/// Every function is collective.
+class PlyWriter {
+ public:
+  PlyWriter(Sheet& sheet, const PendingFile& pending, bool serial_io)
+      : sheet_(sheet), comm_(sheet.comm), file_(comm_, pending, serial_io) {}
+
+  void write() {
+    comes_from_ply(sheet_.table) ? take_header() : make_header();
+    describe_vertices();
+    write_header();
+    if (source_ && sheet_.keeps_all && header_.is_ascii && header_.elements.size() > 1) {
+      cursor_.emplace(comm_, *text_);
+      comm_.agree([&] { cursor_->pass(header_.filled_lines); });
+    }
+    copy_elements(0, header_.vertices);
+    write_vertices();
+    if (cursor_) comm_.agree([&] { cursor_->pass(header_.elements[header_.vertices].count); });
+    copy_elements(header_.vertices + 1, header_.elements.size());
+  }
+
+ private:
+  void take_header() {
+    source_.emplace(comm_, sheet_.table.schema.files.front());
+    comm_.agree([&] {
+      header_ = read_ply_header(text_.emplace(*source_, ply_encoding(*source_, sheet_.reading.encoding)));
+      comments_ = ply_comments(*text_, header_, sheet_.keeps_all);
+      if (header_.elements[header_.vertices].properties.size() != sheet_.table.schema.columns.size())
+        throw Error(Status::failure,
+                    sheet_.table.name + ": it has changed since it was read; run the job again");
+    });
+    big_endian_ = header_.elements[header_.vertices].properties.front().type.big_endian;
+  }
+
+  void make_header() {
+    header_ = {.is_ascii = false, .elements = {{"vertex"}}};
+    // Some readers of PLY fail on a long line.
+    const std::string wkt = sheet_.reading.on_sphere() ? wkt_of(sheet_.table, sheet_.reading) : "";
+    if (!wkt.empty() && wkt.size() < 1000 && std::ranges::none_of(wkt, is_line_end))
+      comments_ = "comment crs " + wkt + '\n';
+    if (sheet_.table.schema.format == "PLY")
+      sheet_.warn(fmt::format("of a compressed PLY only the vertices are kept; unpack {} to keep all",
+                              sheet_.table.name));
+  }
+
+  void describe_vertices() {
+    const auto is_own = [&](const SheetColumn& column) { return source_ && column.origin; };
+    sheet_.settle_types([&](const SheetColumn& column) {
+      return !is_own(column) && column.type.is_integer() &&
+             (column.type.size == 8 || column.coding.marks_any() || column.coding.zero != 0);
+    });
+    if (!source_) {
+      leave_out_unusual(sheet_);
+      sheet_.leave_out([](const SheetColumn& column) { return !ply_type_for(column).is_number(); },
+                       "PLY holds no text, and no integers past 2^53; .csv, .fits and .h5 do");
+      sheet_.fit_names([](char c) { return static_cast<unsigned char>(c) > ' ' && c > 0 && c != 0x7F; }, 255);
+    }
+    vertices_ = {header_.elements[header_.vertices].name, comm_.sum(sheet_.kept_count())};
+    for (const SheetColumn& column : sheet_.columns) {
+      PlyProperty property = is_own(column) ? header_.elements[header_.vertices].properties[*column.origin]
+                                            : PlyProperty{"", ply_type_for(column)};
+      property.name = column.name;
+      property.type.big_endian = big_endian_;
+      vertices_.properties.push_back(property);
+    }
+  }
+
+  void write_header() {
+    const char* format = header_.is_ascii ? "ascii"
+                         : big_endian_    ? "binary_big_endian"
+                                          : "binary_little_endian";
+    std::string text = fmt::format("ply\nformat {} 1.0\n{}", format, comments_);
+    for (std::size_t at = 0; at < header_.elements.size(); ++at) {
+      const PlyElement& element = at == header_.vertices ? vertices_ : header_.elements[at];
+      if (!sheet_.keeps_all && at != header_.vertices) {
+        if (element.count > 0)
+          sheet_.notes.push_back(
+              fmt::format("{}: left out element {}, which may refer to vertices that --keep removes",
+                          sheet_.path, shown(element.name)));
+        continue;
+      }
+      text += fmt::format("element {} {}\n", element.name, element.count);
+      for (const PlyProperty& property : element.properties)
+        text += fmt::format("property {}{} {}\n",
+                            property.length ? fmt::format("list {} ", ply_type_name(*property.length)) : "",
+                            ply_type_name(property.type), property.name);
+    }
+    file_.append(text + "end_header\n");
+  }
+
+  void write_vertices() {
+    Record record;
+    for (const PlyProperty& property : vertices_.properties)
+      record.append(record.slots.size(), property.type);
+    file_.append([&](ByteSink& sink) {
+      if (!header_.is_ascii && !vertices_.has_lists())
+        return sheet_.pack(sheet_.own_rows(), record, block_rows_for(record),
+                           [&](std::string_view block) { sink.write(block); });
+      sheet_.read(sheet_.own_rows(), [&](std::span<const Values> columns, std::span<const Index> picked) {
+        for (const Index row : picked) {
+          for (const Record::Slot& slot : record.slots)
+            append_value(sink.bytes(), columns[slot.column], row, slot.type);
+          if (header_.is_ascii) sink.bytes().back() = '\n';
           sink.pass();
         }
-        return 0;
       });
-    };
-    if (holds_vertices || keeps_all) file.append(copy);
-    if (&element != &header.elements.back()) comm.agree([&] { cursor.pass(count); });
-  }
-}
-
-void copy_binary_ply(const Communicator& comm, SharedFile& file, const Source& source,
-                     const PlyHeader& header, const PlyWriter& writer, bool keeps_all) {
-  const auto copy_between = [&](std::int64_t begin, std::int64_t end) {
-    const Range share = even_share(comm, end - begin);
-    if (keeps_all) file.append([&](Sink& sink) { sink.copy(source, {begin + share.first, share.count}); });
-  };
-  const PlyElement& vertices = header.elements[header.vertices];
-  const Range mine = even_share(comm, vertices.count);
-  const std::int64_t begin = vertex_offset(comm, source, header);
-  const std::int64_t length = vertices.least_bytes();
-  const bool has_lists = vertices.has_lists();
-  std::int64_t own_begin = begin + mine.first * length;
-  std::int64_t end = begin + vertices.count * length;
-  RecordWalker walker(source, vertices);
-  if (has_lists) {
-    own_begin = source.size();
-    end = walker.walk(comm, begin, [&] { own_begin = std::min(own_begin, walker.strips().front().offset); });
+    });
   }
 
-  copy_between(header.data_offset, begin);
-  file.append([&](Sink& sink) {
-    Window window(source);
-    std::int64_t offset = own_begin;
-    for (std::int64_t row = 0; row < mine.count; ++row) {
-      const std::int64_t next = has_lists ? walker.pass(mine.first + row, offset) : offset + length;
-      const auto size = static_cast<std::size_t>(next - offset);
-      writer.add_vertex(sink, row, {window.bytes_at(offset, size), size});
-      offset = next;
+  void append_value(std::string& bytes, const Values& values, Index row, const Scalar& type) const {
+    if (!values.type.is_number()) {
+      bytes += values.view_at(row);
+    } else if (header_.is_ascii) {
+      append_number(bytes, values, row, "nan");
+    } else {
+      bytes.resize(bytes.size() + type.size);
+      values.store({&row, 1}, type, {}, &bytes[bytes.size() - type.size], 0);
     }
-  });
-  if (header.vertices + 1 < header.elements.size()) copy_between(end, source.size());
-}
+    if (header_.is_ascii) bytes += ' ';
+  }
+
+  void copy_elements(std::size_t first, std::size_t end) {
+    if (!sheet_.keeps_all || first == end) return;
+    if (!header_.is_ascii) {
+      const std::int64_t begin = element_offset(comm_, *source_, header_, first);
+      const std::int64_t stop = first == 0 ? element_offset(comm_, *source_, header_, end) : source_->size();
+      const Range share = even_share(comm_, stop - begin);
+      return file_.append([&](ByteSink& sink) { sink.copy(*source_, {begin + share.first, share.count}); });
+    }
+    for (const PlyElement& element : std::span(header_.elements).subspan(first, end - first)) {
+      const std::int64_t count = element.properties.empty() ? 0 : element.count;
+      file_.append([&](ByteSink& sink) {
+        Cursor(*cursor_).pass(count, cursor_->share_of(count), [&](const Lines& lines, std::int64_t) {
+          sink.bytes().append(lines.line()) += '\n';
+          sink.pass();
+          return 0;
+        });
+      });
+      if (&element != &header_.elements.back()) comm_.agree([&] { cursor_->pass(count); });
+    }
+  }
+
+  Sheet& sheet_;
+  const Communicator& comm_;
+  SharedFile file_;
+  // Of an input that is PLY.
+  std::optional<ByteSource> source_;
+  std::optional<Text> text_;
+  std::optional<Cursor> cursor_;
+  PlyHeader header_;
+  std::string comments_;
+  bool big_endian_ = false;
+  PlyElement vertices_;  // as they are written
+};
 
 }  // namespace
 
-ExportNotes write_ply(const Communicator& comm, SharedFile& file, const ExportRows& rows) {
-  if (rows.table.format != "PLY" || rows.table.is_streamed) {
-    write_new_ply(comm, file, rows);
-    ExportNotes notes;
-    warn_of_renamed_axes(file.path(), rows, notes);
-    if (rows.table.format == "PLY")
-      notes.push_back(
-          fmt::format("warning: {}: of a compressed PLY only the coordinates are kept; unpack {} to keep all",
-                      file.path(), rows.table.name));
-    return notes;
-  }
-  const Source source(comm, rows.table.files.front());
-  std::optional<Text> text;
-  PlyHeader header;
-  std::string comments;
-  comm.agree([&] {
-    header = read_ply_header(text.emplace(source, ply_encoding(source, rows.reading.encoding)));
-    comments = ply_comments(*text, header, rows.keeps_all);
-  });
-  const PlyWriter writer(comm, file, rows, header, comments);
-  if (header.is_ascii)
-    copy_ascii_ply(comm, file, *text, header, writer, rows.keeps_all);
-  else
-    copy_binary_ply(comm, file, source, header, writer, rows.keeps_all);
-
-  ExportNotes notes;
-  for (const PlyElement& element : header.elements)
-    if (!rows.keeps_all && element.count > 0 && &element != &header.elements[header.vertices])
-      notes.push_back(fmt::format("{}: left out element {}, which may refer to vertices that --keep removes",
-                                  file.path(), shown(element.name)));
-  return notes;
-}
+const Sink ply_sink{".ply",
+                    [](const Sheet& sheet) {
+                      return comes_from_ply(sheet.table) ? Sink::Coordinates::native
+                                                         : Sink::Coordinates::as_xyz;
+                    },
+                    [](Sheet& sheet, const std::shared_ptr<PendingFile>& file, bool serial_io) {
+                      PlyWriter(sheet, *file, serial_io).write();
+                    }};
 
 }  // namespace netprune::io

@@ -23,12 +23,12 @@ constexpr std::size_t largest_page_bytes = 64 << 10;
 
 }  // namespace
 
-void Sink::flush() {
+void ByteSink::flush() {
   if (!bytes_.empty()) drain_(bytes_);
   bytes_.clear();
 }
 
-void Sink::copy(const Source& source, Range range) {
+void ByteSink::copy(const ByteSource& source, Range range) {
   const auto step = static_cast<std::int64_t>(block_bytes_);
   for (std::int64_t offset = range.first; offset < range.end(); offset += step) {
     source.append(offset, static_cast<std::size_t>(std::min(step, range.end() - offset)), bytes_);
@@ -69,7 +69,7 @@ void SharedFile::append_together(const Produce& produce) {
       count = write_from(size_, produce) - size_;
       return;
     }
-    Sink sink(block_bytes_, [&](std::string_view block) {
+    ByteSink sink(block_bytes_, [&](std::string_view block) {
       count += std::ssize(block);
       head += block.substr(0, page - head.size());
       has_all = static_cast<std::size_t>(count) <= most_waiting_blocks * block_bytes_;
@@ -86,7 +86,7 @@ void SharedFile::append_together(const Produce& produce) {
   if (!head.empty()) mail[rank_holding(starts, starts[comm_.rank()] - late)].assign(head.begin(), head.end());
   mail = comm_.exchange(std::move(mail));
 
-  const Produce replay = [&](Sink& sink) {
+  const Produce replay = [&](ByteSink& sink) {
     for (std::string& block : waiting) {
       sink.bytes() = std::move(block);
       sink.flush();
@@ -99,7 +99,7 @@ void SharedFile::append_together(const Produce& produce) {
     std::string borrowed;
     for (const auto& [rank, bytes] : mail) borrowed.append(bytes.begin(), bytes.end());
     if (!borrowed.empty())
-      static_cast<void>(write_from(first + count, [&](Sink& sink) { sink.bytes() = borrowed; }));
+      static_cast<void>(write_from(first + count, [&](ByteSink& sink) { sink.bytes() = borrowed; }));
   });
   size_ += starts.back();
 }
@@ -111,14 +111,14 @@ void SharedFile::append(std::string_view bytes) {
 
 void SharedFile::overwrite(std::int64_t offset, std::string_view bytes) {
   comm_.agree([&] {
-    if (comm_.leads()) static_cast<void>(write_from(offset, [&](Sink& sink) { sink.bytes() = bytes; }));
+    if (comm_.leads()) static_cast<void>(write_from(offset, [&](ByteSink& sink) { sink.bytes() = bytes; }));
   });
 }
 
 std::int64_t SharedFile::write_from(std::int64_t offset, const Produce& produce, std::int64_t lent) const {
   const Descriptor file(pending_.temporary(), O_WRONLY);
   if (!file.valid()) fail_to_write(path());
-  Sink sink(block_bytes_, [&](std::string_view block) {
+  ByteSink sink(block_bytes_, [&](std::string_view block) {
     const std::int64_t passed = std::min(lent, std::ssize(block));
     block.remove_prefix(passed);
     offset += passed;

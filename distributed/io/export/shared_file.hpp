@@ -4,25 +4,29 @@
 #include <functional>
 #include <string>
 
+#include "distributed/io/base/byte_source.hpp"
+#include "distributed/io/base/system.hpp"
 #include "distributed/io/output/pending_file.hpp"
-#include "distributed/io/table/source.hpp"
-#include "distributed/io/table/system.hpp"
 
 namespace netprune::io {
 
 /// Takes one rank's bytes, and passes them on in blocks.
-class Sink {
+class ByteSink {
  public:
   using Drain = std::function<void(std::string_view)>;
-  Sink(std::size_t block_bytes, Drain drain) : block_bytes_(block_bytes), drain_(std::move(drain)) {}
+  ByteSink(std::size_t block_bytes, Drain drain) : block_bytes_(block_bytes), drain_(std::move(drain)) {}
 
   /// Append to these, and call pass() now and then.
   [[nodiscard]] std::string& bytes() { return bytes_; }
   void pass() {
     if (bytes_.size() >= block_bytes_) flush();
   }
+  void write(std::string_view more) {
+    bytes_ += more;
+    pass();
+  }
   void flush();
-  void copy(const Source& source, Range range);
+  void copy(const ByteSource& source, Range range);
 
  private:
   std::size_t block_bytes_;
@@ -42,13 +46,13 @@ class SharedFile {
 
   /// Appends each rank's bytes, in rank order. `produce` is local, and may be called twice for the same
   /// bytes.
-  void append(const std::function<void(Sink&)>& produce);
+  void append(const std::function<void(ByteSink&)>& produce);
   /// These two take rank 0's bytes.
   void append(std::string_view bytes);
   void overwrite(std::int64_t offset, std::string_view bytes);
 
  private:
-  using Produce = std::function<void(Sink&)>;
+  using Produce = std::function<void(ByteSink&)>;
   void append_together(const Produce& produce);
   /// Local. Leaves out the first `lent` bytes, and returns the offset after the last.
   [[nodiscard]] std::int64_t write_from(std::int64_t offset, const Produce& produce,

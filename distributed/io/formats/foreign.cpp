@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -46,7 +46,7 @@ class Opening {
   }
 
  private:
-  const Source& source_;
+  const ByteSource& source_;
   std::vector<std::string> lines_;
 };
 

@@ -1,7 +1,4 @@
-// The formats other than HDF5. Every reader is collective, and all ranks throw the same Error.
-//
-// A reader fills all of Table, under the source's name. Rows that `drop_invalid` skips are marked in
-// Table::dropped. The checks common to all formats, and the notes on dropped rows, are left to read_input().
+// The formats other than HDF5: how each is recognised, and its reader.
 #pragma once
 
 #include <string_view>
@@ -13,6 +10,8 @@ namespace netprune::io {
 /// How many of a file's first bytes a test of its signature wants to see, if it has as many.
 inline constexpr std::size_t signature_bytes = 4096;
 
+/// Also if it is compressed with gzip or zstd.
+bool is_fits(const ByteSource& source);
 bool is_las(std::string_view first_bytes);
 bool is_laz(std::string_view first_bytes);
 bool is_npy(std::string_view first_bytes);
@@ -29,23 +28,23 @@ bool is_pdb(const FirstLines& lines);
 bool is_ptx(const FirstLines& lines);
 bool is_xyz(const FirstLines& lines);
 
-using SourceReader = Table(const Communicator& comm, const Source& source, const ReadOptions& options);
-
-SourceReader read_gro;
-SourceReader read_ipac;
-SourceReader read_lammps_dump;
+/// The binary tables of FITS. Input::part is a table's name or the number of its extension.
+Reader read_fits;
+Reader read_gro;
+Reader read_ipac;
+Reader read_lammps_dump;
 /// LAS, LAZ and COPC.
-SourceReader read_las;
-SourceReader read_npy;
-SourceReader read_obj;
-SourceReader read_off;
-SourceReader read_pcd;
-SourceReader read_pdb;
-SourceReader read_ply;
-SourceReader read_ptx;
-SourceReader read_tsplib;
-SourceReader read_xyz;
+Reader read_las;
+Reader read_npy;
+Reader read_obj;
+Reader read_off;
+Reader read_pcd;
+Reader read_pdb;
+Reader read_ply;
+Reader read_ptx;
+Reader read_tsplib;
+Reader read_xyz;
 /// CSV, TSV and the like. They have no signature, so this is the last resort: it refuses other files by name.
-SourceReader read_text;
+Reader read_text;
 
 }  // namespace netprune::io

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -29,7 +29,7 @@ std::vector<std::string> ipac_cells(const Text& text, std::string_view line, boo
 }
 
 struct IpacHeader {
-  Schema schema;
+  std::vector<Column> columns;
   std::vector<std::size_t> bars{};
   std::vector<std::string> nulls{};
   std::optional<std::int64_t> rows{};
@@ -46,7 +46,7 @@ void read_ipac_keywords(Blocks& blocks, IpacHeader& header) {
     std::erase_if(value, [](char c) { return c == '\'' || c == '"'; });
     keywords[lowered(trimmed(line.substr(0, equals)))] = trimmed(value);
   }
-  header.schema.system = sky_frame(keywords["radesys"], keywords["equinox"]);
+  blocks.schema().system = sky_frame(keywords["radesys"], keywords["equinox"]);
   header.rows = parse_count(keywords["rowsretrieved"]);
 }
 
@@ -68,7 +68,7 @@ IpacHeader read_ipac_header(Blocks& blocks) {
   for (std::size_t at = 0; at < lines[0].size(); ++at) {
     const std::string type = lowered(lines[1][at]);
     const bool is_text = type.starts_with('c') || type.starts_with("da");
-    header.schema.columns.push_back(
+    header.columns.push_back(
         {.name = lines[0][at], .numeric = !is_text, .unit = lines[2][at], .may_spell = is_text});
   }
   header.nulls = lines[3];
@@ -95,7 +95,7 @@ void split_ipac_row(Blocks& blocks, const IpacHeader& header, Fields& fields) {
 
 void walk_ipac(Blocks& blocks) {
   const IpacHeader header = read_ipac_header(blocks);
-  blocks.begin_rows(header.schema, 0);
+  blocks.begin_rows(header.columns, 0);
   Fields fields;
   const std::int64_t rows = blocks.pass(Cursor::all, blocks.part_of(Cursor::all), [&](Lines&, std::int64_t) {
     split_ipac_row(blocks, header, fields);
@@ -121,8 +121,6 @@ bool is_ipac(const FirstLines& lines) {
   return row == lines.end() ? names != lines.begin() : std::ranges::count(*row, '|') < 2;
 }
 
-Table read_ipac(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "IPAC", options, walk_ipac);
-}
+void read_ipac(const Input& input) { Blocks::read(input, "IPAC", walk_ipac); }
 
 }  // namespace netprune::io

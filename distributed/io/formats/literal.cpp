@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <bit>
 
-#include "distributed/io/formats/binary_rows.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/literal.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/formats/stored_columns.hpp"
 
 namespace netprune::io {
 namespace {
@@ -22,18 +22,11 @@ struct NpyHeader {
   std::int64_t data_offset = 0;
 };
 
-/// An array seen as a table.
-struct NpyTable {
-  Schema schema;
-  std::vector<Strip> strips{};
-  std::int64_t rows = 0;
-};
-
-[[noreturn]] void refuse_npy_header(const Source& source, std::string_view fault) {
+[[noreturn]] void refuse_npy_header(const ByteSource& source, std::string_view fault) {
   refuse(source.name(), fmt::format("the header {}; save the array again with numpy.save", fault));
 }
 
-std::vector<std::int64_t> npy_shape(const Source& source, const Literal& shape) {
+std::vector<std::int64_t> npy_shape(const ByteSource& source, const Literal& shape) {
   std::vector<std::int64_t> sides;
   for (const Literal& side : shape.kind == Literal::Kind::sequence ? shape.items : std::vector{shape}) {
     std::string_view digits = side.text;
@@ -51,7 +44,7 @@ std::int64_t npy_volume(const std::vector<std::int64_t>& sides, std::int64_t ite
   return static_cast<std::int64_t>(volume);
 }
 
-NpyHeader read_npy_header(const Source& source) {
+NpyHeader read_npy_header(const ByteSource& source) {
   require_known_format(source);
   if (!is_npy(source.read(0, npy_magic.size())))
     refuse(source.name(), "it lacks the signature of .npy; save the array with numpy.save");
@@ -60,7 +53,8 @@ NpyHeader read_npy_header(const Source& source) {
   if (version < 1 || version > 3)
     refuse_npy_header(source, fmt::format("has version {}, not 1, 2 or 3", version));
   const Scalar length_type{Scalar::Kind::unsigned_integer, version == 1 ? 2U : 4U};
-  const auto length = static_cast<std::size_t>(length_type.real_at(window.bytes_at(8, length_type.size)));
+  const auto length =
+      static_cast<std::size_t>(Values{length_type, window.bytes_at(8, length_type.size)}.real_at(0));
   if (length > limits::header_bytes)
     refuse_npy_header(source, fmt::format("is longer than the limit of {} MiB", limits::header_bytes >> 20));
   const auto begin = static_cast<std::int64_t>(8 + length_type.size);
@@ -79,7 +73,7 @@ NpyHeader read_npy_header(const Source& source) {
 }
 
 // A type string such as "<f8": a byte order, a kind and a size.
-Scalar npy_scalar(const Source& source, std::string_view code) {
+Scalar npy_scalar(const ByteSource& source, std::string_view code) {
   using Kind = Scalar::Kind;
   const std::string quoted = shown(code);
   const bool big_endian =
@@ -103,7 +97,10 @@ Scalar npy_scalar(const Source& source, std::string_view code) {
   refuse_npy_header(source, fmt::format("has the unknown type {}", quoted));
 }
 
-void check_npy_size(const Source& source, const NpyHeader& header, std::int64_t item_bytes, Table& table) {
+bool is_npy_boolean(std::string_view code) { return code.ends_with("b1"); }
+
+void check_npy_size(const ByteSource& source, const NpyHeader& header, std::int64_t item_bytes,
+                    Schema& schema) {
   const std::int64_t promised = npy_volume(header.shape, item_bytes);
   const std::int64_t held = source.size() - header.data_offset;
   if (promised > held)
@@ -112,13 +109,14 @@ void check_npy_size(const Source& source, const NpyHeader& header, std::int64_t 
         fmt::format("the file is cut short: its header promises at least {} bytes of data, but it holds {}",
                     promised, held));
   if (promised < held)
-    table.notes.push_back(
-        fmt::format("warning: {}: {} bytes follow the array, and were left out; a file should hold one array",
-                    source.name(), held - promised));
+    schema.warn(fmt::format("{} bytes follow the array, and were left out; a file should hold one array",
+                            held - promised));
 }
 
 // N numbers, N x d, or frames of N x d.
-NpyTable npy_matrix(const Source& source, const NpyHeader& header, const ReadOptions& options, Table& table) {
+void lay_out_matrix(const Input& input, const NpyHeader& header, StoredColumns& table) {
+  const ByteSource& source = *input.source;
+  const ReadOptions& options = input.options;
   const Scalar type = npy_scalar(source, header.type.text);
   if (!type.is_number())
     refuse(source.name(), fmt::format("the array holds {}, not real numbers; convert it with astype(float)",
@@ -129,9 +127,9 @@ NpyTable npy_matrix(const Source& source, const NpyHeader& header, const ReadOpt
            fmt::format("the array has {} axes; reshape it to a row for each point", sides.size()));
   if (sides.size() == 1) sides.push_back(1);
   if (sides.size() == 2) sides.insert(sides.begin(), 1);
-  table = start_table(source, "NumPy", options, {sides[0], true});
+  table.schema = start_schema(input, "NumPy", {sides[0], true});
   const auto size = static_cast<std::int64_t>(type.size);
-  check_npy_size(source, header, size, table);
+  check_npy_size(source, header, size, table.schema);
   const auto stride = [&](int axis) {
     return header.is_fortran ? npy_volume({sides.begin(), sides.begin() + axis}, size)
                              : npy_volume({sides.begin() + axis + 1, sides.end()}, size);
@@ -143,30 +141,31 @@ NpyTable npy_matrix(const Source& source, const NpyHeader& header, const ReadOpt
            fmt::format("{} columns are more than the limits of {} dimensions and {} columns; {} --transpose",
                        sides[across], max_dim, limits::columns,
                        options.transpose ? "leave out" : "if each is a point, add"));
-  NpyTable matrix{{source.name(), std::vector<Column>(sides[across])},
-                  std::vector<Strip>(sides[across], {type}),
-                  sides[down]};
-  for (std::int64_t column = 0; column < sides[across] && matrix.rows > 0; ++column)
-    matrix.strips[column] = {type, header.data_offset + options.frame * stride(0) + column * stride(across),
-                             stride(down)};
-  return matrix;
+  Column column = Column::stored("", type);
+  column.vector = "points";
+  column.boolean = is_npy_boolean(header.type.text);
+  table.rows = sides[down];
+  // An empty array may have any strides.
+  for (std::int64_t at = 0; at < sides[across]; ++at)
+    table.add(column,
+              table.rows == 0 ? 0 : header.data_offset + options.frame * stride(0) + at * stride(across),
+              stride(down));
 }
 
 /// Flattens a structured type into columns: a nested field becomes outer.inner, and a subarray pos_0, pos_1,
 /// ...
 class NpyFields {
  public:
-  explicit NpyFields(const Source& source) : source_(source), table_{{source.name(), {}}} {}
+  NpyFields(const ByteSource& source, StoredColumns& table) : source_(source), table_(table) {}
 
-  NpyTable read(const NpyHeader& header, Table& table) {
+  void read(const NpyHeader& header) {
     add_fields(header.type, "", true);
-    check_npy_size(source_, header, bytes_, table);
+    check_npy_size(source_, header, bytes_, table_.schema);
     if (std::count_if(header.shape.begin(), header.shape.end(), [](std::int64_t side) { return side != 1; }) >
         1)
       refuse(source_.name(), "the array of records has several axes; flatten it with ravel()");
     table_.rows = npy_volume(header.shape);
-    for (Strip& strip : table_.strips) strip = {strip.type, header.data_offset + strip.offset, bytes_};
-    return std::move(table_);
+    table_.place_records(header.data_offset, bytes_);
   }
 
  private:
@@ -196,26 +195,18 @@ class NpyFields {
       return add_fields(described, name + '.', as_columns && count == 1);
     const Scalar type = npy_scalar(source_, described.text);
     const bool is_padding = type.kind == Scalar::Kind::other && (name.empty() || name.ends_with('.'));
-    if (as_columns && !is_padding) add_columns(type, name, static_cast<std::size_t>(count));
+    if (as_columns && !is_padding) {
+      if (static_cast<std::size_t>(count) > limits::columns - table_.schema.columns.size())
+        refuse_npy_header(source_, fmt::format("has more than the limit of {} columns", limits::columns));
+      Column column = Column::stored(name, type);
+      column.boolean = is_npy_boolean(described.text);
+      table_.add_vector(column, count, bytes_);
+    }
     bytes_ += static_cast<std::int64_t>(type.size);
   }
 
-  void add_columns(const Scalar& type, const std::string& name, std::size_t count) {
-    Schema& schema = table_.schema;
-    if (count > limits::columns - schema.columns.size())
-      refuse_npy_header(source_, fmt::format("has more than the limit of {} columns", limits::columns));
-    const bool is_position = names_positions(name) && type.is_number() && schema.implied.empty();
-    for (std::size_t part = 0; part < count; ++part) {
-      if (is_position && count > 1) schema.implied.push_back(schema.columns.size());
-      schema.columns.push_back({.name = count == 1 ? name : fmt::format("{}_{}", name, part),
-                                .numeric = type.is_number(),
-                                .may_spell = type.is_text()});
-      table_.strips.push_back({type, bytes_ + static_cast<std::int64_t>(part * type.size)});
-    }
-  }
-
-  const Source& source_;
-  NpyTable table_;
+  const ByteSource& source_;
+  StoredColumns& table_;
   std::int64_t bytes_ = 0;  // of a record, so far
 };
 
@@ -223,19 +214,15 @@ class NpyFields {
 
 bool is_npy(std::string_view first_bytes) { return first_bytes.starts_with(npy_magic); }
 
-Table read_npy(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  Table table;
-  NpyTable array;
-  comm.agree([&] {
-    const NpyHeader header = read_npy_header(source);
-    const bool has_fields = header.type.kind == Literal::Kind::sequence;
-    if (has_fields) table = start_table(source, "NumPy", options);
-    array = has_fields ? NpyFields(source).read(header, table) : npy_matrix(source, header, options, table);
+void read_npy(const Input& input) {
+  const auto table = std::make_shared<StoredColumns>(input.source);
+  input.comm.agree([&] {
+    const NpyHeader header = read_npy_header(*input.source);
+    if (header.type.kind != Literal::Kind::sequence) return lay_out_matrix(input, header, *table);
+    table->schema = start_schema(input, "NumPy");
+    NpyFields(*input.source, *table).read(header);
   });
-  BinaryRows rows(comm, source, array.schema, array.strips, array.rows, options, table);
-  comm.agree([&] { rows.add_all(); });
-  rows.finish();
-  return table;
+  input.receiver.take(table);
 }
 
 }  // namespace netprune::io

@@ -3,20 +3,58 @@
 
 #include <algorithm>
 
-#include "distributed/io/formats/binary_rows.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/ply_records.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
 
-Schema vertex_columns(const Text& text, const PlyHeader& header) {
-  Schema schema{.source = text.name(), .columns = {}, .system = header.system};
-  for (const PlyProperty& property : header.elements[header.vertices].properties)
-    schema.columns.push_back({property.name, !property.length});
-  return schema;
+Column vertex_column(const PlyProperty& property) {
+  return Column::stored(property.name, property.length ? Scalar{Scalar::Kind::list} : property.type);
 }
+
+/// Binary vertices of uneven length, which come one at a time.
+class ListedVertices : public ColumnSource {
+ public:
+  ListedVertices(const Input& input, const PlyElement& vertices, std::int64_t offset)
+      : source_(input.source), walker_(*source_, vertices), window_(*source_) {
+    own_ = next_ = {even_share(input.comm, vertices.count).first, walker_.walk(input.comm, offset).first};
+  }
+
+  void read(Range range, const Columns& columns, const VisitBatch& visit) override {
+    if (range.first < next_.row) next_ = own_;
+    Batch batch{.count = 1, .columns = std::vector<Values>(schema.columns.size())};
+    Fields lists(schema.columns.size());
+    while (next_.row < range.end()) {
+      const auto [row, offset] = next_;
+      next_ = {row + 1, walker_.pass(row, offset)};
+      if (row < range.first) continue;
+      const char* const record = window_.bytes_at(offset, next_.offset - offset);
+      const std::vector<std::int64_t>& starts = walker_.starts();
+      for (const std::size_t column : columns) {
+        const Scalar& type = schema.columns[column].type;
+        lists[column] = {record + (starts[column] - offset), record + (starts[column + 1] - offset)};
+        batch.columns[column] =
+            type.is_number() ? Values{type, lists[column].data()} : Values::of(type.kind, &lists[column]);
+      }
+      batch.first = row;
+      visit(batch);
+    }
+  }
+
+ private:
+  struct Place {
+    Row row;
+    std::int64_t offset;
+  };
+
+  std::shared_ptr<const ByteSource> source_;
+  RecordWalker walker_;
+  Window window_;
+  Place own_{};  // of this rank's first row
+  Place next_{};
+};
 
 // Refuses a header that promises more than `room`, and returns what is left.
 std::int64_t room_left(const Text& text, const PlyHeader& header, std::int64_t room) {
@@ -37,16 +75,17 @@ std::string excess_in_ply(std::int64_t excess, std::string_view unit) {
                      excess == 1 ? std::string(unit) : fmt::format("{} {}s", excess, unit));
 }
 
-// Leaves one field for each property: of a list, its length. False if the fields do not fit the properties.
+// Leaves one field for each property: of a list, all its words. False if the fields do not fit the
+// properties.
 bool fold_lists(const PlyElement& element, std::vector<std::string_view>& fields) {
   std::size_t at = 0;
   std::size_t kept = 0;
   for (const PlyProperty& property : element.properties) {
     if (at == fields.size()) return false;
     const std::int64_t length = property.length ? parse_whole(fields[at]).value_or(-1) : 0;
-    fields[kept++] = fields[at++];
-    if (length < 0 || static_cast<std::size_t>(length) > fields.size() - at) return false;
-    at += length;
+    if (length < 0 || static_cast<std::size_t>(length) >= fields.size() - at) return false;
+    fields[kept++] = {fields[at].begin(), fields[at + length].end()};
+    at += length + 1;
   }
   return at == fields.size();
 }
@@ -54,10 +93,10 @@ bool fold_lists(const PlyElement& element, std::vector<std::string_view>& fields
 void add_ascii_vertices(Blocks& blocks, const PlyHeader& header, const Blocks::Promise& promise) {
   const PlyElement& vertices = header.elements[header.vertices];
   const Range mine = blocks.share_of(vertices.count);
-  const Selection& selection = blocks.begin_rows(vertex_columns(blocks.text(), header), mine.count);
-  if (selection.colors && vertices.properties[*selection.colors].length)
-    refuse(blocks.text().name(),
-           "--colors needs one value for each vertex, not a list; choose another property");
+  std::vector<Column> columns;
+  std::ranges::transform(vertices.properties, std::back_inserter(columns), vertex_column);
+  blocks.schema().system = header.system;
+  blocks.begin_rows(std::move(columns), mine.count);
   const auto mend = [&](Fields& fields) {
     if (!fold_lists(vertices, fields))
       blocks.refuse_here(
@@ -88,7 +127,7 @@ void walk_ascii_ply(Blocks& blocks, const PlyHeader& header) {
     blocks.warn(excess_in_ply(excess, "line"));
 }
 
-void check_binary_size(const Text& text, const PlyHeader& header, Table& table) {
+void check_binary_size(const Text& text, const PlyHeader& header, Schema& schema) {
   const std::int64_t excess = room_left(text, header, text.source().size() - header.data_offset);
   const auto is_uneven = [](const PlyElement& element) { return element.count > 0 && element.has_lists(); };
   if (excess == 0 || std::any_of(header.elements.begin(), header.elements.end(), is_uneven)) return;
@@ -98,55 +137,53 @@ void check_binary_size(const Text& text, const PlyHeader& header, Table& table) 
     refuse(text.name(), fmt::format("the data are {} bytes longer than the header declares, as if their line "
                                     "ends had been converted; copy the original in binary mode",
                                     excess));
-  table.notes.push_back(fmt::format("warning: {}: {}", table.name, excess_in_ply(excess, "byte")));
+  schema.warn(excess_in_ply(excess, "byte"));
 }
 
-void read_binary_vertices(const Communicator& comm, const Text& text, const PlyHeader& header,
-                          const ReadOptions& options, Table& table) {
+std::shared_ptr<ColumnSource> binary_vertices(const Input& input, const Text& text, const PlyHeader& header) {
   const PlyElement& vertices = header.elements[header.vertices];
-  const Schema schema = vertex_columns(text, header);
-  comm.agree([&] { check_binary_size(text, header, table); });
-  std::int64_t offset = vertex_offset(comm, text.source(), header);
+  Schema schema = start_schema(input, "PLY");
+  schema.system = header.system;
+  input.comm.agree([&] { check_binary_size(text, header, schema); });
+  std::int64_t offset = element_offset(input.comm, text.source(), header, header.vertices);
   if (vertices.has_lists()) {
-    RecordWalker walker(text.source(), vertices);
-    BinaryRows rows(comm, text.source(), schema, walker.strips(), vertices.count, options, table);
-    walker.walk(comm, offset, [&] { rows.add_one(); });
-    return rows.finish();
+    const auto listed = std::make_shared<ListedVertices>(input, vertices, offset);
+    std::ranges::transform(vertices.properties, std::back_inserter(schema.columns), vertex_column);
+    listed->schema = std::move(schema);
+    return listed;
   }
-  const std::int64_t stride = vertices.least_bytes();
-  std::vector<Strip> strips;
+  const auto table = std::make_shared<StoredColumns>(input.source);
+  table->schema = std::move(schema);
   for (const PlyProperty& property : vertices.properties) {
-    strips.push_back({property.type, offset, stride});
+    table->add(vertex_column(property), offset, vertices.least_bytes());
     offset += static_cast<std::int64_t>(property.type.size);
   }
-  BinaryRows rows(comm, text.source(), schema, strips, vertices.count, options, table);
-  comm.agree([&] { rows.add_all(); });
-  rows.finish();
+  return table;
 }
 
 }  // namespace
 
 bool is_ply(std::string_view first_bytes) {
-  const Source source("", first_bytes);
+  const ByteSource source("", first_bytes);
   const Text text(source, ply_encoding(source, ""));
   Lines lines(text);
   return lines.next_in_header() && lowered(trimmed(lines.line())) == "ply";
 }
 
-Table read_ply(const Communicator& comm, const Source& source, const ReadOptions& options) {
+void read_ply(const Input& input) {
+  const ByteSource& source = *input.source;
   std::optional<Text> text;
   PlyHeader header;
-  comm.agree([&] {
+  input.comm.agree([&] {
     require_known_format(source);
-    header = read_ply_header(text.emplace(source, ply_encoding(source, options.encoding)));
+    header = read_ply_header(text.emplace(source, ply_encoding(source, input.options.encoding)));
   });
   if (header.is_ascii)
-    return Blocks::read(comm, source, "PLY", options,
-                        [&](Blocks& blocks) { walk_ascii_ply(blocks, header); });
+    return Blocks::read(input, "PLY", [&](Blocks& blocks) { walk_ascii_ply(blocks, header); });
   require_random_access(source, "binary PLY");
-  Table table = start_table(source, "PLY", options);
-  read_binary_vertices(comm, *text, header, options, table);
-  return table;
+  const std::shared_ptr<ColumnSource> vertices = binary_vertices(input, *text, header);
+  vertices->rows = header.elements[header.vertices].count;
+  input.receiver.take(vertices);
 }
 
 }  // namespace netprune::io

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/text/lines.hpp"
 
 namespace netprune::io {

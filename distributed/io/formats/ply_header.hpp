@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/table/reference_system.hpp"
-#include "distributed/io/table/scalar.hpp"
+#include "distributed/io/columns/reference_system.hpp"
+#include "distributed/io/columns/values.hpp"
 #include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {

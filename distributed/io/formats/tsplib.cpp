@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -58,22 +58,24 @@ Instance read_specification(Blocks& blocks) {
 
 void read_nodes(Blocks& blocks, const Instance& instance) {
   std::vector<Column> columns{{"node"}, {"x"}, {"y"}, {"z"}};
-  std::vector<std::size_t> implied{1, 2, 3};
   columns.resize(instance.dim + 1);
-  implied.resize(instance.dim);
   const Range mine = blocks.share_of(instance.nodes);
-  blocks.begin_rows({"", columns, implied}, mine.count);
+  blocks.schema().implied = {1, 2, 3};
+  blocks.schema().implied.resize(instance.dim);
+  blocks.begin_rows(columns, mine.count);
+  std::array<std::string, 3> degrees;
   const bool has_minutes = instance.distance == "geo" && blocks.options().latlon;
   blocks.visit_lines({instance.nodes, "nodes", instance.nodes_line}, mine, [&] {
-    const Fields& fields = blocks.split();
+    Fields& fields = blocks.split();
     if (fields.size() != instance.dim + 1 || !parse_whole(fields[0]))
       blocks.refuse_here(fmt::format("is not a node's number and {} coordinates; correct it, or DIMENSION {}",
                                      instance.dim, instance.nodes));
-    blocks.add(fields);
-    if (!has_minutes) return;
     // GEO writes 38 degrees and 24 minutes as 38.24.
-    for (double& angle : blocks.rows().last_point())
-      angle = std::trunc(angle) + (angle - std::trunc(angle)) * 5 / 3;
+    for (std::size_t axis = 0; has_minutes && axis < instance.dim; ++axis)
+      if (const auto angle = parse_real(fields[axis + 1]))
+        fields[axis + 1] = degrees[axis] =
+            fmt::format("{}", std::trunc(*angle) + (*angle - std::trunc(*angle)) * 5 / 3);
+    blocks.add(fields);
   });
   blocks.warn_if_unfinished();
   if (blocks.next_filled() && parse_whole(keyword_of(blocks.line())).value_or(0) > 0)
@@ -94,7 +96,7 @@ std::string remark_on_distance(const Instance& instance, bool latlon) {
 }  // namespace
 
 bool is_tsplib(std::string_view first_bytes) {
-  const Source source("", first_bytes);
+  const ByteSource source("", first_bytes);
   const Text text(source, "");
   for (Lines lines(text); lines.next();) {
     const std::string keyword = keyword_of(lines.line());
@@ -104,12 +106,12 @@ bool is_tsplib(std::string_view first_bytes) {
   return false;
 }
 
-Table read_tsplib(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "TSPLIB", options, [&](Blocks& blocks) {
+void read_tsplib(const Input& input) {
+  Blocks::read(input, "TSPLIB", [&](Blocks& blocks) {
     const Instance instance = read_specification(blocks);
     read_nodes(blocks, instance);
-    if (const std::string remark = remark_on_distance(instance, options.latlon); !remark.empty())
-      blocks.table().notes.push_back(fmt::format("{}: {}", source.name(), remark));
+    if (const std::string remark = remark_on_distance(instance, input.options.latlon); !remark.empty())
+      blocks.schema().notes.push_back(fmt::format("{}: {}", input.source->name(), remark));
   });
 }
 

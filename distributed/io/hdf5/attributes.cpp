@@ -5,17 +5,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/hdf5/storage.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {
 
 /// It gives away files from before netCDF 4.4.1, which bear no other mark on most variables.
-constexpr double netcdf_real_fill = 0x1.ep122;
+constexpr long double netcdf_real_fill = 0x1.ep122;
 
 /// Some writers spell an attribute's numbers as text.
-std::vector<double> spelled_numbers(const File& file, const std::string& path, const char* name) {
-  std::vector<double> values = file.numbers(path, name);
+template <class T = double>
+std::vector<T> spelled_numbers(const File& file, const std::string& path, const char* name) {
+  std::vector<T> values = file.numbers<T>(path, name);
   for (const std::string& text : file.texts(path, name))
     if (const auto value = parse_real(trimmed(text))) values.push_back(*value);
   return values;
@@ -30,27 +32,35 @@ double packing_constant(const File& file, const std::string& path, const char* n
 }
 
 /// A number from an attribute, rounded as it would be in a dataset of floats.
-double as_stored(const Dataset& dataset, double number) {
+template <class T>
+T as_stored(const Dataset& dataset, T number) {
   const bool floats = H5Tget_class(dataset.type) == H5T_FLOAT && H5Tget_size(dataset.type) == sizeof(float);
   return floats && std::abs(number) <= std::numeric_limits<float>::max() ? static_cast<float>(number)
                                                                          : number;
 }
 
+template <class T>
+T unwrapped(const Dataset& dataset, const Packing& packing, T stored) {
+  return stored < 0 && packing.is_unsigned ? stored + std::exp2(static_cast<T>(8 * H5Tget_size(dataset.type)))
+                                           : stored;
+}
+
 /// CF states the range in stored numbers. Many writers state it unpacked, which shows in a wider type.
 void add_valid_range(const File& file, const std::string& path, const Dataset& dataset, Packing& packing) {
+  Coding& coding = packing.coding;
   const bool real = H5Tget_class(dataset.type) == H5T_FLOAT;
   const std::size_t bytes = H5Tget_size(dataset.type);
-  const bool scaled = packing.scale != 0 && (packing.scale != 1 || packing.offset != 0);
+  const bool scaled = coding.scale != 0 && (coding.scale != 1 || coding.zero != 0);
   const auto bound = [&](const char* name, std::size_t place, bool from_below) {
     const auto limits = spelled_numbers(file, path, name);
     if (place >= limits.size() || std::isnan(limits[place])) return;
-    double limit = packing.unwrapped(limits[place]);
+    double limit = unwrapped(dataset, packing, limits[place]);
     if (scaled && file.real_bytes(path, name) > (real ? bytes : 0)) {
-      limit = (limits[place] - packing.offset) / packing.scale;
+      limit = (limits[place] - coding.zero) / coding.scale;
       if (!real) limit = std::round(limit);
-      if (packing.scale < 0) from_below = !from_below;
+      if (coding.scale < 0) from_below = !from_below;
     }
-    (from_below ? packing.least : packing.most) = as_stored(dataset, limit);
+    (from_below ? coding.least : coding.most) = as_stored(dataset, limit);
   };
   bound("valid_min", 0, true);
   bound("valid_max", 0, false);
@@ -59,9 +69,9 @@ void add_valid_range(const File& file, const std::string& path, const Dataset& d
     bound("valid_range", 1, false);
   }
   // Before netCDF had unsigned bytes, a range that only they can fill declared them.
-  if (!real && bytes == 1 && packing.least >= 0 && packing.most > 127 && packing.most <= 255)
-    packing.wrap = 256;
-  if (packing.least > packing.most) std::tie(packing.least, packing.most) = std::pair(-infinity, infinity);
+  if (!real && bytes == 1 && coding.least >= 0 && coding.most > 127 && coding.most <= 255)
+    packing.is_unsigned = true;
+  if (coding.least > coding.most) std::tie(coding.least, coding.most) = std::pair(-infinity, infinity);
 }
 
 ReferenceSystem mapped_system(const File& file, const std::string& variable) {
@@ -85,14 +95,6 @@ ReferenceSystem mapped_system(const File& file, const std::string& variable) {
   return system;
 }
 
-bool points_towards(const std::string& unit, std::string_view direction) {
-  std::string rest = lowered(unit);
-  std::erase_if(rest, [](char c) { return c == '_' || c == ' '; });
-  if (!rest.starts_with("degree")) return false;
-  rest.erase(0, rest.find_first_not_of('s', std::string_view("degree").size()));
-  return rest == direction || rest == direction.substr(0, 1);
-}
-
 }  // namespace
 
 bool is_netcdf(const File& file, const std::string& path) {
@@ -106,19 +108,19 @@ Packing packing_of(const File& file, const std::string& path) {
   if (!dataset.numeric()) return packing;
   const std::size_t bytes = H5Tget_size(dataset.type);
   const bool real = H5Tget_class(dataset.type) == H5T_FLOAT;
-  packing.missing = spelled_numbers(file, path, "_FillValue");
+  Coding& coding = packing.coding;
+  coding.missing = spelled_numbers<long double>(file, path, "_FillValue");
   // netCDF fills what was never written with a default, which for bytes is a value like any other.
   if (const auto fill = chosen_fill_value(dataset);
-      packing.missing.empty() && bytes > 1 &&
-      (is_netcdf(file, path) || fill == std::vector{netcdf_real_fill}))
-    packing.missing = fill;
-  for (const double mark : spelled_numbers(file, path, "missing_value"))
-    packing.missing.push_back(as_stored(dataset, mark));
-  if (!real && lowered(file.text(path, "_Unsigned")) == "true")
-    packing.wrap = std::exp2(8 * static_cast<double>(bytes));
-  packing.scale = packing_constant(file, path, "scale_factor", 1);
-  packing.offset = packing_constant(file, path, "add_offset", 0);
+      coding.missing.empty() && bytes > 1 && (is_netcdf(file, path) || fill == std::vector{netcdf_real_fill}))
+    coding.missing = fill;
+  for (const long double mark : spelled_numbers<long double>(file, path, "missing_value"))
+    coding.missing.push_back(as_stored(dataset, mark));
+  packing.is_unsigned = !real && lowered(file.text(path, "_Unsigned")) == "true";
+  coding.scale = packing_constant(file, path, "scale_factor", 1);
+  coding.zero = packing_constant(file, path, "add_offset", 0);
   add_valid_range(file, path, dataset, packing);
+  for (long double& mark : coding.missing) mark = unwrapped(dataset, packing, mark);
   return packing;
 }
 
@@ -155,6 +157,10 @@ ReferenceSystem stated_system(const File& file, const std::string& dataset) {
   for (const std::string& name :
        {mapping.substr(0, mapping.find(':')), std::string("crs"), std::string("spatial_ref")})
     if (ReferenceSystem system = mapped_system(file, path_in(home, name)); system.is_stated()) return system;
+  // An export has it at its root.
+  if (auto system = parse_wkt_system(file.text(home, "crs_wkt"))) return std::move(*system);
+  if (const auto code = file.numbers(home, "epsg"); code.size() == 1 && code[0] > 0 && code[0] < 1e6)
+    return {.code = static_cast<int>(code[0])};
   for (const std::string& owner : {dataset, home}) {
     const std::vector<double> year = file.numbers(owner, "EQUINOX");
     const std::string equinox = year.empty() ? file.text(owner, "EQUINOX") : fmt::format("{}", year[0]);
@@ -164,8 +170,12 @@ ReferenceSystem stated_system(const File& file, const std::string& dataset) {
   return {};
 }
 
-bool is_eastward(const std::string& unit) { return points_towards(unit, "east"); }
-
-bool is_northward(const std::string& unit) { return points_towards(unit, "north"); }
+bool is_eastward(const std::string& unit) {
+  std::string rest = lowered(unit);
+  std::erase_if(rest, [](char c) { return c == '_' || c == ' '; });
+  if (!rest.starts_with("degree")) return false;
+  rest.erase(0, rest.find_first_not_of('s', std::string_view("degree").size()));
+  return rest == "east" || rest == "e";
+}
 
 }  // namespace netprune::io::hdf5

@@ -3,11 +3,17 @@
 
 #include <string>
 
-#include "distributed/io/hdf5/plan.hpp"
+#include "distributed/io/hdf5/field.hpp"
 
 namespace netprune::io::hdf5 {
 
 bool is_netcdf(const File& file, const std::string& path);
+
+/// How stored numbers stand for real ones, in the conventions of netCDF.
+struct Packing {
+  Coding coding;
+  bool is_unsigned = false;  ///< negative integers are meant as the large ones of the same bits
+};
 
 Packing packing_of(const File& file, const std::string& path);
 
@@ -17,8 +23,7 @@ std::string stated_unit(const File& file, const Field& field);
 /// Of the coordinates in `dataset`.
 ReferenceSystem stated_system(const File& file, const std::string& dataset);
 
-/// Whether the unit is one of CF's for a longitude, or for a latitude.
+/// Whether the unit is one of CF's for a longitude.
 bool is_eastward(const std::string& unit);
-bool is_northward(const std::string& unit);
 
 }  // namespace netprune::io::hdf5

@@ -5,12 +5,13 @@
 #include <algorithm>
 #include <map>
 
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/chooser.hpp"
 #include "distributed/io/hdf5/attributes.hpp"
 #include "distributed/io/hdf5/layout.hpp"
 #include "distributed/io/hdf5/pandas.hpp"
 #include "distributed/io/hdf5/simulations.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {
@@ -52,12 +53,6 @@ std::vector<Candidate> h5md_positions(const File& file) {
   return found;
 }
 
-std::string column_names(const Schema& schema) {
-  std::vector<std::string> names;
-  for (const Column& column : schema.columns) names.push_back(column.name);
-  return listed(names);
-}
-
 /// Whether the user names columns, and all of them are datasets in `group`.
 bool has_wanted_columns(const File& file, const std::string& group, const Schema& schema,
                         const ReadOptions& options) {
@@ -79,12 +74,12 @@ struct Verdict {
 Verdict judge_table(const File& file, const std::string& path, const ReadOptions& options) {
   const Layout layout = layout_of(file, path, options);
   const Schema& schema = layout.schema;
-  const std::string description = "columns " + column_names(schema);
+  const std::string description = "columns " + listed(schema.labels(schema.all()));
   if (has_wanted_columns(file, path, schema, options)) return {Likelihood::named, description};
   if (schema.columns.empty()) return {};
-  const bool has_angles = has_named_axes(schema, Axes::globe) || has_named_axes(schema, Axes::sky);
+  const bool has_angles = has_meanings(schema, globe_angles.names) || has_meanings(schema, sky_angles.names);
   if (std::ranges::none_of(schema.columns, &Column::numeric) && !has_angles) return {};
-  const bool has_axes = has_named_axes(schema, Axes::plane) || has_angles;
+  const bool has_axes = has_named_axes(schema);
   // Beside netCDF's coordinate variables, a matrix holds what was measured there.
   if (has_axes && is_netcdf(file, layout.fields[0].dataset)) return {Likelihood::stations, description};
   return {has_axes || layout.kind == Layout::Kind::records ? Likelihood::likely : Likelihood::possible,
@@ -155,6 +150,10 @@ void check_links(const File& file, const std::string& path) {
 /// `typed` is false if the user gave no path, and `path` is then the root.
 std::string locate_in(const File& file, const std::string& path, bool typed, const ReadOptions& options) {
   if (file.has_dataset(path)) return path;
+  if (const auto names = file.texts(path, exported_coordinates); !names.empty())
+    return names.size() == 1 && file.has_dataset(path_in(path, names[0])) && !options.on_sphere()
+               ? path_in(path, names[0])
+               : path;
   for (const char* name : {"points", "Coordinates"}) check_links(file, path_in(path, name));
   if (is_frame_table(file, path)) return path + "/table";
   const Likelihood own = judge_table(file, path, options).likelihood;

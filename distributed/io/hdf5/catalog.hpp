@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "distributed/io/columns/read_options.hpp"
 #include "distributed/io/hdf5/file.hpp"
-#include "distributed/io/table/table.hpp"
 
 namespace netprune::io::hdf5 {
 

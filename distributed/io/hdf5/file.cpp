@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "distributed/io/base/system.hpp"
 #include "distributed/io/hdf5/lzf.hpp"
-#include "distributed/io/table/system.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {
@@ -159,6 +159,7 @@ std::vector<T> File::numbers(const std::string& object, const std::string& name)
   Checker{label(object) + " " + name}(array.read(native_type<T>(), values.data()));
   return values;
 }
+template std::vector<long double> File::numbers(const std::string&, const std::string&) const;
 template std::vector<double> File::numbers(const std::string&, const std::string&) const;
 template std::vector<std::int64_t> File::numbers(const std::string&, const std::string&) const;
 

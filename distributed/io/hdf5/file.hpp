@@ -48,7 +48,7 @@ class File {
   /// The size of each number in an attribute of reals; 0 for any other.
   [[nodiscard]] std::size_t real_bytes(const std::string& object, const std::string& name) const;
   /// The values of an attribute or, for an empty `name`, of a small dataset. None if it is absent or of
-  /// another kind. T is double or std::int64_t.
+  /// another kind. T is double, long double or std::int64_t.
   template <class T = double>
   [[nodiscard]] std::vector<T> numbers(const std::string& object, const std::string& name = "") const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& object, const std::string& name = "") const;

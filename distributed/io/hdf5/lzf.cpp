@@ -45,7 +45,8 @@ std::size_t unpack_lzf(unsigned flags, std::size_t count, const unsigned* parame
 void register_lzf() {
   static constexpr H5Z_class2_t filter{H5Z_CLASS_T_VERS, lzf_filter, 0,         1, "lzf",
                                        nullptr,          nullptr,    unpack_lzf};
-  H5Zregister(&filter);
+  // In Python, h5py may have given the same HDF5 its own, which also writes.
+  if (H5Zfilter_avail(lzf_filter) <= 0) H5Zregister(&filter);
 }
 
 }  // namespace netprune::io::hdf5

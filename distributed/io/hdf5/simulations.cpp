@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/io/table/system.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {
@@ -258,6 +258,12 @@ Box box_of(const File& file, const std::string& positions, std::int64_t frame) t
   }
   if (file.has_dataset(path_in(home, "cell_lengths"))) return cell_box(file, home, positions, frame);
   if (!file.numbers(snapshot_header, "BoxSize").empty()) return snapshot_box(file);
+  if (file.has_attribute(home, "netprune_box")) {
+    Box box{.lengths = file.numbers(home, "netprune_box"),
+            .origin = file.numbers(home, "netprune_box_origin")};
+    if (box.origin.size() != box.lengths.size()) box.origin.clear();
+    return box;
+  }
   return {};
 } catch (const Error& error) {
   // A faulty box matters only to a user who asks for it.

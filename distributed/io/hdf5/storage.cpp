@@ -6,9 +6,9 @@
 #include <climits>
 #include <cstdlib>
 
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/hdf5/lzf.hpp"
-#include "distributed/io/table/system.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io::hdf5 {
 namespace {
@@ -334,10 +334,10 @@ Extent chunk_shape(const Dataset& dataset) {
   return {sides.begin(), sides.end()};
 }
 
-std::vector<double> chosen_fill_value(const Dataset& dataset) {
+std::vector<long double> chosen_fill_value(const Dataset& dataset) {
   const Handle creation = dataset.checker().own(H5Dget_create_plist(dataset.id));
-  double value = 0;
-  if (!has_chosen_fill(creation) || H5Pget_fill_value(creation, H5T_NATIVE_DOUBLE, &value) < 0) return {};
+  long double value = 0;
+  if (!has_chosen_fill(creation) || H5Pget_fill_value(creation, H5T_NATIVE_LDOUBLE, &value) < 0) return {};
   return {value};
 }
 

@@ -33,6 +33,6 @@ Extent piece_starts(const Dataset& dataset, std::size_t axis);
 Extent chunk_shape(const Dataset& dataset);
 
 /// The fill value of a dataset of numbers, if its writer chose one.
-std::vector<double> chosen_fill_value(const Dataset& dataset);
+std::vector<long double> chosen_fill_value(const Dataset& dataset);
 
 }  // namespace netprune::io::hdf5

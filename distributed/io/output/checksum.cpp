@@ -8,7 +8,7 @@
 #include <functional>
 
 #include "core/base/hash.hpp"
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
 
 namespace netprune::io {
 namespace {

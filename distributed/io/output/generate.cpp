@@ -254,10 +254,21 @@ int generate(const Communicator& comm, const Recipe& recipe, const std::string& 
   file.set_attribute("/", "shape", recipe.shape);
   file.set_attribute("/", "seed", static_cast<std::int64_t>(recipe.seed));
   file.set_attribute("/", "draw", static_cast<std::int64_t>(recipe.draw));
-  file.write_computed("/points", recipe.rows, dim, [&](Row row, std::span<double> values) {
-    for (std::size_t at = 0; at < values.size(); at += dim, ++row) {
-      Draws draws(draw(stream, row));
-      sample(row, draws, values.subspan(at, dim));
+  constexpr std::size_t block_bytes = std::size_t{8} << 20;
+  const auto step =
+      static_cast<Row>(std::min(block_bytes, comm.tuning().transfer_bytes) / sizeof(double) / dim + 1);
+  const Range mine = even_share(comm, recipe.rows);
+  const OutputFile::Dataset points{"/points", Column::stored("", scalar_of<double>()), dim};
+  file.write({&points, 1}, recipe.rows, [&](const OutputFile::Store& store) {
+    std::vector<double> values;
+    for (Row first = mine.first; first < mine.end(); first += step) {
+      const Range block{first, std::min(step, mine.end() - first)};
+      values.resize(block.count * dim);
+      for (Row row = 0; row < block.count; ++row) {
+        Draws draws(draw(stream, first + row));
+        sample(first + row, draws, std::span(values).subspan(row * dim, dim));
+      }
+      store(0, block, values.data());
     }
   });
   file.commit();

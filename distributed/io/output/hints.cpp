@@ -4,8 +4,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "distributed/io/base/system.hpp"
 #include "distributed/io/output/output.hpp"
-#include "distributed/io/table/system.hpp"
 
 namespace netprune::io {
 namespace {

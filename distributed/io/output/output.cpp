@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/hdf5/field.hpp"
 #include "distributed/io/hdf5/handle.hpp"
-#include "distributed/io/table/system.hpp"
 
 #if defined(NETPRUNE_SERIAL_HDF5) && defined(H5_HAVE_PARALLEL)
 #error "NETPRUNE_SERIAL_HDF5 is set, but CMake found a parallel HDF5: set HDF5_ROOT, in a new build folder"
@@ -21,7 +23,6 @@ using hdf5::Handle;
 
 /// Far more than the headers and indexes of one new object take.
 constexpr std::int64_t metadata_room = 1 << 16;
-constexpr std::size_t computed_block_bytes = std::size_t{8} << 20;
 
 Checker write_checker(const PendingFile& file) {
   return {file.path() + ": cannot be written", Status::failure};
@@ -100,47 +101,58 @@ Handle text_type(const Checker& check) {
   return type;
 }
 
-void create_dataset(const Checker& check, hid_t file, const std::string& path, hid_t type, std::int64_t rows,
-                    int width) {
+Handle stored_type(const Checker& check, const Column& column) {
+  if (column.type.is_number() && !column.boolean) return hdf5::type_of(column.type);
+  // As NumPy's booleans and strings are stored.
+  Handle type = check.own(column.boolean ? H5Tenum_create(H5T_NATIVE_INT8) : H5Tcopy(H5T_C_S1));
+  if (column.boolean) {
+    for (const std::int8_t value : {std::int8_t{0}, std::int8_t{1}})
+      check(H5Tenum_insert(type, value == 0 ? "FALSE" : "TRUE", &value));
+  } else {
+    check(H5Tset_size(type, column.type.size));
+    check(H5Tset_strpad(type, H5T_STR_NULLPAD));
+    check(H5Tset_cset(type, H5T_CSET_UTF8));
+  }
+  return type;
+}
+
+void create_dataset(const Checker& check, hid_t file, const OutputFile::Dataset& dataset, std::int64_t rows) {
+  const auto& [path, column, width] = dataset;
   const std::array<hsize_t, 2> sides{static_cast<hsize_t>(rows), static_cast<hsize_t>(width)};
   const Handle space = check.own(H5Screate_simple(width > 0 ? 2 : 1, sides.data(), nullptr));
   const Handle creation = timeless(check, H5P_DATASET_CREATE);
+  const Handle type = stored_type(check, column);
   check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
-  const Handle dataset =
+  const Handle created =
       check.own(H5Dcreate2(file, path.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+  if (const char* unit = column.unit.c_str(); *unit != '\0')
+    put_attribute(check, file, path, "units", text_type(check), std::nullopt,
+                  static_cast<const void*>(&unit));
+  if (column.coding.missing.empty()) return;
+  std::string mark;
+  append_little(mark, static_cast<std::uint64_t>(static_cast<Count>(column.coding.missing[0])));
+  put_attribute(check, file, path, "_FillValue", type, std::nullopt, mark.data());
+}
+
+/// A rank's rows are one run of bytes, so collective buffering would only add copies.
+void store_rows(const Checker& check, hid_t file, const OutputFile::Dataset& about, Range rows,
+                const void* values) {
+  const Handle dataset = check.own(H5Dopen2(file, about.path.c_str(), H5P_DEFAULT));
+  const Handle stored = check.own(H5Dget_space(dataset));
+  const std::array<hsize_t, 2> corner{static_cast<hsize_t>(rows.first), 0};
+  const std::array<hsize_t, 2> sides{static_cast<hsize_t>(rows.count), static_cast<hsize_t>(about.width)};
+  const Handle memory = check.own(H5Screate_simple(about.width > 0 ? 2 : 1, sides.data(), nullptr));
+  check(H5Sselect_hyperslab(stored, H5S_SELECT_SET, corner.data(), nullptr, sides.data(), nullptr));
+  check(H5Dwrite(dataset, stored_type(check, about.column), memory, stored, H5P_DEFAULT, values));
+}
+
+std::shared_ptr<PendingFile> checked_file(const Communicator& comm, const std::string& path, bool force) {
+  check_output(comm, path, force);
+  return std::make_shared<PendingFile>(comm, path, force);
 }
 
 }  // namespace
-
-/// One rank's rows of a dataset.
-struct OutputFile::Part {
-  hid_t type;
-  int width;
-  std::int64_t total_rows;
-  Range rows;
-  std::size_t block_bytes;
-  std::function<const void*(Range)> values;
-
-  [[nodiscard]] std::int64_t row_bytes() const {
-    return static_cast<std::int64_t>(H5Tget_size(type)) * std::max(width, 1);
-  }
-
-  /// A rank's rows are one run of bytes, so collective buffering would only add copies.
-  void store(const Checker& check, hid_t file, const std::string& path) const {
-    const Handle dataset = check.own(H5Dopen2(file, path.c_str(), H5P_DEFAULT));
-    const Handle stored = check.own(H5Dget_space(dataset));
-    const std::int64_t step = std::max<std::int64_t>(1, static_cast<std::int64_t>(block_bytes) / row_bytes());
-    for (std::int64_t first = rows.first; first < rows.end(); first += step) {
-      const Range block{first, std::min(step, rows.end() - first)};
-      const std::array<hsize_t, 2> corner{static_cast<hsize_t>(first), 0};
-      const std::array<hsize_t, 2> sides{static_cast<hsize_t>(block.count), static_cast<hsize_t>(width)};
-      const Handle memory = check.own(H5Screate_simple(width > 0 ? 2 : 1, sides.data(), nullptr));
-      check(H5Sselect_hyperslab(stored, H5S_SELECT_SET, corner.data(), nullptr, sides.data(), nullptr));
-      check(H5Dwrite(dataset, type, memory, stored, H5P_DEFAULT, values(block)));
-    }
-  }
-};
 
 bool has_parallel_hdf5() {
 #ifdef H5_HAVE_PARALLEL
@@ -151,16 +163,17 @@ bool has_parallel_hdf5() {
 }
 
 OutputFile::OutputFile(const Communicator& comm, const std::string& path, const WriteOptions& options)
+    : OutputFile(comm, checked_file(comm, path, options.force), options.serial_io) {}
+
+OutputFile::OutputFile(const Communicator& comm, std::shared_ptr<PendingFile> file, bool serial_io)
     : comm_(comm),
       hints_(mpi_io_hints(comm)),
-      file_(comm, path, options.force),
-      in_turn_(options.serial_io || !has_parallel_hdf5() || comm.size() == 1 ||
-               !suits_mpi_io(file_.temporary())) {
-  check_output(comm, path, options.force);
+      pending_(std::move(file)),
+      file_(*pending_),
+      in_turn_(serial_io || !has_parallel_hdf5() || comm.size() == 1 || !suits_mpi_io(file_.temporary())) {
   comm.agree([&] {
     if (!comm.leads()) return;
-    if (!hints_.empty() && !options.serial_io && suits_mpi_io(file_.temporary()))
-      create_with_hints(file_, hints_);
+    if (!hints_.empty() && !serial_io && suits_mpi_io(file_.temporary())) create_with_hints(file_, hints_);
     file_.reserve(metadata_room);
     const Checker check = write_checker(file_);
     const Handle access = file_access(check, hints_);
@@ -218,26 +231,38 @@ void OutputFile::set_attribute(const std::string& object, const std::string& nam
   });
 }
 
+template <class T>
 void OutputFile::set_attribute(const std::string& object, const std::string& name,
-                               const std::vector<std::int64_t>& values) {
+                               const std::vector<T>& values) {
   edit(16 * std::ssize(values), [&](hid_t file) {
-    put_attribute(write_checker(file_), file, object, name, H5T_NATIVE_INT64, values.size(), values.data());
+    put_attribute(write_checker(file_), file, object, name, hdf5::native_type<T>(), values.size(),
+                  values.data());
   });
 }
+template void OutputFile::set_attribute(const std::string&, const std::string&, const std::vector<double>&);
+template void OutputFile::set_attribute(const std::string&, const std::string&,
+                                        const std::vector<std::int64_t>&);
 
-void OutputFile::write_part(const std::string& path, const Part& part) {
+void OutputFile::write(std::span<const Dataset> datasets, std::int64_t rows,
+                       const std::function<void(const Store&)>& produce) {
   const Checker check = write_checker(file_);
-  edit(part.total_rows * part.row_bytes(),
-       [&](hid_t file) { create_dataset(check, file, path, part.type, part.total_rows, part.width); });
-  if (part.total_rows == 0) return;
+  for (const Dataset& dataset : datasets)
+    edit(rows * static_cast<std::int64_t>(dataset.column.type.size) * std::max(dataset.width, 1),
+         [&](hid_t file) { create_dataset(check, file, dataset, rows); });
+  if (rows == 0) return;
+  const auto store = [&](hid_t file) {
+    produce([&](std::size_t dataset, Range some, const void* values) {
+      store_rows(check, file, datasets[dataset], some, values);
+    });
+  };
   const Handle access = file_access(check, hints_);
   const auto open = [&] { return H5Fopen(file_.temporary().c_str(), H5F_ACC_RDWR, access); };
   if (in_turn_) {
     for (int turn = 0; turn < comm_.size(); ++turn) {
       comm_.agree([&] {
-        if (turn != comm_.rank() || part.rows.count == 0) return;
+        if (turn != comm_.rank()) return;
         Handle file = check.own(open());
-        part.store(check, file, path);
+        store(file);
         check(H5Fclose(file.release()));
       });
     }
@@ -256,42 +281,23 @@ void OutputFile::write_part(const std::string& path, const Part& part) {
     file = Checker{file_.path() + ": MPI-IO cannot open it (try --serial-io)", Status::failure}.own(open());
   });
   // After a failure all ranks throw, so all of them close the file, which is collective.
-  comm_.agree([&] { part.store(check, file, path); });
+  comm_.agree([&] { store(file); });
   comm_.agree([&] { check(H5Fclose(file.release())); });
 #endif
 }
 
-template <class T>
-void OutputFile::write_values(const std::string& path, std::span<const T> mine, int width) {
+void OutputFile::write(const std::string& path, const Values& mine, std::size_t count, int width) {
   const std::int64_t per_row = std::max(width, 1);
-  const std::int64_t count = std::ssize(mine) / per_row;
-  const auto starts = comm_.offsets(count);
-  const Range rows{starts[comm_.rank()], count};
-  write_part(path, {hdf5::native_type<T>(), width, starts.back(), rows, comm_.tuning().transfer_bytes,
-                    [&](Range block) { return mine.data() + (block.first - rows.first) * per_row; }});
-}
-
-void OutputFile::write(const std::string& path, std::span<const std::int64_t> mine, int width) {
-  write_values(path, mine, width);
-}
-
-void OutputFile::write(const std::string& path, std::span<const std::uint8_t> mine, int width) {
-  write_values(path, mine, width);
-}
-
-void OutputFile::write(const std::string& path, std::span<const double> mine, int width) {
-  write_values(path, mine, width);
-}
-
-void OutputFile::write_computed(const std::string& path, std::int64_t rows, int width,
-                                const std::function<void(std::int64_t, std::span<double>)>& fill) {
-  std::vector<double> values;
-  write_part(path, {H5T_NATIVE_DOUBLE, width, rows, even_share(comm_, rows),
-                    std::min(computed_block_bytes, comm_.tuning().transfer_bytes), [&](Range block) {
-                      values.resize(block.count * std::max(width, 1));
-                      fill(block.first, values);
-                      return values.data();
-                    }});
+  const auto starts = comm_.offsets(static_cast<std::int64_t>(count) / per_row);
+  const Row first = starts[comm_.rank()];
+  const Row end = starts[comm_.rank() + 1];
+  const Row step =
+      std::max<Row>(1, static_cast<Row>(comm_.tuning().transfer_bytes / mine.type.size) / per_row);
+  const Dataset dataset{path, Column::stored("", mine.type), width};
+  write({&dataset, 1}, starts.back(), [&](const Store& store) {
+    for (Row row = first; row < end; row += step)
+      store(0, {row, std::min(step, end - row)}, mine.at((row - first) * per_row));
+  });
 }
 
 void OutputFile::commit() { file_.commit(); }

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "distributed/comm/communicator.hpp"
+#include "distributed/io/columns/schema.hpp"
 #include "distributed/io/output/checksum.hpp"
 #include "distributed/io/output/pending_file.hpp"
 
@@ -35,7 +36,17 @@ using Hints = std::vector<std::pair<std::string, std::string>>;
 /// Objects are named by their full paths: "/", "/0", "/0/labels".
 class OutputFile {
  public:
+  struct Dataset {
+    std::string path;
+    Column column;  ///< its type, a number or bytes, with its unit and the mark of a missing integer
+    int width = 0;  ///< N x `width` if that is above 0, and else 1-D
+  };
+  /// Takes some rows of one of the datasets. Local.
+  using Store = std::function<void(std::size_t dataset, Range rows, const void* values)>;
+
   OutputFile(const Communicator& comm, const std::string& path, const WriteOptions& options);
+  /// For a file that its owner has checked, and may commit.
+  OutputFile(const Communicator& comm, std::shared_ptr<PendingFile> file, bool serial_io);
 
   void create_group(const std::string& path);
   /// Attributes take rank 0's value. Text may have any length.
@@ -43,30 +54,29 @@ class OutputFile {
   void set_attribute(const std::string& object, const std::string& name, std::int64_t value);
   void set_attribute(const std::string& object, const std::string& name,
                      const std::vector<std::string>& values);
-  void set_attribute(const std::string& object, const std::string& name,
-                     const std::vector<std::int64_t>& values);
+  /// T is std::int64_t or double.
+  template <class T>
+  void set_attribute(const std::string& object, const std::string& name, const std::vector<T>& values);
 
-  /// Writes a dataset of all ranks' values, joined in rank order: 1-D, or N x `width` if that is above 0.
-  void write(const std::string& path, std::span<const std::int64_t> mine, int width = 0);
-  void write(const std::string& path, std::span<const std::uint8_t> mine, int width = 0);
-  void write(const std::string& path, std::span<const double> mine, int width = 0);
-
-  /// Writes `rows` x `width` doubles in bounded memory. fill(first, values) makes the rows from `first` on.
-  void write_computed(const std::string& path, std::int64_t rows, int width,
-                      const std::function<void(std::int64_t, std::span<double>)>& fill);
+  /// Writes datasets of so many rows. `produce` is local, and stores this rank's.
+  void write(std::span<const Dataset> datasets, std::int64_t rows,
+             const std::function<void(const Store&)>& produce);
+  /// Writes a dataset of all ranks' values, joined in rank order.
+  void write(const std::string& path, const Values& mine, std::size_t count, int width);
+  template <class T>
+  void write(const std::string& path, const std::vector<T>& mine, int width = 0) {
+    write(path, Values::of(mine.data()), mine.size(), width);
+  }
 
   void commit();
 
  private:
-  struct Part;
-  template <class T>
-  void write_values(const std::string& path, std::span<const T> mine, int width);
-  void write_part(const std::string& path, const Part& part);
   void edit(std::int64_t bytes, const std::function<void(std::int64_t)>& change);
 
   const Communicator& comm_;
   Hints hints_;
-  PendingFile file_;
+  std::shared_ptr<PendingFile> pending_;
+  PendingFile& file_;
   bool in_turn_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sys/statvfs.h>
+
 #ifdef __linux__
 #include <sys/xattr.h>
 #endif
@@ -18,7 +19,7 @@
 
 #include "core/base/hash.hpp"
 #include "distributed/comm/broadcast.hpp"
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
 
 namespace netprune::io {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/hdf5/file.hpp"
 #include "distributed/io/hdf5/storage.hpp"
 #include "distributed/io/output/output.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {

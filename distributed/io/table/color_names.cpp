@@ -1,8 +1,11 @@
 #include "distributed/io/table/color_names.hpp"
 
 #include <algorithm>
+#include <boost/mpi/collectives/all_gather.hpp>
+#include <set>
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/comm/broadcast.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -15,22 +18,12 @@ std::optional<std::int64_t> color_as_integer(std::string_view name) {
 
 // Collective.
 std::vector<std::string> names_of_all_ranks(const Communicator& comm, const std::deque<std::string>& mine) {
-  std::vector<char> letters;
-  std::vector<std::size_t> lengths;
-  for (const std::string& name : mine) {
-    letters.insert(letters.end(), name.begin(), name.end());
-    lengths.push_back(name.size());
-  }
-  letters = comm.gather_all(letters);
-  std::vector<std::string> names;
-  const char* next = letters.data();
-  for (const std::size_t length : comm.gather_all(lengths)) {
-    names.emplace_back(next, next + length);
-    next += length;
-  }
-  std::sort(names.begin(), names.end());
-  names.erase(std::unique(names.begin(), names.end()), names.end());
-  return names;
+  std::vector<std::vector<std::string>> lists{{mine.begin(), mine.end()}};
+  comm.begin_collective();
+  if (comm.size() > 1) boost::mpi::all_gather(attached(comm), std::vector(lists[0]), lists);
+  std::set<std::string> names;
+  for (const auto& list : lists) names.insert(list.begin(), list.end());
+  return {names.begin(), names.end()};
 }
 
 }  // namespace
@@ -58,10 +51,8 @@ std::vector<std::int64_t> ColorNames::unify(const Communicator& comm, Table& tab
 }
 
 void recolor(const std::vector<std::int64_t>& colors, Table& table) {
-  for (std::size_t row = 0; row < table.colors.size(); ++row) {
-    const bool dropped = !table.dropped.empty() && table.dropped[row] != 0;
-    table.colors[row] = dropped ? 0 : colors[table.colors[row]];
-  }
+  for (std::size_t row = 0; row < table.colors.size(); ++row)
+    table.colors[row] = table.is_dropped(row) ? 0 : colors[table.colors[row]];
 }
 
 }  // namespace netprune::io

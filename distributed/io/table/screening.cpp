@@ -5,204 +5,126 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/kernels/kernels.hpp"
-#include "distributed/io/table/filling.hpp"
-#include "distributed/io/table/measures.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
 
-/// Ocean grids run past 360 degrees. Far beyond that, a value is a mark for missing data.
-constexpr double widest_longitude = 720;
+/// A first coordinate that counts up through so many rows is an index, whatever follows.
+constexpr Row index_rows = 1000;
 
-/// Decides the common case in one quick pass.
-bool is_plainly_valid(const Table& table) {
-  return table.dropped.empty() && table.sums.empty() && table.masses.empty() &&
-         magnitudes_of(table.coordinates).greatest < infinity &&
-         std::ranges::all_of(table.weights, [](Weight weight) { return weight > 0; });
+bool is_whole(double x) { return x == std::trunc(x); }
+
+// A box may start at 0 or be centred on it, and particles drift a little past its faces.
+void warn_if_outside_box(Table& table) {
+  for (std::size_t axis = 0; axis < std::min(table.lower.size(), table.box.lengths.size()); ++axis) {
+    const double side = table.box.lengths[axis];
+    const double low = table.lower[axis];
+    const double high = table.upper[axis];
+    if (side == 0 || (low >= -0.625 * side && high <= 1.25 * side && high - low <= 1.25 * side)) continue;
+    table.notes.push_back(
+        fmt::format("warning: {}: axis {} runs from {} to {}, far outside the box of length {}, and "
+                    "is wrapped into it; if their units differ, give --periodic the length",
+                    table.name, axis, low, high, side));
+    return;
+  }
+}
+
+// A simulation in two dimensions writes one z for all its particles, and a thin box around it.
+void look_for_dummy_axis(Table& table) {
+  std::vector<double>& sides = table.box.lengths;
+  if (table.lower.size() != 3 || sides.size() != 3 || table.lower[2] != table.upper[2] || sides[2] == 0 ||
+      2 * sides[2] > std::min(sides[0], sides[1]))
+    return;
+  table.notes.push_back(fmt::format(
+      "{}: all points have one {}, in a box that is only {} thick, so it counts as a box in two dimensions",
+      table.name, shown(table.columns[2]), sides[2]));
+  sides[2] = 0;
+  table.box.is_flat = true;
 }
 
 }  // namespace
 
-bool is_no_place(const double* point, const ReadOptions& options, std::span<const double> scales) {
-  const auto size = [&](std::size_t axis) {
-    return std::abs(point[axis] * (scales.empty() ? 1 : scales[axis]));
-  };
-  return options.on_sphere() &&
-         (size(options.sky ? 1 : 0) > 90 || size(options.sky ? 0 : 1) > widest_longitude);
-}
-
-std::string_view beyond_pole(const ReadOptions& options) {
-  return options.sky ? "is not from -90 to 90; give right ascension and then declination, in "
-                       "degrees, with "
-                       "--columns, or skip such rows with --drop-invalid"
-                     : "is not from -90 to 90; give latitude and then longitude, in degrees, with "
-                       "--columns, or "
-                       "skip such rows with --drop-invalid";
-}
-
-Screening::Screening(const Table& about, const ReadOptions& options, bool with_bounds)
-    : options_(options),
-      lower_(with_bounds || options.want_box ? about.dim : 0, infinity),
-      upper_(lower_.size(), -infinity) {}
-
-bool Screening::is_valid(const Table& table, std::size_t at, Row row) const {
-  const auto refuse_row = [&](const std::string& reason) {
-    refuse(table.name, fmt::format("row {}: {}", row, reason));
-  };
-  const auto reject = [&](const std::string& column, double value) {
-    if (!options_.drop_invalid)
-      refuse_row(fmt::format("{} is {}; --drop-invalid skips such rows", column,
-                             std::isnan(value) ? "NaN" : fmt::format("{}", value)));
-    return false;
-  };
-  const double* point = &table.coordinates[at * table.dim];
-  for (int axis = 0; axis < table.dim; ++axis)
-    if (!std::isfinite(point[axis]))
-      return reject(
-          "coordinate " + (axis < std::ssize(table.columns) ? table.columns[axis] : std::to_string(axis)),
-          point[axis]);
-  for (const auto& [name, values] : table.sums)
-    if (!std::isfinite(values[at])) return reject(name, values[at]);
-  if (!table.masses.empty() && !std::isfinite(table.masses[at]))
-    return reject(table.mass_column, table.masses[at]);
-  if (options_.on_sphere()) {
-    if (options_.drop_invalid && is_no_place(point, options_)) return false;
-    if (const double height = point[options_.sky ? 1 : 0]; std::abs(height) > 90)
-      refuse_row(fmt::format("the {} {} {}", options_.sky ? "declination" : "latitude", height,
-                             beyond_pole(options_)));
-  }
-
-  // The rest are not gaps in the data but signs of a wrong column, so they are never skipped.
-  if (!table.masses.empty() && table.masses[at] < 0)
-    refuse_row(fmt::format("the mass {} is negative; choose another column with --masses", table.masses[at]));
-  if (!table.weights.empty() && table.weights[at] <= 0)
-    refuse_row(fmt::format("the weight {} is not a positive integer; remove the row, or leave out --weights",
-                           table.weights[at]));
-  for (const auto& [name, values] : table.sums)
-    if (values[at] < 0)
-      refuse_row(fmt::format("{} is {}, but sum() needs values of at least 0", name, values[at]));
-  return true;
-}
-
-void Screening::screen(Table& table, Row first_row) {
+void Screening::look_at(const Table& table, std::size_t first, std::size_t count) {
   const auto dim = static_cast<std::size_t>(table.dim);
-  const std::size_t count = table.coordinates.size() / dim;
-  rows_ += static_cast<std::int64_t>(count);
-  look_for_index(table, first_row);
-  scale_coordinates(table.scales, table);
-  const bool valid = !options_.on_sphere() && is_plainly_valid(table);
-  if (valid && lower_.empty()) return;
+  const Row start = std::exchange(rows_, rows_ + static_cast<Row>(count));
+  if (!table.dropped.empty()) dropped_ += std::count(&table.dropped[first], &table.dropped[first] + count, 1);
+  const bool with_bounds = options_.describing || options_.want_box;
+  const Angles* angles = angles_of(options_);
+  if (start >= index_rows && !with_bounds && angles == nullptr) return;
+  lower_.resize(with_bounds ? dim : 0, infinity);
+  upper_.resize(lower_.size(), -infinity);
   for (std::size_t at = 0; at < count; ++at) {
-    const bool marked = !table.dropped.empty() && table.dropped[at] != 0;
-    if (!valid && (marked || !is_valid(table, at, first_row + static_cast<Row>(at)))) {
-      drop_row(at, table);
-      ++dropped_;
-      continue;
-    }
-    if (is_no_place(&table.coordinates[at * dim], options_) && wild_longitudes_++ == 0)
-      first_wild_ = {first_row + static_cast<Row>(at), table.coordinates[at * dim + (options_.sky ? 0 : 1)]};
+    if (table.is_dropped(first + at)) continue;
+    const std::span point(&table.coordinates[(first + at) * dim], dim);
+    const Row row = start + static_cast<Row>(at);
+    if (row < index_rows) leads_.push_back({row, point[0], !std::ranges::all_of(point, is_whole)});
+    if (angles != nullptr && std::abs(point[angles->longitude]) > widest_longitude && wild_longitudes_++ == 0)
+      first_wild_ = {row, point[angles->longitude]};
     for (std::size_t axis = 0; axis < lower_.size(); ++axis) {
-      const double x = table.coordinates[at * dim + axis] + 0.0;  // Else the order decides between 0 and -0.
+      const double x = point[axis] + 0.0;  // Else the order decides between 0 and -0.
       lower_[axis] = std::min(lower_[axis], x);
       upper_[axis] = std::max(upper_[axis], x);
     }
   }
 }
 
-void Screening::conclude(const Communicator& comm, Table& about) {
-  rows_ = comm.sum(rows_);
-  dropped_ = comm.sum(dropped_);
-  comm.reduce_each(std::span(lower_), [](double a, double b) { return std::min(a, b); });
-  comm.reduce_each(std::span(upper_), [](double a, double b) { return std::max(a, b); });
-  if (dropped_ == rows_) lower_ = upper_ = {};
-  if (dropped_ > 0) note_dropped(about);
-  scale_box(about.scales, about.box);
-  warn_of_index(comm, about);
-  if (options_.want_box && !about.box.shares_units) warn_if_outside_box(about);
-  if (options_.want_box && !options_.heedless) look_for_dummy_axis(about);
-  if (options_.on_sphere()) warn_of_wild_longitudes(comm, about);
-}
-
-void Screening::note_dropped(Table& about) const {
-  std::string reason = "which " + about.why_dropped;
-  if (options_.drop_invalid) {
-    const bool has_flags = about.why_dropped == withheld_rows;
-    reason = fmt::format("for a missing{} value{}",
-                         options_.on_sphere() ? ", non-finite or impossible" : " or non-finite",
-                         has_flags ? ", or because they " + about.why_dropped : "");
+void Screening::conclude(const Communicator& comm, bool has_flags, Table& table) {
+  const std::vector<Row> starts = comm.offsets(rows_);
+  table.all_rows = starts.back();
+  table.all_dropped = comm.sum(dropped_);
+  if ((options_.describing || options_.want_box) && table.all_dropped < table.all_rows) {
+    lower_.resize(table.dim, infinity);
+    upper_.resize(table.dim, -infinity);
+    comm.reduce_each(std::span(table.lower = lower_), [](double a, double b) { return std::min(a, b); });
+    comm.reduce_each(std::span(table.upper = upper_), [](double a, double b) { return std::max(a, b); });
   }
-  about.notes.push_back(fmt::format("{}: dropped {} of {} rows, {}", about.name, dropped_, rows_, reason));
-}
-
-// A simulation in two dimensions writes one z for all its particles, and a thin box around it.
-void Screening::look_for_dummy_axis(Table& about) const {
-  std::vector<double>& sides = about.box.lengths;
-  if (lower_.size() != 3 || sides.size() != 3 || lower_[2] != upper_[2] || sides[2] == 0 ||
-      2 * sides[2] > std::min(sides[0], sides[1]))
-    return;
-  about.notes.push_back(
-      fmt::format("{}: all points have one {}, in a box that is only {} thick, so it counts as a "
-                  "box in two dimensions",
-                  about.name, shown(about.columns[2]), sides[2]));
-  sides[2] = 0;
-  about.box.is_flat = true;
-}
-
-void Screening::look_for_index(const Table& table, Row first_row) {
-  constexpr Row first_rows = 1000;
-  const auto is_whole = [](double x) { return x == std::trunc(x); };
-  const Row count = std::min<Row>(std::ssize(table.coordinates) / table.dim, first_rows - first_row);
-  for (Row at = 0; at < count; ++at) {
-    const auto point = std::span(table.coordinates).subspan(at * table.dim, table.dim);
-    if ((!table.dropped.empty() && table.dropped[at] != 0) || std::isnan(point[0])) continue;
-    const double lead = is_whole(point[0]) ? point[0] - static_cast<double>(first_row + at) : infinity;
-    start_ = {start_.rows + 1, std::min(start_.least_lead, lead), std::max(start_.most_lead, lead),
-              start_.has_fraction || !std::ranges::all_of(point, is_whole)};
+  if (table.all_dropped > 0) {
+    const std::string& by_file = table.schema.why_void;
+    const std::string reason =
+        !options_.drop_invalid
+            ? "which " + by_file
+            : fmt::format("for a missing{} value{}",
+                          options_.on_sphere() ? ", non-finite or impossible" : " or non-finite",
+                          has_flags ? ", or because they " + by_file : "");
+    table.notes.push_back(
+        fmt::format("{}: dropped {} of {} rows, {}", table.name, table.all_dropped, table.all_rows, reason));
   }
+  warn_of_index(comm, starts[comm.rank()], table);
+  if (options_.want_box && !table.schema.box.shares_units) warn_if_outside_box(table);
+  if (options_.want_box && !options_.heedless) look_for_dummy_axis(table);
+  if (options_.on_sphere()) warn_of_wild_longitudes(comm, starts[comm.rank()], table);
 }
 
-void Screening::warn_of_index(const Communicator& comm, Table& about) const {
-  if (!options_.columns.empty() || about.dim < 2 || about.columns.empty() || names_axis(about.columns[0]))
-    return;
-  const Start start = comm.reduce(start_, [](const Start& a, const Start& b) {
-    return Start{a.rows + b.rows, std::min(a.least_lead, b.least_lead), std::max(a.most_lead, b.most_lead),
-                 a.has_fraction || b.has_fraction};
-  });
-  if (start.least_lead == start.most_lead && std::isfinite(start.most_lead) &&
-      start.rows >= least_index_rows(start.has_fraction))
-    about.notes.push_back(
+void Screening::warn_of_index(const Communicator& comm, Row first_row, Table& table) const {
+  if (!options_.columns.empty() || table.dim < 2 || names_axis(table.columns[0])) return;
+  std::vector<Lead> leads;
+  for (const Lead& lead : leads_)
+    if (first_row + lead.row < index_rows)
+      leads.push_back({first_row + lead.row, lead.first, lead.has_fraction});
+  leads = comm.gather_all(leads);
+  const auto counts_up = [&](const Lead& lead) {
+    return is_whole(lead.first) &&
+           lead.first - leads[0].first == static_cast<double>(lead.row - leads[0].row);
+  };
+  if (std::ssize(leads) >= least_index_rows(std::ranges::any_of(leads, &Lead::has_fraction)) &&
+      std::ranges::all_of(leads, counts_up))
+    table.notes.push_back(
         fmt::format("warning: {}: the first coordinate counts up like a row index; if it is one, choose "
                     "others with --columns",
-                    about.name));
+                    table.name));
 }
 
-void Screening::warn_of_wild_longitudes(const Communicator& comm, Table& about) const {
+void Screening::warn_of_wild_longitudes(const Communicator& comm, Row first_row, Table& table) const {
   const std::int64_t count = comm.sum(wild_longitudes_);
   if (count == 0) return;
-  const Wild first =
-      comm.reduce(first_wild_, [](const Wild& a, const Wild& b) { return a.row < b.row ? a : b; });
-  about.notes.push_back(
+  const Wild own = wild_longitudes_ > 0 ? Wild{first_row + first_wild_.row, first_wild_.angle} : Wild{};
+  const Wild first = comm.reduce(own, [](const Wild& a, const Wild& b) { return a.row < b.row ? a : b; });
+  table.notes.push_back(
       fmt::format("warning: {}: {} row{} a {} beyond {} degrees, from row {} with {}; if that marks missing "
                   "data, add --drop-invalid",
-                  about.name, count, count == 1 ? " has" : "s have",
+                  table.name, count, count == 1 ? " has" : "s have",
                   options_.sky ? "right ascension" : "longitude", widest_longitude, first.row, first.angle));
-}
-
-// A box may start at 0 or be centred on it, and particles drift a little past its faces.
-void Screening::warn_if_outside_box(Table& about) const {
-  for (std::size_t axis = 0; axis < std::min(lower_.size(), about.box.lengths.size()); ++axis) {
-    const double side = about.box.lengths[axis];
-    const double low = lower_[axis];
-    const double high = upper_[axis];
-    if (side == 0 || (low >= -0.625 * side && high <= 1.25 * side && high - low <= 1.25 * side)) continue;
-    about.notes.push_back(
-        fmt::format("warning: {}: axis {} runs from {} to {}, far outside the box of length {}, and "
-                    "is wrapped into it; if their units differ, give --periodic the length",
-                    about.name, axis, low, high, side));
-    return;
-  }
 }
 
 }  // namespace netprune::io

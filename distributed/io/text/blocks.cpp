@@ -8,22 +8,21 @@
 #include <exception>
 #include <iterator>
 
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/text/records.hpp"
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 
-Blocks::Blocks(const Communicator& comm, const Text& text, const ReadOptions& options)
-    : Cursor(comm, text), text_(text), options_(options) {}
+Blocks::Blocks(const Input& input, const Text& text)
+    : Cursor(input.comm, text), input_(input), text_(text), schema_{text.name()} {}
 
-Table Blocks::read(const Communicator& comm, const Source& source, const std::string& format,
-                   const ReadOptions& options, const std::function<void(Blocks&)>& walk) {
+void Blocks::read(const Input& input, const std::string& format, const std::function<void(Blocks&)>& walk) {
+  const Communicator& comm = input.comm;
   std::optional<Text> text;
-  comm.agree([&] { text.emplace(source, options.encoding); });
-  Blocks blocks(comm, *text, options);
-  Table& table = blocks.table_;
-  table.format = format;
+  comm.agree([&] { text.emplace(*input.source, input.options.encoding); });
+  Blocks blocks(input, *text);
+  blocks.schema_.format = format;
   std::exception_ptr fault;
   try {
     walk(blocks);
@@ -40,15 +39,12 @@ Table Blocks::read(const Communicator& comm, const Source& source, const std::st
     if (fault && place == earliest) std::rethrow_exception(fault);
   });
   // Only now is it known how many frames there are.
-  const Table start = start_table(
-      source, format, options, {std::max<std::int64_t>(blocks.frames_, 1), false, blocks.box_.has_value()});
-  if (!blocks.rows_) refuse(source.name(), fmt::format("it holds no points in the {} format", format));
-  table.name = start.name;
-  table.files = start.files;
-  table.notes.insert(table.notes.begin(), start.notes.begin(), start.notes.end());
-  if (blocks.box_) blocks.take_box();
-  blocks.rows_->finish(comm);
-  return std::move(table);
+  const Schema start =
+      start_schema(input, format, {std::max<std::int64_t>(blocks.frames_, 1), false, blocks.has_box_});
+  if (!blocks.rows_) refuse(start.source, fmt::format("it holds no points in the {} format", format));
+  Schema& schema = blocks.schema();
+  schema.files = start.files;
+  schema.notes.insert(schema.notes.begin(), start.notes.begin(), start.notes.end());
 }
 
 std::string_view Blocks::expect_line(std::string_view what) {
@@ -76,48 +72,26 @@ void Blocks::refuse_here(std::string_view fault) {
   refuse_line(text_, number(), fmt::format("{} {}{}", shown(text_.decoded(line())), fault, hint));
 }
 
-void Blocks::warn(std::string_view doubt) {
-  table_.notes.push_back(fmt::format("warning: {}: {}", text_.name(), doubt));
-}
-
 void Blocks::warn_if_unfinished() {
   if (is_unfinished())
     warn(fmt::format("line {} has no end, so the file may be cut short within it", number()));
 }
 
-const Selection& Blocks::begin_rows(Schema schema, std::int64_t expected) {
-  if (schema.columns.size() > limits::columns)
+void Blocks::begin_rows(std::vector<Column> columns, std::int64_t expected) {
+  const std::size_t width = columns.size();
+  if (width > limits::columns)
     refuse_line(text_, number(), fmt::format("there are more than the limit of {} columns", limits::columns));
-  schema_ = std::move(schema);
-  schema_.source = text_.name();
-  selection_ = choose_columns(schema_, options_);
-  rows_.emplace(text_, schema_, selection_, options_, NumberStyle{}, expected, table_);
-  return selection_;
+  schema_.columns = std::move(columns);
+  rows_.emplace(text_, schema_, blanks, width, expected, input_.receiver);
 }
 
-void Blocks::set_box(std::map<std::size_t, Side> sides, std::string fault) {
-  box_ = std::move(sides);
-  box_fault_ = std::move(fault);
-}
-
-void Blocks::take_box() {
-  FileBox& box = table_.box = {.shares_units = true};
-  for (const std::size_t column : selection_.coordinates) {
-    const std::string name = shown(column_label(schema_, column));
-    const auto found = box_->find(column);
-    const Side side = found != box_->end() ? found->second : Side{.fault = "does not apply to"};
-    if (!std::isfinite(side.length) || side.length < 0)
-      box_fault_ = fmt::format("has the length {} along column {}", side.length, name);
-    if (box_fault_.empty() && !side.fault.empty()) box_fault_ = fmt::format("{} column {}", side.fault, name);
-    box.lengths.push_back(side.length);
-    if (side.start) box.origin.push_back(*side.start);
+void Blocks::set_box(const std::map<std::size_t, StatedBox::Side>& sides, const std::string& fault) {
+  StatedBox& box = schema().box = {.problem = fault.empty() ? "" : "its box " + fault, .shares_units = true};
+  for (const auto& [column, side] : sides) {
+    box.columns.push_back(column);
+    box.sides.push_back(side);
   }
-  if (box_fault_.empty()) return;
-  box = {.problem = "its box " + box_fault_};
-  if (options_.want_box)
-    refuse(text_.name(), fmt::format("--periodic auto needs a rectangular box, and {}; leave that option "
-                                     "out, or give the lengths, as in --periodic Lx,Ly,Lz",
-                                     box.problem));
+  has_box_ = true;
 }
 
 void Blocks::keep_promise(const Promise& promise, Range mine, const Visit& visit) {
@@ -135,21 +109,17 @@ void Blocks::visit_lines(const Promise& promise, Range mine, const std::function
 }
 
 void Blocks::add_lines(const Promise& promise, const std::function<void(Fields&)>& mend) {
-  PlainLine quick(blanks, '.', schema_.columns.size(), selection_.coordinates);
   keep_promise(promise, share_of(promise.count), [&](Lines& lines, std::int64_t spare) {
-    const std::int64_t run = rows_->add_run(quick, lines, spare);
-    if (quick.read(line(), fields_)) {
-      rows_->add(fields_, number(), quick.point());
-    } else {
-      if (split().size() != schema_.columns.size()) mend(fields_);
-      add(fields_);
-    }
+    const std::int64_t run = rows_->add_run(lines, spare);
+    rows_->tokenizer().split(line(), true, fields_);
+    if (fields_.size() != schema().columns.size()) mend(fields_);
+    rows_->add(fields_, number(), rows_->tokenizer().numbers());
     return run;
   });
 }
 
 Fields& Blocks::split() {
-  split_record(line(), blanks, true, fields_);
+  Tokenizer(blanks).split(line(), true, fields_);
   return fields_;
 }
 

@@ -9,7 +9,6 @@
 
 namespace netprune::io {
 
-using Fields = std::vector<std::string_view>;
 /// The start of a text, blank lines included, from which its format is told.
 using FirstLines = std::vector<std::string>;
 
@@ -22,14 +21,13 @@ struct Transform {
 /// A reader walks the text once with this, on all ranks alike. Nothing in it is collective.
 class Blocks : public Cursor {
  public:
-  /// Collective. Runs `walk`, and returns the rows that it added.
-  static Table read(const Communicator& comm, const Source& source, const std::string& format,
-                    const ReadOptions& options, const std::function<void(Blocks&)>& walk);
+  /// Collective. Runs `walk`, which adds the rows.
+  static void read(const Input& input, const std::string& format, const std::function<void(Blocks&)>& walk);
 
   [[nodiscard]] const Text& text() const { return text_; }
-  [[nodiscard]] const ReadOptions& options() const { return options_; }
-  /// For its notes and its format.
-  [[nodiscard]] Table& table() { return table_; }
+  [[nodiscard]] const ReadOptions& options() const { return input_.options; }
+  /// For its notes, its format and its box.
+  [[nodiscard]] Schema& schema() { return rows_ ? input_.receiver.schema() : schema_; }
 
   /// Moves to a filled line that has to be there. `what` names it in the error.
   std::string_view expect_line(std::string_view what);
@@ -37,23 +35,16 @@ class Blocks : public Cursor {
   std::vector<double> expect_numbers(std::size_t count, std::string_view what);
   /// Refuses the current line, which the message quotes before `fault`.
   [[noreturn]] void refuse_here(std::string_view fault);
-  void warn(std::string_view doubt);
+  void warn(std::string_view doubt) { schema().warn(doubt); }
   /// After the last line that counts, in a format that programs write: its last number may have lost digits.
   void warn_if_unfinished();
 
   /// Counts a frame, and says whether it is the one that was asked for.
-  bool begin_frame() { return frames_++ == options_.frame; }
-  /// Chooses among the columns. Comes once, before any row.
-  const Selection& begin_rows(Schema schema, std::int64_t expected);
-
-  /// The box along one column.
-  struct Side {
-    double length = 0;  ///< 0 if it is open
-    std::optional<double> start{};
-    std::string fault{};
-  };
-  /// The sides of the columns that have one. A `fault` such as "is triclinic" makes the box of no use.
-  void set_box(std::map<std::size_t, Side> sides, std::string fault = "");
+  bool begin_frame() { return frames_++ == input_.options.frame; }
+  /// Comes once, before any row.
+  void begin_rows(std::vector<Column> columns, std::int64_t expected);
+  /// The sides along the columns that have one. A `fault` such as "is triclinic" makes the box of no use.
+  void set_box(const std::map<std::size_t, StatedBox::Side>& sides, const std::string& fault = "");
 
   /// What a header says of the lines that follow it.
   struct Promise {
@@ -76,19 +67,15 @@ class Blocks : public Cursor {
   [[nodiscard]] TextRows& rows() { return *rows_; }
 
  private:
-  Blocks(const Communicator& comm, const Text& text, const ReadOptions& options);
+  Blocks(const Input& input, const Text& text);
   void keep_promise(const Promise& promise, Range mine, const Visit& visit);
-  void take_box();
 
+  const Input& input_;
   const Text& text_;
-  const ReadOptions& options_;
-  Table table_;
-  Schema schema_;
-  Selection selection_;
+  Schema schema_;  // until the rows begin
   std::optional<TextRows> rows_;
   std::int64_t frames_ = 0;
-  std::optional<std::map<std::size_t, Side>> box_;
-  std::string box_fault_;
+  bool has_box_ = false;
   Fields fields_;
   std::array<std::string, 3> transformed_;  // the text of the last point of transform()
 };

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
 #include "distributed/io/text/lines.hpp"
 
 namespace netprune::io {

@@ -7,8 +7,9 @@
 #include <cerrno>
 #include <utility>
 
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -142,9 +143,10 @@ std::string_view Converter::append(std::string_view bytes, std::string& utf8) co
   return {from, left};
 }
 
-Text::Text(const Source& source, const std::string& encoding) : source_(source) {
+Text::Text(const ByteSource& source, const std::string& encoding) : source_(source) {
   find_encoding(encoding);
   converter_.emplace(encoding_);
+  decoder_.emplace(this->encoding());
   std::string probe;
   converter_->append("09,;\"\n", probe);
   if (!is_wide() && probe != "09,;\"\n")
@@ -201,14 +203,24 @@ std::int64_t Text::line_start(std::int64_t offset) const {
   return source_.size();
 }
 
-std::string Text::decoded(std::string_view piece) const {
+std::string Decoder::decoded(std::string_view piece) const {
   return is_ascii(piece) ? std::string(trimmed(piece)) : normalised(utf8(piece));
 }
 
-std::string Text::utf8(std::string_view piece) const {
-  if (is_wide()) return std::string(piece);
+std::optional<std::string> Decoder::text_at(const Values& values, std::size_t row) const {
+  const std::string_view stored = values.view_at(row);
+  if (values.type.kind == Scalar::Kind::cell) return without_doubled_quotes(decoded(stored));
+  if (values.type.kind != Scalar::Kind::code_points) return decoded(unpadded(stored));
+  std::optional<Converter>& converter = code_points_[values.type.big_endian ? 1 : 0];
+  if (!converter) converter.emplace(values.type.big_endian ? "UTF-32BE" : "UTF-32LE");
+  std::string converted;
+  if (!converter->append(stored, converted).empty()) return std::nullopt;
+  return normalised(unpadded(converted));
+}
+
+std::string Decoder::utf8(std::string_view piece) const {
   std::string name;
-  if (converter_->append(piece, name).empty()) return name;
+  if (converter_.append(piece, name).empty()) return name;
   if (!fallback_) fallback_.emplace("CP1252");
   name.clear();
   // The five bytes that Windows-1252 leaves out stand for the control characters of the same number.
@@ -217,7 +229,7 @@ std::string Text::utf8(std::string_view piece) const {
   return name;
 }
 
-void require_known_format(const Source& source) {
+void require_known_format(const ByteSource& source) {
   const std::string head = source.read(0, 16);
   for (const ForeignFormat& format : foreign_formats)
     if (head.starts_with(format.signature)) refuse(source.name(), fmt::format("the file {}", format.advice));

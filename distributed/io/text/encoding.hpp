@@ -7,7 +7,8 @@
 #include <string>
 #include <string_view>
 
-#include "distributed/io/table/source.hpp"
+#include "distributed/io/base/byte_source.hpp"
+#include "distributed/io/columns/values.hpp"
 
 namespace netprune::io {
 
@@ -29,14 +30,34 @@ class Converter {
   iconv_t handle_;
 };
 
+/// For the names and the values of text in a file. What is not in its encoding is taken for Windows-1252.
+class Decoder {
+ public:
+  /// Empty means UTF-8.
+  explicit Decoder(const std::string& encoding = "") : converter_(encoding.empty() ? "UTF-8" : encoding) {}
+
+  [[nodiscard]] std::string utf8(std::string_view piece) const;
+  /// The same, normalised.
+  [[nodiscard]] std::string decoded(std::string_view piece) const;
+  /// A value of any kind of text, normalised. Nothing if its code points are not Unicode.
+  [[nodiscard]] std::optional<std::string> text_at(const Values& values, std::size_t row) const;
+  /// Whether it has had to assume Windows-1252.
+  [[nodiscard]] bool has_guessed() const { return fallback_.has_value(); }
+
+ private:
+  Converter converter_;
+  mutable std::optional<Converter> fallback_;
+  mutable std::array<std::optional<Converter>, 2> code_points_;  // for each byte order
+};
+
 /// A source read as text. UTF-16 and UTF-32 are converted block by block. In all other encodings digits,
 /// separators and line ends are ASCII, so the bytes pass as they are and only names are converted.
 class Text {
  public:
   /// A byte-order mark outranks `encoding`, which may be empty. Local.
-  Text(const Source& source, const std::string& encoding);
+  Text(const ByteSource& source, const std::string& encoding);
 
-  [[nodiscard]] const Source& source() const { return source_; }
+  [[nodiscard]] const ByteSource& source() const { return source_; }
   [[nodiscard]] const std::string& name() const { return source_.name(); }
   /// The offset of the first character.
   [[nodiscard]] std::int64_t begin() const { return begin_; }
@@ -47,25 +68,23 @@ class Text {
   /// The first start of a line at or after `offset`. It gives up inside a line that is past the limit.
   [[nodiscard]] std::int64_t line_start(std::int64_t offset) const;
 
-  /// A piece of appended text as UTF-8.
-  [[nodiscard]] std::string utf8(std::string_view piece) const;
-  /// The same, normalised.
-  [[nodiscard]] std::string decoded(std::string_view piece) const;
-  /// Whether decoded() has had to assume Windows-1252.
-  [[nodiscard]] bool has_guessed() const { return fallback_.has_value(); }
+  /// That of the appended text.
+  [[nodiscard]] std::string encoding() const { return is_wide() ? "UTF-8" : encoding_; }
+  [[nodiscard]] const Decoder& decoder() const { return *decoder_; }
+  [[nodiscard]] std::string decoded(std::string_view piece) const { return decoder_->decoded(piece); }
 
  private:
   void find_encoding(const std::string& stated);
 
-  const Source& source_;
+  const ByteSource& source_;
   std::string encoding_ = "UTF-8";
   std::int64_t begin_ = 0;
   std::size_t unit_ = 1;  // bytes
   std::optional<Converter> converter_;
-  mutable std::optional<Converter> fallback_;
+  std::optional<Decoder> decoder_;
 };
 
 /// Refuses an archive, a workbook or another format that is not read, and says what to do with it.
-void require_known_format(const Source& source);
+void require_known_format(const ByteSource& source);
 
 }  // namespace netprune::io

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {

@@ -2,100 +2,17 @@
 
 #include <algorithm>
 
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
 
 constexpr std::size_t nowhere = std::string_view::npos;
 
-class Splitter {
- public:
-  Splitter(std::string_view text, char separator) : text_(text), separator_(separator) {}
-
-  std::size_t split(std::vector<std::string_view>& fields) {
-    fields.clear();
-    for (std::size_t at = 0;; ++at) {
-      at = after_padding(at);
-      if (separator_ == blanks && ends_record(at)) return at;
-      const std::size_t closing = at < text_.size() && text_[at] == '"' ? closing_quote(at) : nowhere;
-      const std::size_t begin = closing == nowhere ? at : at + 1;
-      at = field_end(closing == nowhere ? at : closing);
-      std::size_t end = std::min(closing, at);
-      while (end > begin && is_blank(text_[end - 1])) --end;
-      if (fields.size() <= limits::columns) fields.emplace_back(text_.data() + begin, end - begin);
-      if (ends_record(at)) return at;
-    }
-  }
-
-  [[nodiscard]] bool has_met_end() const { return met_end_; }
-
- private:
-  [[nodiscard]] bool separates(char c) const {
-    return c == separator_ || (separator_ == blanks && c == '\t');
-  }
-  [[nodiscard]] bool pads(char c) const { return c == ' ' || (c == '\t' && separator_ != '\t'); }
-
-  bool ends_record(std::size_t at) {
-    met_end_ = met_end_ || at == text_.size();
-    return at == text_.size() || is_line_end(text_[at]);
-  }
-
-  [[nodiscard]] std::size_t after_padding(std::size_t at) const {
-    while (at < text_.size() && pads(text_[at])) ++at;
-    return at;
-  }
-
-  [[nodiscard]] std::size_t field_end(std::size_t at) const {
-    // The first test passes most characters, since tabs and line ends come before the space in ASCII.
-    for (; at < text_.size(); ++at) {
-      const char c = text_[at];
-      if ((c == separator_ || (c >= 0 && c < ' ')) && (separates(c) || is_line_end(c))) break;
-    }
-    return at;
-  }
-
-  bool ends_field(std::size_t at) {
-    if (separator_ != blanks) at = after_padding(at);
-    return ends_record(at) || separates(text_[at]);
-  }
-
-  [[nodiscard]] bool starts_field(std::size_t at) const {
-    while (separator_ != blanks && pads(text_[at - 1])) --at;  // The opening quote stops this.
-    return separates(text_[at - 1]);
-  }
-
-  // Writers that forget to double inner quotes are forgiven within one line, up to the next quoted field.
-  std::size_t closing_quote(std::size_t opening) {
-    bool is_proper = true;
-    bool has_break = false;
-    for (std::size_t at = opening + 1; at < text_.size(); ++at) {
-      has_break = has_break || is_line_end(text_[at]);
-      if (has_break && !is_proper) return nowhere;
-      if (text_[at] != '"') continue;
-      if (!is_proper && starts_field(at)) return nowhere;
-      if (is_proper && text_.substr(at + 1).starts_with('"'))
-        ++at;
-      else if (ends_field(at + 1))
-        return at;
-      else if (starts_field(at) && separator_ != blanks)
-        return nowhere;
-      else
-        is_proper = false;
-    }
-    met_end_ = true;
-    return nowhere;
-  }
-
-  std::string_view text_;
-  char separator_;
-  bool met_end_ = false;
-};
-
 bool is_any_number(std::string_view field) { return parse_real(field, '.') || parse_real(field, ','); }
 
-bool is_marked_row(std::string_view rest, const std::vector<std::string_view>& fields) {
+bool is_marked_row(std::string_view rest, const Fields& fields) {
   if (rest.empty() || is_blank(rest.front()) || fields.size() < 2) return false;
   const std::string_view word = after_comment_mark(fields[0]).value_or("");
   const bool is_hex_color = word.size() == 6 && word.find_first_not_of("0123456789abcdefABCDEF") == nowhere;
@@ -105,21 +22,14 @@ bool is_marked_row(std::string_view rest, const std::vector<std::string_view>& f
 
 }  // namespace
 
-std::size_t split_record(std::string_view text, char separator, bool is_whole,
-                         std::vector<std::string_view>& fields) {
-  Splitter splitter(text, separator);
-  const std::size_t length = splitter.split(fields);
-  return splitter.has_met_end() && !is_whole ? nowhere : length;
-}
-
 std::optional<std::string_view> after_comment_mark(std::string_view line) {
   while (!line.empty() && is_blank(line.front())) line.remove_prefix(1);
   if (!line.starts_with('#') && !line.starts_with('%') && !line.starts_with("//")) return std::nullopt;
   return line.substr(std::min(line.size(), line.find_first_not_of(line.front())));
 }
 
-Records::Records(Lines lines, char separator, std::int64_t first, std::int64_t end)
-    : lines_(std::move(lines)), separator_(separator), first_(first), end_(end) {}
+Records::Records(Lines lines, Tokenizer tokenizer, std::int64_t first, std::int64_t end)
+    : lines_(std::move(lines)), tokenizer_(std::move(tokenizer)), first_(first), end_(end) {}
 
 bool Records::next_line_in_range() {
   while (next_line() < end_ && lines_.next())
@@ -127,20 +37,15 @@ bool Records::next_line_in_range() {
   return false;
 }
 
-bool Records::next(PlainLine* quick, TextRows* rows) {
+bool Records::next(TextRows* rows) {
   while (lines_.passed() < byte_limit_ && next_line_in_range()) {
     if (lines_.line().empty()) {
       lines_.pass_empty(end_ - 1 - lines_.number());
       continue;
     }
-    if (rows != nullptr) rows->add_run(*quick, lines_, end_ - 1 - lines_.number());
-    line_ = lines_.number();
-    text_ = lines_.line();
-    is_comment_ = false;
-    is_plain_ = quick != nullptr && quick->read(text_, fields_);
-    if (is_plain_) return true;
+    if (rows != nullptr) rows->add_run(lines_, end_ - 1 - lines_.number());
     split();
-    if (std::any_of(fields_.begin(), fields_.end(), is_filled)) return true;
+    if (numbers() != nullptr || std::ranges::any_of(fields_, is_filled)) return true;
   }
   return false;
 }
@@ -153,11 +58,12 @@ void Records::skip_rest() {
 void Records::split() {
   line_ = lines_.number();
   text_ = lines_.line();
+  tokenizer_.split(text_, true, fields_);
+  is_comment_ = false;
+  if (numbers() != nullptr) return;
   const auto rest = after_comment_mark(text_);
-  const bool has_quotes = text_.find('"') != nowhere;
-  if (rest || !has_quotes) split_record(text_, separator_, true, fields_);
   is_comment_ = rest && !is_marked_row(*rest, fields_);
-  if (has_quotes && !is_comment_) split_across_lines();
+  if (!is_comment_ && text_.find('"') != nowhere) split_across_lines();
 }
 
 void Records::split_across_lines() {
@@ -166,10 +72,10 @@ void Records::split_across_lines() {
        wanted = std::min(2 * wanted, limits::line_bytes + 1)) {
     text_ = lines_.ahead(wanted);
     const bool is_whole = text_.size() < wanted;
-    length = split_record(text_, separator_, is_whole, fields_);
+    length = tokenizer_.split(text_, is_whole, fields_);
     if (length == nowhere && wanted > limits::line_bytes) {  // No quote closes within the limit.
       text_ = lines_.line();
-      length = split_record(text_, separator_, true, fields_);
+      length = tokenizer_.split(text_, true, fields_);
     }
   }
   text_ = text_.substr(0, length);
@@ -191,7 +97,7 @@ std::int64_t first_record_line(const Communicator& comm, const Text& text, const
       if (!moved) return;
       reached = std::max(start, share.end);
       if (!share.may_overrun) return;
-      Records records(share.lines(text), separator, start, share.end);
+      Records records(share.lines(text), Tokenizer(separator), start, share.end);
       records.skip_rest();
       reached = records.next_line();
     });

@@ -12,7 +12,7 @@
 #include <zstd.h>
 #endif
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -150,7 +150,7 @@ Feed unpacked(const std::string& name, Feed raw) {
   };
 }
 
-Feed unpacked(const Source& file) {
+Feed unpacked(const ByteSource& file) {
   return unpacked(file.name(), [&file, offset = std::int64_t{0}](std::span<char> room) mutable {
     const std::size_t count = file.read(offset, room.size()).copy(room.data(), room.size());
     offset += static_cast<std::int64_t>(count);

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "distributed/io/table/source.hpp"
+#include "distributed/io/base/byte_source.hpp"
 
 namespace netprune::io {
 
@@ -27,6 +27,6 @@ bool is_zstd(std::string_view first_bytes);
 Feed unpacked(const std::string& name, Feed raw);
 
 /// The same for a file, which must outlive the result.
-Feed unpacked(const Source& file);
+Feed unpacked(const ByteSource& file);
 
 }  // namespace netprune::io

@@ -1,15 +1,15 @@
 // `netprune info`: what an input holds, and the memory that a job on it needs.
 #include <fmt/format.h>
 
-#include "distributed/io/survey.hpp"
+#include <algorithm>
+
+#include "distributed/io/input.hpp"
 #include "jobs/cli/commands/commands.hpp"
 #include "jobs/cli/commands/memory_plan.hpp"
 #include "jobs/cli/options/run_config.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/runtime/wording.hpp"
-
-#include <algorithm>
 
 namespace netprune::cli {
 namespace {
@@ -24,21 +24,21 @@ struct Facts {
   }
 };
 
-void add_contents(Facts& facts, const io::Survey& survey) {
-  const io::Table& about = survey.about;
-  facts.json["rows"] = survey.rows;
-  facts.json["dropped"] = survey.dropped;
-  facts.json["points"] = survey.rows - survey.dropped;
-  facts.line("rows",
-             grouped(survey.rows) +
-                 (survey.dropped > 0 ? fmt::format(", of which {} dropped", grouped(survey.dropped)) : ""));
+void add_contents(Facts& facts, const io::Table& about) {
+  facts.json["rows"] = about.all_rows;
+  facts.json["dropped"] = about.all_dropped;
+  facts.json["points"] = about.all_rows - about.all_dropped;
+  facts.line(
+      "rows",
+      grouped(about.all_rows) +
+          (about.all_dropped > 0 ? fmt::format(", of which {} dropped", grouped(about.all_dropped)) : ""));
   facts.json["dim"] = about.dim;
   facts.line("dimension", std::to_string(about.dim));
   facts.json["columns"] = about.columns;
   facts.line("columns", joined(about.columns));
-  facts.json["bounds"] = {{"lower", survey.lower}, {"upper", survey.upper}};
-  for (std::size_t axis = 0; axis < survey.lower.size(); ++axis)
-    facts.line(axis == 0 ? "bounds" : "", fmt::format("{} to {}", survey.lower[axis], survey.upper[axis]));
+  facts.json["bounds"] = {{"lower", about.lower}, {"upper", about.upper}};
+  for (std::size_t axis = 0; axis < about.lower.size(); ++axis)
+    facts.line(axis == 0 ? "bounds" : "", fmt::format("{} to {}", about.lower[axis], about.upper[axis]));
   facts.json["units"] = about.units;
   if (!std::ranges::all_of(about.units, &std::string::empty)) facts.line("units", joined(about.units));
   facts.json["system"] = about.system.is_stated() ? Json(about.system.label()) : Json();
@@ -49,8 +49,8 @@ void add_contents(Facts& facts, const io::Survey& survey) {
   facts.line("box", !box.lengths.empty()  ? joined(box.lengths)
                     : box.problem.empty() ? "none"
                                           : "of no use: " + box.problem);
-  facts.json["files"] = about.files;
-  if (about.files.size() > 1) facts.line("files", grouped(std::ssize(about.files)));
+  facts.json["files"] = about.schema.files;
+  if (about.schema.files.size() > 1) facts.line("files", grouped(std::ssize(about.schema.files)));
 }
 
 void add_memory(Facts& facts, const MemoryPlan& plan, int ranks, std::optional<double> node_bytes,
@@ -95,15 +95,15 @@ void run_info(const Communicator& comm, const Arguments& arguments, Console& con
   Facts facts;
   facts.json = {{"job", "info"}, {"ranks", comm.size()}, {"version", version()}, {"input", input}};
   facts.line("input", input);
-  facts.json["format"] = survey.about.format;
-  facts.line("format", survey.about.format);
+  facts.json["format"] = survey.about.schema.format;
+  facts.line("format", survey.about.schema.format);
   if (survey.chosen) {
-    add_contents(facts, survey);
-    MemoryPlan plan(survey, reading);
+    add_contents(facts, survey.about);
+    MemoryPlan plan(survey.about, reading);
     if (arguments.has("table")) plan.bytes_per_point = plan.bytes_per_point_with_table;
     add_memory(facts, plan, comm.size(), node_bytes, ranks_per_node);
   }
-  const auto& available = survey.about.available;
+  const auto& available = survey.available;
   facts.json["available"] = available;
   for (const std::string& name : available) facts.line(&name == available.data() ? "available" : "", name);
   console.print(arguments.has("json") ? json_text(facts.json) + "\n" : facts.text);

@@ -82,7 +82,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   }
   std::optional<Report> report;
   if (arguments.has("report")) report.emplace(comm, config, inputs);
-  Exports exports(comm, arguments, config.reading, inputs.tables.front());
+  Exports exports(comm, arguments, config, inputs.tables.front());
   config.options.solutions = writer || report || exports.wanted();
 
   if (config.options.catalog && !writer && !arguments.has("table"))

@@ -33,15 +33,15 @@ constexpr double most_points_on_a_rank = no_index / 2.0;
 
 }  // namespace
 
-MemoryPlan::MemoryPlan(const io::Survey& survey, const io::ReadOptions& reading) : rows(survey.rows) {
-  const int dim = survey.about.dim;
+MemoryPlan::MemoryPlan(const io::Table& about, const io::ReadOptions& reading) : rows(about.all_rows) {
+  const int dim = about.dim;
   bytes_per_point = bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
                     (reading.weights.empty() ? 0 : bytes_for_a_weight) +
                     (reading.colors.empty() ? 0 : bytes_for_a_color);
   bytes_per_point_without_output = bytes_per_point - bytes_for_a_label - bytes_for_an_axis / 2 * dim;
   bytes_per_point_with_table = bytes_per_point + bytes_for_a_member + bytes_for_a_mass + bytes_for_a_group +
                                bytes_for_an_axis * dim +
-                               static_cast<int>(copies_of_the_text * survey.about.field_bytes);
+                               static_cast<int>(copies_of_the_text * about.schema.cell_bytes);
 }
 
 std::int64_t MemoryPlan::bytes_per_rank(std::int64_t ranks) const {

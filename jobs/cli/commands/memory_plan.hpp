@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "distributed/io/survey.hpp"
+#include "distributed/io/input.hpp"
 
 namespace netprune::cli {
 
@@ -13,7 +13,7 @@ struct MemoryPlan {
   int bytes_per_point_without_output = 0;
   int bytes_per_point_with_table = 0;  ///< if every row is a group
 
-  MemoryPlan(const io::Survey& survey, const io::ReadOptions& reading);
+  MemoryPlan(const io::Table& about, const io::ReadOptions& reading);
 
   /// The peak of the fullest rank.
   [[nodiscard]] std::int64_t bytes_per_rank(std::int64_t ranks) const;

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/report/report.hpp"
 #include "jobs/cli/results/result_file.hpp"
@@ -23,14 +23,18 @@ std::string lacking_file(const Communicator& comm, const Arguments& arguments, c
       return fmt::format("its {} is missing", option);
   if (arguments.has("export") && earlier.text("keep") != arguments.text("keep"))
     return "its export has other rows";
+  if (arguments.has("export") && earlier.text("export-columns") != arguments.text("export-columns"))
+    return "its export has other columns";
   return "";
 }
 
-/// An export carries more of the input than a checksum of values covers.
+/// An export or a table carries more of the input than a checksum of values covers.
 std::string stale_export(const Communicator& comm, const Arguments& arguments, const InputRecord& inputs) {
-  const bool stale = arguments.has("export") && inputs.checksums_of.front() == "values" &&
-                     comm.any(comm.leads() && is_older(arguments.text("export"), inputs.files.front()));
-  return stale ? "its export is older than the input" : "";
+  for (const std::string option : {"export", "table"})
+    if (arguments.has(option) && inputs.checksums_of.front() == "values" &&
+        comm.any(comm.leads() && is_older(arguments.text(option), inputs.files.front())))
+      return fmt::format("its {} is older than the input", option);
+  return "";
 }
 
 }  // namespace
@@ -98,9 +102,9 @@ void Outputs::check_before_work() const {
   }
   if (!arguments_.has("output")) return;
   static_cast<void>(io::mpi_io_hints(comm_));
-  warn_unless_named_hdf5(arguments_.text("output"),
-                         "--table writes the groups as CSV, and --export the rows as CSV, PLY, LAS or LAZ",
-                         console_);
+  warn_unless_named_hdf5(
+      arguments_.text("output"),
+      "--table writes the groups as CSV, and --export the rows as CSV, FITS, PLY, LAS or LAZ", console_);
 }
 
 void Outputs::check_against(const std::vector<std::string>& inputs) const {

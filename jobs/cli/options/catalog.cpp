@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "distributed/io/format_table.hpp"
 #include "jobs/registry.hpp"
 
 namespace netprune::cli {
@@ -59,8 +60,11 @@ OptionGroup export_options(const Returns& returns) {
   OptionGroup group{"Files for other tools", {}, false};
   if (returns.groups != Groups::none)
     group.options.push_back({"table", "FILE.csv", "a line for each group; implies --catalog"});
-  if (returns.solution() || returns.neighbors)
-    group.options.push_back({"export", "FILE", "the rows with their values, as .csv, .ply, .las or .laz"});
+  if (returns.row_values())
+    group.options.insert(
+        group.options.end(),
+        {{"export", "FILE", "the rows with their values, as " + io::sink_extensions()},
+         {"export-columns", "A,B", "export only these columns; input stands for all of the input's"}});
   if (returns.solution())
     group.options.push_back({"keep", "ROWS", "export only these: centers, grouped, masked or unmasked"});
   return group;

@@ -7,9 +7,9 @@
 #include <cmath>
 
 #include "core/families/requirement.hpp"
-#include "distributed/io/table/alignment.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/units.hpp"
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/columns/axes.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
@@ -42,7 +42,7 @@ io::Table read_table(const Communicator& comm, const std::string& input, const R
 io::ReadOptions second_reading(const RunConfig& config) {
   io::ReadOptions reading = config.reading;
   reading.masses.clear();
-  reading.want_masses = reading.keep_fields = false;
+  reading.want_masses = reading.keep_columns = false;
   if (!config.second_is_bare) return reading;
   reading.weights.clear();
   reading.colors.clear();
@@ -179,11 +179,12 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
     const io::Table& table = inputs.tables.emplace_back(
         read_table(comm, name, config, inputs.tables.empty() ? config.reading : second_reading(config)));
     for (const std::string& note : table.notes) console.note(note);
-    inputs.files.insert(inputs.files.end(), table.files.begin(), table.files.end());
+    inputs.files.insert(inputs.files.end(), table.schema.files.begin(), table.schema.files.end());
   }
   for (std::size_t place = 1; place < inputs.tables.size(); ++place) {
     io::Table& table = inputs.tables[place];
-    for (const std::string& note : io::align_tables(inputs.tables.front(), table, !config.reading.heedless)) {
+    for (const std::string& note :
+         io::align_axes(inputs.tables.front(), table, table.coordinates, !config.reading.heedless)) {
       console.note(note);
       table.notes.push_back(note);
     }

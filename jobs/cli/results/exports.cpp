@@ -3,10 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "distributed/io/export/export.hpp"
+#include "distributed/io/export/sinks.hpp"
+#include "distributed/io/format_table.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/wording.hpp"
+#include "jobs/spec/arrays.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -22,27 +26,6 @@ void check_keep(const Arguments& arguments) {
                        arguments.text("keep")));
 }
 
-/// One column, or NAME_1 to NAME_M if each row has M values.
-template <class T>
-void add_columns(const std::string& name, const std::vector<T>& values, std::int64_t width,
-                 std::vector<io::ValueColumn>& columns) {
-  if (width == 0) columns.push_back({name, std::span<const T>(values)});
-  const auto step = static_cast<std::size_t>(width);
-  for (std::size_t place = 0; place < step; ++place)
-    columns.push_back({fmt::format("{}_{}", name, place + 1), std::span<const T>(values), place, step});
-}
-
-std::vector<io::ValueColumn> row_values(const Result& result) {
-  std::vector<io::ValueColumn> columns;
-  if (result.has_groups) add_columns("label", result.labels, 0, columns);
-  if (result.has_mask) add_columns("mask", result.mask, 0, columns);
-  if (result.has_neighbors) {
-    add_columns("distance", result.distances, result.neighbor_columns, columns);
-    add_columns("neighbor", result.neighbors, result.neighbor_columns, columns);
-  }
-  return columns;
-}
-
 }  // namespace
 
 void plan_exports(const Arguments& arguments, RunConfig& config) {
@@ -51,25 +34,59 @@ void plan_exports(const Arguments& arguments, RunConfig& config) {
     if (arguments.has(option) && config.asked.size() > 1)
       refuse(fmt::format("--{} holds one answer, and a list asks for {}; give one value, or use --output",
                          option, config.asked.size()));
-  if (arguments.has("table")) {
-    if (io::export_format_of(arguments.text("table")) != io::ExportFormat::csv)
-      refuse(fmt::format("--table writes CSV, so '{}' must end in .csv", arguments.text("table")));
-    config.reading.keep_fields = true;
-  }
+  if (arguments.has("table") && io::sink_for(arguments.text("table")) != &io::csv_sink)
+    refuse(fmt::format("--table writes CSV, so '{}' must end in .csv", arguments.text("table")));
+  config.reading.keep_columns = arguments.has("table") || arguments.has("export");
+  if (arguments.has("export-columns") && !arguments.has("export"))
+    refuse("--export-columns chooses the columns of an export; add --export FILE");
   if (!arguments.has("export")) return;
-  const auto format = io::export_format_of(arguments.text("export"));
-  if (!format)
-    refuse(fmt::format("--export tells the format by the name, so '{}' must end in .csv, .ply, .las or .laz",
-                       arguments.text("export")));
+  if (io::sink_for(arguments.text("export")) == nullptr)
+    refuse(fmt::format("--export tells the format by the name, so '{}' must end in {}",
+                       arguments.text("export"), io::sink_extensions()));
   if (arguments.operands.front() == "-")
     refuse("standard input cannot be exported; save it to a file, and name that");
-  if (format == io::ExportFormat::csv) config.reading.keep_fields = true;
 }
 
-Exports::Exports(const Communicator& comm, const Arguments& arguments, const io::ReadOptions& reading,
+Exports::Exports(const Communicator& comm, const Arguments& arguments, const RunConfig& config,
                  const io::Table& table)
-    : comm_(comm), arguments_(arguments), reading_(reading), table_(table) {
-  if (arguments.has("export")) io::check_export(comm, arguments.text("export"), table);
+    : comm_(comm), arguments_(arguments), reading_(config.reading), table_(table) {
+  if (!arguments.has("export")) return;
+  io::Sheet trial = sheet_for("export");
+  lay_out(trial, blank_result(config.asked.front().question));
+}
+
+io::Sheet Exports::sheet_for(const char* option) const {
+  return {comm_, arguments_.text(option), table_, reading_};
+}
+
+void Exports::lay_out(io::Sheet& sheet, const Result& result) const {
+  const bool picks = arguments_.has("export-columns");
+  io::lay_out(
+      sheet, *io::sink_for(sheet.path), columns_of(result, row_table),
+      picks ? parse_list("export-columns", arguments_.text("export-columns")) : std::vector<std::string>());
+}
+
+// An array with M values for each item gives NAME_1 to NAME_M, and one of points a column for each axis.
+std::vector<io::SheetColumn> Exports::columns_of(const Result& result, std::string_view table) const {
+  std::vector<std::string> axes = io::coordinate_names(table_, reading_);
+  for_each_array(result, 0, [&](const ArraySpec& array, bool /*present*/, const auto& /*values*/) {
+    for (std::string& axis : axes)
+      if (array.table == table && (axis == array.column || axis == "group")) axis += "_input";
+  });
+  std::vector<io::SheetColumn> columns;
+  for_each_array(result, table_.dim, [&](const ArraySpec& array, bool present, const auto& values) {
+    const std::size_t width = std::max(array.width, 1);
+    for (std::size_t part = 0; present && array.table == table && part < width; ++part) {
+      const std::string ending = array.holds_points ? axes[part]
+                                 : array.width > 0  ? fmt::format("_{}", part + 1)
+                                                    : "";
+      columns.push_back(
+          io::SheetColumn::in_memory(std::string(array.column) + ending,
+                                     io::Values::of(values.data() + (values.empty() ? 0 : part), width)));
+      if (array.width > 0) columns.back().vector = array.column;
+    }
+  });
+  return columns;
 }
 
 std::vector<std::uint8_t> Exports::kept_rows(const Result& result) const {
@@ -86,27 +103,31 @@ std::vector<std::uint8_t> Exports::kept_rows(const Result& result) const {
 }
 
 void Exports::write(const Result& result, Console& console) {
-  const auto start = [&](std::optional<io::PendingFile>& pending, const char* option) {
-    pending.emplace(comm_, arguments_.text(option), arguments_.has("force"));
-    return io::SharedFile(comm_, *pending, arguments_.has("serial-io"));
+  const auto start = [&](const io::Sheet& sheet) {
+    return files_.emplace_back(std::make_shared<io::PendingFile>(comm_, sheet.path, arguments_.has("force")));
   };
   if (arguments_.has("table")) {
-    io::SharedFile file = start(groups_, "table");
-    io::write_group_table(
-        comm_, file, table_, reading_,
-        {result.centers, result.center_points, result.sizes, result.masses, result.radii, result.centroids});
+    io::Sheet sheet = sheet_for("table");
+    std::vector<std::int64_t> numbers(result.centers.size());
+    std::iota(numbers.begin(), numbers.end(), comm_.offsets(std::ssize(numbers))[comm_.rank()]);
+    std::vector<io::SheetColumn> columns = columns_of(result, group_table);
+    columns.insert(columns.begin(), io::SheetColumn::in_memory("group", io::Values::of(numbers.data())));
+    io::write_group_table(sheet, columns, result.centers, *start(sheet), arguments_.has("serial-io"));
+    for (const std::string& note : sheet.notes) console.note(note);
   }
   if (arguments_.has("export")) {
-    io::SharedFile file = start(rows_, "export");
+    io::Sheet sheet = sheet_for("export");
     const std::vector<std::uint8_t> kept = kept_rows(result);
-    const io::ExportRows rows{table_, reading_, row_values(result), !arguments_.has("keep"), kept};
-    for (const std::string& note : io::write_export(comm_, file, rows)) console.note(note);
+    sheet.keeps_all = !arguments_.has("keep");
+    sheet.kept = kept;
+    lay_out(sheet, result);
+    io::sink_for(sheet.path)->write(sheet, start(sheet), arguments_.has("serial-io"));
+    for (const std::string& note : sheet.notes) console.note(note);
   }
 }
 
 void Exports::commit() {
-  if (groups_) groups_->commit();
-  if (rows_) rows_->commit();
+  for (const auto& file : files_) file->commit();
 }
 
 }  // namespace netprune::cli

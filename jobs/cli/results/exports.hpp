@@ -1,9 +1,9 @@
 // --table and --export: a result in files that other tools open.
 #pragma once
 
-#include <optional>
+#include <memory>
 
-#include "distributed/io/output/pending_file.hpp"
+#include "distributed/io/export/export.hpp"
 #include "jobs/cli/options/run_config.hpp"
 
 namespace netprune::cli {
@@ -15,7 +15,7 @@ void plan_exports(const Arguments& arguments, RunConfig& config);
 class Exports {
  public:
   /// Refuses an input that cannot be exported as asked. The arguments must outlive this.
-  Exports(const Communicator& comm, const Arguments& arguments, const io::ReadOptions& reading,
+  Exports(const Communicator& comm, const Arguments& arguments, const RunConfig& config,
           const io::Table& table);
 
   [[nodiscard]] bool wanted() const { return arguments_.has("table") || arguments_.has("export"); }
@@ -23,14 +23,16 @@ class Exports {
   void commit();
 
  private:
+  [[nodiscard]] io::Sheet sheet_for(const char* option) const;
+  [[nodiscard]] std::vector<io::SheetColumn> columns_of(const Result& result, std::string_view table) const;
   [[nodiscard]] std::vector<std::uint8_t> kept_rows(const Result& result) const;
+  void lay_out(io::Sheet& sheet, const Result& result) const;
 
   const Communicator& comm_;
   const Arguments& arguments_;
   const io::ReadOptions& reading_;
   const io::Table& table_;
-  std::optional<io::PendingFile> groups_;
-  std::optional<io::PendingFile> rows_;
+  std::vector<std::shared_ptr<io::PendingFile>> files_;
 };
 
 }  // namespace netprune::cli

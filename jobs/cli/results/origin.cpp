@@ -11,7 +11,7 @@ namespace {
 
 void add_to_record(const Communicator& comm, const RunConfig& config, const io::Table& table, bool by_bytes,
                    InputRecord& record) {
-  std::vector<std::string> files = table.files;
+  std::vector<std::string> files = table.schema.files;
   std::vector<io::Fingerprint> prints;
   if (by_bytes && !files.empty()) {
     prints = io::fingerprints(comm, files);
@@ -33,7 +33,7 @@ InputRecord record_inputs(const Communicator& comm, const RunConfig& config, con
   InputRecord record;
   // A table of text is parsed from end to end, and its other columns go into --table and --export.
   for (const io::Table& table : inputs.tables)
-    add_to_record(comm, config, table, table.format == "text", record);
+    add_to_record(comm, config, table, table.schema.format == "text", record);
   return record;
 }
 

@@ -127,19 +127,20 @@ ResultReader::ResultReader(const Communicator& comm, const std::string& path) : 
 
 Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
   const auto starts = comm_.offsets(static_cast<std::int64_t>(rows));
-  const Slice own{starts[comm_.rank()], starts[comm_.rank() + 1], starts.back()};
+  std::map<std::string_view, Slice> slices{
+      {row_table, {starts[comm_.rank()], starts[comm_.rank() + 1], starts.back()}}};
   const std::string prefix = answer_prefix(place, answers_.size());
   const io::StoredFile& file = *file_;
   Result result = answers_[place].result;
+  result.more = origin_.arguments.command->job->returns.more;
   const bool* settled = nullptr;
   const auto read = [&](const ArraySpec& array, bool& present, auto& values) {
     const std::string dataset = prefix + array.name;
     // The first of the arrays that belong together tells whether the others must be there.
     if (std::exchange(settled, &present) != &present) present = file.contains(dataset);
     if (!present) return;
-    const std::string model = array.items == Items::groups ? prefix + "centers" : dataset;
-    read_slice(file, dataset, array.items == Items::rows ? own : even_slice(comm_, file, model), array.width,
-               values);
+    if (!slices.contains(array.table)) slices[array.table] = even_slice(comm_, file, dataset);
+    read_slice(file, dataset, slices[array.table], array.width, values);
   };
   comm_.agree([&] {
     if (file.contains(prefix + "distances"))

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "netprune/options.hpp"
@@ -60,6 +61,15 @@ enum class NeighborValues {
   all,      ///< all m distances and rows, nearest first
 };
 
+/// An array of a Result that has no member of its own.
+struct NamedArray {
+  std::string name;
+  std::string table;   ///< what it has an item for, such as "rows" or "groups"
+  std::string column;  ///< what one item is called
+  int width = 0;       ///< the numbers in an item; 0 if it is a single one
+  std::variant<std::vector<double>, std::vector<std::int64_t>, std::vector<std::uint8_t>> values{};
+};
+
 /// The numbers are the same on all ranks. The arrays are spread: joined in rank order they give the whole.
 struct Result {
   double value = 0;  ///< what the solution reaches; it and the optimum lie in [lower, upper]
@@ -94,6 +104,8 @@ struct Result {
   std::vector<double>
       centroids{};              ///< their centres of mass, in the input's coordinates; NaN if there is none
   std::vector<double> radii{};  ///< the largest distance from the centre to a member
+
+  std::vector<NamedArray> more{};
 
   [[nodiscard]] bool exact() const { return lower == upper; }
 };

@@ -6,6 +6,7 @@
 
 Each job of the netprune program is a function here. All take the keywords of `Options` and return a `Result`.
 A list for `k`, a radius or a rank gives a list of results. An `Analysis` sorts once for many questions.
+`read` opens any file that the program reads.
 Bad input raises ValueError, and a question without an answer its subclass `NoAnswerError`.
 """
 
@@ -30,6 +31,7 @@ from ._jobs import (
     smallest_ball,
 )
 from ._options import GroupOptions, Options
+from ._reading import Table, read
 from ._result import NoAnswerError, Result, Round, Witness
 
 __version__ = _engine.version
@@ -41,6 +43,7 @@ __all__ = [
     "Options",
     "Result",
     "Round",
+    "Table",
     "Witness",
     "closest_pair",
     "cluster",
@@ -57,5 +60,6 @@ __all__ = [
     "neighbors",
     "net",
     "nn_distance",
+    "read",
     "smallest_ball",
 ]

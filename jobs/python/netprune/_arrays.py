@@ -8,9 +8,50 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 
+def stacked_rows(values: Any) -> Any:
+    """NumPy would strip the masks and units off the rows in a list."""
+    kinds = set(map(type, values)) - {np.ndarray} if isinstance(values, list | tuple) else set()
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+        return np.ma.stack(values)
+    return (
+        np.stack(values)
+        if any(hasattr(kind, "unit") or hasattr(kind, "unmasked") for kind in kinds)
+        else values
+    )
+
+
+def unit_of(values: Any) -> str:
+    """As Astropy or xarray has it."""
+    if hasattr(values, "dims"):
+        return str(values.attrs.get("units", ""))
+    return str(values.unit or "") if hasattr(type(values), "unit") else ""
+
+
+def index_of(values: Any) -> Any:
+    """The labels of the rows, as pandas or xarray has them, or None."""
+    if hasattr(values, "iloc") and hasattr(values, "index"):
+        return values.index
+    dims = getattr(values, "dims", None)
+    return values.indexes.get(dims[0]) if isinstance(dims, tuple) and dims else None
+
+
+def by_index(what: str, values: Any, index: Any, doubts: list[str]) -> Any:
+    """A Series goes with the points by its labels, as it would in pandas."""
+    own = index_of(values)
+    if index is None or own is None or own.equals(index):
+        return values
+    if own.is_unique and ((places := own.get_indexer(index)) >= 0).all():
+        return values.iloc[places] if hasattr(values, "iloc") else values[places]
+    doubts.append(
+        f"{what} has other labels than the points, and is taken by position; pass its .to_numpy() to say so"
+    )
+    return values
+
+
 def with_gaps(what: str, values: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
     """The values, and where they are masked or NA, if anywhere. Integers keep all their digits."""
     try:
+        values = stacked_rows(values)
         if isinstance(values, np.ma.MaskedArray) or hasattr(values, "unmasked"):  # The latter is Astropy's.
             gaps, array = np.broadcast_to(values.mask, values.shape), np.asarray(values)
         elif hasattr(values, "isna") and not _is_plain(values):

@@ -2,17 +2,13 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import FrameType
-from typing import Any, TypeVar
+from typing import Any
 
 from . import _engine, _scalars
-from ._inputs import Layout, Share
 from ._options import Communicator, Options
 from ._result import Result, result_from
-
-T = TypeVar("T")
 
 
 @dataclass
@@ -27,6 +23,8 @@ class Request:
     seed: int
     pivot: _engine.Pivot
     solutions: bool
+    origin: list[float] = field(default_factory=list)
+    flat: bool = False
 
 
 def request_from(options: Options) -> Request:
@@ -79,58 +77,3 @@ def check_mpi_runs() -> None:
     mpi = sys.modules["mpi4py.MPI"]
     if mpi.Is_finalized() or not mpi.Is_initialized():
         raise RuntimeError("comm cannot be used before MPI is initialised, or after it has been finalised")
-
-
-def agreed_shares(comm: Communicator | None, make: Callable[[list[str]], list[Share]]) -> list[Share]:
-    """make(doubts) gives this rank's shares. Rank 0 warns of the doubts of all."""
-    doubts: list[str] = []
-    shares = _together(comm, lambda: make(doubts))
-    if comm is not None:
-        ranks = comm.allgather((len(shares), doubts))
-        for rank, (count, _) in enumerate(ranks):
-            if count != ranks[0][0]:
-                raise ValueError(
-                    f"only one of ranks 0 and {rank} has a second set; pass [] for an empty share"
-                )
-        for share in shares:
-            _unify(share, comm)
-        doubts = [doubt for _, theirs in ranks for doubt in theirs]
-    if doubts:
-        said = list(dict.fromkeys(doubts)) if comm is None or comm.Get_rank() == 0 else []
-        _together(comm, lambda: list(map(warn, said)))
-    return shares
-
-
-def _together(comm: Communicator | None, work: Callable[[], T]) -> T:
-    """A rank that raised alone would leave the others waiting, so all learn of a fault and raise it."""
-    if comm is None:
-        return work()
-    own = None
-    try:
-        outcome = work()
-    except Exception as error:
-        own = error
-    kind = next((kind for kind in (ValueError, RuntimeWarning) if isinstance(own, kind)), RuntimeError)
-    for rank, fault in enumerate(comm.allgather(own and (kind, str(own) or repr(own)))):
-        if fault is not None:
-            raise fault[0](f"on rank {rank}, {fault[1]}") from own
-    return outcome
-
-
-def _unify(share: Share, comm: Communicator) -> None:
-    axes = [axis.meaning for axis in share.axes if axis.meaning]
-    ranks: Sequence[tuple[Layout, list[str], list[str], int]] = comm.allgather(
-        (share.layout(), axes, share.color_names, share.rows_in_use())
-    )
-    layouts = {rank: layout for rank, (layout, _, _, rows) in enumerate(ranks) if rows > 0} or {
-        0: ranks[0][0]
-    }
-    named = {rank: f"the columns {', '.join(axes)}" for rank, (_, axes, _, _) in enumerate(ranks) if axes}
-    for facts in (layouts, named):
-        first = min(facts, default=0)
-        for rank, fact in facts.items():
-            if fact != facts[first]:
-                raise ValueError(
-                    f"{share.name} has {facts[first]} on rank {first}, but {fact} on rank {rank}"
-                )
-    share.adopt(layouts[min(layouts)], sorted({name for _, _, names, _ in ranks for name in names}))

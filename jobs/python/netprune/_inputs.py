@@ -1,16 +1,17 @@
 """From the caller's points and columns to one rank's share of each set."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import array_of, integers, numbered_colors, reals, with_gaps
-from ._names import GLOBE, SKY, Angles
+from . import _engine, _scalars
+from ._arrays import array_of, by_index, holds_numbers, integers, numbered_colors, reals, with_gaps
 from ._options import Options, Points
-from ._tables import Column, Table, aligned, named_columns, numbered_columns
+from ._reading import Table
+from ._tables import GLOBE, PLANE, SKY, Frame, frame_of
+from ._wording import doubts_among, python_words
 
 # Ocean grids run past 360 degrees. Far beyond that, a value is a mark for missing data.
 WIDEST_LONGITUDE = 720
@@ -28,12 +29,12 @@ class Layout(NamedTuple):
 
 @dataclass
 class Share:
-    """One rank's rows of a point set. `axes` has a table's chosen columns, without their values."""
+    """One rank's rows of a point set. `choice` is None for a bare matrix."""
 
     name: str
     dim: int
     coordinates: NDArray[np.float64]
-    axes: list[Column]
+    choice: _engine.Choice | None
     weights: NDArray[np.int64] | None = None
     masses: NDArray[np.float64] | None = None
     colors: NDArray[np.int64] | None = None
@@ -44,6 +45,15 @@ class Share:
     def layout(self) -> Layout:
         colors = None if self.colors is None else "text" if self.color_names else "integers"
         return Layout(self.dim, self.weights is not None, self.masses is not None, colors, sorted(self.sums))
+
+    def axes(self) -> list[str]:
+        """What the coordinates mean, where they have names or units."""
+        pairs = [] if self.choice is None else zip(self.choice.columns, self.choice.units, strict=True)
+        return [
+            _engine.meaning_of(name) + (unit and f" in {unit}")
+            for name, unit in pairs
+            if unit or not name.isdigit()
+        ]
 
     def rows_in_use(self) -> int:
         return len(self.coordinates) - (0 if self.dropped is None else int(self.dropped.sum()))
@@ -68,11 +78,12 @@ class Share:
 
 
 def first_share(points: Points, options: Options, doubts: list[str]) -> Share:
-    roles = _roles(options)
-    axes = _choose_columns("points", points, named_columns(points), roles, options, doubts)
-    share = _share("points", points, axes, options, doubts)
     sums = options.get("sums")
-    _add_columns(share, roles, [] if sums is None else list(sums))
+    if sums is not None and not (hasattr(sums, "items") and all(isinstance(key, str) for key in sums)):
+        raise ValueError("sums must map names to columns, as in sums={'water': litres}")
+    roles = _roles(options)
+    share = _share(_frame("points", points, roles, options), points, roles, options, None, doubts)
+    _add_columns(share, roles, [] if sums is None else list(sums), bool(options.get("drop_invalid")))
     return share
 
 
@@ -80,110 +91,127 @@ def second_share(
     name: str, points: Points, first: Share, options: Options, doubts: list[str], weighted: bool = True
 ) -> Share:
     """Names that were given for the first set's columns hold for this one's too, where it has them."""
-    columns = named_columns(points)
-    names = {column.name for column in columns or ()}
-    roles: dict[str, Any] = {
-        role: given for role, given in _roles(options).items() if isinstance(given, str) and given in names
-    }
-    if options.get("other_weights") is not None:
-        roles["other_weights"] = options.get("other_weights")
-    if columns is None and any(axis.meaning for axis in first.axes):
+    roles = _roles(options) | {"other_weights": options.get("other_weights")}
+    frame = _frame(name, points, roles, options)
+    names = {column.name for column in frame.columns}
+    own = roles.pop("other_weights")
+    roles = {role: given for role, given in roles.items() if isinstance(given, str) and given in names}
+    if own is None:
+        own = roles.get("weights", points.options.get("weights") if isinstance(points, Table) else None)
+    roles["weights"] = own
+    if not frame.has_names and first.choice is not None and not all(map(str.isdigit, first.choice.columns)):
         options = options | Options(columns=None)
-    axes = aligned(first.axes, _choose_columns(name, points, columns, roles, options, doubts), doubts)
-    share = _share(name, points, axes, options, doubts)
+    share = _share(frame, points, roles, options, first.choice, doubts)
     if weighted:
-        _add_columns(share, {"other_weights": roles.get("other_weights", roles.get("weights"))}, [])
+        _add_columns(share, {"other_weights": roles["weights"]}, [], bool(options.get("drop_invalid")))
     return share
 
 
 def _roles(options: Options) -> dict[str, Any]:
     """The arrays, or names of columns, that go with the first set."""
     sums = options.get("sums")
-    if sums is not None and not (hasattr(sums, "items") and all(isinstance(key, str) for key in sums)):
-        raise ValueError("sums must map names to columns, as in sums={'water': litres}")
     roles = {name: options.get(name) for name in ("weights", "masses", "colors")}
     return roles | {f"sums[{key!r}]": values for key, values in (() if sums is None else sums.items())}
 
 
-def _share(name: str, points: Points, axes: list[Column], options: Options, doubts: list[str]) -> Share:
-    coordinates = _stacked(name, axes) if axes else _matrix(name, points)
-    share = Share(name, coordinates.shape[1], coordinates, [replace(axis, values=None) for axis in axes])
+def _frame(name: str, points: Points, roles: dict[str, Any], options: Options) -> Frame:
+    axes = [SKY] if options.get("sky") else [GLOBE] if options.get("latlon") else [PLANE, GLOBE, SKY]
+    asked = [given for given in roles.values() if isinstance(given, str)]
+    return frame_of(name, points, axes, asked + (_scalars.names(options.get("columns")) or []))
+
+
+def _share(
+    frame: Frame,
+    points: Points,
+    roles: dict[str, Any],
+    options: Options,
+    first: _engine.Choice | None,
+    doubts: list[str],
+) -> Share:
+    """Replaces the names in `roles` by values, and puts all of them in the order of the rows."""
+    choice = _choose(frame, roles, options, doubts)
+    if choice is not None and first is not None:
+        doubts += doubts_among(choice.align(first))
+    coordinates = _coordinates(frame, choice, doubts)
+    for role, values in roles.items():
+        roles[role] = by_index(role, values, frame.index, doubts)
+    share = Share(frame.name, coordinates.shape[1], coordinates, choice)
     if options.get("drop_invalid"):
         share.dropped = ~np.all(np.isfinite(coordinates), axis=1)
-    if (angles := _angles(options)) is not None and share.dim == 2:
-        _screen_angles(share, angles, doubts)
+    if (options.get("sky") or options.get("latlon")) and share.dim == 2:
+        _screen_angles(share, bool(options.get("sky")), doubts)
+    if isinstance(points, Table) and points.dropped.any():
+        share.dropped = points.dropped | (False if share.dropped is None else share.dropped)
     return share
 
 
-def _angles(options: Options) -> Angles | None:
-    return SKY if options.get("sky") else GLOBE if options.get("latlon") else None
-
-
-def _wanted(columns: Any) -> Sequence[str | int] | None:
-    """Text lists them as the program's --columns does."""
-    if columns is None:
+def _choose(
+    frame: Frame, roles: dict[str, Any], options: Options, doubts: list[str]
+) -> _engine.Choice | None:
+    named = {role: given for role, given in roles.items() if isinstance(given, str)}
+    wanted, units = _scalars.names(options.get("columns")), _scalars.names(options.get("units"))
+    if not frame.columns or (not frame.has_names and frame.matrix is not None and len(frame.matrix) == 0):
+        roles.update(dict.fromkeys(named, ()))
         return None
-    if isinstance(columns, str):
-        return columns.split(",")
-    return list(columns) if isinstance(columns, Iterable) else [columns]
+    if not (frame.has_names or named or wanted is not None or units or frame.columns[0].unit):
+        return None
+    if wanted == []:
+        raise ValueError(f"{frame.name}: no column is left for the coordinates; name some in columns")
+    for column in frame.columns if wanted is None else ():
+        # A column with a role is refused later, if need be, with its row.
+        column.numeric = column.companion or column.name in named.values() or holds_numbers(column.values)
+    keywords = {role: named.get(role) for role in ("weights", "masses", "colors")} | {
+        "sums": [given for role, given in named.items() if role.startswith("sums")],
+        "columns": wanted,
+        "units": units,
+        "latlon": bool(options.get("latlon")),
+        "sky": bool(options.get("sky")),
+    }
+    with python_words():
+        choice = _engine.Choice(frame, keywords)
+    doubts += doubts_among(choice.notes)
+    for role, given in named.items():
+        roles[role] = frame.columns[
+            choice.sums[given] if role.startswith("sums") else getattr(choice, role)
+        ].values
+    return choice
 
 
-def _choose_columns(
-    name: str,
-    points: Points,
-    columns: list[Column] | None,
-    roles: dict[str, Any],
-    options: Options,
-    doubts: list[str],
-) -> list[Column]:
-    """Returns the coordinates, or nothing for a plain matrix. Replaces the names in `roles` by values."""
-    by_name = [keyword for keyword, values in roles.items() if isinstance(values, str)]
-    wanted = _wanted(options.get("columns"))
-    if columns is None and wanted is None and not by_name:
-        return []
-    if columns == [] or (columns is None and len(_matrix(name, points)) == 0):
-        roles.update(dict.fromkeys(by_name, ()))
-        return [Column("0", ())]
-    table = Table(name, columns or numbered_columns(name, points), doubts)
-    roles.update({keyword: table.take(roles[keyword], keyword) for keyword in by_name})
-    return table.coordinates(wanted, _angles(options))
-
-
-def _matrix(name: str, points: Points) -> NDArray[np.float64]:
-    matrix = reals(name, array_of(name, points))
-    if matrix.ndim not in (1, 2) or (matrix.size == 0 and len(matrix) > 0):
-        raise ValueError(f"{name} must have a row for each point, but its shape is {matrix.shape}")
-    return matrix if matrix.ndim == 2 else matrix[:, np.newaxis]
-
-
-def _stacked(name: str, columns: list[Column]) -> NDArray[np.float64]:
-    matrix = np.empty((0, 0))
-    for axis, column in enumerate(columns):
-        what = f"column {column.name!r} of {name}"
-        values = reals(what, array_of(what, column.values))
+def _coordinates(frame: Frame, choice: _engine.Choice | None, doubts: list[str]) -> NDArray[np.float64]:
+    matrix = np.empty((0, 1)) if frame.matrix is None else frame.matrix
+    if choice is None or (
+        frame.matrix is not None
+        and choice.places == list(range(matrix.shape[1]))
+        and set(choice.scales) == {1}
+    ):
+        return matrix
+    for axis, (place, label, scale) in enumerate(
+        zip(choice.places, choice.columns, choice.scales, strict=True)
+    ):
+        what = f"column {label!r} of {frame.name}"
+        values = reals(what, array_of(what, by_index(what, frame.columns[place].values, frame.index, doubts)))
         if values.ndim != 1 or (axis > 0 and len(values) != len(matrix)):
             raise ValueError(f"{what} must have a number for each row, but its shape is {values.shape}")
         if axis == 0:
-            matrix = np.empty((len(values), len(columns)))
-        matrix[:, axis] = values
+            matrix = np.empty((len(values), len(choice.places)))
+        np.multiply(values, scale, out=matrix[:, axis])
     return matrix
 
 
-def _screen_angles(share: Share, angles: Angles, doubts: list[str]) -> None:
+def _screen_angles(share: Share, sky: bool, doubts: list[str]) -> None:
     """A latitude beyond a pole that is not dropped is for the engine to refuse."""
-    latitudes = share.coordinates[:, angles.latitude_axis]
-    longitudes = share.coordinates[:, 1 - angles.latitude_axis]
+    latitudes, longitudes = share.coordinates.T[:: -1 if sky else 1]
     wild = np.abs(longitudes) > WIDEST_LONGITUDE
     if share.dropped is not None:
         share.dropped |= wild | (np.abs(latitudes) > 90)
     elif wild.any() and np.isfinite(angle := longitudes[wild.argmax()]):
         doubts.append(
-            f"{share.name}: the {angles.names[1 - angles.latitude_axis]} {angle} is beyond "
+            f"{share.name}: the {'right ascension' if sky else 'longitude'} {angle} is beyond "
             f"{WIDEST_LONGITUDE} degrees; if that marks missing data, pass drop_invalid=True"
         )
 
 
-def _add_columns(share: Share, roles: dict[str, Any], sums: list[str]) -> None:
+def _add_columns(share: Share, roles: dict[str, Any], sums: list[str], may_drop: bool) -> None:
     def column(what: str) -> NDArray[Any]:
         array, gaps = with_gaps(what, roles[what])
         if array.shape != (len(share.coordinates),):
@@ -194,9 +222,12 @@ def _add_columns(share: Share, roles: dict[str, Any], sums: list[str]) -> None:
             gaps = ~np.isfinite(array) | (False if gaps is None else gaps)
         if gaps is None or not gaps.any():
             return array
-        if share.dropped is None:
-            raise ValueError(f"{what} has no value in row {gaps.argmax()}; drop_invalid=True skips such rows")
-        share.dropped |= gaps
+        dropped = np.zeros_like(gaps) if share.dropped is None else share.dropped
+        if not may_drop and (fresh := gaps & ~dropped).any():
+            raise ValueError(
+                f"{what} has no value in row {fresh.argmax()}; drop_invalid=True skips such rows"
+            )
+        share.dropped = dropped | gaps
         # Any value of the column's own kind will do for a dropped row.
         filled = array.copy()
         filled[gaps] = 1 if gaps.all() else array[gaps.argmin()]

@@ -35,12 +35,14 @@ class Options(GroupOptions, total=False):
 
     Attributes:
         columns: The coordinates, by name or by index from 0.
+        units: Those of the coordinates, in place of their own: one for all, or one for each.
         weights: A positive integer for each row, which then counts as that many coincident points.
         other_weights: The same for the second set.
         colors: An integer or a text for each row, for `colors` and `color("...")` in a requirement.
         sums: Columns of non-negative numbers by name, for `sum(name)` in a requirement.
         masses: A non-negative number for each row, for the masses and centroids of `catalog`.
         periodic: The length of a periodic box, or one for each axis, where 0 leaves an axis open.
+            "auto" takes the box of a `Table`.
         latlon: The two columns are latitude and longitude in degrees; distances are great-circle arcs in km.
         sphere_radius: The radius for `latlon`, in the unit wanted. The default is 6371.0088.
         sky: The two columns are right ascension and declination in degrees, and so are the distances.
@@ -52,6 +54,7 @@ class Options(GroupOptions, total=False):
     """
 
     columns: Sequence[str | int] | None
+    units: str | Sequence[str] | None
     weights: ArrayLike | None
     other_weights: ArrayLike | None
     colors: ArrayLike | None

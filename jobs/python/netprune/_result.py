@@ -52,6 +52,7 @@ class Result:
         mean, rms: Of the rows' distances. `hausdorff` gives lists, with an entry for each direction.
         masses, centroids, radii: With `catalog`, each group's mass, centre of mass, and the largest distance
             from its centre to a member.
+        more: Any further arrays, by name. Each is an attribute too.
     """
 
     value: float
@@ -74,6 +75,12 @@ class Result:
     masses: NDArray[np.float64] | None = field(default=None, repr=False)
     centroids: NDArray[np.float64] | None = field(default=None, repr=False)
     radii: NDArray[np.float64] | None = field(default=None, repr=False)
+    more: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        if name not in vars(self).get("more", ()):
+            raise AttributeError(f"a Result has no {name!r}")
+        return self.more[name]
 
     @property
     def exact(self) -> bool:
@@ -91,6 +98,7 @@ def result_from(job: str, fields: dict[str, Any]) -> Result:
     def moment(values: list[float]) -> float | list[float] | None:
         return values[0] if job == "neighbors" else values or None
 
+    arrays = {name: lent and array(*lent) for name, lent in fields["arrays"].items()}
     witness: Witness | None = None
     if fields["witness_rows"]:
         witness = {"rows": fields["witness_rows"]}
@@ -106,5 +114,6 @@ def result_from(job: str, fields: dict[str, Any]) -> Result:
         mean=moment(fields["mean"]),
         rms=moment(fields["rms"]),
         rounds=[Round(radius, action.name, *rest) for radius, action, *rest in fields["rounds"]],
-        **{name: lent and array(*lent) for name, lent in fields["arrays"].items()},
+        more={name: values for name, values in arrays.items() if name not in Result.__dataclass_fields__},
+        **{name: values for name, values in arrays.items() if name in Result.__dataclass_fields__},
     )

@@ -68,6 +68,15 @@ def _rank(name: str, value: Any) -> _engine.Rank:
     return _engine.Rank.smallest(*halves) if name == "k" else _engine.Rank.largest(*halves)
 
 
+def names(given: Any) -> list[str] | None:
+    """Text lists them as the program's options do."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        return given.split(",")
+    return [str(name) for name in (given if isinstance(given, Iterable) else [given])]
+
+
 def requirement(text: Any) -> str:
     if not isinstance(text, str):
         raise ValueError(f"require must be text such as 'count >= 10', not {text!r}")

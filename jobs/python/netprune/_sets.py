@@ -5,15 +5,24 @@ from copy import copy as shallow_copy
 from typing import Any, Self
 
 from . import _engine
-from ._call import agreed_shares, check_mpi_runs, request_from, run
+from ._call import check_mpi_runs, request_from, run
 from ._inputs import Share, first_share, second_share
 from ._options import GroupOptions, Options, Points, check_keywords
+from ._ranks import agreed_shares
+from ._reading import Table
 from ._result import Result
 
 
 class Sets:
     def __init__(self, points: Points, other: Points | None, copy: bool, options: Options) -> None:
         check_keywords(options, Options, "all jobs take")
+        if isinstance(points, Table):
+            options = points.options | options
+        wants_box = isinstance(periodic := options.get("periodic"), str) and periodic == "auto"
+        if wants_box:
+            if not isinstance(points, Table) or points.box is None:
+                raise ValueError("periodic='auto' needs a Table from read() that has a box; give the lengths")
+            options = options | Options(periodic=points.box)
 
         def make(doubts: list[str]) -> list[Share]:
             shares = [first_share(points, options, doubts)]
@@ -27,6 +36,8 @@ class Sets:
 
         self._options = options
         self._request = request_from(options)
+        if isinstance(points, Table) and self._request.periodic:
+            self._request.origin, self._request.flat = points._origin, points._is_flat and wants_box
         self._shares = agreed_shares(options.get("comm"), make)
         self._session: _engine.Session | None = None
         self._turn = threading.Lock()

@@ -1,207 +1,143 @@
-"""Tables of named columns, and the choice of the coordinates among them."""
+"""Containers of points as named columns. Which of those are the coordinates is for the engine's chooser."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
-from numbers import Integral
-from operator import attrgetter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from ._arrays import array_of, holds_numbers
-from ._names import GLOBE, POSITIONS, ROW_INDEXES, SKY, Angles, meaning, split_unit, units_differ
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import array_of, index_of, reals, stacked_rows, unit_of
+from ._engine import meaning_of
+from ._reading import Table
+
+PLANE, GLOBE, SKY = {"x", "y"}, {"latitude", "longitude"}, {"right ascension", "declination"}
 
 
-@dataclass(eq=False)
+@dataclass
 class Column:
     name: str
     values: Any
     unit: str = ""
-    member: str = ""  # the record's vector that it is an element of
+    vector: str = ""  # that it is an element of
+    numeric: bool = True
+    eastward: bool = False
+    companion: bool = False  # it is taken only by its name
 
-    def __post_init__(self) -> None:
-        self.meaning = meaning(self.name)
-        self.unit = self.unit or split_unit(self.name)[1]
+
+@dataclass
+class Frame:
+    name: str
+    columns: list[Column] = field(default_factory=list)
+    matrix: NDArray[np.float64] | None = None  # the first columns, if they lie together
+    has_names: bool = True
+    is_settled: bool = False  # all columns but the companions are the coordinates
+    system: str = ""
+    index: Any = None  # pandas' labels of the rows
 
 
-def named_columns(points: Any) -> list[Column] | None:
-    """Those of a data frame, a record array or a mapping. None for anything else."""
-    pairs: list[tuple[Any, Any]]
-    if isinstance(points, Mapping) or (hasattr(points, "columns") and hasattr(points, "iloc")):
-        pairs = list(points.items())
+def frame_of(name: str, points: Any, axes: list[set[str]], asked: Iterable[str]) -> Frame:
+    """`axes` are the pairs of meanings that would do as coordinates. `asked` has the options' names."""
+    if isinstance(points, Table):
+        return _of_file(name, points, asked)
+    if hasattr(points, "coords") and hasattr(points, "dims"):
+        frame = _of_xarray(name, points, axes)
+    elif isinstance(points, Mapping) or (hasattr(points, "columns") and hasattr(points, "iloc")):
+        frame = Frame(name, _columns(points.items()))
     elif hasattr(points, "column_names") or hasattr(points, "get_columns"):  # Arrow, Polars
-        pairs = [(name, points[name]) for name in getattr(points, "column_names", None) or points.columns]
-    elif names := getattr(getattr(points, "dtype", None), "names", None):
-        pairs = [(name, points[name]) for name in names]
+        labels = getattr(points, "column_names", None) or points.columns
+        frame = Frame(name, _columns((label, points[label]) for label in labels))
+    elif labels := getattr(getattr(points, "dtype", None), "names", None):
+        frame = Frame(name, _columns((label, points[label]) for label in labels))
     else:
-        return None
+        frame = Frame(name) if _has_geometry(points) else _of_matrix(name, points)
+    # Columns that are called as the coordinates would be outrank a geometry.
+    if _has_geometry(points) and not _name_axes([column.name for column in frame.columns], axes[:1]):
+        _add_geometry(frame, points.geometry)
+    indexes = (index_of(values) for values in [points, *(column.values for column in frame.columns)])
+    frame.index = next((index for index in indexes if index is not None), None)
+    return frame
+
+
+def _columns(pairs: Iterable[tuple[Any, Any]], companion: bool = False) -> list[Column]:
     columns = []
-    for label, values in pairs:
-        # Astropy's columns know their units.
-        name, unit = str(label), str(getattr(values, "unit", None) or "")
+    for label, given in pairs:
+        name, values = str(label), stacked_rows(given)
+        about = {"unit": unit_of(values), "companion": companion}
         if getattr(values, "ndim", 1) == 2:
-            columns += [Column(f"{name}[{i}]", values[:, i], unit, name) for i in range(values.shape[1])]
+            columns += [
+                Column(f"{name}[{i}]", values[:, i], vector=name, **about) for i in range(values.shape[1])
+            ]
         else:
-            columns.append(Column(name, values, unit))
+            columns.append(Column(name, values, **about))
     return columns
 
 
-class Table:
-    """One point set's columns. What deserves a warning goes to `doubts`."""
+def _name_axes(names: Iterable[Any], axes: list[set[str]]) -> set[str]:
+    meanings = {meaning_of(str(name)) for name in names}
+    return next((pair for pair in axes if pair <= meanings), set())
 
-    def __init__(self, name: str, columns: list[Column], doubts: list[str]) -> None:
-        self._name = name
-        self._columns = columns
-        self._doubts = doubts
-        self._with_roles: list[Column] = []
 
-    def take(self, wanted: str, keyword: str) -> Any:
-        """The values of a column that is not to be a coordinate."""
-        found = self._find(wanted, keyword)
-        if len(found) > 1:
-            raise self._refusal(f"{keyword} needs one column, but {wanted!r} has {len(found)}", "choose one")
-        self._with_roles += found
-        return found[0].values
+def _of_matrix(name: str, points: Any) -> Frame:
+    points = stacked_rows(points)
+    matrix = reals(name, array_of(name, points))
+    if matrix.ndim not in (1, 2) or (matrix.size == 0 and len(matrix) > 0):
+        raise ValueError(f"{name} must have a row for each point, but its shape is {matrix.shape}")
+    matrix = matrix if matrix.ndim == 2 else matrix[:, np.newaxis]
+    return Frame(name, [Column("", values, unit_of(points)) for values in matrix.T], matrix, has_names=False)
 
-    def coordinates(self, wanted: Sequence[str | int] | None, angles: Angles | None) -> list[Column]:
-        if wanted is None:
-            chosen = self._by_default(angles)
-        else:
-            chosen = [column for each in wanted for column in self._find(each, "columns")]
-            if len(set(chosen)) < len(chosen):
-                raise ValueError(f"columns names a column of {self._name} twice: {wanted!r}")
-        if not chosen:
-            raise self._refusal("no column is left for the coordinates")
-        if angles is not None:
-            self._order_angles(chosen, angles)
-        for one, other in combinations([column for column in chosen if column.unit], 2):
-            if units_differ(one.unit, other.unit):
-                self._warn(
-                    f"column {one.name!r} is in {one.unit} and column {other.name!r} in {other.unit}, but "
-                    "distances take all coordinates to have one unit; convert them"
-                )
-                break
-        return chosen
 
-    def _find(self, wanted: str | int, keyword: str) -> list[Column]:
-        """A column, or all those of a vector. A name is tried before an index."""
-        text = str(wanted)
-        if vector := [column for column in self._columns if column.member and column.member == text]:
-            return vector
-        for key in (str, lambda name: name.strip().lower(), lambda name: split_unit(name)[0].lower()):
-            if found := self._only(
-                [column for column in self._columns if key(column.name) == key(text)], text
-            ):
-                return found
-        if (isinstance(wanted, Integral) or text.isdecimal()) and 0 <= int(wanted) < len(self._columns):
-            return [self._columns[int(wanted)]]
-        raise self._refusal(
-            f"there is no column {wanted!r} for {keyword}", "give one of those, or an index from 0"
+def _of_file(name: str, table: Table, asked: Iterable[str]) -> Frame:
+    columns = [Column(*about) for about in zip(table.columns, table.coordinates.T, table.units, strict=True)]
+    for wanted in set(asked) - set(table.columns):
+        try:
+            columns += _columns([(wanted, table[wanted])], companion=True)
+        except KeyError:
+            continue  # It may be meant for the other set.
+    return Frame(name, columns, table.coordinates, is_settled=True, system=table.system)
+
+
+def _of_xarray(name: str, points: Any, axes: list[set[str]]) -> Frame:
+    """The variables are what was measured, if the coordinates say where."""
+    is_array = not hasattr(points, "data_vars")
+    if is_array and points.ndim == 2:
+        frame = _of_matrix(name, points)
+        labels = points.indexes.get(points.dims[1])
+        if labels is not None and _name_axes(labels, axes):
+            frame.has_names = True
+            for column, label in zip(frame.columns, labels, strict=True):
+                column.name = str(label)
+        return frame
+    variables = {points.name or "values": points} if is_array else dict(points.data_vars)
+    coordinates = {label: values for label, values in points.coords.items() if values.ndim > 0}
+    pair = set() if _name_axes(variables, axes) else _name_axes(coordinates, axes)
+    if not pair:
+        columns = _columns(variables.items()) + _columns(coordinates.items(), companion=True)
+        return _of_matrix(name, points) if is_array else Frame(name, columns)
+    meanings = pair | {"z"} if pair == PLANE else pair
+    places = {label: values for label, values in coordinates.items() if meaning_of(str(label)) in meanings}
+    if len({values.dims for values in places.values()}) > 1 or any(v.ndim > 1 for v in places.values()):
+        raise ValueError(
+            f"{name}: {', '.join(map(str, places))} span a grid, and are no list of points; "
+            "make one with .stack(point=...)"
         )
-
-    def _only(self, found: list[Column], name: str) -> list[Column]:
-        if len(found) > 1:
-            raise self._refusal(
-                f"both {found[0].name!r} and {found[1].name!r} could be {name}",
-                "choose by index, as in columns=[0, 1]",
-            )
-        return found
-
-    def _by_default(self, angles: Angles | None) -> list[Column]:
-        free = [column for column in self._columns if column not in self._with_roles]
-
-        def called(*names: str) -> list[Column]:
-            found = [[column for column in free if column.meaning == name] for name in names]
-            return [self._only(*pair)[0] for pair in zip(found, names, strict=True)] if all(found) else []
-
-        if angles is not None and (named := called(*angles.names)):
-            return named
-        if angles is None and (named := called("x", "y", "z") or called("x", "y")):
-            return named + self._beside(named, free)
-        for sphere in (GLOBE, SKY) if angles is None else ():
-            if named := called(*sphere.names):
-                self._warn(
-                    f"{' and '.join(sphere.names)} are taken as a plane; {sphere.keyword}=True gives arcs"
-                )
-                return sorted(named + self._beside(named, free), key=free.index)
-        if vector := [column for column in free if column.member.lower() in POSITIONS]:
-            return self._find(vector[0].member, "columns")
-        for column in free:
-            if not holds_numbers(column.values):
-                looked_for = " and ".join(angles.names) if angles else "x and y"
-                raise self._refusal(f"no columns are called {looked_for}, and {column.name!r} is not numbers")
-            if column.meaning in ROW_INDEXES:
-                self._warn(f"column {column.name!r} looks like a row index, but is taken as a coordinate")
-        return free
-
-    def _beside(self, named: list[Column], free: list[Column]) -> list[Column]:
-        """The further dimensions of a table whose axes have names."""
-        further = [
-            column
-            for column in free
-            if column not in named and column.meaning not in ROW_INDEXES and holds_numbers(column.values)
-        ]
-        if further:
-            self._warn(
-                f"beside {listed(named)}, the coordinates include {listed(further)}; "
-                f"if they should not, pass columns={[column.name for column in named]}"
-            )
-        return further
-
-    def _order_angles(self, pair: list[Column], angles: Angles) -> None:
-        """One name is enough to show which angle is which."""
-        both = " and ".join(angles.names)
-        if len(pair) != 2:
-            raise self._refusal(
-                f"{angles.keyword} needs 2 columns, not {len(pair)}", f"name {both} in columns"
-            )
-        meanings = [column.meaning for column in pair]
-        as_given = meanings[0] == angles.names[0] or meanings[1] == angles.names[1]
-        if not as_given and (meanings[0] == angles.names[1] or meanings[1] == angles.names[0]):
-            pair.reverse()
-        elif meanings == ["x", "y"] and angles is GLOBE:
-            self._warn("x is taken as the latitude; if it is the longitude, pass columns=['y', 'x']")
-        if units := [column.unit for column in pair if units_differ(column.unit, "deg")]:
-            self._warn(f"{both} are taken as degrees, but their unit is {units[0]}")
-
-    def _warn(self, text: str) -> None:
-        self._doubts.append(f"{self._name}: {text}")
-
-    def _refusal(self, reason: str, way_out: str = "name the coordinates in columns") -> ValueError:
-        return ValueError(f"{self._name}: {reason}. Its columns are {listed(self._columns)}; {way_out}")
+    others = {label: values for label, values in (variables | coordinates).items() if label not in places}
+    return Frame(name, _columns(places.items()) + _columns(others.items(), companion=True))
 
 
-def numbered_columns(name: str, points: Any) -> list[Column]:
-    matrix = array_of(name, points)
-    return [
-        Column(str(axis), values) for axis, values in enumerate(matrix.T if matrix.ndim == 2 else [matrix])
-    ]
+def _has_geometry(points: Any) -> bool:
+    return hasattr(type(points), "geom_type") and hasattr(points, "geometry")
 
 
-def listed(columns: Sequence[Column]) -> str:
-    return ", ".join(column.name for column in columns)
-
-
-def aligned(first: list[Column], second: list[Column], doubts: list[str]) -> list[Column]:
-    """The coordinates of the second set, in the order of those with the same names in the first."""
-    if len(first) != len(second):
-        return second
-    for key in (attrgetter("name"), attrgetter("meaning")):
-        wanted, places = [key(column) for column in first], {key(column): column for column in second}
-        if all(column.meaning for column in first) and sorted(wanted) == sorted(places):
-            second = [places[name] for name in wanted]
-            break
-    else:
-        meanings = {column.meaning for column in second} - {""}
-        if any(a.meaning in meanings and a.meaning != b.meaning for a, b in zip(first, second, strict=True)):
-            doubts.append(
-                f"the columns {listed(first)} are compared, in that order, with {listed(second)}; "
-                "if that is wrong, give them the same names"
-            )
-    for one, other in zip(first, second, strict=True):
-        if units_differ(one.unit, other.unit):
-            doubts.append(
-                f"the first set is in {one.unit} and the second in {other.unit}, but their numbers are "
-                "compared as they are; convert one of them"
-            )
-            break
-    return second
+def _add_geometry(frame: Frame, geometry: Any) -> None:
+    if kinds := set(geometry.geom_type.dropna()) - {"Point"}:
+        raise ValueError(
+            f"{frame.name} has a {min(kinds)}, and only points are taken; "
+            "pass its .centroid, or its vertices with .get_coordinates()"
+        )
+    for column in frame.columns:
+        column.companion = True
+    names = "xyz" if geometry.has_z.any() else "xy"
+    frame.columns += [Column(axis, getattr(geometry, axis), eastward=axis == "x") for axis in names]
+    frame.is_settled = True
+    frame.system = "" if geometry.crs is None else geometry.crs.to_wkt()

@@ -58,8 +58,8 @@ inline std::vector<std::string> faults_of(const RowCase& trial, Result result) {
                  [&](const ArraySpec& array, bool present, auto& values) {
                    if (!present) return;
                    const std::size_t width = std::max(array.width, 1);
-                   const std::size_t items = array.items == Items::groups ? groups : values.size();
-                   const bool of_rows = array.items == Items::rows;
+                   const std::size_t items = array.table == group_table ? groups : values.size();
+                   const bool of_rows = array.table == row_table;
                    const std::size_t begin =
                        of_rows ? shares.first.first_row() : items * my_rank() / rank_count();
                    const std::size_t end =

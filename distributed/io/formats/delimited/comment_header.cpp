@@ -2,16 +2,15 @@
 
 #include <algorithm>
 
-#include "distributed/io/table/columns.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/names.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
 namespace {
 
 std::vector<std::string> comment_fields(std::string_view text, char separator) {
-  std::vector<std::string_view> fields;
-  split_record(trimmed(text), separator, true, fields);
+  const Fields fields = fields_of(trimmed(text), separator);
   return {fields.begin(), fields.end()};
 }
 

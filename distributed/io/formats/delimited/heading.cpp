@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <array>
 
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/names.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "distributed/io/formats/delimited/comment_header.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
-#include "distributed/io/table/columns.hpp"
-#include "distributed/io/table/units.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {

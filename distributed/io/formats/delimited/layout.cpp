@@ -3,15 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/astropy_notes.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "distributed/io/formats/delimited/heading.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
-#include "distributed/io/table/astropy_notes.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/units.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/lines.hpp"
 #include "distributed/io/text/records.hpp"
 
@@ -65,9 +64,10 @@ Schema schema_of(const Text& text, const Heading& heading, const SampleRows& row
       return row->fields[column].content == Content::number;
     };
     const std::string& name = heading.names[column];
-    schema.columns.push_back({name, heading.numeric[column], false,
-                              name.empty() && std::all_of(rows.begin(), rows.end(), is_empty),
-                              std::any_of(rows.begin(), rows.end(), has_number)});
+    schema.columns.push_back({.name = name,
+                              .numeric = heading.numeric[column],
+                              .vacant = name.empty() && std::ranges::all_of(rows, is_empty),
+                              .mixed = std::ranges::any_of(rows, has_number)});
     if (column < heading.units.size()) schema.columns.back().unit = heading.units[column];
   }
   if (schema.columns.size() > 1)
@@ -92,7 +92,7 @@ void take_ecsv_notes(const Text& text, Schema& schema) {
   for (Lines lines(text);
        lines.next() && lines.line().starts_with('#') && lines.passed() < limits::header_bytes;) {
     if (notes.empty() && lines.line().find("%ECSV") == std::string_view::npos) return;
-    notes.push_back(text.utf8(lines.line().substr(std::min<std::size_t>(2, lines.line().size()))));
+    notes.push_back(text.decoder().utf8(lines.line().substr(std::min<std::size_t>(2, lines.line().size()))));
   }
   apply_astropy_notes(notes, schema);
 }
@@ -110,36 +110,18 @@ void add_point_columns(const SampleRows& rows, Layout& layout) {
     const bool is_in_degrees = code == 4326 || code == 4269 || code == 4258;  // WGS 84, NAD83 and ETRS89
     columns[column].numeric = columns[column].mixed = false;
     layout.points.push_back({column, columns.size(), dim});
-    for (std::size_t axis = 0; axis < dim; ++axis)
-      columns.push_back({.name = fmt::format("{}_{}", column_label(layout.schema, column), "xyz"[axis]),
-                         .unit = axis < 2 && is_in_degrees ? "degrees" : "",
-                         .derived = true});
+    const std::string label = layout.schema.label(column);
+    for (std::size_t axis = 0; axis < dim; ++axis) {
+      Column& number = columns.emplace_back();
+      number.name = fmt::format("{}_{}", label, "xyz"[axis]);
+      number.unit = axis < 2 && is_in_degrees ? "degrees" : "";
+      number.vector = label;
+      number.eastward = axis == 0;
+      number.derived = true;
+    }
   }
-}
-
-// A column of points stands for its numbers, of which the longitude comes first.
-Selection choose_with_points(Layout& layout, ReadOptions options) {
-  const auto numbers_of = [&](const PointColumn& point) {
-    std::vector<std::size_t> numbers(options.on_sphere() ? 2 : point.dim);
-    std::iota(numbers.begin(), numbers.end(), point.first_derived);
-    return numbers;
-  };
-  if (layout.points.size() == 1) layout.schema.implied = numbers_of(layout.points[0]);
-  for (const PointColumn& point : layout.points) {
-    const std::string wanted = options.columns.size() == 1 ? lowered(options.columns[0]) : "";
-    if (wanted != lowered(column_label(layout.schema, point.column)) &&
-        wanted != std::to_string(point.column))
-      continue;
-    options.columns.clear();
-    for (const std::size_t column : numbers_of(point))
-      options.columns.push_back(layout.schema.columns[column].name);
-  }
-  Selection selection = choose_columns(layout.schema, options);
-  std::vector<std::size_t>& chosen = selection.coordinates;
-  for (const PointColumn& point : layout.points)
-    if (options.on_sphere() && std::ranges::is_permutation(chosen, numbers_of(point)))
-      chosen = {point.first_derived + (options.sky ? 0 : 1), point.first_derived + (options.sky ? 1 : 0)};
-  return selection;
+  if (layout.points.size() == 1)
+    layout.schema.implied = layout.schema.where([](const Column& column) { return column.derived; });
 }
 
 // "1,5" alone on each line is two whole numbers, or one with a decimal comma.
@@ -194,7 +176,7 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
 std::string summary_of(const Layout& layout, const Heading& heading) {
   std::string summary =
       fmt::format("{}: separated by {}, ", layout.schema.source, separator_name(layout.separator));
-  if (layout.style.decimal == ',') summary += "decimal commas, ";
+  if (layout.schema.style.decimal == ',') summary += "decimal commas, ";
   summary += heading.header_line ? fmt::format("header on line {}", *heading.header_line) : "no header";
   std::vector<std::string> skipped;
   for (const std::int64_t line : heading.skipped_lines) skipped.push_back(std::to_string(line));
@@ -243,9 +225,9 @@ Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& opti
   layout.width = layout.schema.columns.size();
   take_ecsv_notes(text, layout.schema);
   add_point_columns(rows, layout);
-  layout.selection = choose_with_points(layout, options);
+  layout.selection = choose_columns(layout.schema, options);
   const bool is_stated = !options.decimal.empty();
-  layout.style = {is_stated ? options.decimal[0] : find_decimal(text, layout, rows), is_stated, true};
+  layout.schema.style = {is_stated ? options.decimal[0] : find_decimal(text, layout, rows), is_stated, true};
   layout.first_line = sample.records[heading.first_row].line;
   // Whether a comment right above the rows is one of them is for the reader to say.
   for (std::size_t at = heading.first_row; at-- > 0 && !heading.header_line && sample.records[at].is_comment;)
@@ -254,12 +236,12 @@ Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& opti
   std::size_t bytes = 0;
   for (const SampleRecord* row : rows) bytes += row->text.size() + 1;
   layout.row_bytes = bytes / rows.size();
-  layout.notes = {summary_of(layout, heading)};
+  layout.schema.notes = {summary_of(layout, heading)};
   if (!heading.doubt.empty())
-    layout.notes.push_back(fmt::format("warning: {}: {}", text.name(), heading.doubt));
+    layout.schema.notes.push_back(fmt::format("warning: {}: {}", text.name(), heading.doubt));
   if (std::string doubt = doubt_about_title(sample, heading, layout);
       !doubt.empty() && options.columns.empty())
-    layout.notes.push_back(std::move(doubt));
+    layout.schema.notes.push_back(std::move(doubt));
   return layout;
 }
 
@@ -326,12 +308,12 @@ void plan_skip(const Text& text, const Sample& sample, const ReadOptions& option
 }  // namespace
 
 bool has_fields_of_row(std::string_view line, const Layout& layout) {
-  std::vector<std::string_view> fields;
-  split_record(line, layout.separator, true, fields);
+  const Fields fields = fields_of(line, layout.separator);
   const auto is_number = [&](std::size_t column) {
     for (const PointColumn& point : layout.points)
       if (column - point.first_derived < point.dim) return parse_wkt_point(fields[point.column]).has_value();
-    return parse_real(without_thousands(fields[column], layout.style.decimal), layout.style.decimal) ||
+    return parse_real(without_thousands(fields[column], layout.schema.style.decimal),
+                      layout.schema.style.decimal) ||
            parse_sexagesimal(fields[column]);
   };
   return fields.size() == layout.width && std::ranges::all_of(layout.selection.coordinates, is_number);

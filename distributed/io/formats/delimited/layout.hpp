@@ -1,7 +1,7 @@
 // All that must be known of a delimited text before its rows can be read in parallel.
 #pragma once
 
-#include "distributed/io/table/columns.hpp"
+#include "distributed/io/columns/chooser.hpp"
 #include "distributed/io/text/encoding.hpp"
 #include "distributed/io/text/text_rows.hpp"
 
@@ -16,15 +16,13 @@ struct PointColumn {
 
 struct Layout {
   char separator = ',';
-  NumberStyle style;
   Schema schema;
   std::size_t width = 0;  ///< the columns of the file itself
   std::vector<PointColumn> points;
-  Selection selection;
+  Selection selection;  ///< a row is told from a comment, and the decimal mark found, by the columns in use
   std::int64_t first_line = 1;            ///< of the rows
   std::optional<std::int64_t> row_count;  ///< if the file states it
   std::size_t row_bytes = 1;              ///< on average, near the start
-  std::vector<std::string> notes;
   /// If lines that are no rows stand among the first rows: the last of them, and a way past them that works.
   std::int64_t last_odd_line = 0;
   std::string skip_advice;

@@ -5,13 +5,13 @@
 #include <array>
 #include <limits>
 
+#include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/delimited/layout.hpp"
 #include "distributed/io/formats/delimited/sample.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
 #include "distributed/io/formats/foreign.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
@@ -46,7 +46,7 @@ struct Oddities {
 };
 
 /// Whether the first field that holds anything says so.
-bool holds_totals(const std::vector<std::string_view>& fields) {
+bool holds_totals(const Fields& fields) {
   const auto first = std::ranges::find_if(fields, is_filled);
   if (first == fields.end() || first->size() > 32 || first->size() < 3 || is_digit(first->front()))
     return false;
@@ -118,9 +118,8 @@ Oddities read_records(const Text& text, const Layout& layout, const ReadOptions&
   Oddities odd;
   const std::size_t width = layout.width;
   Fields with_points;
-  PlainLine quick(layout.separator, layout.style.decimal, width, layout.selection.coordinates);
-  while (records.next(layout.points.empty() ? &quick : nullptr, layout.points.empty() ? &rows : nullptr)) {
-    const std::vector<std::string_view>& fields = records.fields();
+  while (records.next(layout.points.empty() ? &rows : nullptr)) {
+    const Fields& fields = records.fields();
     if (is_comment(records, layout, options.heedless, odd)) continue;
     // Each scan of a PTS file has a count of its own.
     if (const auto count = layout.row_count && fields.size() == 1 ? parse_count(fields[0]) : std::nullopt) {
@@ -128,17 +127,16 @@ Oddities read_records(const Text& text, const Layout& layout, const ReadOptions&
       continue;
     }
     const bool is_totals = holds_totals(fields);
+    bool is_in_use = false;
     try {
-      if (records.is_plain())
-        rows.add(fields, records.line(), quick.point());
-      else if (fields.size() < width && options.drop_invalid)
-        rows.add_dropped(fields);
+      if (fields.size() < width && options.drop_invalid)
+        rows.add_void(fields, records.line());
       else if (fields.size() < width || std::any_of(fields.begin() + width, fields.end(), is_filled))
         refuse_fields(text, layout, records);
       else if (layout.points.empty())
-        rows.add(fields, records.line());
+        is_in_use = rows.add(fields, records.line(), records.numbers());
       else
-        rows.add(with_point_numbers(text, layout, records, with_points), records.line());
+        is_in_use = rows.add(with_point_numbers(text, layout, records, with_points), records.line());
     } catch (const Error& error) {
       if (!is_totals || error.status() != Status::bad_input) throw;
       refuse_line(text, records.line(),
@@ -146,26 +144,26 @@ Oddities read_records(const Text& text, const Layout& layout, const ReadOptions&
                               shown(text.decoded(records.text()))));
     }
     odd.last_row = records.line();
-    if (is_totals && !rows.has_dropped_last()) odd.last_totals = records.line();
+    if (is_totals && is_in_use) odd.last_totals = records.line();
     if (records.next_line() > records.line() + 1 && hides_row(records, layout))
       odd.quoted_rows.add(records.line());
   }
   return odd;
 }
 
-void report_oddities(const Text& text, const Oddities& odd, Table& table) {
+void report_oddities(const Text& text, const Oddities& odd, Schema& schema) {
   if (odd.last_totals == odd.last_row)
     refuse_line(text, odd.last_row,
                 "the last row seems to hold totals; remove it, or rename it if it is a point");
   if (odd.comments.count > 0)
-    table.notes.push_back(fmt::format("{}: skipped {} comment line{} among the rows, from line {}",
-                                      text.name(), odd.comments.count, odd.comments.count == 1 ? "" : "s",
-                                      odd.comments.first));
+    schema.notes.push_back(fmt::format("{}: skipped {} comment line{} among the rows, from line {}",
+                                       text.name(), odd.comments.count, odd.comments.count == 1 ? "" : "s",
+                                       odd.comments.first));
   const auto warn = [&](const Oddities::Tally& lines, std::string_view doubt) {
     if (lines.count > 0)
-      table.notes.push_back(fmt::format("warning: {}, line {}{}: {}", text.name(), lines.first,
-                                        lines.count > 1 ? fmt::format(" and {} more", lines.count - 1) : "",
-                                        doubt));
+      schema.notes.push_back(fmt::format("warning: {}, line {}{}: {}", text.name(), lines.first,
+                                         lines.count > 1 ? fmt::format(" and {} more", lines.count - 1) : "",
+                                         doubt));
   };
   warn(odd.marked_rows,
        "it starts like a comment, but has the fields of a row, and is read as one; remove it if it is none");
@@ -195,7 +193,7 @@ void check_row_count(const Communicator& comm, const Text& text, const Layout& l
 }
 
 // The columns below such a header hold more than places, or places that are still to be moved.
-void warn_of_skipped_format(const Text& text, Table& table) {
+void warn_of_skipped_format(const Text& text, Schema& schema) {
   const FirstLines lines = first_lines(text);
   const char* format = is_lammps_dump(lines)                            ? "a LAMMPS dump"
                        : is_ptx(lines)                                  ? "PTX"
@@ -203,8 +201,8 @@ void warn_of_skipped_format(const Text& text, Table& table) {
                        : is_pcd(text.source().read(0, signature_bytes)) ? "PCD"
                                                                         : nullptr;
   if (format != nullptr)
-    table.notes.push_back(fmt::format("warning: {}: the file is {}, and is read as such without --skip-lines",
-                                      text.name(), format));
+    schema.notes.push_back(fmt::format(
+        "warning: {}: the file is {}, and is read as such without --skip-lines", text.name(), format));
 }
 
 // Pages that stay untouched cost nothing, so a guess errs on the high side.
@@ -218,33 +216,32 @@ std::int64_t expected_rows(const LineShare& share, const Layout& layout) {
 
 }  // namespace
 
-Table read_text(const Communicator& comm, const Source& source, const ReadOptions& options) {
+void read_text(const Input& input) {
+  const Communicator& comm = input.comm;
   std::optional<Text> opened;
-  comm.agree([&] { require_table(opened.emplace(source, options.encoding), options); });
+  comm.agree([&] { require_table(opened.emplace(*input.source, input.options.encoding), input.options); });
   const Text& text = *opened;
-  Table table = start_table(source, "text", options);
+  const Schema start = start_schema(input, "text");
   Layout layout;
   agree(comm, [&] {
-    if (options.skip_lines) warn_of_skipped_format(text, table);
-    layout = find_layout(text, options);
+    layout = find_layout(text, input.options);
+    if (input.options.skip_lines) warn_of_skipped_format(text, layout.schema);
   });
-  source.begin_last_pass();
+  layout.schema.format = start.format;
+  layout.schema.files = start.files;
+  input.source->begin_last_pass();
   const LineShare share = share_lines(comm, text);
-  const std::int64_t start = first_record_line(comm, text, share, layout.separator, layout.first_line);
-  TextRows rows(text, layout.schema, layout.selection, options, layout.style, expected_rows(share, layout),
-                table);
-  table.separator = layout.separator;
-  table.notes.insert(table.notes.end(), layout.notes.begin(), layout.notes.end());
+  const std::int64_t first = first_record_line(comm, text, share, layout.separator, layout.first_line);
+  TextRows rows(text, layout.schema, layout.separator, layout.width, expected_rows(share, layout),
+                input.receiver);
   Oddities odd;
   comm.agree([&] {
-    odd = read_records(text, layout, options, Records(share.lines(text), layout.separator, start, share.end),
+    odd = read_records(text, layout, input.options, {share.lines(text), rows.tokenizer(), first, share.end},
                        rows);
   });
   odd = comm.sum(odd);
-  report_oddities(text, odd, table);
+  report_oddities(text, odd, input.receiver.schema());
   check_row_count(comm, text, layout, odd, rows.size());
-  rows.finish(comm);
-  return table;
 }
 
 }  // namespace netprune::io

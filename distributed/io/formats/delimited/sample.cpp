@@ -7,11 +7,11 @@
 #include <limits>
 #include <map>
 
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/names.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "distributed/io/formats/delimited/wkt.hpp"
-#include "distributed/io/table/columns.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/units.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/records.hpp"
 
 namespace netprune::io {
@@ -83,7 +83,7 @@ std::vector<SampleRecord> first_records(const Text& text, char separator, std::i
   std::size_t taken = 0;
   std::size_t bytes = 0;
   std::size_t comment_bytes = 0;
-  Records records(Lines(text), separator, first_line, std::numeric_limits<std::int64_t>::max());
+  Records records(Lines(text), Tokenizer(separator), first_line, std::numeric_limits<std::int64_t>::max());
   // The lines that are to be skipped may have any length.
   if (first_line <= 2) records.limit_search(limits::header_bytes);
   for (; !is_enough(taken, bytes) && records.next(); records.limit_search(limits::header_bytes)) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "distributed/io/columns/read_options.hpp"
 #include "distributed/io/text/encoding.hpp"
 
 namespace netprune::io {

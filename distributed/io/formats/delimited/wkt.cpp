@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io {
 

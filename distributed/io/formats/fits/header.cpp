@@ -6,24 +6,19 @@
 #include <fitsio.h>
 #endif
 
-#include <charconv>
 #include <map>
 #include <memory>
 
-#include "distributed/io/table/astropy_notes.hpp"
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/astropy_notes.hpp"
 
 namespace netprune::io {
 
 #ifdef NETPRUNE_WITH_CFITSIO
 namespace {
 
-constexpr std::size_t fits_block_bytes = 2880;
-constexpr std::size_t fits_card_bytes = 80;
-
-[[noreturn]] void refuse_fits(const Source& source, std::string_view reason) {
+[[noreturn]] void refuse_fits(const ByteSource& source, std::string_view reason) {
   refuse(source.name(),
          fmt::format("the file is cut short or damaged: {}; copy or download it again", reason));
 }
@@ -31,7 +26,7 @@ constexpr std::size_t fits_card_bytes = 80;
 /// One header and its data. CFITSIO gets the header alone, in memory, and the rows are read like any others.
 class FitsUnit {
  public:
-  FitsUnit(const Source& source, std::int64_t offset, int number) : source_(source), number_(number) {
+  FitsUnit(const ByteSource& source, std::int64_t offset, int number) : source_(source), number_(number) {
     if (number > 0) {
       for (const char* card : {"SIMPLE  =                    T", "BITPIX  =                    8",
                                "NAXIS   =                    0", "END"})
@@ -67,7 +62,7 @@ class FitsUnit {
     return sky_frame(text("RADESYS").empty() ? text("RADECSYS") : text("RADESYS"), text("EQUINOX"));
   }
 
-  [[nodiscard]] FitsLayout table(bool heedless) const {
+  std::vector<RivalNull> lay_out(const ReadOptions& options, StoredColumns& table) const {
     const std::string& file = source_.name();
     if (type_ == ASCII_TBL)
       refuse(file,
@@ -86,20 +81,20 @@ class FitsUnit {
                          width, limits::line_bytes >> 20));
     if (const std::int64_t room = (source_.size() - data_offset_) / width; rows > room)
       refuse_fits(source_, fmt::format("its header promises {} rows, but it holds {}", rows, room));
-    RecordTable table{.schema = {file, {}},
-                      .rows = rows,
-                      .record_bytes = static_cast<std::size_t>(width),
-                      .block_bytes = source_.block_bytes(),
-                      .fetch = stored_records(source_, data_offset_, static_cast<std::size_t>(width))};
     int status = 0;
     int columns = 0;
     fits_get_num_cols(file_.get(), &columns, &status);
     check(status);
-    FitsLayout layout{std::move(table)};
-    for (int column = 1; column <= columns; ++column) add_column(column, heedless, layout);
-    layout.records.schema.system = frame();
-    apply_astropy_notes(comments(), layout.records.schema);
-    return layout;
+    std::vector<RivalNull> rivals;
+    for (int column = 1; column <= columns; ++column)
+      add_column(column, false, options.heedless, table, rivals);
+    for (int column = 1; column <= columns && options.keep_columns; ++column)
+      add_column(column, true, options.heedless, table, rivals);
+    table.rows = rows;
+    table.place_records(data_offset_, width);
+    table.schema.system = frame();
+    apply_astropy_notes(comments(), table.schema);
+    return rivals;
   }
 
  private:
@@ -200,7 +195,7 @@ class FitsUnit {
     return lines;
   }
 
-  static Scalar scalar_of(int type, std::size_t repeat) {
+  static Scalar fits_scalar(int type, std::size_t repeat) {
     using Kind = Scalar::Kind;
     switch (type) {
       case TBYTE:
@@ -216,43 +211,38 @@ class FitsUnit {
       case TDOUBLE:
         return {Kind::real, 8, true};
       case TSTRING:
-      case TLOGICAL:  // the letters T and F
-        return {Kind::bytes, repeat};
+      case TLOGICAL:
+        return {type == TLOGICAL && repeat == 1 ? Kind::logical : Kind::bytes, repeat};
       default:  // bits, complex numbers and arrays of varying length
         return {};
     }
   }
 
-  /// Empty if the type cannot hold the number, which then matches no value.
-  static std::string stored_bytes(Count number, const Scalar& type) {
-    std::string bytes;
-    append_little(bytes, static_cast<std::int64_t>(number));
-    bytes.resize(type.size);
-    std::ranges::reverse(bytes);
-    return type.whole_at(bytes.data()) == number ? bytes : "";
-  }
-
   /// Sets the coding's null, and returns its rival if it has one.
-  std::string take_null(int column, const Scalar& type, bool heedless, Coding& coding) const {
+  std::optional<Count> take_null(int column, const Scalar& type, bool heedless, Coding& coding) const {
     const std::string card = text(fmt::format("TNULL{}", column));
     std::optional<Count> null = parse_whole(card);
-    if (std::uint64_t large = 0;
-        !null && std::from_chars(card.data(), card.data() + card.size(), large).ec == std::errc())
-      null = large;
-    if (!null || type.kind == Scalar::Kind::real) return "";
-    coding.null = stored_bytes(*null, type);
+    if (!null) null = parse_plain_integer(card);
+    if (!null || !type.is_integer()) return {};
+    const auto if_held = [&](Count stored) {
+      return stored >= type.least() && stored <= type.most() ? std::optional(stored) : std::nullopt;
+    };
+    std::optional<Count> taken = if_held(*null);
     const Count half = Count{1} << (8 * type.size - 1);
     const Count zero = type.size == 1 ? -half : half;
-    if (heedless || coding.scale != 1 || coding.zero != static_cast<double>(zero)) return "";
-    const std::string rival = stored_bytes(*null - zero, type);
+    const bool is_shifted = !heedless && coding.scale == 1 && coding.zero == static_cast<double>(zero);
+    const std::optional<Count> rival = is_shifted ? if_held(*null - zero) : std::nullopt;
     // Those who follow the standard choose an end of the range, and astropy's default is what is left of
     // 999999.
-    if (coding.null.empty() || *null == 999999 % (2 * half)) coding.null = rival;
-    return coding.null == rival || *null == half - 1 ? "" : rival;
+    if (is_shifted && (!taken || *null == 999999 % (2 * half))) taken = rival;
+    if (taken) coding.missing = {static_cast<long double>(*taken)};
+    return taken == rival || *null == half - 1 ? std::nullopt : rival;
   }
 
-  void add_column(int column, bool heedless, FitsLayout& layout) const {
-    RecordTable& table = layout.records;
+  /// A long vector, such as a spectrum, cannot be a point. It counts as one column, and its elements come
+  /// after the table proper, `in_parts`.
+  void add_column(int column, bool in_parts, bool heedless, StoredColumns& table,
+                  std::vector<RivalNull>& rivals) const {
     int status = 0;
     int code = 0;
     LONGLONG repeat = 0;
@@ -260,32 +250,30 @@ class FitsUnit {
     check(status);
     // No function tells where a column starts.
     const LONGLONG offset = file_->Fptr->tableptr[column - 1].tbcol;
-    const auto width = static_cast<LONGLONG>(table.record_bytes);
     const auto count = static_cast<std::size_t>(repeat);
-    const Scalar type = repeat > 0 ? scalar_of(code, count) : Scalar{};
-    const Count bytes = Count{type.size} * (type.is_number() ? repeat : 1);
-    if (offset < 0 || offset + bytes > width)
+    const Scalar type = repeat > 0 ? fits_scalar(code, count) : Scalar{};
+    if (offset < 0 || offset + Count{type.size} * (type.is_number() ? repeat : 1) > whole("NAXIS1"))
       refuse_fits(source_, fmt::format("column {} does not fit in a row", column));
-    const auto first = static_cast<std::size_t>(offset);
-    const Column about{.name = text(fmt::format("TTYPE{}", column)),
-                       .unit = text(fmt::format("TUNIT{}", column))};
-    // A longer vector, such as a spectrum, cannot be a point.
-    if (!type.is_number() || repeat > max_dim)
-      return table.add(about, type.is_text() ? type : Scalar{}, first);
-    Coding coding{real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
-    const std::string rival = take_null(column, type, heedless, coding);
+    const bool is_long = type.is_number() && repeat > max_dim;
+    if (in_parts && (!is_long || table.schema.columns.size() + count > limits::columns)) return;
+    Column about =
+        Column::stored(text(fmt::format("TTYPE{}", column)), is_long && !in_parts ? Scalar{} : type);
+    about.unit = text(fmt::format("TUNIT{}", column));
+    about.boolean = type.kind == Scalar::Kind::logical;
+    about.companion = in_parts;
+    if (!about.numeric) return table.add(about, offset);
+    for (Column& whole_vector : table.schema.columns)
+      if (in_parts && whole_vector.name == about.name) whole_vector.derived = true;
+    about.coding = {real(fmt::format("TSCAL{}", column), 1), real(fmt::format("TZERO{}", column), 0)};
     const std::string key = fmt::format("TNULL{}", column);
-    const bool is_position = count > 1 && names_positions(about.name) && table.schema.implied.empty();
-    for (std::size_t part = 0; part < count; ++part) {
-      Column element = about;
-      if (count > 1) element.name += fmt::format("_{}", part);
-      if (is_position) table.schema.implied.push_back(table.strips.size());
-      if (!rival.empty()) layout.rivals.push_back({table.strips.size(), rival, key + " = " + text(key)});
-      table.add(std::move(element), type, first + part * type.size, coding);
-    }
+    const std::optional<Count> rival = take_null(column, type, heedless, about.coding);
+    for (std::size_t part = 0; rival && part < count; ++part)
+      rivals.push_back(
+          {table.schema.columns.size() + part, static_cast<long double>(*rival), key + " = " + text(key)});
+    table.add_vector(about, count, offset);
   }
 
-  const Source& source_;
+  const ByteSource& source_;
   int number_;
   std::string bytes_;
   void* memory_ = nullptr;  // CFITSIO keeps the addresses of these two.
@@ -298,7 +286,8 @@ class FitsUnit {
 
 }  // namespace
 
-FitsLayout find_fits_table(const Source& source, const std::string& part, bool heedless) {
+std::vector<RivalNull> find_fits_table(const ByteSource& source, const std::string& part,
+                                       const ReadOptions& options, StoredColumns& table) {
   if (source.read(0, 9) != "SIMPLE  =")
     refuse(source.name(),
            "a FITS file starts with \"SIMPLE  =\"; if this is a table of text, rename it to .txt");
@@ -340,18 +329,19 @@ FitsLayout find_fits_table(const Source& source, const std::string& part, bool h
   const std::string others = fmt::format("its tables are {}; name one as in {}:/{}", listed(tables),
                                          source.name(), address(names.size() - 1));
   if (!found) refuse(source.name(), fmt::format("there is no table {}: {}", shown(wanted), others));
-  FitsLayout layout = found->table(heedless);
-  if (ReferenceSystem& system = layout.records.schema.system; !system.is_stated()) system = primary.frame();
+  std::vector<RivalNull> rivals = found->lay_out(options, table);
+  if (ReferenceSystem& system = table.schema.system; !system.is_stated()) system = primary.frame();
   const bool is_doubtful = !wanted.empty() && wanted != std::to_string(numbers[taken]) && is_shared(taken);
   if (is_doubtful || (wanted.empty() && tables.size() > 1))
-    layout.notes.push_back(fmt::format("{}{}: took table {}; {}", is_doubtful ? "warning: " : "",
-                                       source.name(), tables[taken], others));
-  return layout;
+    table.schema.notes.push_back(fmt::format("{}{}: took table {}; {}", is_doubtful ? "warning: " : "",
+                                             source.name(), tables[taken], others));
+  return rivals;
 }
 
 #else
 
-FitsLayout find_fits_table(const Source& source, const std::string& /*part*/, bool /*heedless*/) {
+std::vector<RivalNull> find_fits_table(const ByteSource& source, const std::string& /*part*/,
+                                       const ReadOptions& /*options*/, StoredColumns& /*table*/) {
   refuse(source.name(), "this build has no FITS; install CFITSIO and build again");
 }
 

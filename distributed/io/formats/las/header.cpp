@@ -4,9 +4,9 @@
 
 #include <cmath>
 
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io::las {
 namespace {
@@ -15,7 +15,7 @@ constexpr std::uint32_t most_records = 1 << 16;
 
 class HeaderReader {
  public:
-  explicit HeaderReader(const Source& source) : source_(source) {}
+  explicit HeaderReader(const ByteSource& source) : source_(source) {}
 
   Header read() {
     read_block();
@@ -135,15 +135,15 @@ class HeaderReader {
                          header_.points, room / length));
   }
 
-  const Source& source_;
+  const ByteSource& source_;
   Header header_;
 };
 
 }  // namespace
 
-Header read_header(const Source& source) { return HeaderReader(source).read(); }
+Header read_header(const ByteSource& source) { return HeaderReader(source).read(); }
 
-std::string contents_of(const Source& source, const Header& header, RecordKind kind) {
+std::string contents_of(const ByteSource& source, const Header& header, RecordKind kind) {
   std::string contents;
   for (const Record& record : header.records) {
     if (!record.is(kind)) continue;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/io/table/source.hpp"
+#include "distributed/io/base/byte_source.hpp"
 
 namespace netprune::io::las {
 
@@ -77,9 +77,9 @@ struct Header {
 };
 
 /// Refuses a header that contradicts itself or the file's size. Local.
-Header read_header(const Source& source);
+Header read_header(const ByteSource& source);
 
 /// The contents of all records of that kind, joined.
-std::string contents_of(const Source& source, const Header& header, RecordKind kind);
+std::string contents_of(const ByteSource& source, const Header& header, RecordKind kind);
 
 }  // namespace netprune::io::las

@@ -9,8 +9,8 @@
 
 #include <memory>
 
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io::las {
 
@@ -24,7 +24,7 @@ void require_laz(const std::string& file) {
 #ifdef NETPRUNE_WITH_LAZPERF
 namespace {
 
-[[noreturn]] void refuse_laz(const Source& source, std::string_view reason) {
+[[noreturn]] void refuse_laz(const ByteSource& source, std::string_view reason) {
   refuse(source.name(),
          fmt::format("the file is cut short or damaged: {}; copy or download it again", reason));
 }
@@ -32,7 +32,7 @@ namespace {
 /// Gives the coder its bytes, and never more than there are.
 class Feed {
  public:
-  explicit Feed(const Source& source) : source_(source) {}
+  explicit Feed(const ByteSource& source) : source_(source) {}
 
   lazperf::InputCb start(std::string bytes) {
     bytes_ = std::move(bytes);
@@ -49,20 +49,20 @@ class Feed {
   [[nodiscard]] std::size_t left() const { return bytes_.size() - used_; }
 
  private:
-  const Source& source_;
+  const ByteSource& source_;
   std::string bytes_;
   std::size_t used_ = 0;
 };
 
 /// No coder writes this start, and the decoder would index past its tables.
-void check_code_start(const Source& source, std::string_view code) {
+void check_code_start(const ByteSource& source, std::string_view code) {
   if (code.starts_with("\xFF\xFF\xFF\xFF")) refuse_laz(source, "its compressed data are overwritten");
 }
 
 constexpr std::uint32_t uneven_chunks = 0xFFFFFFFF;
 
 /// The points in a chunk. Refuses what laz-perf cannot decode.
-std::uint32_t stated_chunk_points(const Source& source, const Header& header) {
+std::uint32_t stated_chunk_points(const ByteSource& source, const Header& header) {
   constexpr std::size_t items_at = 34;
   constexpr std::size_t item_bytes = 6;
   const std::string record = contents_of(source, header, laszip_record);
@@ -93,7 +93,7 @@ struct Chunk {
 };
 
 /// Those that hold points.
-std::vector<Chunk> read_chunk_table(const Source& source, const Header& header) {
+std::vector<Chunk> read_chunk_table(const ByteSource& source, const Header& header) {
   const std::uint32_t chunk_points = stated_chunk_points(source, header);
   const std::int64_t start = header.points_offset + 8;
   if (header.points == 0 && header.points_end < start + static_cast<std::int64_t>(header.point_bytes))
@@ -175,7 +175,7 @@ std::vector<Layer> layers_of(const Header& header, const std::vector<bool>& want
 
 class Decompressor {
  public:
-  Decompressor(const Source& source, const Header& header, const std::vector<bool>& wanted)
+  Decompressor(const ByteSource& source, const Header& header, const std::vector<bool>& wanted)
       : source_(source),
         chunks_(read_chunk_table(source, header)),
         point_bytes_(header.point_bytes),
@@ -186,11 +186,7 @@ class Decompressor {
                 : header.format == 10 ? 8
                                       : header.format),
         layers_(header.format < 6 ? std::vector<Layer>() : layers_of(header, wanted)),
-        feed_(source) {
-    if (wave_bytes_ > 0 && std::find(wanted.begin() + static_cast<std::int64_t>(wave_at_), wanted.end(),
-                                     true) < wanted.end() - static_cast<std::int64_t>(extra_bytes_))
-      refuse(source.name(), "laz-perf cannot decode wave packets; turn the file into LAS with laszip");
-  }
+        feed_(source) {}
 
   const char* fetch(Row first, std::size_t count) {
     points_.resize(count * point_bytes_);
@@ -261,7 +257,7 @@ class Decompressor {
                                     chunk_.rows.first, chunk_.rows.end() - 1));
   }
 
-  const Source& source_;
+  const ByteSource& source_;
   std::vector<Chunk> chunks_;
   std::size_t point_bytes_;
   std::size_t extra_bytes_;
@@ -284,8 +280,8 @@ lazperf::OutputCb appending_to(std::string& bytes) {
 
 }  // namespace
 
-RecordTable::Fetch decompressed_points(const Source& source, const Header& header,
-                                       const std::vector<bool>& wanted) {
+FetchPoints decompressed_points(const ByteSource& source, const Header& header,
+                                const std::vector<bool>& wanted) {
   return [decompressor = std::make_shared<Decompressor>(source, header, wanted)](
              Row first, std::size_t count) { return decompressor->fetch(first, count); };
 }
@@ -314,8 +310,8 @@ std::string chunk_table(const std::vector<std::uint32_t>& chunk_bytes) {
 
 #else
 
-RecordTable::Fetch decompressed_points(const Source& source, const Header& /*header*/,
-                                       const std::vector<bool>& /*wanted*/) {
+FetchPoints decompressed_points(const ByteSource& source, const Header& /*header*/,
+                                const std::vector<bool>& /*wanted*/) {
   require_laz(source.name());
   return {};
 }

@@ -4,8 +4,10 @@
 // laz-perf's, which a build may lack. All calls are local.
 #pragma once
 
+#include <functional>
+
+#include "distributed/io/base/system.hpp"
 #include "distributed/io/formats/las/header.hpp"
-#include "distributed/io/formats/record_table.hpp"
 
 namespace netprune::io::las {
 
@@ -18,10 +20,13 @@ inline constexpr bool has_laz = false;
 /// Refuses `file` unless LAZ is built in.
 void require_laz(const std::string& file);
 
+/// Returns `count` points from row `first`, valid until the next call. Quickest when it moves forward.
+using FetchPoints = std::function<const char*(Row first, std::size_t count)>;
+
 /// `wanted` marks bytes of a point. Those and the coordinates are right, and the others arbitrary, except
 /// that a wave packet cannot be had and is zero. `source` must outlive the result.
-RecordTable::Fetch decompressed_points(const Source& source, const Header& header,
-                                       const std::vector<bool>& wanted);
+FetchPoints decompressed_points(const ByteSource& source, const Header& header,
+                                const std::vector<bool>& wanted);
 
 // The writer's parts exist only if `has_laz`, and are for points without waves.
 std::string compressed_chunk(const Header& header, std::string_view points);

@@ -2,29 +2,24 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/formats/las/projection.hpp"
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/choice_error.hpp"
-#include "distributed/io/table/units.hpp"
-#include "distributed/io/table/words.hpp"
 #include "distributed/io/text/encoding.hpp"
-
-#include <cmath>
 
 namespace netprune::io {
 namespace las {
 namespace {
 
-constexpr Scalar unsigned_of(std::size_t size) { return {Scalar::Kind::unsigned_integer, size}; }
-constexpr Scalar signed_of(std::size_t size) { return {Scalar::Kind::signed_integer, size}; }
-constexpr Scalar real_of(std::size_t size) { return {Scalar::Kind::real, size}; }
-
 /// Lays out a point's attributes one after another. Their names are those of laspy.
 class Attributes {
  public:
-  explicit Attributes(RecordTable& table) : table_(table) {}
+  explicit Attributes(StoredColumns& table) : table_(table) {}
 
   void add_standard(const Header& header) {
     const int format = header.format;
@@ -62,20 +57,33 @@ class Attributes {
       for (const char* name : {"red", "green", "blue"}) add(name, unsigned_of(2));
     if (format == 8 || format == 10) add("nir", unsigned_of(2));
     if (!header.has_waves()) return;
+    const std::size_t first_of_waves = table_.schema.columns.size();
     add("wavepacket_index", unsigned_of(1));
     add("wavepacket_offset", unsigned_of(8));
     add("wavepacket_size", unsigned_of(4));
     for (const char* name : {"return_point_wave_location", "x_t", "y_t", "z_t"}) add(name, real_of(4));
+    for (Column& column : std::span(table_.schema.columns).subspan(first_of_waves))
+      if (header.is_compressed)
+        column.fault = "laz-perf cannot decode wave packets; turn the file into LAS with laszip";
   }
 
   void add_extra(const Descriptor& descriptor) {
-    if (descriptor.type() == 0) offset_ += descriptor.width();
     std::string name = names_.decoded(descriptor.name());
+    if (descriptor.type() == 0) return add_untyped(name, descriptor.width());
     // In any letter case, x, y and z stay the coordinates.
     if (name.size() == 1 && lowered(name).find_first_of("xyz") == 0) name += "_extra";
-    for (std::size_t part = 0; part < descriptor.parts(); ++part)
+    for (std::size_t part = 0; part < descriptor.parts(); ++part) {
       add(descriptor.parts() == 1 ? name : fmt::format("{}_{}", name, part), descriptor.part_type(),
           coding_of(descriptor, part));
+      if (descriptor.parts() > 1) table_.schema.columns.back().vector = name;
+    }
+  }
+
+  /// Bytes without a type come after all other columns, so that they shift no index.
+  void finish(std::size_t point_bytes, std::size_t standard_bytes) {
+    const auto described = static_cast<std::size_t>(offset_);
+    add_untyped(fmt::format("extra_bytes_{}", described - standard_bytes), point_bytes - described);
+    for (const auto& [column, offset] : untyped_) table_.add(column, offset);
   }
 
  private:
@@ -88,65 +96,42 @@ class Attributes {
     if (!has(Descriptor::has_null)) return coding;
     // The null is widened to 8 bytes, which leaves an integer's first bytes as they are.
     const Scalar type = descriptor.part_type();
-    if (type.kind == Scalar::Kind::real && type.size == 4)
-      append_little(coding.null, static_cast<float>(load_little<double>(entry(Descriptor::null_at))));
+    const Values null{type.is_integer() ? type : real_of(8), entry(Descriptor::null_at)};
+    if (type.is_integer())
+      coding.missing = {static_cast<long double>(*null.integer_at(0))};
     else
-      coding.null.assign(entry(Descriptor::null_at), type.size);
+      coding.missing = {type.size == 4 ? static_cast<float>(null.real_at(0)) : null.real_at(0)};
     return coding;
   }
 
   void add(std::string name, const Scalar& type, Coding coding = {}) {
-    table_.add({std::move(name)}, type, offset_, std::move(coding));
-    offset_ += type.size;
+    table_.add(Column::stored(std::move(name), type, std::move(coding)), offset_);
+    offset_ += static_cast<std::int64_t>(type.size);
+  }
+
+  void add_untyped(const std::string& name, std::size_t bytes) {
+    if (bytes > 0) untyped_.emplace_back(Column::stored(name, {Scalar::Kind::other, bytes}), offset_);
+    offset_ += static_cast<std::int64_t>(bytes);
   }
 
   void add_bits(std::initializer_list<std::pair<const char*, int>> fields) {
     int first = 0;
     for (const auto& [name, bits] : fields) {
-      if (name == std::string_view("withheld")) table_.schema.withheld = table_.strips.size();
-      table_.add({name}, unsigned_of(1), offset_, {.first_bit = first, .bits = bits});
+      if (name == std::string_view("withheld")) table_.schema.withheld = table_.schema.columns.size();
+      table_.add(Column::stored(name, unsigned_of(1), {.first_bit = first, .bits = bits}), offset_);
       first += bits;
     }
     ++offset_;
   }
 
-  RecordTable& table_;
-  std::size_t offset_ = 0;
-  Source no_bytes_{"", ""};
-  Text names_{no_bytes_, ""};
+  StoredColumns& table_;
+  std::int64_t offset_ = 0;
+  std::vector<std::pair<Column, std::int64_t>> untyped_;
+  Decoder names_;
 };
 
-RecordTable describe_points(const Source& source, const Header& header) {
-  RecordTable table{.schema = {source.name(), {}},
-                    .rows = header.points,
-                    .record_bytes = header.point_bytes,
-                    .block_bytes = source.block_bytes()};
-  Attributes attributes(table);
-  attributes.add_standard(header);
-  for (const Descriptor& descriptor : read_descriptors(source, header)) attributes.add_extra(descriptor);
-  return table;
-}
-
-RecordTable::Fetch fetch_points(const Source& source, const Header& header, const std::vector<bool>& wanted) {
-  return header.is_compressed ? decompressed_points(source, header, wanted)
-                              : stored_records(source, header.points_offset, header.point_bytes);
-}
-
-/// Marks the bytes of a point that the options read.
-std::vector<bool> wanted_bytes(const RecordTable& points, const ReadOptions& options) {
-  const Selection selection = choose_columns(points.schema, options);
-  std::vector<std::size_t> columns = selection.coordinates;
-  for (const auto& column : {selection.weights, selection.colors, selection.masses, selection.withheld})
-    if (column) columns.push_back(*column);
-  for (const auto& sum : selection.sums) columns.push_back(sum.second);
-  std::vector<bool> wanted(points.record_bytes);
-  for (const std::size_t column : columns)
-    std::fill_n(wanted.begin() + points.strips[column].offset, points.strips[column].type.size, true);
-  return wanted;
-}
-
 /// Gives the schema its system, and returns what is in doubt about the units, if anything.
-std::string take_projection(const Source& source, const Header& header, Schema& schema) {
+std::string take_projection(const ByteSource& source, const Header& header, Schema& schema) {
   const auto [system, is_damaged] = read_projection(source, header);
   schema.system = system;
   double reach = 0;
@@ -199,20 +184,65 @@ class StrayPoints {
   std::int64_t count_ = 0;
 };
 
-void read_compressed(const Communicator& comm, const Source& source, const Header& header, RecordTable points,
-                     const ReadOptions& options, Table& table) {
-  StrayPoints strays(header);
-  points.fetch = [&strays, fetch = std::move(points.fetch)](Row first, std::size_t count) {
-    const char* const bytes = fetch(first, count);
-    strays.look_at(bytes, count);
-    return bytes;
-  };
-  read_records(comm, source, points, options, table);
-  if (const std::int64_t count = comm.sum(strays.count()); count > 0)
-    table.notes.push_back(
-        fmt::format("warning: {}: the bounds in its header leave out {} of the points; unless "
-                    "its writer set them wrongly, the file is damaged",
-                    source.name(), count));
+class CompressedPoints : public StoredColumns {
+ public:
+  CompressedPoints(std::shared_ptr<const ByteSource> source, const Header& header)
+      : StoredColumns(std::move(source)), strays(header), header_(header) {}
+
+  void open(const Communicator& comm, const Wanted& wanted) override {
+    comm.agree([&] { decode_only(wanted.columns); });
+  }
+
+  StrayPoints strays;
+
+ private:
+  void decode_only(const Columns& columns) {
+    std::vector<bool> wanted(header_.point_bytes);
+    for (const std::size_t column : columns)
+      std::fill_n(wanted.begin() + offset_of(column), schema.columns[column].type.size, true);
+    points_ = decompressed_points(*source_, header_, wanted);
+    decoded_ = columns;
+  }
+
+  void fetch(const Columns& columns, Batch& batch) override {
+    if (columns != decoded_) decode_only(columns);
+    const char* const points = points_(batch.first, batch.count);
+    strays.look_at(points, batch.count);
+    for (const std::size_t column : columns)
+      batch.columns[column] = values_at(column, points + offset_of(column));
+  }
+
+  Header header_;
+  Columns decoded_;
+  FetchPoints points_;
+};
+
+void describe_points(const Input& input, const Header& header, StoredColumns& table) {
+  const ReadOptions& options = input.options;
+  Schema& schema = table.schema = start_schema(input, header.is_compressed ? "LAZ" : "LAS");
+  Attributes attributes(table);
+  attributes.add_standard(header);
+  for (const Descriptor& descriptor : read_descriptors(*input.source, header))
+    attributes.add_extra(descriptor);
+  attributes.finish(header.point_bytes, standard_point_bytes[header.format]);
+  table.rows = header.points;
+  table.place_records(header.is_compressed ? 0 : header.points_offset,
+                      static_cast<std::int64_t>(header.point_bytes));
+  schema.why_void = "are marked as withheld";
+  if (options.heedless) schema.withheld.reset();
+  // On the sphere a tile has the longitude in x, unless the user says otherwise.
+  schema.implied = {0, 1, 2};
+  schema.implied_outrank = true;
+  schema.columns[0].eastward = options.columns.empty();
+  if (const std::string doubt = take_projection(*input.source, header, schema);
+      !doubt.empty() && options.units.empty() && !options.on_sphere() &&
+      (options.columns.empty() || options.columns.size() > 2))
+    schema.warn(doubt + "; --units gives them, as in --units m,m,ft");
+  if (header.is_compressed) return;
+  const auto length = static_cast<std::int64_t>(header.point_bytes);
+  if (const auto excess = header.points_end - header.points_offset - header.points * length; excess >= length)
+    schema.warn(
+        fmt::format("left out {} bytes after the {} points that its header counts", excess, header.points));
 }
 
 }  // namespace
@@ -228,7 +258,7 @@ Scalar Descriptor::part_type() const {
   return place % 2 == 0 ? unsigned_of(part_bytes) : signed_of(part_bytes);
 }
 
-std::vector<Descriptor> read_descriptors(const Source& source, const Header& header) {
+std::vector<Descriptor> read_descriptors(const ByteSource& source, const Header& header) {
   // Tools that strip the extra bytes may leave their record behind.
   if (header.extra_bytes() == 0) return {};
   const std::string contents = contents_of(source, header, extra_bytes_record);
@@ -249,15 +279,8 @@ std::vector<Descriptor> read_descriptors(const Source& source, const Header& hea
   return descriptors;
 }
 
-RecordTable open_points(const Source& source, const Header& header) {
-  RecordTable points = describe_points(source, header);
-  std::vector<bool> wanted(header.point_bytes, true);
-  if (header.is_compressed && header.has_waves())
-    std::fill_n(
-        wanted.begin() + static_cast<std::int64_t>(standard_point_bytes[header.format] - wave_packet_bytes),
-        wave_packet_bytes, false);
-  points.fetch = fetch_points(source, header, wanted);
-  return points;
+void add_standard_attributes(const Header& header, StoredColumns& table) {
+  Attributes(table).add_standard(header);
 }
 
 }  // namespace las
@@ -269,36 +292,21 @@ bool is_laz(std::string_view first_bytes) {
          (first_bytes[las::at::format] & las::compressed_bits) != 0;
 }
 
-Table read_las(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  las::Header header;
-  RecordTable points;
-  ReadOptions chosen = options;
-  std::string doubt;
-  agree(comm, [&] {
-    header = las::read_header(source);
-    points = las::describe_points(source, header);
-    doubt = las::take_projection(source, header, points.schema);
-    // A tile in degrees has the longitude in x.
-    if (options.latlon && options.columns.empty()) chosen.columns = {"y", "x"};
-    if (options.sky && options.columns.empty()) chosen.columns = {"x", "y"};
-    points.fetch = las::fetch_points(source, header, las::wanted_bytes(points, chosen));
+void read_las(const Input& input) {
+  std::shared_ptr<las::CompressedPoints> packed;
+  std::shared_ptr<StoredColumns> points;
+  input.comm.agree([&] {
+    const las::Header header = las::read_header(*input.source);
+    if (header.is_compressed) packed = std::make_shared<las::CompressedPoints>(input.source, header);
+    points = packed ? packed : std::make_shared<StoredColumns>(input.source);
+    las::describe_points(input, header, *points);
   });
-  Table table = start_table(source, header.is_compressed ? "LAZ" : "LAS", options);
-  if (!doubt.empty() && options.units.empty() && !options.on_sphere() &&
-      choose_columns(points.schema, chosen).coordinates.size() > 2)
-    table.notes.push_back(
-        fmt::format("warning: {}: {}; --units gives them, as in --units m,m,ft", source.name(), doubt));
-  if (header.is_compressed) {
-    las::read_compressed(comm, source, header, std::move(points), chosen, table);
-    return table;
-  }
-  read_records(comm, source, points, chosen, table);
-  const auto length = static_cast<std::int64_t>(header.point_bytes);
-  if (const auto excess = header.points_end - header.points_offset - header.points * length; excess >= length)
-    table.notes.push_back(
-        fmt::format("warning: {}: left out {} bytes after the {} points that its header counts",
-                    source.name(), excess, header.points));
-  return table;
+  input.receiver.take(points);
+  if (const std::int64_t strays = packed ? input.comm.sum(packed->strays.count()) : 0; strays > 0)
+    input.receiver.schema().warn(
+        fmt::format("the bounds in its header leave out {} of the points; unless its writer set them "
+                    "wrongly, the file is damaged",
+                    strays));
 }
 
 }  // namespace netprune::io

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/io/formats/las/header.hpp"
-#include "distributed/io/formats/record_table.hpp"
+#include "distributed/io/formats/stored_columns.hpp"
 
 namespace netprune::io::las {
 
@@ -36,9 +36,9 @@ struct Descriptor {
 };
 
 /// They fit in the points' extra bytes, but need not fill them. Local.
-std::vector<Descriptor> read_descriptors(const Source& source, const Header& header);
+std::vector<Descriptor> read_descriptors(const ByteSource& source, const Header& header);
 
-/// Has the columns x, y and z first. `source` must outlive it. Local.
-RecordTable open_points(const Source& source, const Header& header);
+/// Adds the attributes of the header's point format, with x, y and z first, and with offsets within a point.
+void add_standard_attributes(const Header& header, StoredColumns& table);
 
 }  // namespace netprune::io::las

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "distributed/io/table/bytes.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::io::las {
 namespace {
@@ -27,7 +27,7 @@ enum GeoKey {
 
 class GeoKeys {
  public:
-  GeoKeys(const Source& source, const Header& header) {
+  GeoKeys(const ByteSource& source, const Header& header) {
     constexpr int reals_record = 34736;
     constexpr int texts_record = 34737;
     const std::string keys = contents_of(source, header, {wkt_record.user, 34735});
@@ -146,7 +146,7 @@ ReferenceSystem system_of(const GeoKeys& keys) {
 
 }  // namespace
 
-Projection read_projection(const Source& source, const Header& header) {
+Projection read_projection(const ByteSource& source, const Header& header) {
   const ReferenceSystem keyed = system_of(GeoKeys(source, header));
   const std::string text = contents_of(source, header, wkt_record);
   const auto spelled = parse_wkt_system(text);

@@ -1,8 +1,8 @@
 // The reference system of a LAS file: well-known text, or the keys of GeoTIFF (OGC 19-008).
 #pragma once
 
+#include "distributed/io/columns/reference_system.hpp"
 #include "distributed/io/formats/las/header.hpp"
-#include "distributed/io/table/reference_system.hpp"
 
 namespace netprune::io::las {
 
@@ -16,6 +16,6 @@ struct Projection {
 };
 
 /// Local.
-Projection read_projection(const Source& source, const Header& header);
+Projection read_projection(const ByteSource& source, const Header& header);
 
 }  // namespace netprune::io::las

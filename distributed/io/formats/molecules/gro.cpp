@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -47,7 +47,7 @@ void read_gro_atoms(Blocks& blocks, const Blocks::Promise& atoms) {
   columns.resize(gro_labels + numbers.count);
   Fields fields(columns.size());
   const Range mine = blocks.share_of(atoms.count);
-  blocks.begin_rows({"", std::move(columns)}, mine.count);
+  blocks.begin_rows(std::move(columns), mine.count);
   blocks.visit_lines(atoms, mine, [&] {
     const std::string_view line = blocks.line();
     if (line.size() < gro_numbers_start + 3 * numbers.width)
@@ -98,8 +98,6 @@ bool is_gro(const FirstLines& lines) {
   return parse_count(label(0)) && has_name && parse_count(label(3)) && gro_numbers_of(lines[2]);
 }
 
-Table read_gro(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "GRO", options, walk_gro);
-}
+void read_gro(const Input& input) { Blocks::read(input, "GRO", walk_gro); }
 
 }  // namespace netprune::io

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -21,7 +21,7 @@ struct DumpBox {
   }
 
   /// A face that is not periodic may be shrunk onto a flat set of atoms.
-  [[nodiscard]] Blocks::Side side(std::size_t axis) const {
+  [[nodiscard]] StatedBox::Side side(std::size_t axis) const {
     const double length = cell.axes[axis][axis];
     if (length < 0 || (length == 0 && periodic[axis]))
       return {.fault = fmt::format("has bounds that {}, {} and {}, for",
@@ -111,11 +111,12 @@ class DumpAtoms {
     if (is_scaled()) require_cell();
     const Blocks::Promise& atoms = *frame_.atoms;
     const Range mine = blocks_.share_of(atoms.count);
-    Schema schema{"", columns_};
-    if (const auto mass = std::ranges::find(names_, "mass"); mass != names_.end())
-      schema.masses = mass - names_.begin();
-    const Selection& selection = blocks_.begin_rows(std::move(schema), mine.count);
-    describe(selection);
+    if (const auto mass = std::ranges::find(names_, "mass");
+        mass != names_.end() && !blocks_.options().heedless)
+      blocks_.schema().masses = mass - names_.begin();
+    if (frame_.box) blocks_.set_box(sides_, frame_.box->is_tilted() ? "is triclinic" : "");
+    blocks_.begin_rows(columns_, mine.count);
+    note_added_columns();
     const auto mend = [&](const Fields& fields) {
       if (fields.size() != names_.size())
         blocks_.refuse_here(fmt::format(
@@ -139,7 +140,12 @@ class DumpAtoms {
       if (column == names_.size()) continue;
       const bool is_scaled = ending.starts_with('s');
       if (!is_scaled) add_length(column, axis);
-      if (is_scaled && !fractions_[axis]) fractions_[axis] = column;
+      if (is_scaled && !fractions_[axis]) {
+        fractions_[axis] = column;
+        columns_[column].remark =
+            fmt::format("warning: {}: column {} holds fractions of the box; x, y and z give lengths",
+                        blocks_.text().name(), names_[column]);
+      }
       if (axes_[axis]) continue;
       axes_[axis] = {column, is_scaled};
       if (ending.empty()) continue;
@@ -171,19 +177,14 @@ class DumpAtoms {
               "lacks a scaled position that the tilted box needs; dump xs, ys and zs, or x, y and z");
   }
 
-  void describe(const Selection& selection) {
-    if (frame_.box) blocks_.set_box(sides_, frame_.box->is_tilted() ? "is triclinic" : "");
+  void note_added_columns() {
     std::vector<std::string> sources;
-    for (const std::size_t column : selection.coordinates) {
-      if (column >= names_.size())
-        sources.emplace_back(names_[axes_[added_[column - names_.size()]]->column]);
-      if (std::ranges::count(fractions_, column) > 0)
-        blocks_.warn(
-            fmt::format("column {} holds fractions of the box; x, y and z give lengths", names_[column]));
-    }
+    for (std::size_t at = 0; at < added_.size(); ++at)
+      if (blocks_.rows().wants(names_.size() + at)) sources.emplace_back(names_[axes_[added_[at]]->column]);
     if (!sources.empty())
-      blocks_.table().notes.push_back(fmt::format("{}: positions from {}{}", blocks_.text().name(),
-                                                  listed(sources), is_scaled() ? ", scaled to the box" : ""));
+      blocks_.schema().notes.push_back(fmt::format("{}: positions from {}{}", blocks_.text().name(),
+                                                   listed(sources),
+                                                   is_scaled() ? ", scaled to the box" : ""));
   }
 
   void add_positions(Fields& fields) {
@@ -209,7 +210,7 @@ class DumpAtoms {
   std::array<std::optional<DumpAxis>, 3> axes_;
   std::array<std::optional<std::size_t>, 3> fractions_;
   std::vector<std::size_t> added_;  // the axes of the added columns
-  std::map<std::size_t, Blocks::Side> sides_;
+  std::map<std::size_t, StatedBox::Side> sides_;
 };
 
 void read_dump_atoms(Blocks& blocks, const DumpFrame& frame, const std::string& item,
@@ -259,8 +260,6 @@ bool is_lammps_dump(const FirstLines& lines) {
           dump_item(*first)->starts_with("NUMBER OF"));
 }
 
-Table read_lammps_dump(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "LAMMPS dump", options, walk_dump);
-}
+void read_lammps_dump(const Input& input) { Blocks::read(input, "LAMMPS dump", walk_dump); }
 
 }  // namespace netprune::io

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -75,7 +75,7 @@ void begin_pdb_rows(Blocks& blocks, std::string_view cell) {
   std::vector<Column> columns;
   for (const PdbField& field : pdb_fields) columns.push_back({field.name, field.numeric});
   for (std::size_t axis = 0; axis < 3; ++axis) columns[pdb_x + axis].unit = "Å";
-  blocks.begin_rows({"", std::move(columns)}, 0);
+  blocks.begin_rows(std::move(columns), 0);
   take_pdb_cell(blocks, cell);
 }
 
@@ -126,8 +126,6 @@ bool is_pdb(const FirstLines& lines) {
           has([](std::string_view line) { return line.starts_with("REMARK   "); }));
 }
 
-Table read_pdb(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "PDB", options, walk_pdb);
-}
+void read_pdb(const Input& input) { Blocks::read(input, "PDB", walk_pdb); }
 
 }  // namespace netprune::io

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/names.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -44,39 +45,38 @@ bool is_atom(const std::vector<std::string_view>& fields) {
 }
 
 // Properties=species:S:1:pos:R:3 gives a name, a type and a number of columns for each property.
-Schema atom_columns(const Text& text, std::int64_t line, std::string properties) {
+void take_properties(Blocks& blocks, std::string properties) {
   std::replace(properties.begin(), properties.end(), ':', ' ');
   const std::vector<std::string_view> words = words_of(properties);
-  Schema schema{text.name(), {}};
+  const Text& text = blocks.text();
+  Schema& schema = blocks.schema();
   for (std::size_t at = 0; at < words.size(); at += 3) {
     const auto count =
         static_cast<std::size_t>(at + 2 < words.size() ? parse_count(words[at + 2]).value_or(0) : 0);
     if (count == 0 || count > limits::columns - schema.columns.size() ||
         words[at].size() > limits::name_bytes)
       refuse_line(
-          text, line,
+          text, blocks.number(),
           fmt::format("Properties must be name:type:count triples, for at most {} columns", limits::columns));
     const std::string name = text.decoded(words[at]);
-    const bool is_position = names_positions(name) && count <= 3 && schema.implied.empty();
     const std::string type = lowered(words[at + 1]);
-    if (count == 1 && type == "r" && (lowered(name) == "masses" || lowered(name) == "mass"))
+    if (count == 1 && type == "r" && (lowered(name) == "masses" || lowered(name) == "mass") &&
+        !blocks.options().heedless)
       schema.masses = schema.columns.size();
-    for (std::size_t part = 0; part < count; ++part) {
-      if (is_position) schema.implied.push_back(schema.columns.size());
-      // The atomic number is called Z, so the axes cannot be x, y and z.
-      schema.columns.push_back(
-          {count == 1 ? name : fmt::format("{}_{}", name, part), type == "r" || type == "i"});
-    }
+    if (count == 1 && names_positions(name) && schema.implied.empty())
+      schema.implied = {schema.columns.size()};
+    // The atomic number is called Z, so the axes cannot be x, y and z.
+    schema.add_vector({name, type == "r" || type == "i"}, count, count <= 3);
   }
-  return schema;
 }
 
-Schema plain_atom_columns(Blocks& blocks) {
-  Schema schema{"", {{"species", false}, {"x"}, {"y"}, {"z"}}, {1, 2, 3}};
-  if (!blocks.next_filled()) return schema;
+void take_plain_columns(Blocks& blocks) {
+  Schema& schema = blocks.schema();
+  schema.columns = {{"species", false}, {"x"}, {"y"}, {"z"}};
+  schema.implied = {1, 2, 3};
+  if (!blocks.next_filled()) return;
   schema.columns.resize(std::clamp<std::size_t>(words_of(blocks.line()).size(), 4, limits::columns));
   blocks.step_back();
-  return schema;
 }
 
 // The lengths of the axes, 0 for an open one; nothing if the lattice is not a rectangular box.
@@ -104,7 +104,7 @@ void take_lattice(Blocks& blocks, std::string_view comment, const std::vector<st
   const auto box = box_of(comment);
   const std::string corner = comment_value(comment, "origin").value_or("");  // as OVITO writes it
   const Fields origin = words_of(corner);
-  std::map<std::size_t, Blocks::Side> sides;
+  std::map<std::size_t, StatedBox::Side> sides;
   for (std::size_t axis = 0; box && axis < positions.size(); ++axis)
     sides[positions[axis]] = {(*box)[axis], are_numbers(origin, 3) ? parse_real(origin[axis]) : std::nullopt};
   blocks.set_box(sides, box ? "" : "has a Lattice that is triclinic, has a side of 0 or is not nine numbers");
@@ -115,11 +115,11 @@ void read_xyz_atoms(Blocks& blocks, const Blocks::Promise& atoms) {
   const std::string comment(blocks.line());
   const auto properties = comment_value(comment, "properties");
   const bool has_lattice = comment_value(comment, "lattice").has_value();
-  if (properties || has_lattice) blocks.table().format = "extended XYZ";
-  const Schema schema =
-      properties ? atom_columns(blocks.text(), blocks.number(), *properties) : plain_atom_columns(blocks);
+  if (properties || has_lattice) blocks.schema().format = "extended XYZ";
+  const Schema& schema = blocks.schema();
+  properties ? take_properties(blocks, *properties) : take_plain_columns(blocks);
   if (has_lattice) take_lattice(blocks, comment, schema.implied);
-  blocks.begin_rows(schema, blocks.share_of(atoms.count).count);
+  blocks.begin_rows(schema.columns, blocks.share_of(atoms.count).count);
   blocks.add_lines(atoms, [&](const Fields& fields) {
     if (fields.size() < schema.columns.size())
       blocks.refuse_here(
@@ -161,8 +161,6 @@ bool is_xyz(const FirstLines& lines) {
   return is_atom(third) && !((is_row || is_header) && words.size() == third.size());
 }
 
-Table read_xyz(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "XYZ", options, walk_xyz);
-}
+void read_xyz(const Input& input) { Blocks::read(input, "XYZ", walk_xyz); }
 
 }  // namespace netprune::io

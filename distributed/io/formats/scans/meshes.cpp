@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -40,7 +40,7 @@ void walk_obj(Blocks& blocks) {
   } while (!is_obj_vertex(blocks.line()));
   const std::size_t width = before_mesh_remark(blocks.split()) - 1;
   blocks.step_back();
-  blocks.begin_rows({"", mesh_columns(width)}, 0);
+  blocks.begin_rows(mesh_columns(width), 0);
   blocks.pass(Cursor::all, blocks.part_of(Cursor::all), [&](Lines&, std::int64_t) {
     if (!is_obj_vertex(blocks.line())) return 0;
     Fields& fields = blocks.split();
@@ -80,7 +80,7 @@ void walk_off(Blocks& blocks) {
   next_line("its vertices");
   const std::size_t width = std::max<std::size_t>(before_mesh_remark(blocks.split()), 3);
   blocks.step_back();
-  blocks.begin_rows({"", mesh_columns(width)}, blocks.share_of(vertices.count).count);
+  blocks.begin_rows(mesh_columns(width), blocks.share_of(vertices.count).count);
   blocks.add_lines(vertices, [&](Fields& fields) {
     if (before_mesh_remark(fields) != width)
       blocks.refuse_here(fmt::format("is no vertex of {} numbers; correct it, or the count on line {}", width,
@@ -121,12 +121,8 @@ bool is_off(const FirstLines& lines) {
   return first != lines.end() && after_off_keyword(*first);
 }
 
-Table read_obj(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "OBJ", options, walk_obj);
-}
+void read_obj(const Input& input) { Blocks::read(input, "OBJ", walk_obj); }
 
-Table read_off(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "OFF", options, walk_off);
-}
+void read_off(const Input& input) { Blocks::read(input, "OFF", walk_off); }
 
 }  // namespace netprune::io

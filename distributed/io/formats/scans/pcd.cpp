@@ -10,10 +10,11 @@
 #include <lzf.h>
 #endif
 
-#include "distributed/io/formats/binary_rows.hpp"
+#include "distributed/io/base/bytes.hpp"
+#include "distributed/io/base/limits.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/limits.hpp"
-#include "distributed/io/table/words.hpp"
+#include "distributed/io/formats/stored_columns.hpp"
 
 namespace netprune::io {
 namespace {
@@ -27,7 +28,7 @@ struct PcdField {
 
 struct PcdHeader {
   std::vector<PcdField> fields;
-  std::vector<Column> columns;  ///< one for each value of each field
+  Schema schema;  ///< with a column for each value of each field
   std::optional<std::size_t> packed_color;
   std::int64_t point_bytes = 0;
   Blocks::Promise points{0, "points", 0};
@@ -96,7 +97,7 @@ void take_pcd_fields(const Text& text, const PcdEntries& entries, PcdHeader& hea
     if (type != "f" && type != "i" && type != "u") entries.refuse("type", "must be F, I or U for each field");
     if (!std::has_single_bit(size) || size > 8 || (type == "f" && size == 1))
       entries.refuse("size", fmt::format("cannot be {} for field {}", shown(sizes[at]), shown(names[at])));
-    if (count < 0 || static_cast<std::size_t>(count) > limits::columns - header.columns.size() ||
+    if (count < 0 || static_cast<std::size_t>(count) > limits::columns - header.schema.columns.size() ||
         names[at].size() > limits::name_bytes)
       entries.refuse("count", fmt::format("must give at most {} columns, with names of at most {} bytes",
                                           limits::columns, limits::name_bytes));
@@ -104,7 +105,7 @@ void take_pcd_fields(const Text& text, const PcdEntries& entries, PcdHeader& hea
     // The bytes of a colour are stored as if they were a float.
     const bool is_color =
         type == "f" && size == 4 && count == 1 && (names[at] == "rgb" || names[at] == "rgba");
-    if (is_color) header.packed_color = header.columns.size();
+    if (is_color) header.packed_color = header.schema.columns.size();
     header.fields.push_back({{type == "f" && !is_color ? Kind::real
                               : type == "i"            ? Kind::signed_integer
                                                        : Kind::unsigned_integer,
@@ -112,11 +113,14 @@ void take_pcd_fields(const Text& text, const PcdEntries& entries, PcdHeader& hea
                              count});
     header.point_bytes += header.fields.back().bytes();
     const std::string name = text.decoded(names[at]);
-    for (std::int64_t part = 0; part < count; ++part)
-      header.columns.push_back(name == "_" ? Column{.name = "", .vacant = true}  // padding
-                                           : Column{count == 1 ? name : fmt::format("{}_{}", name, part)});
+    const Column column = Column::stored(name, header.fields.back().type);
+    if (name == "_")  // padding
+      header.schema.columns.insert(header.schema.columns.end(), count,
+                                   {.name = "", .type = column.type, .vacant = true});
+    else
+      header.schema.add_vector(column, count, false);
   }
-  if (header.columns.empty()) entries.refuse("count", "leaves no column");
+  if (header.schema.columns.empty()) entries.refuse("count", "leaves no column");
 }
 
 void take_pcd_count(const PcdEntries& entries, PcdHeader& header) {
@@ -162,14 +166,13 @@ std::string packed_color_digits(std::string_view field) {
 void walk_ascii_pcd(Blocks& blocks, const PcdHeader& header) {
   blocks.pass(header.filled_lines);
   const Range mine = blocks.share_of(header.points.count);
-  const Selection& selection = blocks.begin_rows({"", header.columns}, mine.count);
+  blocks.begin_rows(header.schema.columns, mine.count);
   const auto mend = [&](const Fields& fields) {
-    if (fields.size() != header.columns.size())
+    if (fields.size() != header.schema.columns.size())
       blocks.refuse_here(fmt::format("has {} fields where a point has {}; correct it, or the PCD header",
-                                     fields.size(), header.columns.size()));
+                                     fields.size(), header.schema.columns.size()));
   };
-  if (const auto color = header.packed_color;
-      color && (blocks.options().keep_fields || selection.uses(*color))) {
+  if (const auto color = header.packed_color; color && blocks.rows().wants(*color)) {
     blocks.visit_lines(header.points, mine, [&] {
       Fields& fields = blocks.split();
       mend(fields);
@@ -187,7 +190,7 @@ void walk_ascii_pcd(Blocks& blocks, const PcdHeader& header) {
 }
 
 // PCL pads a file with up to a page of zeros.
-void require_pcd_size(const Source& source, std::int64_t offset, Count promised) {
+void require_pcd_size(const ByteSource& source, std::int64_t offset, Count promised) {
   constexpr std::int64_t page = 1 << 16;
   const std::int64_t held = source.size() - offset;
   if (promised > held)
@@ -204,12 +207,11 @@ void require_pcd_size(const Source& source, std::int64_t offset, Count promised)
 }
 
 // All values of the first field, then all of the second, and so on.
-std::string unpack_pcd(const Source& source, const PcdHeader& header) {
+std::string unpack_pcd(const ByteSource& source, const PcdHeader& header) {
   constexpr std::int64_t best_ratio = 88;  // of LZF
-  const Scalar length{Scalar::Kind::unsigned_integer, 4};
   Window window(source);
-  const std::int64_t packed = *length.whole_at(window.bytes_at(header.data_offset, 4));
-  const std::int64_t whole = *length.whole_at(window.bytes_at(header.data_offset + 4, 4));
+  const std::int64_t packed = load_little<std::uint32_t>(window.bytes_at(header.data_offset, 4));
+  const std::int64_t whole = load_little<std::uint32_t>(window.bytes_at(header.data_offset + 4, 4));
   require_pcd_size(source, header.data_offset + 8, packed);
   if (whole != Count{header.points.count} * header.point_bytes || whole > best_ratio * packed)
     refuse(source.name(), fmt::format("its compressed data are damaged, or not {} points of {} bytes",
@@ -230,7 +232,7 @@ std::string unpack_pcd(const Source& source, const PcdHeader& header) {
 
 // Collective. LZF makes one block of the whole cloud, so rank 0 unpacks it, and cuts each rank's share from
 // it.
-std::vector<char> share_of_packed_pcd(const Communicator& comm, const Source& source,
+std::vector<char> share_of_packed_pcd(const Communicator& comm, const ByteSource& source,
                                       const PcdHeader& header) {
   std::string whole;
   comm.agree([&] {
@@ -252,47 +254,55 @@ std::vector<char> share_of_packed_pcd(const Communicator& comm, const Source& so
   return mine;
 }
 
-Table read_binary_pcd(const Communicator& comm, const Source& source, const PcdHeader& header,
-                      const ReadOptions& options) {
-  require_random_access(source, "binary PCD");
-  Table table = start_table(source, "PCD", options);
+struct UnpackedShare {
+  std::vector<char> bytes;
+  std::optional<ByteSource> source{};
+};
+
+void read_binary_pcd(const Input& input, const PcdHeader& header) {
+  const Communicator& comm = input.comm;
+  require_random_access(*input.source, "binary PCD");
+  Schema schema = start_schema(input, "PCD");
   const bool is_packed = header.data == "binary_compressed";
-  std::vector<char> share;
-  if (is_packed)
-    share = share_of_packed_pcd(comm, source, header);
-  else
+  std::shared_ptr<const ByteSource> source = input.source;
+  if (is_packed) {
+    const auto share = std::make_shared<UnpackedShare>();
+    share->bytes = share_of_packed_pcd(comm, *source, header);
+    source = {share,
+              &share->source.emplace(
+                  schema.source, std::string_view(share->bytes.data(), share->bytes.size()), comm.tuning())};
+  } else {
     comm.agree([&] {
-      require_pcd_size(source, header.data_offset, Count{header.points.count} * header.point_bytes);
+      require_pcd_size(*source, header.data_offset, Count{header.points.count} * header.point_bytes);
     });
-  const Source unpacked(source.name(), {share.data(), share.size()}, comm.tuning());
-  const Range mine = even_share(comm, header.points.count);
-  std::vector<Strip> strips;
+  }
+  const auto table = std::make_shared<StoredColumns>(source);
+  table->schema = std::move(schema);
+  table->rows = header.points.count;
+  const Range mine = even_share(comm, table->rows);
   std::int64_t before = 0;  // bytes of a point
   for (const PcdField& field : header.fields) {
-    // A strip starts at the file's row 0, which lies before a share.
+    // A column starts at the file's row 0, which lies before a share.
     const std::int64_t offset =
         is_packed ? before * mine.count - mine.first * field.bytes() : header.data_offset + before;
     for (std::int64_t part = 0; part < field.count; ++part)
-      strips.push_back({field.type, offset + part * static_cast<std::int64_t>(field.type.size),
-                        is_packed ? field.bytes() : header.point_bytes});
+      table->add(header.schema.columns[table->schema.columns.size()],
+                 offset + part * static_cast<std::int64_t>(field.type.size),
+                 is_packed ? field.bytes() : header.point_bytes);
     before += field.bytes();
   }
-  const Schema schema{source.name(), header.columns};
-  BinaryRows rows(comm, is_packed ? unpacked : source, schema, strips, header.points.count, options, table);
-  comm.agree([&] { rows.add_all(); });
-  rows.finish();
-  return table;
+  input.receiver.take(table);
 }
 
 // Zero bytes in binary data must not pass for UTF-16.
-std::string pcd_encoding(const Source& source, const std::string& stated) {
+std::string pcd_encoding(const ByteSource& source, const std::string& stated) {
   return stated.empty() && source.read(0, 8).find('\0') == std::string::npos ? "UTF-8" : stated;
 }
 
 }  // namespace
 
 bool is_pcd(std::string_view first_bytes) {
-  const Source source("", first_bytes);
+  const ByteSource source("", first_bytes);
   const Text text(source, pcd_encoding(source, ""));
   bool has_fields = false;
   for (Lines lines(text); lines.next();) {
@@ -304,11 +314,13 @@ bool is_pcd(std::string_view first_bytes) {
   return false;
 }
 
-Table read_pcd(const Communicator& comm, const Source& source, const ReadOptions& options) {
+void read_pcd(const Input& input) {
+  const ByteSource& source = *input.source;
   PcdHeader header;
-  comm.agree([&] { header = read_pcd_header(Text(source, pcd_encoding(source, options.encoding))); });
-  if (header.data != "ascii") return read_binary_pcd(comm, source, header, options);
-  return Blocks::read(comm, source, "PCD", options, [&](Blocks& blocks) { walk_ascii_pcd(blocks, header); });
+  input.comm.agree(
+      [&] { header = read_pcd_header(Text(source, pcd_encoding(source, input.options.encoding))); });
+  if (header.data != "ascii") return read_binary_pcd(input, header);
+  Blocks::read(input, "PCD", [&](Blocks& blocks) { walk_ascii_pcd(blocks, header); });
 }
 
 }  // namespace netprune::io

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/formats/formats.hpp"
-#include "distributed/io/table/words.hpp"
 
 namespace netprune::io {
 namespace {
@@ -40,7 +40,7 @@ std::size_t begin_scan_rows(Blocks& blocks, std::int64_t cells) {
   blocks.step_back();
   columns.resize(width);
   columns.push_back({"scan"});
-  blocks.begin_rows({"", std::move(columns)}, blocks.part_of(cells).count);
+  blocks.begin_rows(std::move(columns), blocks.part_of(cells).count);
   return width;
 }
 
@@ -61,14 +61,14 @@ void walk_ptx(Blocks& blocks) {
       // A beam that met nothing leaves 0 0 0.
       if (std::all_of(fields.begin(), fields.begin() + 3,
                       [](std::string_view field) { return parse_real(field) == 0.0; }))
-        return blocks.rows().add_dropped(fields);
+        return blocks.rows().add_void(fields, blocks.number());
       blocks.transform(scan.registration, {fields[0], fields[1], fields[2]}, 0);
       blocks.add(fields);
     });
     blocks.warn_if_unfinished();
   }
-  blocks.table().notes.push_back(fmt::format("{}: {} scan{}, placed by the matrix in each header",
-                                             blocks.text().name(), scans, scans == 1 ? "" : "s"));
+  blocks.schema().notes.push_back(fmt::format("{}: {} scan{}, placed by the matrix in each header",
+                                              blocks.text().name(), scans, scans == 1 ? "" : "s"));
 }
 
 }  // namespace
@@ -83,8 +83,6 @@ bool is_ptx(const FirstLines& lines) {
   return false;
 }
 
-Table read_ptx(const Communicator& comm, const Source& source, const ReadOptions& options) {
-  return Blocks::read(comm, source, "PTX", options, walk_ptx);
-}
+void read_ptx(const Input& input) { Blocks::read(input, "PTX", walk_ptx); }
 
 }  // namespace netprune::io

@@ -1,10 +1,9 @@
 // Which rank writes which bytes of a shared file.
-#include "distributed/io/export/shared_file.hpp"
-
 #include <sys/syscall.h>
 
 #include <random>
 
+#include "distributed/io/export/shared_file.hpp"
 #include "tests/distributed/io/fixture.hpp"
 
 namespace {
@@ -39,7 +38,7 @@ TEST_F(Pages, HaveOneWriterAtATime) {
     }
     std::vector<Range> writes;
     seen_writes = &writes;
-    file.append([&](Sink& sink) {
+    file.append([&](ByteSink& sink) {
       for (const char c : parts[comm.rank()]) {
         sink.bytes() += c;
         sink.pass();

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "distributed/io/table/limits.hpp"
+#include "distributed/io/base/limits.hpp"
 #include "distributed/io/text/records.hpp"
 #include "tests/distributed/io/formats/fixture.hpp"
 
@@ -179,7 +179,7 @@ TEST_F(Delimited, WellKnownText) {
   const std::string points =
       ",pop,geometry\n0,120,POINT (1 2)\n1,80,\"point(3.0 4e0)\"\n2,7,SRID=4326;POINT(5 6)\n";
   expect_points(points, 2, counting(6, 1));
-  EXPECT_THAT(read(file).available, ElementsAre("0", "pop", "geometry"));
+  EXPECT_THAT(labels_of(read(file)), ElementsAre("0", "pop", "geometry"));
   expect_points("WKT\nPOINT Z (1 2 3)\nPOINT ZM (4 5 6 0)\nPOINT(7 8 9)\n", 3, counting(9, 1));
   expect_points("n;at\n1,5;POINT M (1.5 2 9)\n", 2, {1.5, 2});
   expect_refused(points + "3,1,\"LINESTRING (0 0, 1 1)\"\n", {"line 5", "no POINT"});
@@ -253,12 +253,11 @@ TEST_F(Delimited, LongRunsOfNumbersAreRoundedRightly) {
                 {0x1p53, 0x1p53 + 4});
 }
 
-TEST(PlainLine, AgreesWithTheGeneralSplitter) {
+TEST(Tokenizer, ParsingOnTheWayChangesNoField) {
   const Texts pieces{"1", "-2", "3.5", "4,5", "1e3", ",", ",",   ";",    ";",
                      " ", " ",  "\t",  "\"",  "a",   "#", "nan", "\"a\""};
   std::mt19937 random(1);
   std::vector<std::string_view> quick_fields;
-  std::vector<std::string_view> fields;
   int taken = 0;
   for (int trial = 0; trial < 200000; ++trial) {
     const char separator = ",;\t "[random() % 4];
@@ -266,12 +265,13 @@ TEST(PlainLine, AgreesWithTheGeneralSplitter) {
     const std::size_t column = random() % 2;
     std::string line;
     for (auto count = random() % 7; count > 0; --count) line += pieces[random() % pieces.size()];
-    PlainLine quick(separator, decimal, 2, {column});
-    if (!quick.read(line, quick_fields)) continue;
-    ++taken;
-    split_record(line, separator, true, fields);
+    Tokenizer quick(separator, decimal, 2, {column});
+    quick.split(line, true, quick_fields);
+    const Fields fields = fields_of(line, separator);
     ASSERT_EQ(quick_fields, fields) << line;
-    ASSERT_EQ(*quick.point(), parse_real(fields[column], decimal)) << line;
+    if (quick.numbers() == nullptr) continue;
+    ++taken;
+    ASSERT_EQ(*quick.numbers(), parse_real(fields[column], decimal)) << line;
     ASSERT_FALSE(after_comment_mark(line)) << line;
   }
   EXPECT_GT(taken, 1000);

@@ -44,6 +44,10 @@ std::string packed(std::endian order, Values... values) {
   return bytes;
 }
 
+inline Texts labels_of(const Table& table) {
+  return table.schema.labels(table.schema.where([](const Column& column) { return !column.derived; }));
+}
+
 class FormatTest : public FileTest {
  protected:
   [[nodiscard]] Table table_of(const std::string& bytes) const {

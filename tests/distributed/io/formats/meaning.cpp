@@ -51,15 +51,17 @@ TEST_F(Meaning, UnitsThatDifferAreConvertedOrEarnAWarning) {
 TEST_F(Meaning, TwoTablesAreMatchedByName) {
   const Table first = table_of("east [m],north [m],up [m]\n1,2,3\n4,5,6\n");
   Table second = table_of("Up [px],East,North\n3,1,2\n6,4,5\n");
-  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("East, North, Up"), HasSubstr("\"px\"")));
+  EXPECT_THAT(align_axes(first, second, second.coordinates),
+              ElementsAre(HasSubstr("East, North, Up"), HasSubstr("\"px\"")));
   EXPECT_EQ(joined(second.coordinates), counting(6, 1));
   second = table_of("east [km],north [km],up [cm]\n1,2,300000\n");
-  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("from km into m")));
+  EXPECT_THAT(align_axes(first, second, second.coordinates), ElementsAre(HasSubstr("from km into m")));
   EXPECT_THAT(joined(second.coordinates), ElementsAre(1000, 2000, testing::DoubleEq(3000)));
   second = table_of("north,east,height\n1,2,3\n");
-  EXPECT_THAT(align_tables(first, second), ElementsAre(HasSubstr("compared, in that order")));
+  EXPECT_THAT(align_axes(first, second, second.coordinates),
+              ElementsAre(HasSubstr("compared, in that order")));
   second = table_of("3,2,1\n");
-  EXPECT_THAT(align_tables(first, second), IsEmpty());
+  EXPECT_THAT(align_axes(first, second, second.coordinates), IsEmpty());
   EXPECT_THAT(joined(second.coordinates), ElementsAre(3, 2, 1));
 }
 

@@ -74,7 +74,7 @@ TEST_F(Npy, RecordsWithPaddingSubarraysAndText) {
   options = {.weights = "in.w", .colors = "c"};
   expect_points(bytes, 2, counting(4, 1));
   const Table table = read(file);
-  EXPECT_THAT(table.available, ElementsAre("pos_0", "pos_1", "c", "in.w", "in.s"));
+  EXPECT_THAT(labels_of(table), ElementsAre("pos_0", "pos_1", "c", "in.w", "in.s"));
   EXPECT_THAT(joined(table.weights), ElementsAre(7, 300));
   EXPECT_THAT(named_colors(table), ElementsAre("é", "a"));
   options.colors = "in.s";
@@ -86,7 +86,7 @@ TEST_F(Npy, InvalidRowsAreNamedOrDropped) {
       npy_top("[('x', '<f4'), ('w', '<f4'), ('c', '|S1')]", "(3,)") + packed(little, 1.F, 1.F, 'a');
   const std::string bytes = top + packed(little, NAN, 1.F, 'b', 2.F, NAN, 'c');
   options = {.weights = "w", .colors = "c"};
-  expect_refused(bytes, {"row 2", "--drop-invalid"});
+  expect_refused(bytes, {"row 1", "--drop-invalid"});
   options.drop_invalid = true;
   const Table table = read(file);
   EXPECT_THAT(dropped_rows(table), ElementsAre(1, 2));

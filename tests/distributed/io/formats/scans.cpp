@@ -57,7 +57,7 @@ TEST_F(Scans, AsciiPcd) {
   const std::string pcd = pcd_top("ascii") + "0 9 1 2 -1\n0 9 3 4 7\n0 9 5 6 7\n";
   options.colors = "label";
   expect_points(pcd, 2, counting(6, 1));
-  EXPECT_THAT(read(file).available, ElementsAre("n_0", "n_1", "x", "y", "label"));
+  EXPECT_THAT(labels_of(read(file)), ElementsAre("n_0", "n_1", "x", "y", "label"));
   expect_refused(pcd.substr(0, pcd.size() - 10), {"line 10", "cut short"});
   expect_refused(pcd + "0 9 7 8 7\n", {"line 15", "3 points"});
   expect_refused(replaced(pcd, "WIDTH 3", "WIDTH 2"), {"line 10", "WIDTH times HEIGHT"});

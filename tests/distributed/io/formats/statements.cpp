@@ -1,5 +1,5 @@
 // What a text says about itself: its units, angles, flags, comments and box.
-#include "distributed/io/table/units.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "tests/distributed/io/formats/fixture.hpp"
 
 namespace netprune::io {
@@ -105,11 +105,11 @@ TEST_F(Statements, FramesOfTheSkyAreCompared) {
   options.sky = true;
   const Table first = table_of("RAJ2000,DEJ2000\n1,2\n");
   Table second = table_of("RA_ICRS,DE_ICRS\n1,2\n");
-  EXPECT_THAT(align_tables(first, second), IsEmpty());
+  EXPECT_THAT(align_axes(first, second, second.coordinates), IsEmpty());
   for (const Texts& names : {Texts{"RAB1950", "DEB1950"}, Texts{"GLON", "GLAT"}}) {
     options.columns = names;
     second = table_of(names[0] + "," + names[1] + "\n1,2\n");
-    EXPECT_THAT(align_tables(first, second), Contains(HasSubstr("reference system")));
+    EXPECT_THAT(align_axes(first, second, second.coordinates), Contains(HasSubstr("reference system")));
   }
 }
 
@@ -131,13 +131,13 @@ TEST_F(Statements, AFirstColumnKeepsItsSign) {
   for (const std::string name : {"% cover", "%cover", "# of trees", "# trees", "# Sold", "# in stock",
                                  "% of total area covered", "#"}) {
     options.weights = name;
-    EXPECT_THAT(table_of(name + ",x,y\n7,1,2\n").available, ElementsAre(name, "x", "y"));
+    EXPECT_THAT(labels_of(table_of(name + ",x,y\n7,1,2\n")), ElementsAre(name, "x", "y"));
   }
   options.weights = "of trees";
   EXPECT_THAT(joined(table_of("# of trees,x,y\n7,1,2\n").weights), ElementsAre(7));
   options = {};
-  EXPECT_THAT(table_of("# mass,x,y\n7,1,2\n").available, ElementsAre("mass", "x", "y"));
-  EXPECT_THAT(table_of("% x,y\n1,2\n").available, ElementsAre("x", "y"));
+  EXPECT_THAT(labels_of(table_of("# mass,x,y\n7,1,2\n")), ElementsAre("mass", "x", "y"));
+  EXPECT_THAT(labels_of(table_of("% x,y\n1,2\n")), ElementsAre("x", "y"));
 }
 
 TEST_F(Statements, ASentenceIsNoHeader) {

@@ -4,7 +4,7 @@
 #include <zstd.h>
 #endif
 
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
 #include "tests/distributed/io/formats/fixture.hpp"
 
 namespace netprune::io {
@@ -27,7 +27,7 @@ TEST_F(Streams, StandardInput) {
   dup2(before, STDIN_FILENO);
   close(before);
   EXPECT_EQ(joined(table.coordinates), counting(100));
-  EXPECT_THAT(table.files, IsEmpty());
+  EXPECT_THAT(table.schema.files, IsEmpty());
 }
 
 #ifdef NETPRUNE_WITH_ZLIB
@@ -36,8 +36,12 @@ TEST_F(Streams, EveryColumnIsDealtOutInOrder) {
   for (int row = 0; row < 100; ++row)
     text += fmt::format("{},0.5,{},\"é {}\",{}\n", row % 37 == 20 ? "NA" : std::to_string(row), row + 1,
                         99 - row % 7, 0.5 * row);
-  options = {
-      .weights = "w", .colors = "c", .sums = {"s"}, .drop_invalid = true, .masses = "s", .keep_fields = true};
+  options = {.weights = "w",
+             .colors = "c",
+             .sums = {"s"},
+             .drop_invalid = true,
+             .masses = "s",
+             .keep_columns = true};
   comm.set_tuning({.round_records = 3});
   const Table plain = table_of(text);
   const Table dealt = table_of(gzipped(text));
@@ -46,7 +50,7 @@ TEST_F(Streams, EveryColumnIsDealtOutInOrder) {
   EXPECT_EQ(named_colors(dealt), named_colors(plain));
   EXPECT_EQ(joined(dealt.sums.at("s")), joined(plain.sums.at("s")));
   EXPECT_EQ(joined(dealt.masses), joined(plain.sums.at("s")));
-  const std::vector<char> fields = joined(dealt.fields);
+  const std::vector<char> fields = joined(dealt.cells);
   EXPECT_EQ(std::string(fields.begin(), fields.end()),
             replaced(replaced(replaced(text.substr(10), "\"", ""), "\n", ","), ",", {'\0'}));
   EXPECT_THAT(dropped_rows(dealt), ElementsAre(20, 57, 94));

@@ -3,7 +3,7 @@
 
 #include "distributed/io/hdf5/plan.hpp"
 #include "distributed/io/output/output.hpp"
-#include "distributed/io/survey.hpp"
+#include "distributed/io/table/row_filler.hpp"
 #include "tests/distributed/io/fixture.hpp"
 
 namespace netprune::io {
@@ -45,11 +45,23 @@ TEST_F(Datasets, RowsPastTwoToThe32) {
     H5Dwrite(Handle(H5Dopen2(file.id(), "/points", H5P_DEFAULT)), H5T_NATIVE_DOUBLE, space_of({2}), stored,
              H5P_DEFAULT, Reals{7, -1}.data());
   });
-  const hdf5::Plan plan = hdf5::make_plan(at("a.h5"), "", options);
-  ColorNames names;
-  EXPECT_EQ(plan.rows(), far + 2);
-  EXPECT_THAT(hdf5::read_rows(plan, {far, 1}, {}, names).coordinates, ElementsAre(7));
-  expect_error([&] { hdf5::read_rows(plan, {far, 2}, {}, names); }, {"row 4294967302"});
+  struct LastRows : RowFiller {
+    using RowFiller::RowFiller;
+    void take(std::shared_ptr<ColumnSource> taken) override { source = std::move(taken); }
+    std::shared_ptr<ColumnSource> source;
+  } filler(comm, "a.h5", options);
+  hdf5::read_hdf5({comm, std::make_shared<ByteSource>(comm, at("a.h5")), options, filler});
+  filler.source->open(comm, {{0}, {0}, true});
+  EXPECT_EQ(filler.source->rows, far + 2);
+  filler.begin(filler.source->schema, 2);
+  const auto read_row = [&](Row row) {
+    filler.source->read({row, 1}, {0}, [&](const Batch& batch) {
+      filler.add(batch);
+      EXPECT_EQ(batch.columns[0].real_at(0), 7);
+    });
+  };
+  read_row(far);
+  expect_error([&] { read_row(far + 1); }, {"row 4294967302"});
   EXPECT_THAT(StoredFile(at("a.h5")).read<double>("/points", far, 2), ElementsAre(7, -1));
 }
 
@@ -91,7 +103,7 @@ TEST_F(Datasets, OnlyASoleCandidateIsTaken) {
   expect_refusal("two.h5", {"/a (2 x 2)", "/b (2 x 3)"});
   const Survey found = survey(comm, at("two.h5"), options);
   EXPECT_FALSE(found.chosen);
-  EXPECT_THAT(found.about.available, ElementsAre("/a (2 x 2)", "/b (2 x 3)"));
+  EXPECT_THAT(found.available, ElementsAre("/a (2 x 2)", "/b (2 x 3)"));
 }
 
 TEST_F(Datasets, ColumnsAndTransposition) {
@@ -320,16 +332,16 @@ TEST_F(Datasets, InvalidRowsAreNamedOrDropped) {
 
   comm.set_tuning({.transfer_bytes = 32});
   const Survey found = survey(comm, at("a.h5"), options);
-  EXPECT_EQ(found.rows, 5);
-  EXPECT_EQ(found.dropped, 2);
-  EXPECT_THAT(found.lower, ElementsAre(1, 2));
-  EXPECT_THAT(found.upper, ElementsAre(120, 8));
+  EXPECT_EQ(found.about.all_rows, 5);
+  EXPECT_EQ(found.about.all_dropped, 2);
+  EXPECT_THAT(found.about.lower, ElementsAre(1, 2));
+  EXPECT_THAT(found.about.upper, ElementsAre(120, 8));
 
   options.latlon = true;
   EXPECT_THAT(dropped_rows(read("a.h5")), ElementsAre(2, 3, 4));
   options.drop_invalid = false;
   make("b.h5", [](const Writer& file) { file.numbers("/points", {2, 2}, {1, 2, 120, 8}); });
-  expect_refusal("b.h5", {"row 1", "latitude 120"});
+  expect_refusal("b.h5", {"row 1", "120 in column", "as a latitude is"});
 }
 
 }  // namespace

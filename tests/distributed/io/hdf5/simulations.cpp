@@ -47,7 +47,7 @@ TEST_F(Simulations, AnyPieceStandsForTheWholeSnapshot) {
     EXPECT_EQ(joined(table.coordinates), counting(15));
     EXPECT_EQ(joined(table.sums.at("Masses")), counting(5));
     EXPECT_THAT(table.box.lengths, ElementsAre(20, 20, 20));
-    EXPECT_EQ(table.files.size(), 3);
+    EXPECT_EQ(table.schema.files.size(), 3);
     EXPECT_THAT(table.notes, testing::Not(Contains(HasSubstr("warning"))));
   }
   options = {};

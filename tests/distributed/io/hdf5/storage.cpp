@@ -1,7 +1,7 @@
 // Values that a file promises but does not hold.
 #include <unistd.h>
 
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
 #include "tests/distributed/io/fixture.hpp"
 
 namespace netprune::io {
@@ -57,7 +57,7 @@ TEST_F(Promises, VirtualDatasetsNeedAllTheirPieces) {
     }
   });
   EXPECT_EQ(points("a.h5"), counting(12));
-  EXPECT_THAT(read("a.h5").files, ElementsAre(at("a.h5"), at("p0.h5"), at("p1.h5")));
+  EXPECT_THAT(read("a.h5").schema.files, ElementsAre(at("a.h5"), at("p0.h5"), at("p1.h5")));
   expect_refusal("a.h5:/gap", {"give only 12"});
   make_piece(1, 2);
   expect_refusal("a.h5", {"p1.h5", "2 x 2"});

@@ -1,10 +1,9 @@
-#include "distributed/io/output/output.hpp"
-
 #include <dirent.h>
 
 #include <set>
 
-#include "distributed/io/table/system.hpp"
+#include "distributed/io/base/system.hpp"
+#include "distributed/io/output/output.hpp"
 #include "tests/distributed/io/fixture.hpp"
 
 namespace netprune::io {

@@ -1,0 +1,58 @@
+#include "jobs/python/choice.hpp"
+
+#include "distributed/io/columns/axes.hpp"
+#include "jobs/python/crossing.hpp"
+
+namespace netprune::python {
+namespace {
+
+struct Choice : io::Selection, io::Axes {};
+
+/// Of a netprune._tables.Frame.
+io::Schema schema_of(py::handle frame) {
+  io::Schema schema{frame.attr("name").cast<std::string>()};
+  for (const py::handle column : frame.attr("columns"))
+    schema.columns.push_back({.name = column.attr("name").cast<std::string>(),
+                              .numeric = column.attr("numeric").cast<bool>(),
+                              .unit = column.attr("unit").cast<std::string>(),
+                              .vector = column.attr("vector").cast<std::string>(),
+                              .eastward = column.attr("eastward").cast<bool>(),
+                              .companion = column.attr("companion").cast<bool>()});
+  schema.system =
+      io::parse_wkt_system(frame.attr("system").cast<std::string>()).value_or(io::ReferenceSystem{});
+  schema.implied_outrank = frame.attr("is_settled").cast<bool>();
+  for (const io::Column& lead : schema.columns)
+    if (schema.implied.empty() && (schema.implied_outrank || io::names_positions(lead.vector)))
+      schema.implied = schema.where([&](const io::Column& column) {
+        return !column.companion && (schema.implied_outrank || column.vector == lead.vector);
+      });
+  return schema;
+}
+
+Choice choose(py::handle frame, const py::dict& keywords) {
+  io::ReadOptions options = reading_from(keywords);
+  options.further_dimensions = true;
+  const io::Schema schema = schema_of(frame);
+  const io::Selection selection = io::choose_columns(schema, options);
+  return {selection, io::axes_of(schema, selection, options)};
+}
+
+}  // namespace
+
+void define_choice(py::module_& module) {
+  module.def("meaning_of", [](std::string_view name) { return io::meaning_of(name); });
+  py::class_<Choice>(module, "Choice")
+      .def(py::init(&choose))
+      .def("align", [](Choice& second, const Choice& first) { return io::align_axes(first, second, {}); })
+      .def_readonly("places", &Choice::places)
+      .def_readonly("columns", &Choice::columns)
+      .def_readonly("units", &Choice::units)
+      .def_readonly("scales", &Choice::scales)
+      .def_readonly("notes", &Choice::notes)
+      .def_readonly("weights", &Choice::weights)
+      .def_readonly("masses", &Choice::masses)
+      .def_readonly("colors", &Choice::colors)
+      .def_readonly("sums", &Choice::sums);
+}
+
+}  // namespace netprune::python
