@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -63,13 +64,11 @@ def _columns(pairs: Iterable[tuple[Any, Any]], companion: bool = False) -> list[
     columns = []
     for label, given in pairs:
         name, values = str(label), stacked_rows(given)
-        about = {"unit": unit_of(values), "companion": companion}
+        column = partial(Column, unit=unit_of(values), companion=companion)
         if getattr(values, "ndim", 1) == 2:
-            columns += [
-                Column(f"{name}[{i}]", values[:, i], vector=name, **about) for i in range(values.shape[1])
-            ]
+            columns += [column(f"{name}[{i}]", values[:, i], vector=name) for i in range(values.shape[1])]
         else:
-            columns.append(Column(name, values, **about))
+            columns.append(column(name, values))
     return columns
 
 
