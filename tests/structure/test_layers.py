@@ -35,6 +35,18 @@ def test_includes_point_down():
     assert upward == []
 
 
+def test_files_are_read_and_written_without_the_engine():
+    allowed = ("core/base/", "distributed/comm/", "distributed/io/")
+    names = {
+        name
+        for path in PRIVATE
+        if folder_of(path).startswith("distributed/io")
+        for name in includes_of(path)
+        if name.startswith(LAYERS)
+    }
+    assert names and [name for name in names if not name.startswith(allowed)] == []
+
+
 def test_no_layer_includes_an_installed_header_of_a_higher_one():
     layer_of = {f"netprune/{path.name}": path.parents[2].name for path in SOURCES if path not in PRIVATE}
     upward = [
