@@ -53,6 +53,19 @@ def test_the_page_of_each_job(netprune, points, others, browse):
         assert (page["found"] > 0) == ("witness" in answer or job in {"isolated", "connect-any"}), job
 
 
+def test_the_arrays_are_listed_with_their_ranges(netprune, browse):
+    save_csv("a.csv", x=[0, 1, 3, 1000, np.nan], y=[0, 0, 0, -2, 0])
+    netprune("components a.csv --radius 2 --catalog --drop-invalid --report groups.html", ranks=3)
+    netprune("neighbors a.csv --m 2 --all --drop-invalid --report near.html", ranks=3)
+    groups, near = (page["text"].splitlines() for page in browse(["groups.html", "near.html"]))
+    assert {
+        "labels\trows\t5\t-1\t1",
+        "sizes\tgroups\t2\t1\t3",
+        "centroids\tgroups\t2 \u00d7 2\t-2\t1000",
+    } <= set(groups)
+    assert {"distances\trows\t5 \u00d7 2\t1\t999.003", "neighbors\trows\t5 \u00d7 2\t-1\t2"} <= set(near)
+
+
 def test_spaces_and_awkward_sets(netprune, browse):
     random = np.random.default_rng(4)
     save_hdf5(

@@ -75,9 +75,10 @@ void Report::add(const Asked& asked, const Answer& answer) {
   const std::string picture =
       sections_.size() < most_pictured_answers ? pictures(asked.question.job->returns, result) : "";
   const Account account = account_of(config_, asked.question, result, Digits::few);
-  sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}</section>\n",
+  sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}{}</section>\n",
                                   escaped(account.finding), paragraph(account.guarantee),
-                                  paragraph(account.evidence), picture, rounds_html(answer)));
+                                  paragraph(account.evidence), picture, arrays_html(comm_, answer),
+                                  rounds_html(answer)));
 }
 
 void Report::write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,

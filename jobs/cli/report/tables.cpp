@@ -7,6 +7,7 @@
 
 #include "jobs/cli/report/html.hpp"
 #include "jobs/cli/runtime/wording.hpp"
+#include "jobs/spec/arrays.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -108,6 +109,36 @@ std::string rounds_html(const Answer& answer) {
          R"(</table></div><p class="aside">A net merges points that are close together, and a prune removes those that )"
          "are far from all others. The bracket holds the optimum, and the black line marks the value "
          "reached.</p>\n";
+}
+
+std::string arrays_html(const Communicator& comm, const Answer& answer) {
+  std::string lines;
+  for_each_array(answer.result, answer.dim, [&](const ArraySpec& array, bool present, const auto& values) {
+    if (!present) return;
+    double least = infinity;
+    double most = -infinity;
+    for (const auto value : values) {  // Both pass over NaN.
+      least = std::min(least, static_cast<double>(value));
+      most = std::max(most, static_cast<double>(value));
+    }
+    least = comm.min(least);
+    most = comm.max(most);
+    const auto cell = [&](double bound, Rounding outward) {
+      if (least > most) return std::string();
+      const bool whole = std::is_integral_v<std::decay_t<decltype(values[0])>>;
+      return whole ? grouped(static_cast<Count>(bound)) : short_number(bound, outward);
+    };
+    const std::int64_t items = comm.sum<std::int64_t>(std::ssize(values)) / std::max(array.width, 1);
+    lines += fmt::format(
+        R"(<tr><td class="word">{}</td><td class="word">{}</td><td>{}{}</td><td>{}</td><td>{}</td></tr>)",
+        escaped(array.name), escaped(array.table), grouped(items),
+        array.width > 0 ? fmt::format(" &times; {}", array.width) : "", cell(least, Rounding::down),
+        cell(most, Rounding::up));
+  });
+  if (lines.empty()) return "";
+  return R"(<h3>Arrays, as --output stores them</h3><div class="scroll"><table><tr><th class="word">Name</th>)"
+         R"(<th class="word">Table</th><th>Shape</th><th>Least</th><th>Greatest</th></tr>)" +
+         lines + "</table></div>\n";
 }
 
 std::string phases_html(const std::vector<PhaseTime>& phases) {
