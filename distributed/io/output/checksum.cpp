@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <bit>
-#include <boost/endian/conversion.hpp>
 #include <functional>
 
 #include "core/base/hash.hpp"
+#include "distributed/io/base/bytes.hpp"
 #include "distributed/io/base/system.hpp"
 
 namespace netprune::io {
@@ -15,8 +15,6 @@ namespace {
 
 constexpr std::int64_t word_bytes = 8;
 constexpr std::uint64_t position_stride = 0x9e3779b97f4a7c15;
-/// Small enough that the words are still in the cache when they are hashed.
-constexpr std::size_t checksum_block_bytes = std::size_t{1} << 18;
 
 /// A checksum adds these up. A sum can be taken in any order, and since scramble() is a bijection, a change
 /// to one word always changes it.
@@ -31,32 +29,17 @@ std::uint64_t sum_of_values(const Values& values, std::int64_t position) {
   return sum;
 }
 
-void read_exactly(int file, const std::string& path, std::int64_t offset, std::int64_t bytes, char* into) {
-  for (std::int64_t done = 0; done < bytes;) {
-    const auto got = pread(file, into + done, bytes - done, offset + done);
-    if (got < 0 && errno == EINTR) continue;
-    if (got <= 0)
-      throw Error(Status::bad_input,
-                  path + ": cannot be read: " + (got < 0 ? system_reason() : "it has shrunk"));
-    done += got;
-  }
-}
-
-std::uint64_t sum_of_words(const std::string& path, std::int64_t file_bytes, Range words,
-                           const Tuning& tuning) {
-  const Descriptor file(path, O_RDONLY);
-  if (!file.valid()) throw Error(Status::bad_input, path + ": cannot be read: " + system_reason());
-  std::vector<std::uint64_t> block(
-      std::max<std::size_t>(1, std::min(checksum_block_bytes, tuning.transfer_bytes) / word_bytes));
+std::uint64_t sum_of_words(const ByteSource& file, Range words) {
+  const auto step = static_cast<std::int64_t>(file.block_bytes()) / word_bytes;
+  std::string block;
   std::uint64_t sum = 0;
-  for (std::int64_t first = words.first; first < words.end(); first += std::ssize(block)) {
-    const std::int64_t count = std::min(std::ssize(block), words.end() - first);
-    block[count - 1] = 0;  // The file's last word may be short.
-    read_exactly(file, path, first * word_bytes,
-                 std::min(count * word_bytes, file_bytes - first * word_bytes),
-                 reinterpret_cast<char*>(block.data()));
+  for (std::int64_t first = words.first; first < words.end(); first += step) {
+    const std::int64_t count = std::min(step, words.end() - first);
+    block.clear();
+    file.append(first * word_bytes, count * word_bytes, block);
+    block.resize(count * word_bytes);  // The file's last word may be short.
     for (std::int64_t at = 0; at < count; ++at)
-      sum += term(boost::endian::little_to_native(block[at]), first + at);
+      sum += term(load_little<std::uint64_t>(&block[at * word_bytes]), first + at);
   }
   return sum;
 }
@@ -89,7 +72,7 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
       const std::int64_t first = std::max(mine.first, starts[at]);
       const std::int64_t end = std::min(mine.end(), starts[at + 1]);
       if (first < end)
-        sums[at] = sum_of_words(files[at], sizes[at], {first - starts[at], end - first}, comm.tuning());
+        sums[at] = sum_of_words(ByteSource(files[at], comm.tuning()), {first - starts[at], end - first});
     }
   });
   comm.reduce_each(std::span(sums), std::plus());

@@ -90,8 +90,6 @@ class StoredFile {
   ~StoredFile();
 
   [[nodiscard]] bool contains(const std::string& path) const;
-  /// The names of the groups directly in `group`, in alphabetical order.
-  [[nodiscard]] std::vector<std::string> groups(const std::string& group = "/") const;
 
   [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
   [[nodiscard]] std::string text(const std::string& object, const std::string& name) const;

@@ -42,13 +42,6 @@ bool StoredFile::contains(const std::string& path) const {
   return state_->file.has_dataset(path) || state_->file.has_group(path);
 }
 
-std::vector<std::string> StoredFile::groups(const std::string& group) const {
-  auto names = state_->file.children(group);
-  std::erase_if(names,
-                [&](const std::string& name) { return !state_->file.has_group(hdf5::path_in(group, name)); });
-  return names;
-}
-
 bool StoredFile::has_attribute(const std::string& object, const std::string& name) const {
   return state_->file.has_attribute(object, name);
 }

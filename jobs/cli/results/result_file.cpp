@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "distributed/io/base/system.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
@@ -48,18 +49,15 @@ Origin read_origin(const io::StoredFile& file, const std::string& path) {
   return origin;
 }
 
-/// The rows `first` to `end` of `total`.
+/// This rank's rows of a dataset.
 struct Slice {
-  std::int64_t first;
-  std::int64_t end;
+  io::Range rows;
   std::int64_t total;
 };
 
 Slice even_slice(const Communicator& comm, const io::StoredFile& file, const std::string& dataset) {
-  const auto shape = file.shape(dataset);
-  const std::int64_t total = shape.empty() ? 0 : shape.front();
-  const auto start = [&](int rank) { return static_cast<std::int64_t>(Count{total} * rank / comm.size()); };
-  return {start(comm.rank()), start(comm.rank() + 1), total};
+  const std::int64_t total = file.shape(dataset).front();
+  return {io::even_share(comm, total), total};
 }
 
 template <class T>
@@ -71,7 +69,7 @@ void read_slice(const io::StoredFile& file, const std::string& dataset, Slice sl
     throw Error(Status::failure,
                 fmt::format("the result is wrong: {} should have {} of {}", dataset,
                             counted(slice.total, "row"), counted(std::max(width, 1), "number")));
-  values = file.read<T>(dataset, slice.first, slice.end - slice.first);
+  values = file.read<T>(dataset, slice.rows.first, slice.rows.count);
 }
 
 }  // namespace
@@ -128,7 +126,7 @@ ResultReader::ResultReader(const Communicator& comm, const std::string& path) : 
 Result ResultReader::whole_result(std::size_t place, std::size_t rows) const {
   const auto starts = comm_.offsets(static_cast<std::int64_t>(rows));
   std::map<std::string_view, Slice> slices{
-      {row_table, {starts[comm_.rank()], starts[comm_.rank() + 1], starts.back()}}};
+      {row_table, {{starts[comm_.rank()], static_cast<std::int64_t>(rows)}, starts.back()}}};
   const std::string prefix = answer_prefix(place, answers_.size());
   const io::StoredFile& file = *file_;
   Result result = answers_[place].result;

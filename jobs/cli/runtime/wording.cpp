@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cmath>
 #include <cstdlib>
+
+#include "distributed/io/base/words.hpp"
 
 namespace netprune::cli {
 namespace {
@@ -49,21 +50,8 @@ std::string byte_size(double bytes) {
   return fmt::format("{:.{}f} {}", bytes, unit > 0 && bytes < 100 ? 1 : 0, units[unit]);
 }
 
-std::string joined(const std::vector<std::string>& items, const std::string& between) {
-  std::string text;
-  for (const std::string& item : items) text += (&item == items.data() ? "" : between) + item;
-  return text;
-}
-
-std::string joined(const std::vector<double>& numbers) {
-  std::string text;
-  for (const double number : numbers) text += fmt::format("{}{}", text.empty() ? "" : ", ", number);
-  return text;
-}
-
 std::optional<std::string> closest_word(const std::string& word, const std::vector<std::string>& choices) {
-  std::string typed;
-  for (const unsigned char c : word) typed += static_cast<char>(std::tolower(c));
+  const std::string typed = io::lowered(word);
   std::optional<std::string> best;
   std::size_t least = 1 + std::min<std::size_t>(3, (typed.size() + 1) / 3);
   for (const std::string& choice : choices) {

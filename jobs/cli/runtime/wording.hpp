@@ -1,6 +1,8 @@
 // Numbers and lists as a person likes to read them.
 #pragma once
 
+#include <fmt/ranges.h>
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -17,9 +19,11 @@ inline constexpr int few_digits = 6;
 
 /// "1.5 GiB"
 [[nodiscard]] std::string byte_size(double bytes);
-[[nodiscard]] std::string joined(const std::vector<std::string>& items, const std::string& between = ", ");
-/// The shortest digits that read back as the same numbers, with commas between.
-[[nodiscard]] std::string joined(const std::vector<double>& numbers);
+/// Numbers get the shortest digits that read back the same.
+template <class Item>
+[[nodiscard]] std::string joined(const std::vector<Item>& items, std::string_view between = ", ") {
+  return fmt::format("{}", fmt::join(items, between));
+}
 
 /// The choice that `word` most likely misspells or shortens, if any is close.
 [[nodiscard]] std::optional<std::string> closest_word(const std::string& word,

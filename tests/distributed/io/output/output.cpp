@@ -56,7 +56,8 @@ TEST_F(Output, ReadsBackAndIsTheSameHoweverWritten) {
   EXPECT_EQ(file.text("/", "result"), std::string(100'000, 'r'));
   EXPECT_EQ(file.texts("/", "files"), Texts(5000, "piece"));
   EXPECT_EQ(file.integers("/", "sizes"), Integers(9000, std::int64_t{1} << 40));
-  EXPECT_THAT(file.groups(), ElementsAre("0"));
+  EXPECT_TRUE(file.contains("/0"));
+  EXPECT_FALSE(file.contains("/1"));
   EXPECT_THAT(file.shape("/0/none"), ElementsAre(0, 3));
   EXPECT_EQ(file.read<double>("/0/points", 0, 50), counting(150));
   EXPECT_THAT(file.read<std::int64_t>("/0/labels", 6, 3), ElementsAre(6, 7, 8));
