@@ -21,6 +21,7 @@ dependencies:
   - fmt
   - nlohmann_json
   - fast_float
+  - libutf8proc
   - libiconv
   # Each of these brings a file format.
   - zlib

@@ -1,9 +1,11 @@
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
+find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
+find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 # The choice among a table's columns, which the Python module shares.
 file(GLOB sources CONFIGURE_DEPENDS base/*.cpp columns/*.cpp)
 add_library(netprune_columns STATIC ${sources})
-target_include_directories(netprune_columns SYSTEM PUBLIC ${FAST_FLOAT_INCLUDE_DIR})
-target_link_libraries(netprune_columns PUBLIC netprune_distributed)
+target_include_directories(netprune_columns SYSTEM PUBLIC ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
+target_link_libraries(netprune_columns PUBLIC netprune_distributed ${UTF8PROC_LIBRARY})
 if(NOT NETPRUNE_BUILD_PROGRAM)
   return()
 endif()

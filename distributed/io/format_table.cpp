@@ -9,6 +9,7 @@
 #include "distributed/io/base/words.hpp"
 #include "distributed/io/export/sinks.hpp"
 #include "distributed/io/formats/fits/header.hpp"
+#include "distributed/io/formats/foreign.hpp"
 #include "distributed/io/formats/formats.hpp"
 #include "distributed/io/formats/las/laz.hpp"
 #include "distributed/io/hdf5/file.hpp"
@@ -92,24 +93,14 @@ void require_regular_file(const std::string& file) {
            "input as -");
 }
 
-/// The relatives of HDF5 share its extensions.
-void refuse_if_like_hdf5(const ByteSource& source) {
-  const std::string bytes = source.read(0, signature_bytes);
-  const std::string& file = source.name();
-  if (bytes.starts_with("CDF\1") || bytes.starts_with("CDF\2") || bytes.starts_with("CDF\5"))
-    refuse(file, "it is classic netCDF, not netCDF-4; convert it with nccopy -k nc4");
-  if (bytes.starts_with("MATLAB 5"))
-    refuse(file, "it is a MATLAB file from before v7.3; save it with save(..., '-v7.3')");
-  if (bytes.starts_with("\x0e\x03\x13\x01")) refuse(file, "it is HDF4, not HDF5; convert it with h4toh5");
-  if (source.is_named({".h5", ".hdf5", ".h5md", ".mat", ".nc"}) && bytes.find('\0') != std::string::npos)
-    refuse(file, "it lacks the signature of HDF5, so it is damaged or of another format");
-}
-
 const Format& format_of(const ByteSource& source, const ReadOptions& options) {
   if (source.read(0, 1).empty()) refuse(source.name(), "it is empty, so there are no points");
   for (const Format& format : known_formats)
     if (format.recognizes != nullptr && format.recognizes(source, options)) return format;
-  refuse_if_like_hdf5(source);
+  require_known_format(source);
+  if (source.is_named({".h5", ".hdf5", ".h5md", ".mat", ".nc"}) &&
+      source.read(0, signature_bytes).find('\0') != std::string::npos)
+    refuse(source.name(), "it lacks the signature of HDF5, so it is damaged or of another format");
   for (const Format& format : known_formats)
     for (const std::string_view extension : words_of(format.extensions))
       if (source.is_named({extension}) && !(options.skip_lines && format.storage == Storage::text))

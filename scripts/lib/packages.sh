@@ -4,7 +4,7 @@
 build_packages=(
   g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-mpi-dev libboost-serialization-dev
   libhdf5-openmpi-dev libhwy-dev libfmt-dev libcli11-dev nlohmann-json3-dev libfast-float-dev
-  pkg-config zlib1g-dev libzstd-dev liblzf-dev libcfitsio-dev
+  libutf8proc-dev pkg-config zlib1g-dev libzstd-dev liblzf-dev libcfitsio-dev
 )
 test_packages=(
   libgtest-dev libgmock-dev libnanoflann-dev pybind11-dev python3-dev python3-venv
@@ -58,7 +58,7 @@ require_commands() {
 
 name_libraries() {
   echo "netprune needs a C++20 compiler, CMake 3.25, MPI, Boost.MPI, Boost.Serialization, HDF5, Highway, fmt,"
-  echo "CLI11, nlohmann-json, fast_float and iconv; its tests also GoogleTest, nanoflann and pybind11."
+  echo "CLI11, nlohmann-json, fast_float, utf8proc and iconv; its tests also GoogleTest, nanoflann and pybind11."
   echo "Without root, environment.yml brings the build all it needs from conda-forge."
 }
 

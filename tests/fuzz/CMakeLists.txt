@@ -17,9 +17,9 @@ add_library(netprune_fuzzed STATIC
 set_target_properties(netprune_fuzzed PROPERTIES UNITY_BUILD ON)
 target_include_directories(netprune_fuzzed
                            PUBLIC ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_SOURCE_DIR}/distributed/include)
-target_include_directories(netprune_fuzzed SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
+target_include_directories(netprune_fuzzed SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
 target_link_libraries(netprune_fuzzed PUBLIC netprune_settings netprune_optional fmt::fmt MPI::MPI_CXX Boost::mpi
-                                             Boost::serialization hwy::hwy)
+                                             Boost::serialization hwy::hwy ${UTF8PROC_LIBRARY})
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(netprune_fuzzed PUBLIC -O1 -gline-tables-only ${sanitizers})
 target_compile_definitions(netprune_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)

@@ -1,6 +1,7 @@
 """Every column of an input reaches the export and the table of groups, from any format to any other."""
 
 import gzip
+import unicodedata
 from pathlib import Path
 
 import h5py
@@ -61,7 +62,7 @@ def save(path, columns):
 
 def load(path):
     if path.endswith(".csv"):
-        frame = pandas.read_csv(path, float_precision="round_trip")
+        frame = pandas.read_csv(path)
         return {name: frame[name].to_numpy() for name in frame}
     if path.endswith(".ply"):
         vertices = PlyData.read(path)["vertex"].data
@@ -260,3 +261,17 @@ def test_columns_past_the_room_of_a_format_are_named(netprune, ending, most):
     kept = most - (2 if ending == "las" else 4)
     assert f"c{kept - 1}" in found and f"c{kept}" not in found and f"columns c{kept}," in warning
     assert list(found["distance"]) == [5, 5]
+
+
+@pytest.mark.parametrize("typed", ["NFC", "NFD"])
+@pytest.mark.parametrize(
+    "word", ["Hu\u1ebf", "\uc11c\uc6b8", "\u30ac\u30b9", "\u0391\u03b8\u03ae\u03bd\u03b1"]
+)
+def test_a_name_is_one_name_however_its_accents_are_stored(netprune, word, typed):
+    whole, apart = (unicodedata.normalize(form, word) for form in ("NFC", "NFD"))
+    assert whole != apart
+    name = unicodedata.normalize(typed, word)
+    Path("a.csv").write_text(f"x,y,{apart}\n0,0,{whole}\n1,0,{apart}\n5,0,other\n", encoding="utf-8")
+    line = f"connect-any a.csv --colors {name} --require"
+    assert netprune.answer(f'{line} "colors >= 2"')["value"] == 4
+    assert netprune.answer(f"""{line} "color('{name}') >= 2" """)["value"] == 1

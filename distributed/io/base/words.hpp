@@ -23,6 +23,9 @@ bool is_ascii(std::string_view text);
 /// Without white space, no-break spaces included, at either end.
 std::string_view trimmed(std::string_view text);
 std::string lowered(std::string_view text);
+/// In Unicode's form NFC. macOS stores an accent apart from its letter, and one name must not count as two.
+/// Anything but UTF-8, and a text far too long for a name, comes back unchanged.
+std::string composed(std::string_view text);
 /// The runs of characters between blanks, up to several times the limit on columns.
 std::vector<std::string_view> words_of(std::string_view text);
 /// With each "" turned into ".

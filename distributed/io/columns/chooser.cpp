@@ -39,7 +39,8 @@ Columns elements_of(const Schema& schema, const std::string& vector) {
 }
 
 Columns find_column(const Schema& schema, const std::string& wanted) {
-  const std::string lower = lowered(trimmed(wanted));
+  const auto loosely = [](std::string_view name) { return lowered(composed(trimmed(name))); };
+  const std::string lower = loosely(wanted);
   const auto only = [&](const auto& test) { return at_most_one(schema, schema.where(test), wanted); };
   // A companion never takes a name from the table proper.
   for (const bool companion : {false, true}) {
@@ -47,7 +48,7 @@ Columns find_column(const Schema& schema, const std::string& wanted) {
       return only([&](const Column& column) { return column.companion == companion && test(column); });
     };
     Columns found = called([&](const Column& column) { return column.name == wanted; });
-    if (found.empty()) found = called([&](const Column& one) { return lowered(trimmed(one.name)) == lower; });
+    if (found.empty()) found = called([&](const Column& one) { return loosely(one.name) == lower; });
     if (found.empty()) found = called([&](const Column& column) { return column.alias == wanted; });
     if (!found.empty()) return found;
   }

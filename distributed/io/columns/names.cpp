@@ -16,7 +16,7 @@ bool is_among(std::string_view name, Spellings spellings) { return std::ranges::
 std::string bare_name(std::string_view name) {
   name = trimmed(name);
   if (name.ends_with(']') || name.ends_with(')')) name = trimmed(name.substr(0, name.find_first_of("[(")));
-  return lowered(name);
+  return lowered(composed(name));
 }
 
 std::string meaning_of(std::string_view name) {
@@ -46,7 +46,7 @@ bool names_coordinates(const std::vector<std::string>& names, const ReadOptions&
   };
   const auto has_name = [&](const std::string& wanted) {
     return !parse_real(wanted) && std::ranges::any_of(names, [&](const std::string& name) {
-      return name == wanted || bare_name(name) == lowered(wanted);
+      return name == wanted || bare_name(name) == lowered(composed(wanted));
     });
   };
   return has_both({"x", "y"}) || has_both(globe_angles.names) || has_both(sky_angles.names) ||

@@ -9,6 +9,41 @@
 namespace netprune::io {
 namespace {
 
+using namespace std::string_view_literals;
+
+struct ForeignBytes {
+  std::string_view signature;
+  std::string_view advice;
+};
+
+constexpr std::string_view old_netcdf = "is classic netCDF, not netCDF-4; convert it with nccopy -k nc4";
+constexpr std::string_view xtc = "is XTC; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis";
+constexpr std::string_view dcd =
+    "is DCD; convert it to HDF5 with MDTraj's mdconvert, or to H5MD with MDAnalysis";
+constexpr std::array<ForeignBytes, 18> foreign_bytes{{
+    {"BZh91AY", "is compressed with bzip2; unpack it first"},
+    {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
+    {"ASTM-E57", "is E57; convert it to LAS or PLY"},
+    {"\x04\x22\x4D\x18", "is compressed with LZ4; unpack it first"},
+    {"PK\x03\x04", "is a zip archive; unpack it (.zip, .npz), or save the sheet as CSV (.xlsx, .ods)"},
+    {"\xD0\xCF\x11\xE0", "is an Excel workbook; save the sheet as CSV"},
+    {"CDF\x01", old_netcdf},
+    {"CDF\x02", old_netcdf},
+    {"CDF\x05", old_netcdf},
+    {"MATLAB 5.0", "is a MATLAB file from before v7.3; save it with save(..., '-v7.3')"},
+    {"\x0e\x03\x13\x01", "is HDF4, not HDF5; convert it with h4toh5"},
+    {"PAR1\x15", "is Parquet; convert it to HDF5, .npy or CSV"},
+    {"\0\0\x07\xCB"sv, xtc},
+    {"\0\0\x07\xE7"sv, xtc},
+    {"\0\0\x07\xC9"sv, "is TRR; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
+    {"\x54\0\0\0CORD"sv, dcd},
+    {"\0\0\0\x54"
+     "CORD"sv,
+     dcd},
+    {"\xDF\x65\xDF\x65\xDF\x65\xDF\x65",
+     "is GSD; convert it to a LAMMPS dump with OVITO, or to H5MD with MDAnalysis"},
+}};
+
 /// The first lines, trimmed and in lower case.
 class Opening {
  public:
@@ -185,10 +220,14 @@ std::string_view way_out_for(Holds holds) {
 
 }  // namespace
 
+void require_known_format(const ByteSource& source) {
+  const std::string head = source.read(0, 16);
+  for (const ForeignBytes& format : foreign_bytes)
+    if (head.starts_with(format.signature)) refuse(source.name(), fmt::format("the file {}", format.advice));
+  if (source.read(257, 5) == "ustar") refuse(source.name(), "the file is a tar archive; unpack it first");
+}
+
 void require_table(const Text& text, const ReadOptions& options) {
-  require_known_format(text.source());
-  if (text.source().read(257, 5) == "ustar")
-    refuse(text.name(), "the file is a tar archive; unpack it first");
   const Opening opening(text);
   for (const ForeignText& foreign : foreign_texts) {
     const bool is_settled = options.skip_lines || (!options.columns.empty() && foreign.holds == Holds::atoms);

@@ -45,7 +45,6 @@ std::int64_t npy_volume(const std::vector<std::int64_t>& sides, std::int64_t ite
 }
 
 NpyHeader read_npy_header(const ByteSource& source) {
-  require_known_format(source);
   if (!is_npy(source.read(0, npy_magic.size())))
     refuse(source.name(), "it lacks the signature of .npy; save the array with numpy.save");
   Window window(source);

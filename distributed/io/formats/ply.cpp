@@ -174,10 +174,8 @@ void read_ply(const Input& input) {
   const ByteSource& source = *input.source;
   std::optional<Text> text;
   PlyHeader header;
-  input.comm.agree([&] {
-    require_known_format(source);
-    header = read_ply_header(text.emplace(source, ply_encoding(source, input.options.encoding)));
-  });
+  input.comm.agree(
+      [&] { header = read_ply_header(text.emplace(source, ply_encoding(source, input.options.encoding))); });
   if (header.is_ascii)
     return Blocks::read(input, "PLY", [&](Blocks& blocks) { walk_ascii_ply(blocks, header); });
   require_random_access(source, "binary PLY");

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <cerrno>
 #include <utility>
 
@@ -48,76 +49,12 @@ std::string without_punctuation(std::string_view name) {
   return letters;
 }
 
-struct Accent {
-  std::string_view mark;
-  std::string_view letters;
-  std::string_view joined;  // two bytes for each letter
-};
-
-struct ForeignFormat {
-  std::string_view signature;
-  std::string_view advice;
-};
-
-constexpr std::array<ForeignFormat, 17> foreign_formats{{
-    {"BZh91AY", "is compressed with bzip2; unpack it first"},
-    {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
-    {"ASTM-E57", "is E57; convert it to LAS or PLY"},
-    {"\x04\x22\x4D\x18", "is compressed with LZ4; unpack it first"},
-    {"PK\x03\x04", "is a zip archive; unpack it (.zip, .npz), or save the sheet as CSV (.xlsx, .ods)"},
-    {"\xD0\xCF\x11\xE0", "is an Excel workbook; save the sheet as CSV"},
-    {"CDF\x01", "is classic netCDF; convert it with nccopy -k nc4"},
-    {"CDF\x02", "is classic netCDF; convert it with nccopy -k nc4"},
-    {"CDF\x05", "is classic netCDF; convert it with nccopy -k nc4"},
-    {"MATLAB 5.0", "is an older MATLAB file; save it with -v7.3"},
-    {"PAR1\x15", "is Parquet; convert it to HDF5, .npy or CSV"},
-    {"\0\0\x07\xCB"sv, "is XTC; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
-    {"\0\0\x07\xE7"sv, "is XTC; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
-    {"\0\0\x07\xC9"sv, "is TRR; convert it to GRO with gmx trjconv, or to H5MD with MDAnalysis"},
-    {"\x54\0\0\0CORD"sv, "is DCD; convert it to HDF5 with MDTraj's mdconvert, or to H5MD with MDAnalysis"},
-    {"\0\0\0\x54"
-     "CORD"sv,
-     "is DCD; convert it to HDF5 with MDTraj's mdconvert, or to H5MD with MDAnalysis"},
-    {"\xDF\x65\xDF\x65\xDF\x65\xDF\x65",
-     "is GSD; convert it to a LAMMPS dump with OVITO, or to H5MD with MDAnalysis"},
-}};
-
 }  // namespace
 
-// macOS stores an accent apart from its letter, and one name must not count as two colours.
 std::string normalised(std::string_view name) {
-  static constexpr std::array<Accent, 12> accents{{
-      {"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
-      {"\u0301", "ACEILNORSUYZaceilnorsuyz", "ÁĆÉÍĹŃÓŔŚÚÝŹáćéíĺńóŕśúýź"},
-      {"\u0302", "AEIOUWYaeiouwy", "ÂÊÎÔÛŴŶâêîôûŵŷ"},
-      {"\u0303", "AINOUainou", "ÃĨÑÕŨãĩñõũ"},
-      {"\u0304", "AEIOUaeiou", "ĀĒĪŌŪāēīōū"},
-      {"\u0306", "AGUagu", "ĂĞŬăğŭ"},
-      {"\u0307", "EIZez", "ĖİŻėż"},
-      {"\u0308", "AEIOUYaeiouy", "ÄËÏÖÜŸäëïöüÿ"},
-      {"\u030A", "AUau", "ÅŮåů"},
-      {"\u030C", "CDENRSTZcdenrstz", "ČĎĚŇŘŠŤŽčďěňřšťž"},
-      {"\u0327", "CSTcst", "ÇŞŢçşţ"},
-      {"\u0328", "AEIUaeiu", "ĄĘĮŲąęįų"},
-  }};
-  std::string result;
-  for (std::string_view rest = name; !rest.empty();) {
-    const bool is_marked = rest.size() > 1 && rest[1] == '\xCC';  // All these accents start with that byte.
-    const auto follows = [&](const Accent& accent) {
-      return rest.substr(1).starts_with(accent.mark) &&
-             accent.letters.find(rest[0]) != std::string_view::npos;
-    };
-    const auto* accent = is_marked ? std::find_if(accents.begin(), accents.end(), follows) : accents.end();
-    if (accent != accents.end()) {
-      result += accent->joined.substr(2 * accent->letters.find(rest[0]), 2);
-      rest.remove_prefix(1 + accent->mark.size());
-    } else {
-      const bool is_space = rest.starts_with(no_break_space);
-      result += is_space ? ' ' : rest[0];
-      rest.remove_prefix(is_space ? no_break_space.size() : 1);
-    }
-  }
-  return std::string(trimmed(result));
+  std::string plain = composed(name);
+  boost::replace_all(plain, no_break_space, " ");
+  return std::string(trimmed(plain));
 }
 
 Converter::Converter(const std::string& encoding) : handle_(iconv_open("UTF-8", encoding.c_str())) {
@@ -227,12 +164,6 @@ std::string Decoder::utf8(std::string_view piece) const {
   for (; !(piece = fallback_->append(piece, name)).empty(); piece.remove_prefix(1))
     name += {'\xC2', piece[0]};
   return name;
-}
-
-void require_known_format(const ByteSource& source) {
-  const std::string head = source.read(0, 16);
-  for (const ForeignFormat& format : foreign_formats)
-    if (head.starts_with(format.signature)) refuse(source.name(), fmt::format("the file {}", format.advice));
 }
 
 }  // namespace netprune::io

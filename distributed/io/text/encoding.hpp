@@ -12,7 +12,7 @@
 
 namespace netprune::io {
 
-/// UTF-8 text trimmed, with plain spaces, and with accents joined to Latin letters.
+/// UTF-8 text trimmed, composed, and with plain spaces.
 std::string normalised(std::string_view name);
 
 /// From one encoding to UTF-8.
@@ -83,8 +83,5 @@ class Text {
   std::optional<Converter> converter_;
   std::optional<Decoder> decoder_;
 };
-
-/// Refuses an archive, a workbook or another format that is not read, and says what to do with it.
-void require_known_format(const ByteSource& source);
 
 }  // namespace netprune::io

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "distributed/io/base/words.hpp"
 #include "jobs/cli/options/values.hpp"
 
 namespace netprune::cli {
@@ -19,7 +20,10 @@ struct FieldParser {
   Parameter operator()(std::monostate /*none*/) const { return text; }
   Parameter operator()(bool Question::*member) const { return question.*member = true; }
   Parameter operator()(double Question::*member) const { return question.*member = parse_amount(name, text); }
-  Parameter operator()(std::string Question::*member) const { return question.*member = text; }
+  // A requirement names colours, which are composed as they are read.
+  Parameter operator()(std::string Question::*member) const {
+    return question.*member = member == &Question::require ? io::composed(text) : text;
+  }
   Parameter operator()(std::optional<int> Question::*member) const {
     return Count{(question.*member).emplace(parse_integer(name, text, 0))};
   }

@@ -8,6 +8,7 @@
 
 #include "core/families/requirement.hpp"
 #include "distributed/io/base/choice_error.hpp"
+#include "distributed/io/base/words.hpp"
 #include "distributed/io/columns/axes.hpp"
 #include "distributed/io/columns/units.hpp"
 #include "jobs/cli/options/values.hpp"
@@ -102,7 +103,7 @@ io::ReadOptions plan_reading(const Arguments& arguments) {
   reading.weights = arguments.text("weights");
   reading.colors = arguments.text("colors");
   if (arguments.has("require")) {
-    const Formula formula(arguments.text("require"));
+    const Formula formula(io::composed(arguments.text("require")));
     if (formula.uses_colors() && reading.colors.empty())
       refuse("--require speaks of colours; name their column with --colors NAME");
     reading.sums = formula.sums();

@@ -31,6 +31,7 @@ class Netprune(CMakePackage):
     depends_on("cli11@2.1:", when="+program")
     depends_on("fast-float", when="+program")
     depends_on("nlohmann-json@3.11:", when="+program")
+    depends_on("utf8proc", when="+program")
     depends_on("iconv", when="+program")
     depends_on("pkgconfig", type="build", when="+program")
     depends_on("zlib-api", when="+compression")
