@@ -1,6 +1,8 @@
 // The columns of a binary file, each of which lies at even steps.
 #pragma once
 
+#include <deque>
+
 #include "distributed/io/columns/source.hpp"
 
 namespace netprune::io {
@@ -48,7 +50,7 @@ class StoredColumns : public ColumnSource {
   std::vector<Strip> strips_;
 
  private:
-  std::vector<Window> windows_;
+  std::deque<Window> windows_;  // A batch views their bytes, which a vector could move.
 };
 
 }  // namespace netprune::io

@@ -63,6 +63,14 @@ TEST_F(Npy, OrdersFramesAndTransposition) {
   expect_points(npy_top("'<f8'", "(4, 3)") + twelve, 2, {2, 0, 5, 3, 8, 6, 11, 9});
 }
 
+TEST_F(Npy, ShortColumnsThatLieApartKeepEveryBit) {
+  const std::vector<double> point{0.1, 0.2, 0.3, 0.7, 0.9};
+  std::string bytes;
+  for (const double x : point) bytes += packed(little, x) + packed(little, -x);
+  expect_points(npy_top("'<f8'", "(2, 5)", true) + bytes, 5,
+                {0.1, 0.2, 0.3, 0.7, 0.9, -0.1, -0.2, -0.3, -0.7, -0.9});
+}
+
 TEST_F(Npy, RecordsWithPaddingSubarraysAndText) {
   const std::string type =
       "[('', '|V2'), (('title', 'pos'), '<f4', (2,)), ('c', '<U2'), ('in', [('w', '>i2'), ('s', '|S2')])]";
