@@ -4,6 +4,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "core/base/rows.hpp"
 #include "core/families/formula_sketches.hpp"
 
 namespace netprune {
@@ -29,7 +30,7 @@ class RowTerms {
   }
 
   void add(std::size_t row, FormulaTally& tally) const {
-    const auto weight = static_cast<std::uint64_t>(points_.weights.empty() ? 1 : points_.weights[row]);
+    const auto weight = static_cast<std::uint64_t>(weight_of_row(points_, row));
     const auto weigh = [&](const std::vector<Weighed>& terms) {
       for (const auto& term : terms) tally.add_amount(term.gate, term.goal.repeat(term.each, weight));
     };
@@ -91,7 +92,7 @@ std::shared_ptr<const Sketches> row_sketches(const Formula& formula, const Point
   FormulaTally tally(circuit);
   for (std::size_t row = 0; row < points.size(); ++row) {
     tally.clear();
-    if (points.dropped.empty() || points.dropped[row] == 0) terms.add(row, tally);
+    if (row_in_use(points, row)) terms.add(row, tally);
     table->append(tally);
   }
   return table;

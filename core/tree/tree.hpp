@@ -5,14 +5,13 @@
 #include <vector>
 
 #include "core/base/buffer.hpp"
+#include "core/base/rows.hpp"
 #include "core/base/tuning.hpp"
 #include "core/base/work_meter.hpp"
 #include "core/geometry/space.hpp"
 #include "core/kernels/gather.hpp"
 
 namespace netprune {
-
-inline constexpr Row no_row = std::numeric_limits<Row>::max();
 
 /// Nodes are stored in preorder: the root is 0, and a node's left child follows it.
 struct Node {

@@ -27,12 +27,6 @@ class Twins {
   std::vector<Twin> twins_;
 };
 
-/// Not collective. The mass of one of this rank's rows, counted from its first.
-inline double mass_of_row(const Points& points, std::size_t row) {
-  if (!points.masses.empty()) return points.masses[row];
-  return points.weights.empty() ? 1 : static_cast<double>(points.weights[row]);
-}
-
 /// Collective. For each of this rank's locations, the sum of its rows' masses, in no order that could matter.
 Buffer<double> location_masses(const Placement& set, const Points& points);
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "core/kernels/kernels.hpp"
-
 namespace netprune {
 namespace {
 
@@ -11,8 +9,8 @@ namespace {
   throw Error(Status::bad_input, fmt::format("{}: {}", points.name, fault));
 }
 
-bool in_use(const Points& points, std::size_t row) {
-  return points.dropped.empty() || points.dropped[row] == 0;
+Magnitudes widest(Magnitudes a, Magnitudes b) {
+  return {std::min(a.least, b.least), std::max(a.greatest, b.greatest)};
 }
 
 void check_lengths(const Points& points) {
@@ -35,7 +33,7 @@ Magnitudes check_rows(const Points& points, const Geometry& geometry, Row first_
   const auto dim = static_cast<std::size_t>(points.dim);
   Magnitudes seen;
   for (std::size_t row = 0; row < points.size(); ++row) {
-    if (!in_use(points, row)) continue;
+    if (!row_in_use(points, row)) continue;
     const Row number = first_row + static_cast<Row>(row);
     for (const double x : points.coordinates.subspan(row * dim, dim)) {
       if (!std::isfinite(x))
@@ -57,7 +55,7 @@ Magnitudes check_rows(const Points& points, const Geometry& geometry, Row first_
 void check_masses(const Points& points, Row first_row) {
   constexpr double heaviest = 1e280;  // No sum of such masses overflows.
   for (std::size_t row = 0; row < points.masses.size(); ++row)
-    if (const double mass = points.masses[row]; in_use(points, row) && !(mass >= 0 && mass <= heaviest))
+    if (const double mass = points.masses[row]; row_in_use(points, row) && !(mass >= 0 && mass <= heaviest))
       refuse_points(points, fmt::format("row {} has the mass {}, but masses are from 0 to {}",
                                         first_row + static_cast<Row>(row), mass, heaviest));
 }
@@ -66,7 +64,7 @@ Count check_weights(const Points& points, Row first_row, std::int64_t rows_in_us
   if (points.weights.empty()) return rows_in_use;
   Count total = 0;
   for (std::size_t row = 0; row < points.size(); ++row) {
-    if (!in_use(points, row)) continue;
+    if (!row_in_use(points, row)) continue;
     if (points.weights[row] < 1)
       refuse_points(points, fmt::format("row {} has weight {}, but weights are positive integers",
                                         first_row + static_cast<Row>(row), points.weights[row]));
@@ -83,9 +81,7 @@ struct Findings {
   bool weighted = false;
 
   Findings operator+(const Findings& other) const {
-    return {weight + other.weight,
-            rows_in_use + other.rows_in_use,
-            {std::min(seen.least, other.seen.least), std::max(seen.greatest, other.seen.greatest)},
+    return {weight + other.weight, rows_in_use + other.rows_in_use, widest(seen, other.seen),
             weighted || other.weighted};
   }
 };
@@ -93,22 +89,22 @@ struct Findings {
 }  // namespace
 
 Admitted admit(const Communicator& comm, const Points& points, const Geometry& geometry, Row first_row) {
-  const std::vector<std::int64_t> shapes =
-      comm.gather_equal(std::vector<std::int64_t>{points.dim, std::ssize(points)});
+  using Shape = std::array<std::int64_t, 2>;
+  const std::vector<Shape> shapes = comm.gather_equal(std::vector{Shape{points.dim, std::ssize(points)}});
   Admitted admitted{.points = &points, .starts = {first_row}};
-  for (std::size_t at = 0; at < shapes.size(); at += 2) {
-    if (const auto [least, most] = std::minmax(shapes[at], shapes[0]); least != most)
+  for (const auto& [dim, rows] : shapes) {
+    if (const auto [least, most] = std::minmax(dim, shapes.front()[0]); least != most)
       refuse_points(points,
                     fmt::format("points have {} coordinates on one rank and {} on another", least, most));
-    if (shapes[at + 1] >= no_index)
+    if (rows >= no_index)
       refuse_points(points, fmt::format("one rank was given {} rows, and the limit is {}; use more ranks",
-                                        shapes[at + 1], no_index - 1));
-    admitted.starts.push_back(admitted.starts.back() + shapes[at + 1]);
+                                        rows, no_index - 1));
+    admitted.starts.push_back(admitted.starts.back() + rows);
   }
   admitted.first_row = admitted.starts[comm.rank()];
   Findings found{.weighted = !points.weights.empty()};
   comm.agree([&] {
-    const Space space(points.dim, geometry);
+    const Space space(points.dim, geometry);  // It throws if the geometry does not suit the dimension.
     check_lengths(points);
     found.rows_in_use = points.dropped.empty() ? std::ssize(points) : std::ranges::count(points.dropped, 0);
     const bool plain = points.dropped.empty() && !geometry.latlon;
@@ -124,18 +120,16 @@ Admitted admit(const Communicator& comm, const Points& points, const Geometry& g
     refuse_points(points, "the weights add up to 2^63 or more; divide them by a common factor");
   admitted.rows_in_use = found.rows_in_use;
   admitted.weighted = found.weighted;
-  admitted.least_magnitude = found.seen.least;
-  admitted.greatest_magnitude = found.seen.greatest;
+  admitted.magnitudes = found.seen;
   return admitted;
 }
 
 Space space_for(int dim, const Geometry& geometry, std::span<const Admitted> sets) {
   if (geometry.latlon) return Space(dim, geometry);
   Magnitudes all;
-  for (const Admitted& set : sets)
-    all = {std::min(all.least, set.least_magnitude), std::max(all.greatest, set.greatest_magnitude)};
+  for (const Admitted& set : sets) all = widest(all, set.magnitudes);
   for (const double length : geometry.periodic)
-    if (length > 0) all = {std::min(all.least, length), std::max(all.greatest, length)};
+    if (length > 0) all = widest(all, {length, length});
   return Space(dim, geometry, safe_scale(all.least, all.greatest));
 }
 

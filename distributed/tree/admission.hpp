@@ -1,8 +1,8 @@
 // Checking the points that a caller passes, and choosing their space.
 #pragma once
 
-#include "core/base/buffer.hpp"
-#include "core/geometry/space.hpp"
+#include "core/base/rows.hpp"
+#include "core/kernels/kernels.hpp"
 #include "distributed/comm/communicator.hpp"
 
 namespace netprune {
@@ -14,17 +14,7 @@ struct Admitted {
   Row first_row = 0;        ///< of this rank
   std::int64_t rows_in_use = 0;
   bool weighted = false;
-  double least_magnitude = infinity;  ///< of the coordinates that are not 0
-  double greatest_magnitude = 0;
-
-  /// These count this rank's rows from 0.
-  [[nodiscard]] bool in_use(std::size_t row) const {
-    return points->dropped.empty() || points->dropped[row] == 0;
-  }
-  [[nodiscard]] const double* given(std::size_t row) const { return &points->coordinates[row * points->dim]; }
-  [[nodiscard]] Weight weight(std::size_t row) const {
-    return points->weights.empty() ? 1 : points->weights[row];
-  }
+  Magnitudes magnitudes{};  ///< of the coordinates
 };
 
 /// Collective. All ranks throw the same Error for points that no job can take. The rows are numbered from

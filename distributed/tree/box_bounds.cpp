@@ -24,7 +24,7 @@ std::vector<double> box_origin(const Workspace& workspace) {
   const Space& space = workspace.space();
   std::vector<AxisRange> ranges(space.dim());
   for (std::size_t row = 0; row < points.size(); ++row) {
-    if (!points.dropped.empty() && points.dropped[row] != 0) continue;
+    if (!row_in_use(points, row)) continue;
     for (std::size_t axis = 0; axis < ranges.size(); ++axis) {
       const double x = points.coordinates[row * ranges.size() + axis] + 0.0;
       ranges[axis] = {std::min(ranges[axis].low, x), std::max(ranges[axis].high, x)};

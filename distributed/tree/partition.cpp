@@ -25,9 +25,9 @@ Tree draw_rows(const TreeContext& context, std::span<const Admitted> sets, std::
   for (const Admitted& set : sets) {
     for (std::size_t start = 0; start < set.points->size(); start += stretch) {
       const std::size_t row = start + draw(set.first_row, start) % stretch;
-      if (row >= set.points->size() || !set.in_use(row)) continue;
+      if (row >= set.points->size() || !row_in_use(*set.points, row)) continue;
       points.resize(points.size() + dim);
-      context.space.embed(set.given(row), &points[points.size() - dim]);
+      context.space.embed(coordinates_of_row(*set.points, row), &points[points.size() - dim]);
     }
   }
   return make_tree(context, points);

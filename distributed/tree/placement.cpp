@@ -18,6 +18,7 @@ class RowPacker {
       : space_(space),
         partition_(partition),
         set_(set),
+        points_(*set.points),
         aliases_(aliases),
         crowds_(partition.crowded_locations()) {
     if (!crowds_.empty()) aliases.reserve(set.points->size());
@@ -25,17 +26,17 @@ class RowPacker {
 
   [[nodiscard]] bool weighted() const { return set_.weighted || !crowds_.empty(); }
   /// The rows, and then one item for each crowd.
-  [[nodiscard]] std::size_t items() const { return set_.points->size() + crowds_.size(); }
+  [[nodiscard]] std::size_t items() const { return points_.size() + crowds_.size(); }
 
   double* pack(std::size_t begin, std::size_t end, double* out) {
-    const std::size_t rows = set_.points->size();
-    if (!weighted() && set_.points->dropped.empty() && unchanged_by_embedding(begin, end))
+    const std::size_t rows = points_.size();
+    if (!weighted() && points_.dropped.empty() && unchanged_by_embedding(begin, end))
       return copy_rows(begin, end, out);
     for (; begin < std::min(end, rows); ++begin) {
-      if (!set_.in_use(begin)) continue;
-      space_.embed(set_.given(begin), out);
+      if (!row_in_use(points_, begin)) continue;
+      space_.embed(coordinates_of_row(points_, begin), out);
       if (crowds_.empty() || !joins_crowd(static_cast<Index>(begin), out))
-        out = end_record(out, begin, set_.weight(begin));
+        out = end_record(out, begin, weight_of_row(points_, begin));
     }
     for (; begin < end; ++begin) {
       const Crowd& crowd = crowds_[begin - rows];
@@ -58,14 +59,15 @@ class RowPacker {
     for (std::size_t axis = 0; unchanged && axis < space_.dim(); ++axis) {
       const double period = space_.period(axis);
       for (std::size_t row = begin; period < infinity && row < end; ++row)
-        unchanged &= set_.given(row)[axis] >= 0 && set_.given(row)[axis] < period;
+        unchanged &=
+            coordinates_of_row(points_, row)[axis] >= 0 && coordinates_of_row(points_, row)[axis] < period;
     }
     return unchanged;
   }
 
   double* copy_rows(std::size_t begin, std::size_t end, double* out) const {
     with_fixed_size<2, 3>(space_.dim(), [&](auto dim) {
-      const double* given = set_.given(begin);
+      const double* given = coordinates_of_row(points_, begin);
       for (Row row = set_.first_row + static_cast<Row>(begin); begin < end;
            ++begin, ++row, given += dim, out += dim + 1) {
         __builtin_prefetch(given + Shuffle::few * dim, 0, 2);
@@ -91,13 +93,14 @@ class RowPacker {
       crowd.stand_in = row;
     else
       aliases_.push_back({row, crowd.stand_in});
-    crowd.weight += set_.weight(row);
+    crowd.weight += weight_of_row(points_, row);
     return true;
   }
 
   const Space& space_;
   const Partition& partition_;
   const Admitted& set_;
+  const Points& points_;
   Buffer<Placement::Alias>& aliases_;
   std::vector<Crowd> crowds_;
 };
@@ -143,7 +146,7 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
       .run(packer.items(), [&](std::size_t begin, std::size_t end, double* out) {
         comm.meter().add(static_cast<std::int64_t>(end - begin) / 4);
         if (given == GivenCoordinates::discard && begin < set.points->size())
-          kept = discard_pages(kept, set.given(begin));
+          kept = discard_pages(kept, coordinates_of_row(*set.points, begin));
         return packer.pack(begin, end, out);
       });
   sorting();

@@ -5,16 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/hash.hpp"
+#include "core/base/rows.hpp"
 #include "core/families/formula_sketches.hpp"
 #include "core/families/row_sketches.hpp"
+#include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
 namespace {
-
-bool row_takes_part(const Points& points, std::size_t row) {
-  return points.dropped.empty() || points.dropped[row] == 0;
-}
 
 /// The first few of some names, for a message.
 std::string some_names(const std::vector<std::string>& names) {
@@ -44,7 +41,7 @@ void check_sum_values(const Points& points, const Formula& formula, Row first_ro
   for (const std::string& name : formula.sums()) {
     const auto column = points.sums.at(name);
     for (std::size_t row = 0; row < bad_row; ++row) {
-      if (!row_takes_part(points, row) || (std::isfinite(column[row]) && column[row] >= 0)) continue;
+      if (!row_in_use(points, row) || (std::isfinite(column[row]) && column[row] >= 0)) continue;
       bad_row = row;
       bad_name = name;
     }
@@ -76,7 +73,7 @@ void check_color_names(const Communicator& comm, const Points& points, const For
   for (const auto& named : values) slots.emplace(named.second, slots.size());
   std::vector<std::uint8_t> present(slots.size(), 0);
   for (std::size_t row = 0; row < points.size(); ++row)
-    if (const auto slot = slots.find(points.colors[row]); slot != slots.end() && row_takes_part(points, row))
+    if (const auto slot = slots.find(points.colors[row]); slot != slots.end() && row_in_use(points, row))
       present[slot->second] = 1;
   comm.reduce_each(std::span(present), [](std::uint8_t a, std::uint8_t b) { return std::max(a, b); });
 
@@ -100,12 +97,10 @@ std::uint64_t count_input_colors(const Communicator& comm, const Points& points)
   Mail<std::int64_t> outgoing;
   for (std::size_t row = 0; row < points.size(); ++row) {
     const std::int64_t color = points.colors[row];
-    if (row_takes_part(points, row) && seen.insert(color))
-      outgoing[static_cast<int>(draw(0, color) % static_cast<std::uint64_t>(comm.size()))].push_back(color);
+    if (row_in_use(points, row) && seen.insert(color)) outgoing[home_of_key(comm, color)].push_back(color);
   }
   seen.clear();
-  for (const auto& [rank, colors] : comm.exchange(std::move(outgoing)))
-    for (const std::int64_t color : colors) seen.insert(color);
+  for_each_record(comm.exchange(std::move(outgoing)), [&](std::int64_t color) { seen.insert(color); });
   return comm.sum(std::uint64_t{seen.members().size()});
 }
 

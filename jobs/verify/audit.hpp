@@ -39,12 +39,8 @@ class Rows {
   /// Not collective. A place counts this rank's rows from 0.
   [[nodiscard]] Row row(std::size_t place) const { return starts_[comm_.rank()] + static_cast<Row>(place); }
   [[nodiscard]] std::size_t size() const { return points_.size(); }
-  [[nodiscard]] bool used(std::size_t place) const {
-    return points_.dropped.empty() || points_.dropped[place] == 0;
-  }
-  [[nodiscard]] Weight weight(std::size_t place) const {
-    return points_.weights.empty() ? 1 : points_.weights[place];
-  }
+  [[nodiscard]] bool used(std::size_t place) const { return row_in_use(points_, place); }
+  [[nodiscard]] Weight weight(std::size_t place) const { return weight_of_row(points_, place); }
   /// Not collective. From a row in use to a point in the input's coordinates.
   [[nodiscard]] double distance(std::size_t place, const double* given) const;
 
