@@ -1,4 +1,4 @@
-// Control messages of any serialisable type. Apart from comm.hpp, because Boost.MPI is slow to compile.
+// Control messages of any serialisable type. Apart from communicator.hpp, as Boost.MPI is slow to compile.
 #pragma once
 
 #include <boost/mpi/collectives/broadcast.hpp>

@@ -1,6 +1,7 @@
 #include "distributed/comm/communicator.hpp"
 
 #include <algorithm>
+#include <boost/serialization/utility.hpp>
 #include <numeric>
 #include <utility>
 
@@ -110,11 +111,10 @@ void Communicator::agree(const std::function<void()>& work) const {
   }
   const int culprit = min(error ? rank_ : size_);
   if (culprit == size_) return;
-  std::string message = error ? error->what() : "";
-  int status = error ? static_cast<int>(error->status()) : 0;
-  broadcast(*this, message, culprit);
-  broadcast(*this, status, culprit);
-  throw Error(static_cast<Status>(status), message);
+  std::pair<Status, std::string> fault;
+  if (error) fault = {error->status(), error->what()};
+  broadcast(*this, fault, culprit);
+  throw Error(fault.first, fault.second);
 }
 
 // A flat record is one MPI element, so that MPI never splits it.

@@ -1,6 +1,7 @@
 #include "distributed/groups/components.hpp"
 
 #include "core/tree/packet.hpp"
+#include "distributed/comm/archive_mail.hpp"
 #include "distributed/comm/exchanges.hpp"
 
 namespace netprune {
@@ -72,23 +73,21 @@ void Components::drop_settled(std::vector<Route>& nodes, double radius2) {
   const Communicator& comm = global_->comm();
   const Tree& tree = own_.tree();
   const std::size_t dim = tree.dim();
-  Mail<double> boxes;  // Each is followed by the bits of its key.
-  for (const auto& [rank, id] : nodes) {
-    if (!own_.solid(id)) continue;
-    boxes[rank].insert(boxes[rank].end(), tree.box(id).low, tree.box(id).high + dim);
-    boxes[rank].push_back(std::bit_cast<double>(pieces_.key_of(tree.node(id).begin)));
-  }
-  const std::vector<int> asked = addressees(boxes);
-  Mail<char> wanted;
-  for (const auto& [rank, words] : comm.exchange(std::move(boxes)))
-    for (std::size_t at = 0; at < words.size(); at += 2 * dim + 1)
-      wanted[rank].push_back(
-          static_cast<char>(has_strangers(pieces_.forest(), own_, {&words[at], &words[at + dim]}, radius2,
-                                          pieces_.set_with(std::bit_cast<Key>(words[at + 2 * dim])))));
-  wanted = comm.reply(std::move(wanted), asked);
-  std::map<int, std::size_t> read;
+  ArchiveMail mail;
+  for (const auto& [rank, id] : nodes)
+    if (own_.solid(id))
+      mail.to(rank) << boost::serialization::make_array(tree.box(id).low, 2 * dim)
+                    << pieces_.key_of(tree.node(id).begin);
+  const std::vector<int> asked = mail.exchange(comm);
+  std::vector<double> box(2 * dim);
+  mail.read_all([&](int rank, InArchive& question) {
+    question >> boost::serialization::make_array(box.data(), 2 * dim);
+    const Index set = pieces_.set_with(read_next<Key>(question));
+    mail.to(rank) << has_strangers(pieces_.forest(), own_, {&box[0], &box[dim]}, radius2, set);
+  });
+  mail.reply(comm, asked);
   std::erase_if(nodes, [&](const Route& node) {
-    return own_.solid(node.item) && wanted[node.rank][read[node.rank]++] == 0;
+    return own_.solid(node.item) && !read_next<bool>(mail.from(node.rank));
   });
 }
 

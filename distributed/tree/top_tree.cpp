@@ -4,6 +4,7 @@
 
 #include "core/base/assertion.hpp"
 #include "core/tree/router.hpp"
+#include "distributed/comm/archive_mail.hpp"
 
 namespace netprune {
 namespace {
@@ -48,47 +49,52 @@ void enclose(std::size_t dim, const double* box, double* hull) {
 
 }  // namespace
 
-// Each rank tells its numbers of locations, weight and boxes, and then for each box the two corners, its
-// leader and the leader's row.
 TopTree::TopTree(const Communicator& comm, const Tree& tree) : leaders_(tree.context()) {
-  const std::vector<Index> own_nodes = covering_nodes(comm, tree);
   const std::size_t dim = tree.dim();
-  const auto word = [](std::int64_t number) { return std::bit_cast<double>(number); };
-  const auto number = [](double bits) { return std::bit_cast<std::int64_t>(bits); };
-  std::vector<double> mine{word(tree.size()), word(tree.total_weight()), word(std::ssize(own_nodes))};
+  const std::vector<Index> own_nodes = covering_nodes(comm, tree);
+  ArchiveMail mail;
+  mail.to(0) << tree.size() << tree.total_weight() << static_cast<Index>(own_nodes.size());
+  std::vector<double> entry;  // A box's two corners, and its leader.
   for (const Index id : own_nodes) {
-    mine.insert(mine.end(), tree.box(id).low, tree.box(id).high + dim);
-    tree.append_point(tree.node(id).leader, mine);
-    mine.push_back(word(tree.row(tree.node(id).leader)));
+    entry.assign(tree.box(id).low, tree.box(id).high + dim);
+    tree.append_point(tree.node(id).leader, entry);
+    mail.to(0) << boost::serialization::make_array(entry.data(), 3 * dim) << tree.row(tree.node(id).leader);
   }
-  const std::vector<double> records = comm.gather_all(mine);
+  mail.replicate(comm);
 
   bounding_box_.resize(dim, infinity);
   bounding_box_.resize(2 * dim, -infinity);
-  std::vector<std::pair<int, const double*>> foreign;
+  entry.resize(3 * dim);
+  std::vector<int> ranks;
+  std::vector<double> corners;
   std::vector<double> points;
   std::vector<Row> rows;
-  const double* record = records.data();
+  InArchive& all = mail.from(0);
   for (int rank = 0; rank < comm.size(); ++rank) {
     if (rank == comm.rank()) locations_before_ = locations_;
-    locations_ += number(*record++);
-    weight_ += number(*record++);
-    for (std::int64_t boxes = number(*record++); boxes > 0; --boxes, record += 3 * dim + 1) {
-      enclose(dim, record, bounding_box_.data());
+    locations_ += read_next<Index>(all);
+    weight_ += read_next<Weight>(all);
+    for (auto boxes = read_next<Index>(all); boxes > 0; --boxes) {
+      Row row = 0;
+      all >> boost::serialization::make_array(entry.data(), 3 * dim) >> row;
+      enclose(dim, entry.data(), bounding_box_.data());
       if (rank == comm.rank()) continue;
-      foreign.emplace_back(rank, record);
-      points.insert(points.end(), record + 2 * dim, record + 3 * dim);
-      rows.push_back(number(record[3 * dim]));
+      ranks.push_back(rank);
+      corners.insert(corners.end(), entry.begin(), entry.begin() + 2 * dim);
+      points.insert(points.end(), entry.begin() + 2 * dim, entry.end());
+      rows.push_back(row);
     }
   }
-  if (foreign.empty()) return;
+  if (ranks.empty()) return;
   std::vector<Index> places;
   leaders_ = make_tree(tree.context(), points, rows, {}, &places);
-  NETPRUNE_ASSERT(leaders_.size() == foreign.size());
-  foreign_.resize(foreign.size());
-  std::vector<const double*> boxes(foreign.size());
-  for (std::size_t i = 0; i < foreign.size(); ++i)
-    std::tie(foreign_[places[i]], boxes[places[i]]) = foreign[i];
+  NETPRUNE_ASSERT(leaders_.size() == ranks.size());
+  foreign_.resize(ranks.size());
+  std::vector<const double*> boxes(ranks.size());
+  for (std::size_t i = 0; i < ranks.size(); ++i) {
+    foreign_[places[i]] = ranks[i];
+    boxes[places[i]] = &corners[2 * dim * i];
+  }
   hulls_.resize((2 * foreign_.size() - 1) * 2 * dim);
   fill_hulls(0, 0, foreign_.size(), boxes);
 }

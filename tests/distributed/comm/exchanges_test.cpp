@@ -5,6 +5,7 @@
 
 #include "core/families/count_sketches.hpp"
 #include "core/families/groups.hpp"
+#include "distributed/comm/archive_mail.hpp"
 #include "distributed/comm/point_mail.hpp"
 #include "distributed/comm/shuffle.hpp"
 
@@ -113,6 +114,25 @@ TEST(Exchanges, MergeSketchesByKey) {
   ASSERT_EQ(merged.keys, (comm.leads() ? std::vector<std::int64_t>{5, 8} : std::vector<std::int64_t>{}));
   const SketchTester tester(*merged.table);
   EXPECT_TRUE(!comm.leads() || (tester.meets(merged.entry(8)) && !tester.meets(merged.entry(5))));
+}
+
+TEST(ArchiveMail, CarriesValuesOfAnySizeThereAndBack) {
+  const Communicator comm(MPI_COMM_WORLD, tiny_messages);
+  ArchiveMail mail;
+  for (int rank = 0; rank < comm.size(); ++rank) mail.to(rank) << letter(comm.rank(), rank) << letter(1, 2);
+  const std::vector<int> asked = mail.exchange(comm);
+  mail.read_all([&](int rank, InArchive& archive) {
+    mail.to(rank) << std::string(read_next<std::vector<std::int64_t>>(archive).size(), 'x');
+  });
+  mail.reply(comm, asked);
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    EXPECT_EQ(read_next<std::string>(mail.from(rank)).size(), letter(comm.rank(), rank).size());
+    EXPECT_EQ(read_next<std::string>(mail.from(rank)).size(), letter(1, 2).size());
+  }
+  mail.to(0) << letter(comm.rank(), 0);
+  mail.replicate(comm);
+  for (int rank = 0; rank < comm.size(); ++rank)
+    EXPECT_EQ(read_next<std::vector<std::int64_t>>(mail.from(0)), letter(rank, 0));
 }
 
 TEST(PointMail, CarriesTagsOfAnySize) {
