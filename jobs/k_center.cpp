@@ -39,7 +39,7 @@ void add_groups_beside_fixed(Result& result, const Workspace& workspace, const C
   add_groups(result, workspace, grouping);
   std::vector<std::int64_t> labels(global.tree().size(), -1);
   visit_nearest_lists(
-      *workspace.last().global(), Twins(), global.tree(),
+      *workspace.last().global(), RepeatedRows(), global.tree(),
       global.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
       {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
       [&](Index location, std::span<const Neighbor> nearest) {

@@ -32,16 +32,18 @@ Shuffle::Shuffle(const Communicator& comm, std::size_t width, Locate locate, Rec
 }
 
 void Shuffle::run(std::size_t items, const Pack& pack) {
-  // A round stays in the cache among few ranks, and its messages stay large among many.
-  const std::size_t fan = hops_.empty() ? 0 : hops_.front().outboxes.size();
-  const std::size_t batch = hops_.empty() ? items + 1 : comm_.tuning().round_records * (1 + fan / 128);
-  usual_records_ = std::min(batch, items) / std::max<std::size_t>(fan, 1) * 9 / 8 + 16;
-  Buffer<double> packed(few * width_);
-  in_rounds(comm_, items, batch, [&](std::size_t begin, std::size_t end) {
+  Buffer<double> packed(std::min(items, few) * width_);
+  const auto round = [&](std::size_t begin, std::size_t end) {
     for (; begin < end; begin += few)
       post(0, {packed.data(), pack(begin, std::min(end, begin + few), packed.data())});
     for (std::size_t hop = 0; hop < hops_.size(); ++hop) flush(hop);
-  });
+  };
+  if (hops_.empty()) return round(0, items);
+  // A round stays in the cache among few ranks, and its messages stay large among many.
+  const std::size_t fan = hops_.front().outboxes.size();
+  const std::size_t batch = comm_.tuning().round_records * (1 + fan / 128);
+  usual_records_ = std::min(batch, items) / fan * 9 / 8 + 16;
+  in_rounds(comm_, items, batch, round);
 }
 
 void Shuffle::post(std::size_t hop, std::span<double> records) {

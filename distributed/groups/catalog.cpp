@@ -1,14 +1,13 @@
-#include "distributed/groups/catalog.hpp"
-
+// Each group's mass, centre of mass and radius.
 #include <fmt/format.h>
 #include <numeric>
 #include <unordered_map>
 
 #include "core/base/fixed_point.hpp"
+#include "distributed/groups/publish.hpp"
 #include "distributed/groups/unwrapping.hpp"
-#include "distributed/rows/homes.hpp"
-#include "distributed/rows/twins.hpp"
 #include "distributed/tree/box_bounds.hpp"
+#include "distributed/tree/location_values.hpp"
 
 namespace netprune {
 namespace {
@@ -32,7 +31,7 @@ using GroupSums = std::array<Count, max_dim + 1>;
 /// box goes that way too, to be unwrapped before the sums.
 class Cataloger {
  public:
-  Cataloger(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
+  Cataloger(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
             PublishedGroups& groups)
       : set_(workspace.first()),
         comm_(workspace.comm()),
@@ -41,7 +40,7 @@ class Cataloger {
         space_(tree_.space()),
         dim_(space_.dim()),
         grouping_(grouping),
-        roster_(roster),
+        index_(index),
         groups_(groups),
         has_masses_(comm_.any(!points_.masses.empty())) {
     if (grouping.link2 && space_.periodic()) unwrapping_.emplace(space_, *grouping.link2);
@@ -66,8 +65,9 @@ class Cataloger {
   [[nodiscard]] std::span<const Index> members(Index piece) const {
     return {members_.data() + starts_[piece], members_.data() + starts_[piece + 1]};
   }
+  [[nodiscard]] std::int64_t group_of(Row center) const { return index_.group_of_row[set_.place_of(center)]; }
   void embed_own_row(Row row, double* point) const {
-    space_.embed(&points_.coordinates[(row - set_.first_own_row()) * space_.input_dim()], point);
+    space_.embed(coordinates_of_row(points_, set_.place_of(row)), point);
   }
 
   [[nodiscard]] bool needs_unwrapping(std::size_t axis, const GroupExtent& extent) const {
@@ -84,41 +84,36 @@ class Cataloger {
 
   /// Most groups may be a single row, and then their pieces have nothing to tell.
   void start_with_centers_alone() {
-    const std::size_t count = roster_.centers.size();
+    const std::size_t count = groups_.centers.size();
     groups_.masses = filled_vector(count, 0.0);
     groups_.radii = filled_vector(count, 0.0);
     groups_.centroids = filled_vector(count * space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
     Point center;
     for (std::size_t place = 0; place < count; ++place) {
-      const Row row = roster_.centers[place];
-      groups_.masses[place] = mass_of_row(points_, row - set_.first_own_row());
+      const Row row = groups_.centers[place];
+      groups_.masses[place] = mass_of_row(points_, set_.place_of(row));
       if (groups_.masses[place] == 0) continue;
       double* centroid = &groups_.centroids[place * space_.input_dim()];
       embed_own_row(row, center.data());
       space_.restore(center.data(), centroid);
       // Wrapping a point and moving it back would round it.
-      if (space_.periodic())
-        std::copy_n(&points_.coordinates[(row - set_.first_own_row()) * dim_], dim_, centroid);
+      if (space_.periodic()) std::copy_n(coordinates_of_row(points_, set_.place_of(row)), dim_, centroid);
     }
   }
 
   void list_members() {
-    const Buffer<Weight>& weights = roster_.piece_weights();
+    const Buffer<Weight>& weights = index_.piece_weights;
     kinds_.resize(weights.size());
     for (std::size_t piece = 0; piece < weights.size(); ++piece)
       kinds_[piece] = weights[piece] > 0 ? Kind::whole : Kind::left_out;
-    ask_homes(
-        set_, weights.size(),
+    set_.from_homes<Weight>(
+        weights.size(), 1,
         [&](std::size_t piece) {
-          return RowRequest{weights[piece] > 0 && grouping_.shared(piece) ? grouping_.centers[piece]
-                                                                          : no_row};
+          return weights[piece] > 0 && grouping_.shared(piece) ? grouping_.centers[piece] : no_row;
         },
-        [&](const RowRequest& request) {
-          const std::int64_t place = roster_.place_of(request.row);
-          return place < 0 ? 0 : roster_.sizes[place];
-        },
-        [&](std::size_t piece, Weight size) {
-          kinds_[piece] = size == 0 ? Kind::left_out : size == weights[piece] ? Kind::whole : Kind::shared;
+        [&](Row center, Weight* size) { *size = group_of(center) < 0 ? 0 : groups_.sizes[group_of(center)]; },
+        [&](std::size_t piece, const Weight* size) {
+          kinds_[piece] = *size == 0 ? Kind::left_out : *size == weights[piece] ? Kind::whole : Kind::shared;
         });
     starts_.assign(weights.size() + 2, 0);
     for (const Index piece : grouping_.piece_of)
@@ -186,67 +181,35 @@ class Cataloger {
   }
 
   void store(Row center, const double* words) {
-    const std::int64_t place = roster_.place_of(center);
+    const std::int64_t place = group_of(center);
     groups_.masses[place] = words[0];
     groups_.radii[place] = words[1];
     std::copy_n(words + 2, space_.input_dim(), &groups_.centroids[place * space_.input_dim()]);
   }
 
   void finish_whole_pieces() {
-    const std::size_t width = 3 + space_.input_dim();
-    const auto post = [&](std::size_t item, Mail<double>& mail) {
+    const auto pack = [&](std::size_t item, double* words) {
       const auto piece = static_cast<Index>(item);
-      if (kinds_[piece] != Kind::whole) return;
+      if (kinds_[piece] != Kind::whole) return no_row;
       const Row row = grouping_.centers[piece];
       const std::span<const Index> locations = members(piece);
       const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
       if (own == locations.end() || needs_unwrapping({})) kinds_[piece] = Kind::shared;
-      if (kinds_[piece] == Kind::shared || roster_.piece_weights()[piece] == 1) return;
+      if (kinds_[piece] == Kind::shared || index_.piece_weights[piece] == 1) return no_row;
       Point center;
       tree_.copy_point(*own, center.data());
       const GroupExtent extent = extent_of(piece, center.data());
       if (needs_unwrapping(extent)) {
         kinds_[piece] = Kind::shared;
-        return;
+        return no_row;
       }
       GroupSums sums;
       sum_up(piece, center.data(), extent, sums.data());
-      std::array<double, max_dim + 3> record;
-      record[0] = std::bit_cast<double>(row);
-      finish(center.data(), extent, sums.data(), &record[1]);
-      const int home = set_.home(row);
-      if (home == comm_.rank()) return store(row, &record[1]);
-      std::vector<double>& words = mail[home];
-      words.insert(words.end(), record.data(), record.data() + width);
+      finish(center.data(), extent, sums.data(), words);
+      return row;
     };
-    stream<double>(comm_, kinds_.size(), bulk_round(comm_, kinds_.size()), post,
-                   [&](const Mail<double>& mail) {
-                     for (const auto& [rank, words] : mail)
-                       for (std::size_t at = 0; at < words.size(); at += width)
-                         store(std::bit_cast<Row>(words[at]), &words[at + 1]);
-                   });
-  }
-
-  /// The embedded centre of each piece, one after another.
-  [[nodiscard]] std::vector<double> fetch_centers(const std::vector<Index>& pieces) const {
-    Mail<Row> requests;
-    for (const Index piece : pieces)
-      requests[set_.home(grouping_.centers[piece])].push_back(grouping_.centers[piece]);
-    const std::vector<int> asked = addressees(requests);
-    Mail<double> replies;
-    for (const auto& [rank, rows] : comm_.exchange(std::move(requests))) {
-      std::vector<double>& words = replies[rank];
-      words.resize(rows.size() * dim_);
-      for (std::size_t i = 0; i < rows.size(); ++i) embed_own_row(rows[i], &words[i * dim_]);
-    }
-    replies = comm_.reply(std::move(replies), asked);
-    std::vector<double> centers(pieces.size() * dim_);
-    for (std::size_t i = pieces.size(); i-- > 0;) {
-      std::vector<double>& words = replies[set_.home(grouping_.centers[pieces[i]])];
-      std::copy_n(&words[words.size() - dim_], dim_, &centers[i * dim_]);
-      words.resize(words.size() - dim_);
-    }
-    return centers;
+    set_.to_homes<double>(kinds_.size(), 2 + space_.input_dim(), pack,
+                          [&](Row center, const double* words) { store(center, words); });
   }
 
   void unwrap(const std::vector<Index>& pieces, const std::vector<GroupExtent>& extents) {
@@ -275,7 +238,11 @@ class Cataloger {
     std::vector<Index> pieces;
     for (Index piece = 0; piece < kinds_.size(); ++piece)
       if (kinds_[piece] == Kind::shared) pieces.push_back(piece);
-    const std::vector<double> centers = fetch_centers(pieces);
+    std::vector<double> centers(pieces.size() * dim_);
+    set_.from_homes<double>(
+        pieces.size(), dim_, [&](std::size_t i) { return grouping_.centers[pieces[i]]; },
+        [&](Row center, double* point) { embed_own_row(center, point); },
+        [&](std::size_t i, const double* point) { std::copy_n(point, dim_, &centers[i * dim_]); });
     struct Part {
       Row center;
       GroupExtent extent;
@@ -297,20 +264,17 @@ class Cataloger {
 
     if (unwrapping_) unwrap(pieces, extents);
 
-    Mail<Count> mail;
-    for (std::size_t i = 0; i < pieces.size(); ++i) {
-      std::vector<Count>& words = mail[set_.home(parts[i].center)];
-      words.push_back(parts[i].center);
-      words.resize(words.size() + dim_ + 1);
-      sum_up(pieces[i], &centers[i * dim_], extents[i], &words[words.size() - dim_ - 1]);
-    }
-    for (const auto& [rank, words] : comm_.exchange(std::move(mail))) {
-      for (std::size_t at = 0; at < words.size(); at += dim_ + 2) {
-        std::vector<Count>& sums = totals.at(static_cast<Row>(words[at])).sums;
-        sums.resize(dim_ + 1);
-        for (std::size_t i = 0; i <= dim_; ++i) sums[i] += words[at + 1 + i];
-      }
-    }
+    set_.to_homes<Count>(
+        pieces.size(), dim_ + 1,
+        [&](std::size_t i, Count* sums) {
+          sum_up(pieces[i], &centers[i * dim_], extents[i], sums);
+          return parts[i].center;
+        },
+        [&](Row center, const Count* part) {
+          std::vector<Count>& sums = totals.at(center).sums;
+          sums.resize(dim_ + 1);
+          for (std::size_t i = 0; i <= dim_; ++i) sums[i] += part[i];
+        });
     for (const auto& [row, total] : totals) {
       Point center;
       embed_own_row(row, center.data());
@@ -328,7 +292,7 @@ class Cataloger {
   const Space& space_;
   std::size_t dim_;
   const Grouping& grouping_;
-  const Roster& roster_;
+  const GroupIndex& index_;
   PublishedGroups& groups_;
   bool has_masses_;
   std::optional<Unwrapping> unwrapping_;
@@ -341,9 +305,9 @@ class Cataloger {
 
 }  // namespace
 
-void add_catalog(const Workspace& workspace, const Grouping& grouping, const Roster& roster,
+void add_catalog(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
                  PublishedGroups& groups) {
-  const std::int64_t own = Cataloger(workspace, grouping, roster, groups).run();
+  const std::int64_t own = Cataloger(workspace, grouping, index, groups).run();
   if (!workspace.space().periodic()) return;
   move_into_box(workspace, groups.centroids);
   if (const std::int64_t count = workspace.comm().sum(own); count > 0)

@@ -1,54 +1,175 @@
 #include "distributed/groups/publish.hpp"
 
-#include "distributed/groups/catalog.hpp"
-#include "distributed/groups/size_order.hpp"
-#include "distributed/rows/homes.hpp"
+#include "core/base/radix_sort.hpp"
 
 namespace netprune {
 namespace {
 
-std::vector<double> points_of_rows(const Workspace& workspace, std::span<const Row> rows) {
-  const auto dim = static_cast<std::size_t>(workspace.points().dim);
-  const Row first = workspace.first().first_own_row();
-  std::vector<double> points = filled_vector(rows.size() * dim, 0.0);
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    for (std::size_t axis = 0; axis < dim; ++axis)
-      points[i * dim + axis] = workspace.points().coordinates[(rows[i] - first) * dim + axis];
-  return points;
+/// The groups of one size on one rank.
+struct SizeRun {
+  Weight size;
+  std::int64_t count;
+};
+
+/// Falling sizes that cut all ranks' runs into about equal parts, one for each rank.
+std::vector<Weight> size_splitters(const Communicator& comm, const std::vector<SizeRun>& runs) {
+  constexpr std::size_t samples_a_rank = 4;  // More would even out the parts, but every rank sees them all.
+  const auto ranks = static_cast<std::size_t>(comm.size());
+  const std::size_t step = comm.sum(runs.size()) / (samples_a_rank * ranks) + 1;
+  std::vector<Weight> samples;
+  for (std::size_t i = scramble(comm.rank()) % step; i < runs.size(); i += step)
+    samples.push_back(runs[i].size);
+  samples = comm.gather_all(samples);
+  std::ranges::sort(samples, std::greater<>());
+  std::vector<Weight> splitters;
+  for (std::size_t rank = 1; rank < ranks && !samples.empty(); ++rank)
+    splitters.push_back(samples[rank * samples.size() / ranks]);
+  return splitters;
+}
+
+/// The place of each run's first group. Each range of sizes has a rank that counts its groups.
+std::vector<std::int64_t> run_starts(const Communicator& comm, const std::vector<SizeRun>& runs) {
+  const std::vector<Weight> splitters = size_splitters(comm, runs);
+  std::map<Weight, std::int64_t, std::greater<>> next;
+  return round_trip(
+      comm, runs,
+      [&](const SizeRun& run) {
+        return static_cast<int>(std::ranges::upper_bound(splitters, run.size, std::greater<>()) -
+                                splitters.begin());
+      },
+      [&](const Mail<SizeRun>& mail) {
+        std::int64_t total = 0;
+        for_each_record(mail, [&](const SizeRun& run) {
+          next[run.size] += run.count;
+          total += run.count;
+        });
+        std::int64_t start = comm.offsets(total)[comm.rank()];
+        for (auto& [size, count] : next) start += std::exchange(count, start);
+      },
+      // The requests are answered by ascending rank.
+      [&](const SizeRun& run) { return (next[run.size] += run.count) - run.count; });
+}
+
+/// Each group's place among all ranks' groups by falling size. Equal sizes keep the order of ranks and
+/// entries.
+std::vector<std::int64_t> places_by_size(const Communicator& comm, std::span<const Weight> sizes) {
+  const Weight largest = sizes.empty() ? 0 : std::ranges::max(sizes);
+  std::vector<std::int64_t> places(sizes.size());
+  std::ranges::transform(sizes, places.begin(), [&](Weight size) { return largest - size; });
+  const std::vector<Index> order = ascending_order(places);
+  std::vector<SizeRun> runs;
+  for (const Index group : order) {
+    if (runs.empty() || runs.back().size != sizes[group]) runs.push_back({sizes[group], 0});
+    ++runs.back().count;
+  }
+  const std::vector<std::int64_t> starts = run_starts(comm, runs);
+  auto group = order.begin();
+  for (std::size_t run = 0; run < runs.size(); ++run)
+    for (std::int64_t i = 0; i < runs[run].count; ++i) places[*group++] = starts[run] + i;
+  return places;
+}
+
+/// Moves each group's entries to that place. The ranks get runs of about equal length.
+void move_groups(const Workspace& workspace, std::span<const std::int64_t> places, PublishedGroups& groups) {
+  const Communicator& comm = workspace.comm();
+  std::vector<Row> starts;
+  for (int rank = 0; rank <= comm.size(); ++rank)
+    starts.push_back(std::min(rank * ((groups.count + comm.size() - 1) / comm.size()), groups.count));
+  const Homes runs(comm, std::move(starts));
+  const auto for_each_column = [&, dim = workspace.space().input_dim()](PublishedGroups& table,
+                                                                        auto&& visit) {
+    visit(table.centers, 1);
+    visit(table.sizes, 1);
+    visit(table.center_points, dim);
+    if (!workspace.options().catalog) return;
+    visit(table.masses, 1);
+    visit(table.radii, 1);
+    visit(table.centroids, dim);
+  };
+  PublishedGroups moved{.count = groups.count};
+  std::size_t words = 0;  // Every column has 8 bytes a value.
+  for_each_column(moved, [&](auto& column, std::size_t width) {
+    column.resize(runs.own_rows() * width);
+    words += width;
+  });
+  runs.to_homes<std::uint64_t>(
+      places.size(), words,
+      [&](std::size_t group, std::uint64_t* out) {
+        for_each_column(groups, [&](const auto& column, std::size_t width) {
+          std::memcpy(std::exchange(out, out + width), &column[group * width], 8 * width);
+        });
+        return places[group];
+      },
+      [&](Row place, const std::uint64_t* in) {
+        for_each_column(moved, [&](auto& column, std::size_t width) {
+          std::memcpy(&column[runs.place_of(place) * width], std::exchange(in, in + width), 8 * width);
+        });
+      });
+  groups = std::move(moved);
 }
 
 /// Fills all of `groups` but the rows' labels, and returns the label of each piece.
 Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& grouping, Weight min_size,
                                  PublishedGroups& groups) {
   const Communicator& comm = workspace.comm();
-  const Options& options = workspace.options();
-  Roster roster(workspace.first(), grouping, min_size);
-  const std::vector<std::int64_t> starts = comm.offsets(std::ssize(roster.centers));
+  const Placement& set = workspace.first();
+  const bool largest_first = workspace.options().largest_first;
+  const GroupIndex index(set, grouping, min_size, groups);
+  const std::vector<std::int64_t> starts = comm.offsets(std::ssize(groups.centers));
   groups.count = starts.back();
-  const std::vector<std::int64_t> by_size =
-      options.largest_first ? places_by_size(comm, roster.sizes) : std::vector<std::int64_t>();
+  const auto by_size = largest_first ? places_by_size(comm, groups.sizes) : std::vector<std::int64_t>();
   Buffer<std::int64_t> labels(grouping.centers.size(), -1);
-  ask_homes(
-      workspace.first(), labels.size(),
-      [&](std::size_t piece) {
-        return RowRequest{roster.piece_weights()[piece] > 0 ? grouping.centers[piece] : no_row};
+  set.from_homes<std::int64_t>(
+      labels.size(), 1,
+      [&](std::size_t piece) { return index.piece_weights[piece] > 0 ? grouping.centers[piece] : no_row; },
+      [&](Row center, std::int64_t* label) {
+        const std::int64_t group = index.group_of_row[set.place_of(center)];
+        *label = group < 0 ? -1 : largest_first ? by_size[group] : starts[comm.rank()] + group;
       },
-      [&](const RowRequest& request) {
-        const std::int64_t place = roster.place_of(request.row);
-        return place < 0 ? -1 : by_size.empty() ? starts[comm.rank()] + place : by_size[place];
-      },
-      [&](std::size_t piece, std::int64_t label) { labels[piece] = label; });
+      [&](std::size_t piece, const std::int64_t* label) { labels[piece] = *label; });
 
-  if (options.catalog) add_catalog(workspace, grouping, roster, groups);
-  groups.centers = std::move(roster.centers);
-  groups.sizes = std::move(roster.sizes);
-  groups.center_points = points_of_rows(workspace, groups.centers);
-  if (options.largest_first)
-    move_groups(comm, by_size, workspace.space().input_dim(), options.catalog, groups);
+  if (workspace.options().catalog) add_catalog(workspace, grouping, index, groups);
+  const std::size_t dim = workspace.space().input_dim();
+  reserve_on_huge_pages(groups.center_points, groups.centers.size() * dim);
+  for (const Row center : groups.centers)
+    for (const double x : std::span(coordinates_of_row(workspace.points(), set.place_of(center)), dim))
+      groups.center_points.push_back(x);
+  if (largest_first) move_groups(workspace, by_size, groups);
   return labels;
 }
 
 }  // namespace
+
+GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight min_size,
+                       PublishedGroups& groups)
+    : piece_weights(grouping.centers.size(), 0), group_of_row(set.own_rows(), 0) {
+  const Tree& tree = set.global()->tree();
+  for (Index location = 0; location < tree.size(); ++location)
+    if (const Index piece = grouping.piece_of[location]; piece != no_index)
+      piece_weights[piece] += tree.weight(location);
+  for (std::size_t piece = 0; piece < piece_weights.size() && min_size > 1; ++piece)
+    if (piece_weights[piece] < min_size && !grouping.shared(piece)) piece_weights[piece] = 0;
+
+  // Each row's entry first adds up the weight of its group, and then becomes the group's number.
+  set.to_homes<Weight>(
+      piece_weights.size(), 1,
+      [&](std::size_t piece, Weight* weight) {
+        *weight = piece_weights[piece];
+        return *weight > 0 ? grouping.centers[piece] : no_row;
+      },
+      [&](Row center, const Weight* weight) { group_of_row[set.place_of(center)] += *weight; });
+  const auto count = std::ranges::count_if(group_of_row, [&](Weight size) { return size >= min_size; });
+  reserve_on_huge_pages(groups.centers, count);
+  reserve_on_huge_pages(groups.sizes, count);
+  for (std::size_t place = 0; place < group_of_row.size(); ++place) {
+    const Weight size = std::exchange(group_of_row[place], -1);
+    if (size < min_size) continue;
+    group_of_row[place] = std::ssize(groups.centers);
+    groups.centers.push_back(set.first_own_row() + static_cast<Row>(place));
+    groups.sizes.push_back(size);
+  }
+  tree.count_work(tree.size());
+}
 
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size) {
   PublishedGroups groups;
@@ -61,21 +182,24 @@ PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, We
 }
 
 std::int64_t count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
-  const Communicator& comm = set.global()->comm();
-  if (min_size > 1) return comm.sum(std::ssize(Roster(set, grouping, min_size).centers));
+  if (min_size > 1) {
+    PublishedGroups groups;
+    const GroupIndex index(set, grouping, min_size, groups);
+    return set.comm().sum(std::ssize(groups.centers));
+  }
   const Tree& tree = set.global()->tree();
   std::int64_t centers = 0;
   for (Index location = 0; location < tree.size(); ++location)
     if (const Index piece = grouping.piece_of[location]; piece != no_index)
       centers += grouping.centers[piece] == tree.row(location) ? 1 : 0;
-  return comm.sum(centers);
+  return set.comm().sum(centers);
 }
 
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows) {
-  Mail<Row> mail;
-  for (const Row row : rows) mail[set.home(row)].push_back(row);
   std::vector<Row> own;
-  for_each_record(set.global()->comm().exchange(std::move(mail)), [&](Row row) { own.push_back(row); });
+  set.to_homes<char>(
+      rows.size(), 0, [&](std::size_t i, char*) { return rows[i]; },
+      [&](Row row, const char*) { own.push_back(row); });
   std::ranges::sort(own);
   return own;
 }

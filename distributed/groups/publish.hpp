@@ -10,15 +10,28 @@ namespace netprune {
 /// holds a run of the groups in that order.
 struct PublishedGroups {
   std::int64_t count = 0;  ///< over all ranks
-  std::vector<Row> centers;
-  std::vector<double> center_points;
-  std::vector<Weight> sizes;
+  std::vector<Row> centers{};
+  std::vector<double> center_points{};
+  std::vector<Weight> sizes{};
   // These three are filled with Options::catalog.
-  std::vector<double> masses;
-  std::vector<double> centroids;
-  std::vector<double> radii;
-  std::vector<std::int64_t> labels;  ///< for each of this rank's rows, an index into all groups, or -1
+  std::vector<double> masses{};
+  std::vector<double> centroids{};
+  std::vector<double> radii{};
+  std::vector<std::int64_t> labels{};  ///< for each of this rank's rows, an index into all groups, or -1
 };
+
+/// What links a rank's pieces to the groups, which the homes of their centres list.
+struct GroupIndex {
+  /// Fills the centres and sizes of `groups`, and leaves out those that weigh less than `min_size`.
+  GroupIndex(const Placement& set, const Grouping& grouping, Weight min_size, PublishedGroups& groups);
+
+  Buffer<Weight> piece_weights;       ///< 0 where the piece's group is known to be left out
+  Buffer<std::int64_t> group_of_row;  ///< for this rank's rows: its entry among the centres, or -1
+};
+
+/// Fills the masses, centroids and radii of the groups that `index` has listed.
+void add_catalog(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
+                 PublishedGroups& groups);
 
 /// Both leave out the groups that weigh less than `min_size`.
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size);

@@ -1,7 +1,5 @@
 #include "distributed/groups/unwrapping.hpp"
 
-#include "distributed/comm/exchanges.hpp"
-
 namespace netprune {
 namespace {
 
@@ -48,9 +46,9 @@ double Unwrapping::start_of(std::vector<Stretch>& stretches) const {
   return is_wide(widest) ? start : std::numeric_limits<double>::quiet_NaN();
 }
 
-void Unwrapping::settle(const Placement& set) {
+void Unwrapping::settle(const Homes& homes) {
   const std::vector<double> starts = round_trip(
-      set.global()->comm(), stretches_, [&](const Stretch& stretch) { return set.home(stretch.center); },
+      homes.comm(), stretches_, [&](const Stretch& stretch) { return homes.home(stretch.center); },
       [&](const Mail<Stretch>& mail) {
         std::map<std::pair<Row, std::size_t>, std::vector<Stretch>> gathered;
         for_each_record(mail, [&](const Stretch& stretch) {

@@ -6,7 +6,8 @@
 
 #include <map>
 
-#include "distributed/tree/placement.hpp"
+#include "core/geometry/space.hpp"
+#include "distributed/comm/homes.hpp"
 
 namespace netprune {
 
@@ -25,7 +26,7 @@ class Unwrapping {
   /// Takes the embedded coordinates of some members of the group with that centre.
   void add(Row center, std::size_t axis, std::vector<double> values);
   /// Collective. Comes after all of add(), and before the calls below.
-  void settle(const Placement& set);
+  void settle(const Homes& homes);
 
   /// Known on the ranks that added to the group, and on its centre's home.
   [[nodiscard]] bool goes_around(Row center, std::size_t axis) const {

@@ -12,8 +12,8 @@ constexpr Weight most_candidates = 1 << 20;
 /// One tree's part of the answers.
 class TreeNeighbors {
  public:
-  TreeNeighbors(const Tree& target, const Twins& twins, const NearestQuery& query)
-      : target_(target), twins_(twins), query_(query) {
+  TreeNeighbors(const Tree& target, const RepeatedRows& repeated, const NearestQuery& query)
+      : target_(target), repeated_(repeated), query_(query) {
     // For a single point, a running minimum in each lane is quicker than a list.
     if (query.wanted > 1) lists_.emplace(target, query.wanted);
   }
@@ -52,15 +52,17 @@ class TreeNeighbors {
     for (std::size_t i = 0; i < found.locations.size(); ++i) {
       const auto location = static_cast<Index>(found.locations[i]);
       const Weight weight = target_.weight(location);
-      const std::span<const Twin> twins = weight > 1 ? twins_.at(location) : std::span<const Twin>();
-      if (twins.empty()) list.push_back({found.distances2[i], target_.row(location), weight});
-      for (const Twin& twin : twins.first(std::min<std::size_t>(twins.size(), query_.wanted)))
-        list.push_back({found.distances2[i], twin.row, twin.weight});
+      const std::span<const RepeatedRows::Entry> repeated =
+          weight > 1 ? repeated_.at(location) : std::span<const RepeatedRows::Entry>();
+      if (repeated.empty()) list.push_back({found.distances2[i], target_.row(location), weight});
+      for (const RepeatedRows::Entry& entry :
+           repeated.first(std::min<std::size_t>(repeated.size(), query_.wanted)))
+        list.push_back({found.distances2[i], entry.row, entry.weight});
     }
   }
 
   const Tree& target_;
-  const Twins& twins_;
+  const RepeatedRows& repeated_;
   const NearestQuery& query_;
   std::optional<NearestLists> lists_;
   std::vector<Neighbor> ties_;
@@ -71,15 +73,15 @@ class TreeNeighbors {
 /// those the own rank is searched again.
 class NearestSearch {
  public:
-  NearestSearch(const DistributedTree& target, const Twins& twins, const Tree& queries,
+  NearestSearch(const DistributedTree& target, const RepeatedRows& repeated, const Tree& queries,
                 const NearestQuery& query, const ListVisitor& visit)
       : target_(target),
         queries_(queries),
         query_(query),
         visit_(visit),
         longest_(std::min(query.wanted, target.size())),
-        own_(target.tree(), twins, query),
-        leaders_(target.top_tree().leaders(), twins, query),
+        own_(target.tree(), repeated, query),
+        leaders_(target.top_tree().leaders(), repeated, query),
         traffic_(target.comm().size()) {}
 
   void search_own_rank(const Selection& selection, const std::function<void()>& pause) {
@@ -252,10 +254,10 @@ void keep_nearest(std::vector<Neighbor>& list, Weight wanted) {
   list.resize(kept);
 }
 
-void visit_nearest_lists(const DistributedTree& target, const Twins& twins, const Tree& queries,
+void visit_nearest_lists(const DistributedTree& target, const RepeatedRows& repeated, const Tree& queries,
                          const Selection& selection, const NearestQuery& query, const ListVisitor& visit,
                          const std::function<void()>& pause) {
-  NearestSearch search(target, twins, queries, query, visit);
+  NearestSearch search(target, repeated, queries, query, visit);
   search.search_own_rank(selection, pause);
   search.search_other_ranks(pause);
 }

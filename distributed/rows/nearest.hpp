@@ -1,7 +1,7 @@
 // The nearest points of every location of a tree, wherever they are held.
 #pragma once
 
-#include "distributed/rows/twins.hpp"
+#include "distributed/tree/location_values.hpp"
 
 namespace netprune {
 
@@ -24,9 +24,9 @@ struct NearestQuery {
 
 using ListVisitor = std::function<void(Index query, std::span<const Neighbor> nearest_first)>;
 
-/// Collective. Visits each selected query once, in no order. `twins` are the target's, and may be empty if
+/// Collective. Visits each selected query once, in no order. `repeated` are the target's, and may be empty if
 /// one point is wanted. `pause` is called on all ranks together, at even steps and at the end.
-void visit_nearest_lists(const DistributedTree& target, const Twins& twins, const Tree& queries,
+void visit_nearest_lists(const DistributedTree& target, const RepeatedRows& repeated, const Tree& queries,
                          const Selection& selection, const NearestQuery& query, const ListVisitor& visit,
                          const std::function<void()>& pause);
 

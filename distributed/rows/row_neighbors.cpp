@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/exact_mean.hpp"
-#include "distributed/rows/homes.hpp"
+#include "core/base/fixed_size.hpp"
 #include "distributed/rows/nearest.hpp"
 
 namespace netprune {
@@ -43,36 +43,39 @@ class AnswerMail {
   /// Collective.
   AnswerMail(const Workspace& workspace, Weight columns, RowNeighbors& arrays)
       : set_(workspace.first()),
-        comm_(workspace.comm()),
         columns_(static_cast<std::size_t>(columns)),
-        first_row_(set_.first_own_row()),
-        own_rows_(set_.own_rows()),
-        target_shift_(workspace.outer_row(workspace.last().end_row() - 1) - (workspace.last().end_row() - 1)),
-        arrays_(arrays),
-        shuffle_(set_.send_home(width(), [this](std::span<const double> notes) { write(notes); })) {
-    comm_.agree([&] { allocate(); });
+        target_shift_(set_.first_row() - workspace.last().first_row()),
+        arrays_(arrays) {
+    set_.comm().agree([&] { allocate(); });
   }
 
-  /// A note is its row, and then a distance and a neighbour for each column.
-  void begin_note(Row row) {
-    // A single rank need not wait for a delivery.
-    if (comm_.size() == 1 && notes_.size() >= cached_words) {
-      write(notes_);
-      notes_.clear();
-    }
-    notes_.push_back(std::bit_cast<double>(row));
+  /// An entry for each column follows.
+  void begin_answer(Row row) {
+    // A single rank need not wait for the others, and delivers while the answers are in the cache.
+    if (entries_.size() >= Shuffle::few && set_.comm().size() == 1) deliver();
+    rows_.push_back(row);
   }
-  void add(double distance, Row neighbor) {
-    notes_.push_back(distance);
-    notes_.push_back(std::bit_cast<double>(neighbor + target_shift_));
-  }
+  void add(double distance, Row neighbor) { entries_.push_back({distance, neighbor + target_shift_}); }
 
   /// Collective.
   void deliver() {
-    shuffle_.run(notes_.size() / width(), [&](std::size_t begin, std::size_t end, double* out) {
-      return std::copy(notes_.data() + begin * width(), notes_.data() + end * width(), out);
+    NETPRUNE_ASSERT(entries_.size() == rows_.size() * columns_);
+    with_fixed_size<1>(columns_, [&](auto columns) {
+      set_.to_homes<Entry>(
+          rows_.size(), columns,
+          [&](std::size_t i, Entry* entries) {
+            for (std::size_t column = 0; column < columns; ++column)
+              entries[column] = entries_[i * columns + column];
+            return rows_[i];
+          },
+          [&](Row row, const Entry* entries) {
+            for (std::size_t column = 0; column < columns; ++column)
+              std::memcpy(pair_of(set_.place_of(row) * columns + column), &entries[column], sizeof(Entry));
+          },
+          [&](Row row) { __builtin_prefetch(pair_of(set_.place_of(row) * columns), 1); });
     });
-    notes_.clear();
+    rows_.clear();
+    entries_.clear();
   }
 
   /// Gives each alias that has no answer of its own that of its stand-in.
@@ -81,7 +84,7 @@ class AnswerMail {
       if (!is_answered(alias.row * columns_))
         for (std::size_t column = 0; column < columns_; ++column)
           std::memcpy(pair_of(alias.row * columns_ + column), pair_of(alias.stand_in * columns_ + column),
-                      pair_bytes);
+                      sizeof(Entry));
   }
 
   /// Comes last, and moves each distance and neighbour to its own array.
@@ -94,19 +97,21 @@ class AnswerMail {
       for (const std::size_t entry : {even, even + 1})
         if (neighbors[entry] < 0) distances[entry] = std::numeric_limits<double>::quiet_NaN();
     }
-    distances.resize(own_rows_ * columns_);
-    neighbors.resize(own_rows_ * columns_);
+    distances.resize(set_.own_rows() * columns_);
+    neighbors.resize(set_.own_rows() * columns_);
   }
 
  private:
-  static constexpr std::size_t cached_words = 3 << 7;
-  static constexpr std::size_t pair_bytes = sizeof(double) + sizeof(Row);
+  struct Entry {
+    double distance;
+    Row neighbor;
+  };
 
   /// Rows come in curve order, so each write misses the cache. To miss only once, an entry's distance and
   /// neighbour lie side by side at first: an even entry's in one array, and the next one's in the other.
   [[nodiscard]] char* pair_of(std::size_t entry) const {
     const std::array<void*, 2> arrays{arrays_.distances.data(), arrays_.neighbors.data()};
-    return static_cast<char*>(arrays[entry % 2]) + entry / 2 * pair_bytes;
+    return static_cast<char*>(arrays[entry % 2]) + entry / 2 * sizeof(Entry);
   }
   [[nodiscard]] bool is_answered(std::size_t entry) const {
     Row neighbor = 0;
@@ -114,14 +119,12 @@ class AnswerMail {
     return neighbor >= 0;
   }
 
-  [[nodiscard]] std::size_t width() const { return 1 + 2 * columns_; }
-
   void allocate() {
-    const Count entries = Count{own_rows_} * columns_;
+    const Count entries = Count{set_.own_rows()} * columns_;
     try {
       if (columns_ > std::numeric_limits<int>::max() || entries >= arrays_.distances.max_size())
         throw std::bad_alloc();
-      const std::size_t even = (own_rows_ * columns_ + 1) / 2 * 2;
+      const std::size_t even = (set_.own_rows() * columns_ + 1) / 2 * 2;
       arrays_.distances = filled_vector(even, std::bit_cast<double>(Row{-1}));
       arrays_.neighbors = filled_vector<Row>(even, -1);
     } catch (const std::bad_alloc&) {
@@ -129,31 +132,16 @@ class AnswerMail {
           Status::bad_input,
           fmt::format("{} neighbours for each of a rank's {} rows take {:.3g} GB, which is more than it "
                       "can get; ask for fewer, or use more machines",
-                      columns_, own_rows_, static_cast<double>(entries) * 16e-9));
-    }
-  }
-
-  void write(std::span<const double> words) {
-    const std::size_t ahead = 16 * width();
-    const auto place = [&](std::size_t at) {
-      return static_cast<std::size_t>(std::bit_cast<Row>(words[at]) - first_row_) * columns_;
-    };
-    for (std::size_t at = 0; at < words.size(); at += width()) {
-      if (at + ahead < words.size()) __builtin_prefetch(pair_of(place(at + ahead)), 1);
-      for (std::size_t column = 0, first = place(at); column < columns_; ++column)
-        std::memcpy(pair_of(first + column), &words[at + 1 + 2 * column], pair_bytes);
+                      columns_, set_.own_rows(), static_cast<double>(entries) * 16e-9));
     }
   }
 
   const Placement& set_;
-  const Communicator& comm_;
   std::size_t columns_;
-  Row first_row_;
-  std::size_t own_rows_;
   Row target_shift_;  ///< from the engine's numbers of the last set's rows to the user's
   RowNeighbors& arrays_;
-  Buffer<double> notes_;
-  Shuffle shuffle_;
+  Buffer<Row> rows_;
+  Buffer<Entry> entries_;
 };
 
 /// In one set, a location's list has m + 1 points and starts with its own rows. Each of those leaves itself
@@ -169,7 +157,8 @@ class RowAnswers {
         sums_(workspace.global()) {
     if (workspace.options().solutions) mail_.emplace(workspace, columns_, result_);
     if (one_set_ || request.m > 1)
-      twins_ = Twins(workspace.last(), workspace.points_of(workspace.last()), request.m + (one_set_ ? 1 : 0));
+      repeated_ = RepeatedRows(workspace.last(), workspace.points_of(workspace.last()),
+                               request.m + (one_set_ ? 1 : 0));
   }
 
   RowNeighbors find() && {
@@ -184,7 +173,7 @@ class RowAnswers {
                              .last_only = !request_.average && !request_.all,
                              .pauses = count_deliveries()};
     visit_nearest_lists(
-        *workspace_.last().global(), twins_, tree_, light, query,
+        *workspace_.last().global(), repeated_, tree_, light, query,
         [&](Index location, std::span<const Neighbor> list) { answer(location, list); },
         [&] {
           if (mail_) mail_->deliver();
@@ -198,14 +187,14 @@ class RowAnswers {
   }
 
  private:
-  /// Collective. So many that the notes on their way take a few bytes a point.
+  /// Collective. So many that the answers on their way take a few bytes a point.
   [[nodiscard]] std::size_t count_deliveries() const {
     const Communicator& comm = workspace_.comm();
     if (!mail_ || comm.size() == 1) return 1;
-    const std::size_t rows = tree_.size() + workspace_.first().repeats().size();
-    const std::size_t notes =
+    const std::size_t rows = workspace_.first().arrivals();
+    const std::size_t batch =
         std::max<std::size_t>(std::max(comm.tuning().round_records, rows / 5) / columns_, 1);
-    return comm.max(rows / notes + 1);
+    return comm.max(rows / batch + 1);
   }
 
   [[nodiscard]] double average(std::span<const Neighbor> list) const {
@@ -222,22 +211,15 @@ class RowAnswers {
     if (!mail_) return;
     const auto post_to = [&](Row row) { post(row, distance, list, row); };
     if (tree_.weight(location) == 1) return post_to(tree_.row(location));
-    const std::span<const Twin> twins = one_set_ ? twins_.at(location) : std::span<const Twin>();
-    for (const Twin& twin : twins) post_to(twin.row);
-    if (twins.empty()) for_each_resident(location, post_to);
-  }
-
-  template <class Visit>
-  void for_each_resident(Index location, Visit&& visit) const {
-    visit(tree_.row(location));
-    for (const Repeat& repeat :
-         std::ranges::equal_range(workspace_.first().repeats(), location, {}, &Repeat::location))
-      visit(repeat.row);
+    const std::span<const RepeatedRows::Entry> repeated =
+        one_set_ ? repeated_.at(location) : std::span<const RepeatedRows::Entry>();
+    for (const RepeatedRows::Entry& entry : repeated) post_to(entry.row);
+    if (repeated.empty()) workspace_.first().for_each_arrival(location, post_to);
   }
 
   /// One point of the row `left_out` is passed over.
   void post(Row row, double distance, std::span<const Neighbor> list, Row left_out) {
-    mail_->begin_note(row);
+    mail_->begin_answer(row);
     if (!request_.all) return mail_->add(distance, list.back().row);
     tree_.count_work(request_.m);
     for (const Neighbor& neighbor : list) {
@@ -249,7 +231,8 @@ class RowAnswers {
 
   [[nodiscard]] std::vector<Neighbor> first_points_at(Index location, Weight wanted) const {
     std::vector<Neighbor> list;
-    for (const Twin& twin : twins_.at(location)) list.push_back({0, twin.row, twin.weight});
+    for (const RepeatedRows::Entry& entry : repeated_.at(location))
+      list.push_back({0, entry.row, entry.weight});
     if (list.empty()) list.push_back({0, tree_.row(location), tree_.weight(location)});
     keep_nearest(list, wanted);
     return list;
@@ -269,7 +252,7 @@ class RowAnswers {
       });
     };
     for_each_location([&](Index location, const std::vector<Neighbor>& first) {
-      for_each_resident(location, [&](Row row) { post(row, 0, first, no_row); });
+      workspace_.first().for_each_arrival(location, [&](Row row) { post(row, 0, first, no_row); });
     });
     mail_->copy_to_aliases();
     for_each_location([&](Index location, const std::vector<Neighbor>& first) {
@@ -286,13 +269,13 @@ class RowAnswers {
   MomentSums sums_;
   RowNeighbors result_;
   std::optional<AnswerMail> mail_;
-  Twins twins_;
+  RepeatedRows repeated_;
 };
 
 DistanceMoments nearest_moments(const DistributedTree& from, const DistributedTree& to) {
   MomentSums sums(from);
   visit_nearest_lists(
-      to, Twins(), from.tree(), from.tree().all(),
+      to, RepeatedRows(), from.tree(), from.tree().all(),
       {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
       [&](Index location, std::span<const Neighbor> list) {
         sums.add(location, from.space().distance(list.back().distance2));

@@ -2,7 +2,6 @@
 
 #include "core/base/fixed_size.hpp"
 #include "core/tree/bucket_store.hpp"
-#include "core/tree/walks.hpp"
 
 namespace netprune {
 namespace {
@@ -109,7 +108,7 @@ class RowPacker {
 
 Placement::Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
                      const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting)
-    : comm_(comm), starts_(set.starts) {
+    : Homes(comm, set.starts) {
   RowPacker packer(context.space, partition, set, aliases_);
   // Room that is never touched costs nothing.
   const std::size_t room =
@@ -157,88 +156,12 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
   comm.load().points += global_->tree().size();
 }
 
-Shuffle Placement::send_home(std::size_t width, Shuffle::Receive receive) const {
-  const double ranks_per_row = comm_.size() / static_cast<double>(end_row() - starts_.front());
-  const auto locate = [this, width, ranks_per_row](const double* records, std::size_t count, Index* homes) {
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto row = std::bit_cast<Row>(records[i * width]);
-      // Rows are mostly dealt out evenly.
-      const int guess = std::min(
-          comm_.size() - 1, static_cast<int>(static_cast<double>(row - starts_.front()) * ranks_per_row));
-      homes[i] = starts_[guess] <= row && row < starts_[guess + 1] ? guess : home(row);
-    }
-  };
-  return {comm_, width, locate, std::move(receive)};
-}
-
-std::unique_ptr<Sketches> Placement::to_locations(const Sketches& of_rows) const {
-  const auto tally = of_rows.tally();
-  std::unordered_map<Index, std::unique_ptr<Tally>> crowds;
-  for (const Alias& alias : aliases_) {
-    const auto [crowd, fresh] = crowds.try_emplace(alias.stand_in);
-    if (fresh) (crowd->second = of_rows.tally())->add(of_rows, alias.stand_in);
-    crowd->second->add(of_rows, alias.row);
-  }
-  const auto of_crowds = of_rows.blank();
-  std::unordered_map<Index, std::size_t> crowd_entry;
-  for (const auto& [stand_in, crowd] : crowds) {
-    crowd_entry[stand_in] = of_crowds->size();
-    of_crowds->append(*crowd);
-  }
-  const auto own_sketch = [&](Row row) -> std::pair<const Sketches&, std::size_t> {
-    const auto own = static_cast<Index>(row - first_own_row());
-    if (const auto found = crowd_entry.find(own); found != crowd_entry.end())
-      return {*of_crowds, found->second};
-    return {of_rows, own};
-  };
-
-  const Tree& tree = global_->tree();
-  auto of_locations = of_rows.blank();
-  auto repeat = repeats_.begin();
-  for (Index begin = 0; comm_.any(begin < tree.size());) {
-    const auto end =
-        static_cast<Index>(std::min<std::size_t>(tree.size(), begin + bulk_round(comm_, tree.size())));
-    // Visits the rows of the batch's locations in order, and calls done() after each location's last.
-    const auto for_each_row = [&, first = repeat](auto&& visit, auto&& done) {
-      repeat = first;
-      for (Index location = begin; location < end; ++location, done()) {
-        visit(tree.row(location));
-        for (; repeat != repeats_.end() && repeat->location == location; ++repeat) visit(repeat->row);
-      }
-    };
-    Mail<Row> requests;
-    for_each_row(
-        [&](Row row) {
-          if (home(row) != comm_.rank()) requests[home(row)].push_back(row);
-        },
-        [] {});
-    Mail<char> replies;
-    for (const auto& [rank, rows] : comm_.exchange(std::move(requests)))
-      for (const Row row : rows) put_sketch(replies[rank], own_sketch(row).first, own_sketch(row).second);
-    replies = comm_.exchange(std::move(replies));
-    std::map<int, std::string_view> unread;
-    for (const auto& [rank, bytes] : replies) unread[rank] = {bytes.data(), bytes.size()};
-    const auto fetched = of_rows.blank();
-    const auto add = [&](Row row) {
-      if (home(row) == comm_.rank()) return tally->add(own_sketch(row).first, own_sketch(row).second);
-      take_sketch(unread[home(row)], *fetched);
-      tally->add(*fetched, fetched->size() - 1);
-    };
-    for_each_row(add, [&] {
-      of_locations->append(*tally);
-      tally->clear();
-    });
-    begin = end;
-  }
-  return of_locations;
-}
-
-Row Placement::twin(Row row) const {
+Row Placement::second_row(Row row) const {
   Row next = no_row;
   for (const Index location : locations_named(global_->tree(), row))
     for (const Repeat& repeat : std::ranges::equal_range(repeats_, location, {}, &Repeat::location))
       next = std::min(next, repeat.row);
-  next = comm_.min(next);
+  next = comm().min(next);
   return next == no_row ? row : next;
 }
 

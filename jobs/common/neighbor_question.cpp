@@ -24,7 +24,7 @@ void NeighborQuestion::after_prune(const WorkingSet& before, const WorkingSet& a
 std::array<Row, 2> NeighborQuestion::witness(const Workspace& workspace, KthNeighborDistance& decider) const {
   const WorkingSet working = original_sets(workspace);
   const Row row = decider.witness();
-  if (!working.two_sets() && decider.optimum2() == 0) return {row, workspace.first().twin(row)};
+  if (!working.two_sets() && decider.optimum2() == 0) return {row, workspace.first().second_row(row)};
   const Row other =
       least_row_at(to(working), point_named(workspace.comm(), from(working).tree(), row), decider.optimum2());
   return {backwards ? other : row, workspace.outer_row(backwards ? row : other)};

@@ -6,6 +6,7 @@
 #include "core/families/groups.hpp"
 #include "distributed/groups/publish.hpp"
 #include "distributed/steps/centers.hpp"
+#include "distributed/tree/location_values.hpp"
 #include "distributed/tree/sketch_rows.hpp"
 
 namespace netprune {
@@ -18,14 +19,14 @@ Family family_of(const Workspace& workspace, std::string_view job, const Require
         throw Error(Status::bad_input, fmt::format("there are {} sketches for {} rows",
                                                    require.sketches->size(), workspace.points().size()));
     });
-    return {std::nullopt, workspace.first().to_locations(*require.sketches)};
+    return {std::nullopt, location_sketches(workspace.first(), *require.sketches)};
   }
   const Formula formula(require.text);
   if (formula.find(Formula::Quantity::count) == nullptr && formula.find(Formula::Quantity::color) == nullptr)
     warn_of_idle_weights(workspace, job, "in a requirement, only count and color(...) add them up");
   if (const auto least = formula.least_count()) return weight_at_least(*least, workspace.global().tree());
   return {std::nullopt,
-          workspace.first().to_locations(*sketch_rows(workspace.comm(), workspace.points(), formula))};
+          location_sketches(workspace.first(), *sketch_rows(workspace.comm(), workspace.points(), formula))};
 }
 
 bool whole_set_meets(const DistributedTree& global, const Family& family) {
@@ -189,7 +190,7 @@ void add_mask(Result& result, const Workspace& workspace, const Selection& selec
 std::array<Row, 2> coincident_rows(const Workspace& workspace) {
   const Tree& tree = workspace.global().tree();
   const Row row = least_row(workspace.comm(), tree, tree.repeated());
-  return {row, workspace.first().twin(row)};
+  return {row, workspace.first().second_row(row)};
 }
 
 }  // namespace netprune

@@ -3,6 +3,15 @@
 #include "distributed/comm/point_mail.hpp"
 
 namespace netprune::audit {
+namespace {
+
+std::vector<Row> starts_of(const Communicator& comm, const Points& points) {
+  std::vector<Row> starts = comm.offsets(std::ssize(points));
+  for (Row& start : starts) start += comm.tuning().first_row;
+  return starts;
+}
+
+}  // namespace
 
 double distance_between(const Space& space, const double* one, const double* other) {
   std::array<Point, 2> points;
@@ -12,26 +21,23 @@ double distance_between(const Space& space, const double* one, const double* oth
 }
 
 Rows::Rows(const Workspace& workspace, const Placement& set)
-    : comm_(workspace.comm()),
+    : Homes(workspace.comm(), starts_of(workspace.comm(), workspace.points_of(set))),
       set_(set),
-      points_(workspace.points_of(set)),
-      starts_(comm_.offsets(std::ssize(points_))) {
-  for (Row& start : starts_) start += comm_.tuning().first_row;
-}
+      points_(workspace.points_of(set)) {}
 
 double Rows::distance(std::size_t place, const double* given) const {
-  return distance_between(set_.global()->space(), &points_.coordinates[place * points_.dim], given);
+  return distance_between(set_.global()->space(), coordinates_of_row(points_, place), given);
 }
 
 void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const {
-  comm_.agree([&] {
+  comm().agree([&] {
     for (const Row number : rows)
-      if (number < starts_.front() || number >= starts_.back())
-        reject("{} is row {}, but {} has rows {} to {}", role, number, points_.name, starts_.front(),
-               starts_.back() - 1);
+      if (number < first_row() || number >= end_row())
+        reject("{} is row {}, but {} has rows {} to {}", role, number, points_.name, first_row(),
+               end_row() - 1);
   });
-  const auto in_use = values(rows, [&](std::size_t place) { return static_cast<char>(used(place)); });
-  comm_.agree([&] {
+  const auto in_use = fetch(rows, [&](std::size_t place) { return static_cast<char>(used(place)); });
+  comm().agree([&] {
     for (std::size_t i = 0; i < rows.size(); ++i)
       if (in_use[i] == 0) reject("{} is row {}, which was dropped", role, rows[i]);
   });
@@ -39,18 +45,18 @@ void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const 
 
 std::vector<double> Rows::coordinates(std::span<const Row> rows) const {
   return fetch(
-      comm_, starts_, rows, [&](std::size_t at) { return points_.coordinates[at]; }, points_.dim);
+      rows, [&](std::size_t at) { return points_.coordinates[at]; }, points_.dim);
 }
 
 Selection Rows::locations(std::span<const Row> rows) const {
   const auto addresses = set_.to_rows(Address{}, [&](Index location) {
-    return Address{comm_.rank(), location};
+    return Address{comm().rank(), location};
   });
   Mail<Index> mail;
-  for (const Address& address : values(rows, [&](std::size_t place) { return addresses[place]; }))
+  for (const Address& address : fetch(rows, [&](std::size_t place) { return addresses[place]; }))
     mail[address.rank].push_back(address.location);
   Selector selector(set_.global()->tree());
-  for_each_record(comm_.exchange(std::move(mail)), [&](Index location) { selector.add(location); });
+  for_each_record(comm().exchange(std::move(mail)), [&](Index location) { selector.add(location); });
   return selector.take();
 }
 
@@ -74,7 +80,7 @@ void check_witness(const Audit& audit) {
   audit.rows.check_in_use(pair.first(1), "the witness");
   partners.check_in_use(pair.last(1), "the witness");
   if (!workspace.two_sets() && pair[0] == pair[1] &&
-      partners.values(pair, [&](std::size_t place) { return partners.weight(place); }).front() == 1)
+      partners.fetch(pair, [&](std::size_t place) { return partners.weight(place); }).front() == 1)
     reject("the witness pairs row {} with itself, but that is a single point", pair[0]);
   const std::vector<double> one = audit.rows.coordinates(pair.first(1));
   const std::vector<double> other = partners.coordinates(pair.last(1));

@@ -16,28 +16,13 @@ template <class... Values>
   throw Error(Status::failure, fmt::format(fault, std::forward<Values>(values)...));
 }
 
-/// Looks up `width` values for each of some items, of which each rank holds a range in `starts`.
-/// value_at(place) reads this rank's values, which lie item after item.
-template <class ValueAt>
-auto fetch(const Communicator& comm, const std::vector<std::int64_t>& starts,
-           std::span<const std::int64_t> items, ValueAt&& value_at, std::int64_t width = 1) {
-  std::vector<std::int64_t> places;
-  places.reserve(items.size() * width);
-  for (const std::int64_t item : items)
-    for (std::int64_t part = 0; part < width; ++part) places.push_back(item * width + part);
-  const std::int64_t first = starts[comm.rank()] * width;
-  return round_trip(
-      comm, places, [&](std::int64_t place) { return rank_holding(starts, place / width); },
-      [](const Mail<std::int64_t>&) {}, [&](std::int64_t place) { return value_at(place - first); });
-}
-
 /// One input as it was read, with its rows numbered as in a result.
-class Rows {
+class Rows : public Homes {
  public:
   Rows(const Workspace& workspace, const Placement& set);
 
   /// Not collective. A place counts this rank's rows from 0.
-  [[nodiscard]] Row row(std::size_t place) const { return starts_[comm_.rank()] + static_cast<Row>(place); }
+  [[nodiscard]] Row row(std::size_t place) const { return first_own_row() + static_cast<Row>(place); }
   [[nodiscard]] std::size_t size() const { return points_.size(); }
   [[nodiscard]] bool used(std::size_t place) const { return row_in_use(points_, place); }
   [[nodiscard]] Weight weight(std::size_t place) const { return weight_of_row(points_, place); }
@@ -47,28 +32,22 @@ class Rows {
   /// Calls check(place) for each of this rank's rows. If it rejects any, all ranks hear of the first.
   template <class Check>
   void check_each(Check&& check) const {
-    comm_.agree([&] {
+    comm().agree([&] {
       for (std::size_t place = 0; place < size(); ++place) check(place);
     });
   }
-  /// Rejects rows that do not exist or were dropped. The calls below take only rows that have passed.
+  /// Rejects rows that do not exist or were dropped. fetch() and the calls below take only rows that have
+  /// passed.
   void check_in_use(std::span<const Row> rows, std::string_view role) const;
 
-  /// value_at(place) of each row, from the rank that read it.
-  template <class ValueAt>
-  [[nodiscard]] auto values(std::span<const Row> rows, ValueAt&& value_at) const {
-    return fetch(comm_, starts_, rows, value_at);
-  }
   /// As given, row after row.
   [[nodiscard]] std::vector<double> coordinates(std::span<const Row> rows) const;
   /// This rank's locations among those of the rows that any rank names.
   [[nodiscard]] Selection locations(std::span<const Row> rows) const;
 
  private:
-  const Communicator& comm_;
   const Placement& set_;
   const Points& points_;
-  std::vector<Row> starts_;
 };
 
 /// Not collective. Between two points in the input's coordinates.

@@ -56,8 +56,8 @@ void check_groups_within_leeway(const Audit& audit, const Grouping& components,
     leaders.push_back(rows.used(place) ? narrow[place] : rows.row(place));
     centers.push_back(grouped ? center_of(place) : rows.row(place));
   }
-  const auto centers_of_leaders = rows.values(leaders, center_of);
-  const auto wide_of_centers = rows.values(centers, [&](std::size_t place) { return wide[place]; });
+  const auto centers_of_leaders = rows.fetch(leaders, center_of);
+  const auto wide_of_centers = rows.fetch(centers, [&](std::size_t place) { return wide[place]; });
   rows.check_each([&](std::size_t place) {
     if (!rows.used(place)) return;
     if (centers_of_leaders[place] != center_of(place))
@@ -105,8 +105,7 @@ void check_tree_edge(const Audit& audit) {
   if (!result.witness_rows || result.value <= audit.leeway) return;
   const std::vector<Row> leaders = leaders_of_rows(
       audit, components_within(audit, audit.workspace.space().below(result.value - audit.leeway)));
-  const auto ends =
-      audit.rows.values(*result.witness_rows, [&](std::size_t place) { return leaders[place]; });
+  const auto ends = audit.rows.fetch(*result.witness_rows, [&](std::size_t place) { return leaders[place]; });
   if (ends[0] == ends[1]) reject("the witness is no edge of the tree: shorter edges connect its rows");
   audit.checked("the witness is an edge of a minimum spanning tree");
 }

@@ -1,5 +1,4 @@
 // neighbors, and the means of hausdorff. The search is run again, and counting in balls checks the search.
-#include "distributed/rows/homes.hpp"
 #include "distributed/rows/row_neighbors.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "jobs/common/parts.hpp"
@@ -24,42 +23,33 @@ void check_same_entries(const Audit& audit, const RowNeighbors& found, std::size
   audit.checked("a new search gives each row the same distances and neighbours");
 }
 
-/// For each of this rank's rows, the squared distance to its last neighbour, from the inputs as they were
-/// read.
+/// For each location, the squared distance to its row's last neighbour, from the inputs as they were read.
 std::vector<double> distances2_to_neighbors(const Audit& audit, std::size_t columns) {
   const Workspace& workspace = audit.workspace;
   const Space& space = workspace.space();
   const Rows targets(workspace, workspace.last());
   std::vector<double> distances2(audit.rows.size());
-  in_rounds(audit.comm, distances2.size(), bulk_round(audit.comm, distances2.size()),
-            [&](std::size_t begin, std::size_t end) {
-              std::vector<Row> neighbors;
-              for (std::size_t place = begin; place < end; ++place)
-                if (audit.rows.used(place))
-                  neighbors.push_back(audit.result.neighbors[(place + 1) * columns - 1]);
-              const std::vector<double> given = targets.coordinates(neighbors);
-              std::array<Point, 2> pair;
-              for (std::size_t place = begin, next = 0; place < end; ++place) {
-                if (!audit.rows.used(place)) continue;
-                space.embed(&workspace.points().coordinates[place * space.input_dim()], pair[0].data());
-                space.embed(&given[next++ * space.input_dim()], pair[1].data());
-                distances2[place] = space.distance2(pair[0].data(), pair[1].data());
-              }
-            });
-  return distances2;
+  targets.from_homes<double>(
+      distances2.size(), space.dim(),
+      [&](std::size_t place) {
+        return audit.rows.used(place) ? audit.result.neighbors[(place + 1) * columns - 1] : no_row;
+      },
+      [&](Row row, double* point) {
+        space.embed(coordinates_of_row(workspace.points_of(workspace.last()), targets.place_of(row)), point);
+      },
+      [&](std::size_t place, const double* neighbor) {
+        Point point;
+        space.embed(coordinates_of_row(workspace.points(), place), point.data());
+        distances2[place] = space.distance2(point.data(), neighbor);
+      });
+  const Tree& tree = workspace.global().tree();
+  return audit.rows.fetch({tree.rows(), tree.size()}, [&](std::size_t place) { return distances2[place]; });
 }
 
 void check_by_counting(const Audit& audit, std::size_t columns) {
   const Workspace& workspace = audit.workspace;
-  const Placement& set = workspace.first();
   const Tree& tree = workspace.global().tree();
-  const std::vector<double> of_rows = distances2_to_neighbors(audit, columns);
-  std::vector<double> radii2(tree.size());
-  ask_homes(
-      set, tree.size(), [&](std::size_t i) { return RowRequest{tree.row(static_cast<Index>(i))}; },
-      [&](const RowRequest& request) { return of_rows[request.row - set.first_own_row()]; },
-      [&](std::size_t i, double distance2) { radii2[i] = distance2; });
-
+  std::vector<double> radii2 = distances2_to_neighbors(audit, columns);
   const DistributedTree& target = *workspace.last().global();
   const Weight m = audit.question.m;
   const BallTester tester(target, weight_at_least(m + (workspace.two_sets() ? 0 : 1), target.tree()));

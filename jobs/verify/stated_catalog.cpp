@@ -2,7 +2,6 @@
 #include <fmt/ranges.h>
 
 #include "distributed/groups/unwrapping.hpp"
-#include "distributed/rows/twins.hpp"
 #include "jobs/verify/stated_groups.hpp"
 
 namespace netprune::audit {
@@ -120,17 +119,14 @@ void StatedGroups::check_catalog() const {
   const Result& result = audit_.result;
   const Space& space = audit_.workspace.space();
   const PlainSums pieces = sums_of_pieces(audit_, grouping_);
-  Mail<std::int64_t> labels;
-  Mail<long double> words;
-  for (std::size_t piece = 0; piece < labels_.size(); ++piece) {
-    const int rank = rank_holding(starts_, labels_[piece]);
-    labels[rank].push_back(labels_[piece] - starts_[rank]);
-    words[rank].insert(words[rank].end(), pieces.of(piece), pieces.of(piece) + pieces.width());
-  }
-  words = audit_.comm.exchange(std::move(words));
   PlainSums groups(result.centers.size(), space.dim());
-  for (const auto& [rank, theirs] : audit_.comm.exchange(std::move(labels)))
-    for (std::size_t i = 0; i < theirs.size(); ++i) groups.add(theirs[i], &words[rank][i * groups.width()]);
+  groups_.to_homes<long double>(
+      labels_.size(), pieces.width(),
+      [&](std::size_t piece, long double* words) {
+        std::copy_n(pieces.of(piece), pieces.width(), words);
+        return labels_[piece];
+      },
+      [&](Row label, const long double* words) { groups.add(groups_.place_of(label), words); });
 
   audit_.comm.agree([&] {
     for (std::size_t group = 0; group < result.centers.size(); ++group) {

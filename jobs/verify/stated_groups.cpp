@@ -5,13 +5,12 @@
 namespace netprune::audit {
 
 StatedGroups::StatedGroups(const Audit& audit, bool partial)
-    : audit_(audit), starts_(audit.comm.offsets(std::ssize(audit.result.centers))) {
+    : audit_(audit), groups_(audit.comm, audit.comm.offsets(std::ssize(audit.result.centers))) {
   check_centers();
   gather_labels(partial);
   check_center_rows();
   check_sizes();
-  grouping_.centers =
-      fetch(audit.comm, starts_, labels_, [&](std::size_t i) { return audit.result.centers[i]; });
+  grouping_.centers = groups_.fetch(labels_, [&](std::size_t i) { return audit.result.centers[i]; });
 
   audit.checked("count, labels, centres, centre points and sizes fit each other and the input");
   if (audit.result.has_catalog) check_catalog();
@@ -19,16 +18,16 @@ StatedGroups::StatedGroups(const Audit& audit, bool partial)
 
 void StatedGroups::check_centers() const {
   const Result& result = audit_.result;
-  if (result.count != starts_.back())
-    reject("count is {}, but there are {} centres", result.count.value_or(0), starts_.back());
+  if (result.count != groups_.end_row())
+    reject("count is {}, but there are {} centres", result.count.value_or(0), groups_.end_row());
   audit_.rows.check_in_use(result.centers, "a centre");
-  const std::int64_t first = starts_[audit_.comm.rank()];
+  const std::int64_t first = groups_.first_own_row();
   const std::vector<std::int64_t> preceding(first > 0 ? 1 : 0, first - 1);
   const bool by_size = audit_.workspace.options().largest_first;
   // The key that must ascend. A size is not trusted yet, so it is complemented: negating could overflow.
   using Key = std::array<std::int64_t, 2>;
   const auto key = [&](std::size_t i) { return Key{by_size ? ~result.sizes[i] : 0, result.centers[i]}; };
-  std::vector<Key> keys = fetch(audit_.comm, starts_, preceding, key);
+  std::vector<Key> keys = groups_.fetch(preceding, key);
   for (std::size_t i = 0; i < result.centers.size(); ++i) keys.push_back(key(i));
   audit_.comm.agree([&] {
     if (const auto pair = std::ranges::adjacent_find(keys, std::greater_equal<>()); pair != keys.end())
@@ -42,7 +41,8 @@ void StatedGroups::gather_labels(bool partial) {
   const Rows& rows = audit_.rows;
   const std::vector<std::int64_t>& labels = audit_.result.labels;
   const Workspace& workspace = audit_.workspace;
-  const std::int64_t all_centers = starts_.back() + workspace.last().end_row() - workspace.first().end_row();
+  const std::int64_t all_centers =
+      groups_.end_row() + workspace.last().end_row() - workspace.first().end_row();
   rows.check_each([&](std::size_t place) {
     const std::int64_t label = labels[place];
     if (!rows.used(place) && label != -1)
@@ -51,7 +51,7 @@ void StatedGroups::gather_labels(bool partial) {
       reject("row {} has the label {}, but there are {} centres", rows.row(place), label, all_centers);
   });
   labels_ = labels;
-  const auto names_no_group = [&](std::int64_t label) { return label < 0 || label >= starts_.back(); };
+  const auto names_no_group = [&](std::int64_t label) { return label < 0 || label >= groups_.end_row(); };
   std::erase_if(labels_, names_no_group);
   std::ranges::sort(labels_);
   labels_.erase(std::unique(labels_.begin(), labels_.end()), labels_.end());
@@ -67,10 +67,10 @@ void StatedGroups::gather_labels(bool partial) {
 void StatedGroups::check_center_rows() const {
   const Result& result = audit_.result;
   const auto labels =
-      audit_.rows.values(result.centers, [&](std::size_t place) { return result.labels[place]; });
+      audit_.rows.fetch(result.centers, [&](std::size_t place) { return result.labels[place]; });
   const std::vector<double> given = audit_.rows.coordinates(result.centers);
   audit_.comm.agree([&] {
-    std::int64_t label = starts_[audit_.comm.rank()];
+    std::int64_t label = groups_.first_own_row();
     for (std::size_t i = 0; i < labels.size(); ++i, ++label)
       if (labels[i] != label)
         reject("row {} is centre {}, but has the label {}", result.centers[i], label, labels[i]);
@@ -85,23 +85,20 @@ void StatedGroups::check_center_rows() const {
 }
 
 void StatedGroups::check_sizes() const {
-  const Communicator& comm = audit_.comm;
   const Result& result = audit_.result;
   std::vector<Weight> weights(labels_.size(), 0);
   for (std::size_t place = 0; place < audit_.rows.size(); ++place)
     if (grouping_.piece_of[place] != no_index)
       weights[grouping_.piece_of[place]] += audit_.rows.weight(place);
-  struct Piece {
-    std::int64_t label;
-    Weight weight;
-  };
-  Mail<Piece> mail;
-  for (std::size_t piece = 0; piece < labels_.size(); ++piece)
-    mail[rank_holding(starts_, labels_[piece])].push_back({labels_[piece], weights[piece]});
   std::vector<Weight> sizes(result.sizes.size(), 0);
-  for_each_record(comm.exchange(std::move(mail)),
-                  [&](const Piece& piece) { sizes[piece.label - starts_[comm.rank()]] += piece.weight; });
-  comm.agree([&] {
+  groups_.to_homes<Weight>(
+      labels_.size(), 1,
+      [&](std::size_t piece, Weight* weight) {
+        *weight = weights[piece];
+        return labels_[piece];
+      },
+      [&](Row label, const Weight* weight) { sizes[groups_.place_of(label)] += *weight; });
+  audit_.comm.agree([&] {
     for (std::size_t i = 0; i < sizes.size(); ++i)
       if (result.sizes[i] != sizes[i])
         reject("the group of row {} has the size {}, not {}", result.centers[i], sizes[i], result.sizes[i]);
@@ -115,9 +112,9 @@ std::vector<double> StatedGroups::distances_to_fixed_centers() const {
   std::vector<std::size_t> places;
   std::vector<Row> named;
   for (std::size_t place = 0; place < rows.size(); ++place)
-    if (const std::int64_t label = audit_.result.labels[place]; label >= starts_.back()) {
+    if (const std::int64_t label = audit_.result.labels[place]; label >= groups_.end_row()) {
       places.push_back(place);
-      named.push_back(label - starts_.back() + audit_.comm.tuning().first_row);
+      named.push_back(label - groups_.end_row() + audit_.comm.tuning().first_row);
     }
   const Rows fixed(audit_.workspace, audit_.workspace.last());
   fixed.check_in_use(named, "a fixed centre");

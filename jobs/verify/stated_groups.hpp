@@ -35,7 +35,7 @@ class StatedGroups {
   [[nodiscard]] std::vector<double> distances_to_fixed_centers() const;
 
   const Audit& audit_;
-  std::vector<std::int64_t> starts_;  ///< of each rank's share of the centres
+  Homes groups_;                      ///< whose rows are the labels
   std::vector<std::int64_t> labels_;  ///< those of this rank's rows, ascending: one for each piece
   Grouping grouping_;
 };

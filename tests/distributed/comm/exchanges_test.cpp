@@ -6,6 +6,7 @@
 #include "core/families/count_sketches.hpp"
 #include "core/families/groups.hpp"
 #include "distributed/comm/archive_mail.hpp"
+#include "distributed/comm/homes.hpp"
 #include "distributed/comm/point_mail.hpp"
 #include "distributed/comm/shuffle.hpp"
 
@@ -133,6 +134,31 @@ TEST(ArchiveMail, CarriesValuesOfAnySizeThereAndBack) {
   mail.replicate(comm);
   for (int rank = 0; rank < comm.size(); ++rank)
     EXPECT_EQ(read_next<std::vector<std::int64_t>>(mail.from(0)), letter(rank, 0));
+}
+
+// Rank 1 holds no row, and the type needs a wider alignment than a word's.
+TEST(Homes, TakeWideValuesThereAndBack) {
+  const Communicator comm(MPI_COMM_WORLD, tiny_messages);
+  const Homes homes(comm, comm.offsets(comm.rank() == 1 ? 0 : 7 + comm.rank()));
+  const auto row_of = [&](std::size_t item) { return item == 3 ? no_row : static_cast<Row>(item); };
+  std::vector<Count> sums(2 * homes.own_rows(), 0);
+  homes.to_homes<Count>(
+      homes.end_row(), 2,
+      [&](std::size_t item, Count* values) {
+        values[0] = Count{1} << 80;
+        values[1] = item;
+        return row_of(item);
+      },
+      [&](Row row, const Count* values) {
+        for (const std::size_t i : {0, 1}) sums[2 * homes.place_of(row) + i] += values[i];
+      });
+  const std::vector<Row> rows{homes.end_row() - 1, 3, 0, 5};
+  const std::vector<Count> fetched = homes.fetch(
+      rows, [&](std::size_t at) { return sums[at]; }, 2);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Count senders = rows[i] == 3 ? 0 : comm.size();
+    EXPECT_TRUE(fetched[2 * i] == senders << 80 && fetched[2 * i + 1] == senders * rows[i]) << i;
+  }
 }
 
 TEST(PointMail, CarriesTagsOfAnySize) {

@@ -13,7 +13,7 @@ TEST(Placement, HoldsEachLocationOnceAndLeadsBackToEveryRow) {
         s.comm.gather_all(s.workspace.first().to_rows(no_row, [&](Index i) { return s.tree.row(i); }));
     for (Row row = 0; row < s.rows(); ++row) EXPECT_EQ(named[row], s.nearest(row, names).second);
     const std::vector<Row> crowd = s.rows_where([&](Row row) { return s.distance2(row, 4) == 0; });
-    EXPECT_EQ(s.workspace.first().twin(crowd[0]), crowd[1]);
+    EXPECT_EQ(s.workspace.first().second_row(crowd[0]), crowd[1]);
   });
 }
 
