@@ -5,7 +5,7 @@
 // are three of the loop's steps, and no list of neighbours is kept. Guarantee: exact.
 #include <fmt/format.h>
 
-#include "distributed/groups/density.hpp"
+#include "distributed/groups/components.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"

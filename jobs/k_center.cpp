@@ -10,8 +10,8 @@
 #include "distributed/finish/k_center/fixed.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
-#include "distributed/rows/nearest.hpp"
 #include "distributed/steps/farthest_first.hpp"
+#include "distributed/steps/nearest.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/registry.hpp"
 #include "jobs/verify/checks.hpp"
@@ -38,14 +38,11 @@ void add_groups_beside_fixed(Result& result, const Workspace& workspace, const C
   const Grouping grouping = assign_beside_fixed(global, cover.fixed_gaps(), covering);
   add_groups(result, workspace, grouping);
   std::vector<std::int64_t> labels(global.tree().size(), -1);
-  visit_nearest_lists(
-      *workspace.last().global(), RepeatedRows(), global.tree(),
-      global.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }),
-      {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
-      [&](Index location, std::span<const Neighbor> nearest) {
-        labels[location] = *result.count + nearest.back().row - workspace.first().end_row();
-      },
-      [] {});
+  search_nearest(*workspace.last().global(), global.tree(),
+                 global.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }), {},
+                 [&](Index location, std::span<const Neighbor> nearest) {
+                   labels[location] = *result.count + nearest.back().row - workspace.first().end_row();
+                 });
   labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) { return labels[location]; });
   std::ranges::transform(labels, result.labels, result.labels.begin(),
                          [](auto a, auto b) { return std::max(a, b); });

@@ -5,22 +5,24 @@ namespace {
 
 /// In more dimensions a search visits most leaves whatever its radius, and a second try would cost as much.
 constexpr std::size_t most_guessed_dim = 6;
+/// On the squared radius. In three dimensions it doubles a ball, and so fills a list that was half full.
+constexpr double second_guess = 1.7;
 
 }  // namespace
 
-NearestLists::NearestLists(const Tree& target, Weight wanted)
-    : target_(target), kernels_(candidate_kernels_for(target.space())), wanted_(wanted) {
+NearestLists::NearestLists(const Tree& target, Weight wanted, double widest2)
+    : target_(target), kernels_(candidate_kernels_for(target.space())), wanted_(wanted), widest2_(widest2) {
   // With weights, far fewer locations than `wanted` may do, so long lists grow as they are needed.
   set_limit(2 * static_cast<std::size_t>(std::min<Weight>(wanted, max_lanes)) + 8);
 }
 
 // Queries come in curve order, so the last packet's radius is a good guess at this one's. A lane that finds
-// too little within it tries a little wider if it came close, and then without a bound.
+// too little within it tries a little wider if it came close, and then as far as it may.
 void NearestLists::search(Packet& packet) {
   const Lanes asked = packet.lanes;
   Lanes guessed = 0;
   for_each_lane(asked, [&](Index lane) {
-    if (packet.distance2[lane] != infinity) return;
+    if (packet.distance2[lane] != widest2_) return;
     guessed |= lane_bit(lane);
     packet.distance2[lane] = guess2_;
   });
@@ -28,9 +30,9 @@ void NearestLists::search(Packet& packet) {
     packet.lanes = fill(packet) & guessed;
     for_each_lane(packet.lanes, [&](Index lane) {
       double& radius2 = packet.distance2[lane];
-      if (radius2 == infinity) packet.lanes &= ~lane_bit(lane);
+      if (radius2 == widest2_) packet.lanes &= ~lane_bit(lane);
       const bool close = attempt == 0 && weights_[lane] > wanted_ / 2;
-      radius2 = close ? 1.7 * radius2 : infinity;
+      radius2 = close ? std::min(second_guess * radius2, widest2_) : widest2_;
     });
   }
   packet.lanes = asked;

@@ -15,7 +15,8 @@ class NearestLists {
     std::span<const std::int64_t> locations;
   };
 
-  NearestLists(const Tree& target, Weight wanted);
+  /// No lane looks farther than `widest2`. For one that looks just that far, a shorter radius is tried first.
+  NearestLists(const Tree& target, Weight wanted, double widest2);
 
   /// Lowers each lane's `distance2` to the least that holds the wanted weight, if it holds that much.
   void search(Packet& packet);
@@ -36,7 +37,8 @@ class NearestLists {
   const Tree& target_;
   const CandidateKernels& kernels_;
   Weight wanted_;
-  double guess2_ = infinity;  ///< the widest radius that the last packet needed
+  double widest2_;
+  double guess2_ = widest2_;  ///< the widest radius that the last packet needed
   std::size_t limit_ = 0;
   std::size_t stride_ = 0;
   Buffer<double> distances2_;

@@ -1,7 +1,7 @@
 #include "distributed/deciders/linkage.hpp"
 
 #include "core/families/groups.hpp"
-#include "distributed/steps/neighbors.hpp"
+#include "distributed/steps/nearest.hpp"
 #include "distributed/steps/select.hpp"
 
 namespace netprune {

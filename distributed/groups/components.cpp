@@ -2,7 +2,7 @@
 
 #include "core/tree/packet.hpp"
 #include "distributed/comm/archive_mail.hpp"
-#include "distributed/comm/exchanges.hpp"
+#include "distributed/steps/nearest.hpp"
 
 namespace netprune {
 namespace {
@@ -199,6 +199,38 @@ Grouping Components::grouping() {
     grouping.centers[shared[i]] = least[i];
     grouping.whole[shared[i]] = false;
   }
+  return grouping;
+}
+
+Grouping group_around_cores(const DistributedTree& global, const Selection& cores, double radius2) {
+  const Tree& tree = global.tree();
+  const std::shared_ptr<const DistributedTree> global_cores = global.subset(tree.list(cores));
+  Grouping grouping = [&] {
+    Components components(*global_cores);
+    components.link(radius2);
+    return components.grouping();
+  }();
+  const Buffer<Index> piece_of_core = std::exchange(grouping.piece_of, Buffer<Index>(tree.size(), no_index));
+  Index next = 0;
+  tree.for_each(cores, [&](Index location) { grouping.piece_of[location] = piece_of_core[next++]; });
+
+  Selection others = tree.all();
+  subtract(others, cores);
+  // This rank's cores are labelled by the complement of their piece, and another's by their group's centre.
+  const auto label = [&](Index core, bool foreign) {
+    const Index piece = piece_of_core[core];
+    if (foreign) grouping.whole[piece] = false;
+    return foreign ? grouping.centers[piece] : ~Row{piece};
+  };
+  search_nearest(*global_cores, tree, others, {.rule = {.radius2 = radius2}, .label = label},
+                 [&](Index location, std::span<const Neighbor> nearest) {
+                   const Row found = nearest[0].row;
+                   grouping.piece_of[location] =
+                       static_cast<Index>(found < 0 ? ~found : std::ssize(grouping.centers));
+                   if (found < 0) return;
+                   grouping.centers.push_back(found);
+                   grouping.whole.push_back(false);
+                 });
   return grouping;
 }
 

@@ -56,4 +56,9 @@ class Components {
   Linked own_;
 };
 
+/// DBSCAN's groups, which are the components of the core locations. A group's centre is its least core row.
+/// Another location joins the group of its nearest core location, the least row among ties, or none if that
+/// is beyond `radius2`.
+Grouping group_around_cores(const DistributedTree& global, const Selection& cores, double radius2);
+
 }  // namespace netprune

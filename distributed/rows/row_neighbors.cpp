@@ -4,7 +4,7 @@
 
 #include "core/base/exact_mean.hpp"
 #include "core/base/fixed_size.hpp"
-#include "distributed/rows/nearest.hpp"
+#include "distributed/steps/nearest.hpp"
 
 namespace netprune {
 namespace {
@@ -168,16 +168,16 @@ class RowAnswers {
     Selection light = tree_.all();
     subtract(light, heavy);
     const bool skip_zero = one_set_ && request_.m == 1;
-    const NearestQuery query{.wanted = request_.m + (one_set_ && !skip_zero ? 1 : 0),
-                             .skip_zero = skip_zero,
-                             .last_only = !request_.average && !request_.all,
-                             .pauses = count_deliveries()};
-    visit_nearest_lists(
-        *workspace_.last().global(), repeated_, tree_, light, query,
-        [&](Index location, std::span<const Neighbor> list) { answer(location, list); },
-        [&] {
-          if (mail_) mail_->deliver();
-        });
+    NearestQuery query{.wanted = request_.m + (one_set_ && !skip_zero ? 1 : 0),
+                       .rule = {.skip_zero = skip_zero},
+                       .repeated = &repeated_,
+                       .last_only = !request_.average && !request_.all};
+    if (mail_) {
+      query.pause = [&] { mail_->deliver(); };
+      query.pauses = count_deliveries();
+    }
+    search_nearest(*workspace_.last().global(), tree_, light, query,
+                   [&](Index location, std::span<const Neighbor> list) { answer(location, list); });
     if (mail_) {
       answer_heavy(tree_.list(heavy));
       mail_->finish();
@@ -190,7 +190,7 @@ class RowAnswers {
   /// Collective. So many that the answers on their way take a few bytes a point.
   [[nodiscard]] std::size_t count_deliveries() const {
     const Communicator& comm = workspace_.comm();
-    if (!mail_ || comm.size() == 1) return 1;
+    if (comm.size() == 1) return 1;
     const std::size_t rows = workspace_.first().arrivals();
     const std::size_t batch =
         std::max<std::size_t>(std::max(comm.tuning().round_records, rows / 5) / columns_, 1);
@@ -274,13 +274,9 @@ class RowAnswers {
 
 DistanceMoments nearest_moments(const DistributedTree& from, const DistributedTree& to) {
   MomentSums sums(from);
-  visit_nearest_lists(
-      to, RepeatedRows(), from.tree(), from.tree().all(),
-      {.wanted = 1, .skip_zero = false, .last_only = true, .pauses = 1},
-      [&](Index location, std::span<const Neighbor> list) {
-        sums.add(location, from.space().distance(list.back().distance2));
-      },
-      [] {});
+  visit_nearest(to, from.tree(), from.tree().all(), {}, [&](Index location, double distance2) {
+    sums.add(location, from.space().distance(distance2));
+  });
   return sums.total();
 }
 

@@ -1,7 +1,6 @@
 #include "distributed/steps/neighbors.hpp"
 
 #include "core/families/groups.hpp"
-#include "distributed/comm/exchanges.hpp"
 #include "distributed/steps/query_forwarder.hpp"
 
 namespace netprune {
@@ -15,79 +14,29 @@ constexpr double wide_node = 8;
 template <class Settles, class Unsettled>
 void weigh_balls(const DistributedTree& target, const Tree& queries, const Selection& selection,
                  QueryRadii radius2, Weight wanted, Settles&& settles, Unsettled&& unsettled) {
-  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
+  const auto finish = [&](Packet& packet, Index first, const Replies& replies) {
+    replies.read([&](Index lane, InArchive& reply) { packet.value[lane] -= read_next<Weight>(reply); });
+    for_each_lane(packet.lanes, [&](Index lane) {
+      if (packet.value[lane] > 0) unsettled(first + lane, packet.value[lane]);
+    });
+  };
+  QueryForwarder forwarder(target, queries);
   for_each_packet(queries, selection, target.tree(), settles, [&](Packet& packet, Index first) {
     radius2.apply(packet, first);
     packet.value.fill(wanted);
     weigh_within(target.tree(), radius2.widest, packet);
-    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
-                  [&](Index lane) { unsettled(first + lane, packet.value[lane]); });
+    forwarder.hold(packet);
+    finish(packet, first, {});
   });
-  forwarder.send(
-      target.tree(),
-      [&](Packet& packet, std::vector<char>& replies) {
-        const Packet asked = packet;
-        weigh_within(target.tree(), radius2.widest, packet);
-        for_each_lane(asked.lanes, [&](Index lane) { put(replies, asked.value[lane] - packet.value[lane]); });
-      },
-      [](HeldQuery& held_query, std::string_view& replies) { held_query.value -= take<Weight>(replies); });
-  for (const HeldQuery& held_query : forwarder.held())
-    if (held_query.value > 0) unsettled(held_query.location, held_query.value);
-}
-
-/// Whether a whole node of the queries has locations near enough by the rule, as far as a quick look can
-/// tell.
-bool surely_near_enough(const Tree& target, const Tree& queries, Index node, const NearestRule& rule) {
-  if (rule.enough <= 0) return false;
-  const Box box = queries.box(node);
-  if (!rule.skip_zero) return one_location_covers(target, box, rule.enough);
-  return &queries == &target && queries.node(node).size() > 1 &&
-         queries.space().max_distance2(box, box) <= rule.enough;
+  const auto serve = [&](Packet& packet, OutArchive& replies) {
+    const Packet asked = packet;
+    weigh_within(target.tree(), radius2.widest, packet);
+    for_each_lane(asked.lanes, [&](Index lane) { replies << asked.value[lane] - packet.value[lane]; });
+  };
+  forwarder.send(serve, finish);
 }
 
 }  // namespace
-
-Selection visit_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
-                        const NearestRule& rule, const NearestVisitor& visit) {
-  const auto settles = [&](Index node) { return surely_near_enough(target.tree(), queries, node, rule); };
-  Selection lonely = queries.none();
-  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
-  const double unfound = next_up(rule.radius2);
-  for_each_packet(queries, selection, target.tree(), settles, [&](Packet& packet, Index first) {
-    packet.distance2.fill(unfound);
-    find_nearest(target.tree(), rule, packet);
-    if (target.top_tree().leaders_may_help(packet)) find_nearest(target.top_tree().leaders(), rule, packet);
-    packet.lanes &= ~forwarder.hold(packet, first);
-    if (packet.lanes == 0) return;
-    lonely[packet.leaf] = queries.kernels().exceeding(packet.distance2.data(), packet.lanes, rule.radius2);
-    for_each_lane(packet.lanes & ~lonely[packet.leaf],
-                  [&](Index lane) { visit(first + lane, packet.distance2[lane]); });
-  });
-  forwarder.send(
-      target.tree(),
-      [&](Packet& packet, std::vector<char>& replies) {
-        const Lanes asked = packet.lanes;
-        find_nearest(target.tree(), rule, packet);
-        for_each_lane(asked, [&](Index lane) { put(replies, packet.distance2[lane]); });
-      },
-      [](HeldQuery& held_query, std::string_view& replies) {
-        held_query.distance2 = std::min(held_query.distance2, take<double>(replies));
-      });
-  Selector all_lonely(queries, std::move(lonely));
-  for (const HeldQuery& held_query : forwarder.held()) {
-    if (held_query.distance2 > rule.radius2)
-      all_lonely.add(held_query.location);
-    else if (held_query.distance2 > rule.enough)
-      visit(held_query.location, held_query.distance2);
-  }
-  return all_lonely.take();
-}
-
-Selection with_none_within(const DistributedTree& target, const Tree& queries, const Selection& selection,
-                           double radius2, bool skip_zero) {
-  return visit_nearest(target, queries, selection,
-                       {.enough = radius2, .radius2 = radius2, .skip_zero = skip_zero}, {});
-}
 
 BallTester::BallTester(const DistributedTree& target, Family family)
     : target_(target), family_(std::move(family)) {
@@ -134,10 +83,10 @@ Selection BallTester::tallying_enough(const Tree& queries, Selection selection, 
     for_each_lane(packet.lanes, [&](Index lane) { tallies[lane]->clear(); });
     tally_within(target_.tree(), *sketches_, radius2.widest, packet, tallies);
   };
-  // A held query's value is the entry of `partial` with all that it has found so far.
+  // A held query's value is the entry of `partial` with what its own rank has.
   const auto partial = family_.sketches->blank();
   Selector short_of_it(queries);
-  QueryForwarder forwarder(target_.comm(), target_.top_tree(), queries);
+  QueryForwarder forwarder(target_, queries);
   for_each_packet(queries, selection, target_.tree(), settles_nothing, [&](Packet& packet, Index first) {
     radius2.apply(packet, first);
     tally_packet(packet);
@@ -145,32 +94,30 @@ Selection BallTester::tallying_enough(const Tree& queries, Selection selection, 
       packet.value[lane] = static_cast<std::int64_t>(partial->size());
       partial->append(*tallies[lane]);
     });
-    for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
-                  [&](Index lane) { short_of_it.add(first + lane); });
+    forwarder.hold(packet);
+    for_each_lane(packet.lanes, [&](Index lane) { short_of_it.add(first + lane); });
   });
-  forwarder.send(
-      target_.tree(),
-      [&](Packet& packet, std::vector<char>& replies) {
-        const Lanes asked = packet.lanes;
-        tally_packet(packet);
-        const auto found = partial->blank();
-        for_each_lane(asked, [&](Index lane) {
-          found->append(*tallies[lane]);
-          put_sketch(replies, *found, found->size() - 1);
-        });
-      },
-      [&](HeldQuery& held_query, std::string_view& replies) {
-        take_sketch(replies, *partial);
-        Tally& sum = *tallies.front();
-        sum.clear();
-        sum.add(*partial, partial->size() - 1);
-        sum.add(*partial, held_query.value);
-        held_query.value = static_cast<std::int64_t>(partial->size());
-        partial->append(sum);
-      });
-  const SketchTester tester(*partial);
-  for (const HeldQuery& held_query : forwarder.held())
-    if (!tester.meets(held_query.value)) short_of_it.add(held_query.location);
+  const auto serve = [&](Packet& packet, OutArchive& replies) {
+    const Lanes asked = packet.lanes;
+    tally_packet(packet);
+    const auto found = partial->blank();
+    for_each_lane(asked, [&](Index lane) {
+      found->append(*tallies[lane]);
+      replies << saved_sketch(*found, found->size() - 1);
+    });
+  };
+  forwarder.send(serve, [&](Packet& packet, Index first, const Replies& replies) {
+    for_each_lane(packet.lanes, [&](Index lane) { tallies[lane]->clear(); });
+    const auto heard = partial->blank();
+    replies.read([&](Index lane, InArchive& reply) {
+      heard->load(read_next<std::string>(reply));
+      tallies[lane]->add(*heard, heard->size() - 1);
+    });
+    for_each_lane(packet.lanes, [&](Index lane) {
+      tallies[lane]->add(*partial, packet.value[lane]);
+      if (!tallies[lane]->meets()) short_of_it.add(first + lane);
+    });
+  });
   subtract(selection, short_of_it.take());
   return selection;
 }
@@ -197,14 +144,14 @@ void for_each_pair(const DistributedTree& target, const Tree& queries, double ab
           for_each_lane(hits, [&](Index hit) { visit(packet.value[lane], first + hit, distances2[hit]); });
         });
   };
-  QueryForwarder forwarder(target.comm(), target.top_tree(), queries);
+  QueryForwarder forwarder(target, queries);
   for_each_packet(queries, queries.all(), target.tree(), settles_nothing, [&](Packet& packet, Index first) {
     packet.distance2.fill(radius2);
     for_each_lane(packet.lanes, [&](Index lane) { packet.value[lane] = label(first + lane); });
     serve(packet);
-    forwarder.hold(packet, first);
+    forwarder.hold(packet);
   });
-  forwarder.send(target.tree(), [&](Packet& packet, std::vector<char>&) { serve(packet); }, {});
+  forwarder.send([&](Packet& packet, OutArchive&) { serve(packet); }, {});
 }
 
 Row least_row_at(const DistributedTree& target, const Point& point, double distance2) {

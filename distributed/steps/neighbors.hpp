@@ -1,22 +1,10 @@
 // What lies near each of some query points, wherever it is held. All steps are collective.
 #pragma once
 
-#include "core/tree/walks.hpp"
-#include "distributed/tree/distributed_tree.hpp"
+#include "distributed/steps/nearest.hpp"
 #include "distributed/tree/family.hpp"
 
 namespace netprune {
-
-using NearestVisitor = std::function<void(Index query, double distance2)>;
-
-/// Visits, in no order, each selected query whose nearest location is within reach but not near enough, by
-/// the rule. Returns those that have none within reach.
-Selection visit_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
-                        const NearestRule& rule, const NearestVisitor& visit);
-
-/// The selected queries that have no location within `radius2`.
-Selection with_none_within(const DistributedTree& target, const Tree& queries, const Selection& selection,
-                           double radius2, bool skip_zero);
 
 /// How far queries look: each as far as its entry of `each`, or all as far as `widest` if there are none.
 struct QueryRadii {
@@ -56,7 +44,7 @@ Count count_pairs(const DistributedTree& target, const Tree& queries, double rad
 
 /// Hears of a pair on the rank of its location, with label(query) for the query.
 using RemotePairVisitor = std::function<void(std::int64_t label, Index location, double distance2)>;
-/// Visits the ordered pairs whose squared distances lie in (above, reach].
+/// Visits the ordered pairs whose squared distances lie in (above, radius2].
 void for_each_pair(const DistributedTree& target, const Tree& queries, double above, double radius2,
                    const std::function<std::int64_t(Index)>& label, const RemotePairVisitor& visit);
 

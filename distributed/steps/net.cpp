@@ -1,6 +1,6 @@
 #include "distributed/steps/net.hpp"
 
-#include "distributed/comm/exchanges.hpp"
+#include "core/base/hash.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/query_forwarder.hpp"
 
@@ -60,27 +60,26 @@ class NetBuilder {
           std::bit_cast<std::int64_t>(draw(seed_, part.row(i)) ^ std::numeric_limits<std::int64_t>::max());
     const Priorities priorities(part, std::move(order));
     Selector winners(part);
-    QueryForwarder forwarder(global_.comm(), global_.top_tree(), part);
+    const auto finish = [&](Packet& packet, Index first, const Replies& replies) {
+      replies.read(
+          [&](Index lane, InArchive& beaten) { packet.lanes &= ~(Lanes{read_next<bool>(beaten)} << lane); });
+      for_each_lane(packet.lanes, [&](Index lane) { winners.add(first + lane); });
+    };
+    QueryForwarder forwarder(global_, part);
     for_each_packet(part, part.all(), part, settles_nothing, [&](Packet& packet, Index first) {
       for_each_lane(packet.lanes,
                     [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
       packet.distance2.fill(radius2_);
       find_superior(part, priorities, radius2_, packet);
-      for_each_lane(packet.lanes & ~forwarder.hold(packet, first),
-                    [&](Index lane) { winners.add(first + lane); });
+      forwarder.hold(packet);
+      finish(packet, first, {});
     });
-    forwarder.send(
-        part,
-        [&](Packet& packet, std::vector<char>& replies) {
-          const Lanes asked = packet.lanes;
-          find_superior(part, priorities, radius2_, packet);
-          for_each_lane(asked, [&](Index lane) { put(replies, (packet.lanes & lane_bit(lane)) == 0); });
-        },
-        [](HeldQuery& held_query, std::string_view& replies) {
-          if (take<bool>(replies)) held_query.distance2 = -1;
-        });
-    for (const HeldQuery& held_query : forwarder.held())
-      if (held_query.distance2 >= 0) winners.add(held_query.location);
+    const auto serve = [&](Packet& packet, OutArchive& replies) {
+      const Lanes asked = packet.lanes;
+      find_superior(part, priorities, radius2_, packet);
+      for_each_lane(asked, [&](Index lane) { replies << ((packet.lanes & lane_bit(lane)) == 0); });
+    };
+    forwarder.send(serve, finish);
     return winners.take();
   }
 

@@ -1,58 +1,100 @@
 #include "distributed/steps/query_forwarder.hpp"
 
+#include "core/base/assertion.hpp"
+
 namespace netprune {
 
-Lanes QueryForwarder::hold(const Packet& packet, Index first) {
-  if (packet.lanes == 0) return 0;
-  const std::size_t earlier = routes_.size();
-  Lanes kept = 0;
-  for (const TopTree::Visit& visit : top_tree_.ranks_reached(packet)) {
-    for_each_lane(visit.lanes, [&](Index lane) { routes_.push_back({visit.rank, lane}); });
-    kept |= visit.lanes;
+void QueryForwarder::hold(Packet& packet) {
+  NETPRUNE_ASSERT(packet.home == &queries_);
+  if (packet.lanes == 0) return;
+  HeldPacket held{packet.leaf, 0, 0, questions_.size(), visits_.size()};
+  for (const TopTree::Visit& visit : target_.top_tree().ranks_reached(packet)) {
+    visits_.push_back(visit);
+    held.forwarded += lane_count(visit.lanes);
+    held.lanes |= visit.lanes;
   }
-  for (Route& route : std::span(routes_).subspan(earlier))
-    route.held_query = static_cast<Index>(held_.size()) + lane_count(kept & first_lanes(route.held_query));
-  for_each_lane(kept, [&](Index lane) {
-    held_.push_back({first + lane, packet.distance2[lane], packet.value[lane]});
+  if (held.lanes == 0) return;
+  for_each_lane(held.lanes, [&](Index lane) {
+    questions_.push_back({packet.distance2[lane], packet.value[lane]});
   });
-  return kept;
+  held_.push_back(held);
+  packet.lanes &= ~held.lanes;
 }
 
-void QueryForwarder::send(const Tree& target, const Serve& serve, const Hear& hear) {
-  in_rounds(comm_, routes_.size(), comm_.tuning().round_records, [&](std::size_t begin, std::size_t end) {
-    const auto routes = std::span(routes_).subspan(begin, end - begin);
+std::span<const TopTree::Visit> QueryForwarder::visits_of(std::size_t held) const {
+  const std::size_t end = held + 1 < held_.size() ? held_[held + 1].first_visit : visits_.size();
+  return std::span(visits_).first(end).subspan(held_[held].first_visit);
+}
+
+Index QueryForwarder::restore(std::size_t held, Packet& packet) const {
+  packet.take_leaf(queries_, held_[held].leaf, held_[held].lanes);
+  const Question* question = &questions_[held_[held].first_question];
+  for_each_lane(packet.lanes, [&](Index lane) {
+    packet.distance2[lane] = question->distance2;
+    packet.value[lane] = (question++)->value;
+  });
+  return queries_.node(packet.leaf).begin;
+}
+
+std::size_t QueryForwarder::batches_for(std::size_t budget) const {
+  const Communicator& comm = target_.comm();
+  std::vector<std::size_t> traffic(comm.size());
+  for (const auto& [rank, lanes] : visits_) {
+    traffic[rank] += lane_count(lanes);
+    traffic[comm.rank()] += lane_count(lanes);
+  }
+  comm.reduce_each(std::span(traffic), std::plus<>());
+  using Counts = std::array<std::size_t, 2>;
+  const auto [packets, batches] =
+      comm.reduce(Counts{held_.size(), (traffic[comm.rank()] + budget - 1) / budget}, [](Counts a, Counts b) {
+        return Counts{std::max(a[0], b[0]), std::max(a[1], b[1])};
+      });
+  return std::min(packets, batches);
+}
+
+void QueryForwarder::send(const Serve& serve, const Finish& finish, std::size_t batch, std::size_t batches) {
+  const Communicator& comm = target_.comm();
+  std::size_t total = 0;
+  for (std::size_t held = batch; held < held_.size(); held += batches) total += held_[held].forwarded;
+  Packet packet;
+  std::size_t next = batch;
+  std::size_t sent = 0;
+  in_rounds(comm, total, comm.tuning().round_records, [&](std::size_t /*begin*/, std::size_t end) {
+    const std::size_t first_held = next;
     PointMail<Question> mail(queries_.dim());
-    for (const Route& route : routes) {
-      const HeldQuery& query = held_[route.held_query];
-      mail.add(route.rank, queries_.block(query.location), {query.distance2, query.value});
+    for (; sent < end; sent += held_[next].forwarded, next += batches) {
+      restore(next, packet);
+      for (const TopTree::Visit& visit : visits_of(next))
+        for_each_lane(visit.lanes, [&](Index lane) {
+          mail.add(visit.rank, packet.points.from(lane), {packet.distance2[lane], packet.value[lane]});
+        });
     }
     const std::vector<int> asked = mail.ranks();
-    mail.exchange(comm_);
-    Mail<char> replies = serve_all(target, mail, serve);
-    if (!hear) return;
-    replies = comm_.reply(std::move(replies), asked);
-    std::map<int, std::string_view> unread;
-    for (const auto& [rank, bytes] : replies) unread[rank] = {bytes.data(), bytes.size()};
-    for (const Route& route : routes) hear(held_[route.held_query], unread[route.rank]);
+    mail.exchange(comm);
+    ArchiveMail replies;
+    serve_all(mail, serve, replies);
+    if (!finish) return;
+    replies.reply(comm, asked);
+    for (std::size_t held = first_held; held < next; held += batches)
+      finish(packet, restore(held, packet), {visits_of(held), &replies});
   });
 }
 
-Mail<char> QueryForwarder::serve_all(const Tree& target, const PointMail<Question>& mail,
-                                     const Serve& serve) {
-  const std::size_t dim = target.dim();
+void QueryForwarder::serve_all(const PointMail<Question>& mail, const Serve& serve,
+                               ArchiveMail& replies) const {
+  const std::size_t dim = queries_.dim();
   std::vector<double> points(dim * max_lanes);
   std::vector<double> box(2 * dim);
   Packet packet;
   packet.points = {points.data(), max_lanes};
   packet.box = {box.data(), box.data() + dim};
-  Mail<char> replies;
   std::size_t count = 0;
   int asker = 0;
   const auto serve_packet = [&] {
     if (count == 0) return;
-    target.kernels().bound(target.space(), packet.points, count, box.data(), box.data() + dim);
+    queries_.kernels().bound(queries_.space(), packet.points, count, box.data(), box.data() + dim);
     packet.lanes = first_lanes(std::exchange(count, 0));
-    serve(packet, replies[asker]);
+    serve(packet, replies.to(asker));
   };
   mail.for_each([&](int rank, const double* point, const Question& question) {
     if (rank != asker || count == max_lanes) serve_packet();
@@ -62,7 +104,6 @@ Mail<char> QueryForwarder::serve_all(const Tree& target, const PointMail<Questio
     packet.value[count++] = question.value;
   });
   serve_packet();
-  return replies;
 }
 
 }  // namespace netprune

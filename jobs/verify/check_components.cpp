@@ -1,6 +1,5 @@
 // components, dbscan, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
 #include "distributed/groups/components.hpp"
-#include "distributed/groups/density.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/verify/checks.hpp"

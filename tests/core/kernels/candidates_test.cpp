@@ -22,7 +22,7 @@ Tree candidate_tree(const Space& space, std::size_t count, bool lattice, std::ui
 void expect_sorted_lists(const Space& space, bool lattice, Weight wanted) {
   const Tree target = candidate_tree(space, 300, lattice, 1);
   const Tree queries = candidate_tree(space, 70, lattice, 2);
-  NearestLists lists(target, wanted);
+  NearestLists lists(target, wanted, infinity);
   for_each_packet(queries, queries.all(), target, settles_nothing, [&](Packet& packet, Index first) {
     packet.distance2.fill(infinity);
     lists.search(packet);

@@ -24,6 +24,31 @@ TEST(Steps, FindTheNearestOtherLocation) {
   });
 }
 
+TEST(Steps, ListTheNearestPointsWithinARadius) {
+  for_each_spread([](const SpreadPoints& s) {
+    const RepeatedRows repeated(s.workspace.first(), s.workspace.points(), 6);
+    const Tree queries = s.tree.subset(s.tree.list(s.tree.all()));
+    for (const auto& [wanted, radius2] : {std::pair(1, 0.0), {6, 4.0}, {6, 13.0}, {6, infinity}}) {
+      std::vector<std::vector<Row>> found(queries.size());
+      const Selection lonely =
+          search_nearest(s.global, queries, queries.all(),
+                         {.wanted = wanted, .rule = {.radius2 = radius2}, .repeated = &repeated},
+                         [&](Index i, std::span<const Neighbor> list) {
+                           for (const Neighbor& neighbor : list) found[i].push_back(neighbor.row);
+                         });
+      EXPECT_EQ(count_of(lonely), 0);
+      for (Index i = 0; i < queries.size(); ++i) {
+        const auto distance2 = [&](Row other) { return s.distance2(queries.row(i), other); };
+        std::vector<Row> near =
+            s.rows_where([&, most = radius2](Row other) { return distance2(other) <= most; });
+        std::ranges::stable_sort(near, {}, distance2);
+        near.resize(std::min<std::size_t>(near.size(), wanted));
+        EXPECT_EQ(found[i], near);
+      }
+    }
+  });
+}
+
 TEST(Steps, CountPairsAndWeighBalls) {
   for_each_spread([](const SpreadPoints& s) {
     const auto in_ball = [&](Row row) {
