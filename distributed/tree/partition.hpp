@@ -8,6 +8,16 @@
 
 namespace netprune {
 
+/// What a sample has in one cell.
+struct CellLoad {
+  Index locations = 0;
+  Index rows = 0;   ///< but for those that stay at home
+  double gaps = 0;  ///< from each location to the next on the curve, which tells how sparse they lie
+};
+
+/// The owner of each cell, given along the curve. A rank gets at most about `most_ranges` runs of them.
+std::vector<Index> deal_cells(std::span<const CellLoad> cells, std::size_t ranks, std::size_t most_ranges);
+
 /// Drawn from a sample of the rows. It sways the load and never a result.
 class Partition {
  public:

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "core/base/rows.hpp"
-#include "core/families/formula_sketches.hpp"
 #include "core/families/row_sketches.hpp"
 #include "distributed/comm/exchanges.hpp"
 

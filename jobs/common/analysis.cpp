@@ -27,4 +27,6 @@ Load Analysis::load() const {
   return load;
 }
 
+std::string_view version() { return NETPRUNE_VERSION; }
+
 }  // namespace netprune

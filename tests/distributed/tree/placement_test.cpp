@@ -1,5 +1,5 @@
 // The way of the rows to their owners, and back.
-#include "distributed/tree/balance.hpp"
+#include "distributed/tree/partition.hpp"
 #include "tests/distributed/spread_points.hpp"
 
 namespace netprune {

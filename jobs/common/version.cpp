@@ -1,7 +1,0 @@
-#include "netprune/netprune.hpp"
-
-namespace netprune {
-
-std::string_view version() { return NETPRUNE_VERSION; }
-
-}  // namespace netprune
