@@ -126,7 +126,7 @@ void Tree::close_node(Index id, Index right, Index end) {
   if (weighted()) node_weights_.resize(nodes_.size(), 0);
   if (node.leaf()) {
     kernels_->bound(space(), block(node.begin), node.size(), low, high);
-    node.leader = node.begin + kernels_->least_of(rows() + node.begin, node.size());
+    node.leader = static_cast<Index>(std::min_element(rows() + node.begin, rows() + end) - rows());
     if (weighted()) node_weights_[id] = std::accumulate(weights() + node.begin, weights() + end, Weight{0});
     nodes_.resize(id + 1);
     return;
