@@ -59,23 +59,15 @@ struct Shaped : Metric<fixed_dim, periodic> {
     return found & lanes;
   }
 
-  template <bool most>
-  static Lanes box_within_each(const Space& space, Block block, Lanes lanes, Box box, const double* radius2) {
-    Lanes found = 0;
-    for (Lanes rest = lanes; rest != 0;) {
-      const Index at = take_vector(rest);
-      found |= bits_of(hn::Le(box_distance2<most>(space, block, at, box), hn::LoadU(reals, radius2 + at)))
-               << at;
-    }
-    return found & lanes;
-  }
+  static HWY_INLINE Vector radii_at(const double* each, Index at) { return hn::LoadU(reals, each + at); }
+  static HWY_INLINE Vector radii_at(double all, Index /*at*/) { return hn::Set(reals, all); }
 
-  template <bool most>
-  static Lanes box_within(const Space& space, Block block, Lanes lanes, Box box, double radius2) {
+  template <bool most, class Radius>
+  static Lanes box_within(const Space& space, Block block, Lanes lanes, Box box, Radius radius2) {
     Lanes found = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest);
-      found |= bits_of(hn::Le(box_distance2<most>(space, block, at, box), hn::Set(reals, radius2))) << at;
+      found |= bits_of(hn::Le(box_distance2<most>(space, block, at, box), radii_at(radius2, at))) << at;
     }
     return found & lanes;
   }
@@ -180,10 +172,10 @@ struct Shaped : Metric<fixed_dim, periodic> {
   }
 
   static constexpr Kernels table{distances2,
-                                 box_within_each<false>,
-                                 box_within<false>,
-                                 box_within_each<true>,
-                                 box_within<true>,
+                                 box_within<false, const double*>,
+                                 box_within<false, double>,
+                                 box_within<true, const double*>,
+                                 box_within<true, double>,
                                  fork,
                                  least_cover,
                                  keep_near,

@@ -148,11 +148,18 @@ std::int64_t count_of(const Selection& selection) {
 }
 
 void subtract(Selection& selection, const Selection& other) {
+  NETPRUNE_ASSERT(selection.size() == other.size());
   for (std::size_t id = 0; id < selection.size(); ++id) selection[id] &= ~other[id];
 }
 
 void unite(Selection& selection, const Selection& other) {
+  NETPRUNE_ASSERT(selection.size() == other.size());
   for (std::size_t id = 0; id < selection.size(); ++id) selection[id] |= other[id];
+}
+
+void intersect(Selection& selection, const Selection& other) {
+  NETPRUNE_ASSERT(selection.size() == other.size());
+  for (std::size_t id = 0; id < selection.size(); ++id) selection[id] &= other[id];
 }
 
 }  // namespace netprune

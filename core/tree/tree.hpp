@@ -71,9 +71,7 @@ class Tree {
     for (std::size_t a = 0; a < dim() && leaf.end + ahead < size(); ++a)
       for (Index at = 0; at < max_lanes; at += 8) __builtin_prefetch(axis(a) + leaf.end + ahead - at);
   }
-  void copy_point(Index location, double* point) const {
-    for (std::size_t a = 0; a < dim(); ++a) point[a] = axis(a)[location];
-  }
+  void copy_point(Index location, double* point) const { block(0).copy_point(dim(), location, point); }
   void append_point(Index location, std::vector<double>& words) const {
     for (std::size_t a = 0; a < dim(); ++a) words.push_back(axis(a)[location]);
   }
@@ -207,6 +205,7 @@ std::int64_t count_of(const Selection& selection);
 /// Removes from `selection` what `other` holds.
 void subtract(Selection& selection, const Selection& other);
 void unite(Selection& selection, const Selection& other);
+void intersect(Selection& selection, const Selection& other);
 
 /// Sorts embedded points, given row after row, and merges equal ones. Point i has rows[i], or i if `rows` is
 /// empty, and weights[i], or 1. `places`, if given, receives each point's location.

@@ -47,11 +47,11 @@ Selection BallPredicate::met(const Tree& queries, Selection selection, double di
 
 Selection BallPredicate::met_singly(const Tree& queries, Selection selection, double distance2) const {
   if (tester_) return tester_->meeting(queries, selection, {distance2});
-  Selection twins = twins_count_ ? queries.repeated() : queries.none();
-  std::ranges::transform(twins, selection, twins.begin(), std::bit_and<>());
-  if (skip_zero_ && distance2 == 0) return twins;
+  Selection repeated = repeats_count_ ? queries.repeated() : queries.none();
+  intersect(repeated, selection);
+  if (skip_zero_ && distance2 == 0) return repeated;
   subtract(selection, with_none_within(*target_, queries, selection, distance2, skip_zero_));
-  unite(selection, twins);
+  unite(selection, repeated);
   return selection;
 }
 
@@ -265,7 +265,7 @@ Row KthNeighborDistance::nearly_last(double eps) {
 
 Selection KthNeighborDistance::keep_beyond(double distance2) {
   Selection beyond = predicate_.failed(queries_, queries_.all(), distance2);
-  std::ranges::transform(undecided_, beyond, undecided_.begin(), std::bit_and<>());
+  intersect(undecided_, beyond);
   k_ = undecided_weight_ = comm_.sum(queries_.weight_of(undecided_));
   return beyond;
 }

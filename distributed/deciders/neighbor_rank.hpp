@@ -31,8 +31,8 @@ class BallPredicate {
  private:
   friend class KthNeighborDistance;
   BallPredicate(const DistributedTree& target, std::shared_ptr<const BallTester> tester, bool skip_zero,
-                bool twins_count)
-      : target_(&target), tester_(std::move(tester)), skip_zero_(skip_zero), twins_count_(twins_count) {}
+                bool repeats_count)
+      : target_(&target), tester_(std::move(tester)), skip_zero_(skip_zero), repeats_count_(repeats_count) {}
 
   /// Collective. Verdicts on whole groups of the selected queries, as far as they come cheaply.
   [[nodiscard]] BallVerdicts sift(const Tree& queries, const Selection& selection, double distance2,
@@ -42,7 +42,7 @@ class BallPredicate {
   const DistributedTree* target_;
   std::shared_ptr<const BallTester> tester_;  ///< null if the nearest location will do
   bool skip_zero_;
-  bool twins_count_;  ///< a location of weight above 1 has it at once
+  bool repeats_count_;  ///< a location of weight above 1 has it at once
 };
 
 /// Each test is exact, and looks only at the queries that earlier tests left undecided. It ends as soon as

@@ -31,10 +31,10 @@ void DistributedUnionFind::tie(Index item, Key key) {
 
 void DistributedUnionFind::unify(const Communicator& comm) {
   std::unordered_map<Index, Key> first_key;
-  std::vector<std::pair<Key, Key>> edges;
+  std::vector<KeyPair> edges;
   for (const auto& [key, item] : item_with_key_) {
     const auto [first, fresh] = first_key.try_emplace(forest_.find(item), key);
-    if (!fresh) edges.emplace_back(first->second, key);
+    if (!fresh) edges.push_back({first->second, key});
   }
   std::vector<Key> keys;
   for (const auto& [root, key] : first_key) keys.push_back(key);

@@ -15,12 +15,11 @@ class HashedForest {
  public:
   explicit HashedForest(const Communicator& comm) : comm_(comm) {}
 
-  /// Each edge joins two roots. The greater of them gets the least parent that is offered.
-  void hook(const std::vector<std::pair<Key, Key>>& edges) {
-    Mail<std::array<Key, 2>> offers;
-    for (const auto& [greater, lesser] : edges)
-      offers[home_of_key(comm_, greater)].push_back({greater, lesser});
-    for_each_record(comm_.exchange(std::move(offers)), [&](const std::array<Key, 2>& offer) {
+  /// Each edge joins two roots, the greater first, which gets the least parent that is offered.
+  void hook(const std::vector<KeyPair>& edges) {
+    Mail<KeyPair> offers;
+    for (const KeyPair& edge : edges) offers[home_of_key(comm_, edge[0])].push_back(edge);
+    for_each_record(comm_.exchange(std::move(offers)), [&](const KeyPair& offer) {
       Key& parent = parents_.try_emplace(offer[0], offer[1]).first->second;
       parent = std::min(parent, offer[1]);
     });
@@ -61,18 +60,23 @@ class HashedForest {
 };
 
 /// Puts the greater key first, and drops loops and repeats.
-void normalise(std::vector<std::pair<Key, Key>>& edges) {
-  std::erase_if(edges, [](const auto& edge) { return edge.first == edge.second; });
+void normalise(std::vector<KeyPair>& edges) {
+  std::erase_if(edges, [](const auto& edge) { return edge[0] == edge[1]; });
   for (auto& [a, b] : edges)
     if (a < b) std::swap(a, b);
   std::ranges::sort(edges);
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
 }
 
-/// Not collective. Replaces each key by the least of its component in a graph that is all at hand.
-void replace_by_least(const std::vector<std::array<Key, 2>>& edges, std::vector<Key>& keys) {
+std::vector<Key> ends_of(const std::vector<KeyPair>& edges) {
   std::vector<Key> ends;
-  for (const auto& edge : edges) ends.insert(ends.end(), edge.begin(), edge.end());
+  for (const KeyPair& edge : edges) ends.insert(ends.end(), edge.begin(), edge.end());
+  return ends;
+}
+
+/// Not collective. Replaces each key by the least of its component in a graph that is all at hand.
+void replace_by_least(const std::vector<KeyPair>& edges, std::vector<Key>& keys) {
+  const std::vector<Key> ends = ends_of(edges);
   std::vector<Key> vertices;
   std::vector<Index> vertex_of(ends.size());
   for (const Index end : ascending_order(ends)) {
@@ -88,7 +92,7 @@ void replace_by_least(const std::vector<std::array<Key, 2>>& edges, std::vector<
 
 }  // namespace
 
-std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std::pair<Key, Key>> edges,
+std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<KeyPair> edges,
                                       std::vector<Key> keys) {
   HashedForest forest(comm);
   bool hooked = false;
@@ -98,17 +102,12 @@ std::vector<Key> least_connected_keys(const Communicator& comm, std::vector<std:
     forest.hook(edges);
     forest.flatten();
     hooked = true;
-    std::vector<Key> ends;
-    for (const auto& [a, b] : edges) ends.insert(ends.end(), {a, b});
+    std::vector<Key> ends = ends_of(edges);
     forest.replace_by_parents(ends);
     for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {ends[2 * i], ends[2 * i + 1]};
   }
   if (hooked) forest.replace_by_parents(keys);
-  if (left == 0) return keys;
-  std::vector<std::array<Key, 2>> last;
-  last.reserve(edges.size());
-  for (const auto& [a, b] : edges) last.push_back({a, b});
-  replace_by_least(comm.gather_all(last), keys);
+  if (left > 0) replace_by_least(comm.gather_all(edges), keys);
   return keys;
 }
 

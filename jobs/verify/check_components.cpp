@@ -1,5 +1,6 @@
 // components, dbscan, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
 #include "distributed/groups/components.hpp"
+#include "distributed/groups/publish.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "jobs/common/parts.hpp"
 #include "jobs/verify/checks.hpp"
@@ -20,12 +21,6 @@ std::vector<Row> leaders_of_rows(const Audit& audit, const Grouping& components)
     const Index piece = components.piece_of[location];
     return piece == no_index ? no_row : components.centers[piece];
   });
-}
-
-std::int64_t count_components(const Audit& audit, const Grouping& components) {
-  const Tree& tree = audit.workspace.global().tree();
-  return audit.comm.sum(count_of(
-      tree.where([&](Index i) { return components.centers[components.piece_of[i]] == tree.row(i); })));
 }
 
 /// Checks the interval of the least radius at which holds(components), and returns those at `value`.
@@ -145,7 +140,7 @@ void check_mst_edge(const Audit& audit) {
   const Weight weight = audit.workspace.global().weight();
   const Count most = weight - audit.question.rank.among(weight - 1, "edges of the spanning tree");
   const auto few_enough = [&](const Grouping& components) {
-    return count_components(audit, components) <= most;
+    return count_groups(audit.workspace.first(), components, 1) <= most;
   };
   check_groups_are(audit, check_connecting_radius(
                               audit, fmt::format("the components number {} or fewer", most), few_enough));

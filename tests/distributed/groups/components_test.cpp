@@ -22,9 +22,9 @@ TEST(Components, GrowWithTheRadius) {
 
 TEST(Labels, JoinALongPathInFewRounds) {
   const Communicator comm(MPI_COMM_WORLD, {.replicated_edges = 3});
-  std::vector<std::pair<Key, Key>> edges;
+  std::vector<KeyPair> edges;
   for (Key key = comm.rank(); key < 4000; key += comm.size())
-    if (key != 2999) edges.emplace_back(key, key + 1);
+    if (key != 2999) edges.push_back({key, key + 1});
   const std::int64_t before = comm.load().collectives;
   EXPECT_EQ(least_connected_keys(comm, edges, {2999, 4000, 17, 5000}), (std::vector<Key>{0, 3000, 0, 5000}));
   EXPECT_LT(comm.load().collectives - before, 60);
