@@ -73,23 +73,14 @@ class PairWalk {
     if (to.leaf() && !wider_x && near({b_, y, to.lanes()}, box_x, rules_.radius2) == 0) return;
     // Most parts of a node that is not solid are in the set of the solid one.
     if (to.leaf() || (!from.leaf() && (solid_x == solid_y ? wider_x : solid_y))) {
-      const auto [sooner, later] = in_order(a_, x, box_y);
-      between(sooner, y);
-      between(later, y);
+      between(x + 1, y);
+      between(from.right, y);
       a_.inspect(x, forest_);
     } else {
-      const auto [sooner, later] = in_order(b_, y, box_x);
-      between(x, sooner);
-      between(x, later);
+      between(x, y + 1);
+      between(x, to.right);
       b_.inspect(y, forest_);
     }
-  }
-
-  /// A node's children. A short bridge that is found early shortens the reach for the rest.
-  [[nodiscard]] std::pair<Index, Index> in_order(const Linked& side, Index id, Box other) const {
-    const Index right = side.tree().node(id).right;
-    const auto gap2 = [&](Index child) { return space_.min_distance2_in(box(side, child), other, dim_); };
-    return !Rules::joins && gap2(right) < gap2(id + 1) ? std::pair(right, id + 1) : std::pair(id + 1, right);
   }
 
   /// Negative if the items are in one set.
