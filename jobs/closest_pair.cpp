@@ -34,8 +34,8 @@ Result Analysis::closest_pair(bool nonzero, double eps) {
                                                  BallPredicate::nearest(points.last(), true), 1, eps);
   };
   const auto original = decider(working);
-  // A net could merge the closest pair, and the value would jump.
   const Workspace::ExactJob exact(*workspace_, eps);
+  // A net could merge the closest pair, and the value would jump.
   Driver driver(*workspace_, {.decider = decider, .may_net = false}, working, *original);
   driver.refine(eps);
 

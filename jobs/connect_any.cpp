@@ -37,7 +37,8 @@ Result Analysis::connect_any(const Requirement& require, double eps) {
   const WorkingSet working = original_set_with(workspace, "connect-any", require);
   const auto decider = [](const WorkingSet& points) {
     const Family& family = points.family();
-    // Evenly spread points percolate when about 93 in 100 have a neighbour.
+    // A guess at the quantile of the nearest distances, which sways only the rounds. Evenly spread points
+    // percolate when about 93 in 100 have a neighbour, and the power puts half of the weight there.
     const double share =
         static_cast<double>(family.least.value_or(1)) / static_cast<double>(points.first().weight());
     return std::make_unique<Linkage>(

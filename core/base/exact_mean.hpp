@@ -6,6 +6,7 @@
 #include <cmath>
 #include <span>
 
+#include "core/base/assertion.hpp"
 #include "netprune/types.hpp"
 
 namespace netprune {
@@ -13,8 +14,8 @@ namespace netprune {
 /// Adds the mantissas of each exponent apart, as integers. With a total weight below 2^63 none overflows.
 class ExactMean {
  public:
-  /// The value is finite and not negative.
   void add(double value, Weight weight) {
+    NETPRUNE_ASSERT(std::isfinite(value) && !std::signbit(value));
     const auto bits = std::bit_cast<std::uint64_t>(value);
     const std::uint64_t exponent = std::max<std::uint64_t>(bits >> 52, 1);
     const std::uint64_t mantissa = bits - ((exponent - 1) << 52);

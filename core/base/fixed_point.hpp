@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "core/base/assertion.hpp"
 #include "netprune/types.hpp"
 
 namespace netprune {
@@ -12,9 +13,10 @@ namespace netprune {
 /// Keeps 62 bits under a power of two that no term exceeds.
 class FixedPoint {
  public:
-  /// `largest` is from 0 to 1e300.
   explicit FixedPoint(double largest)
-      : exponent_(std::max<std::uint64_t>(std::bit_cast<std::uint64_t>(largest) >> 52, 1) + 1) {}
+      : exponent_(std::max<std::uint64_t>(std::bit_cast<std::uint64_t>(largest) >> 52, 1) + 1) {
+    NETPRUNE_ASSERT(largest >= 0 && largest <= 1e300);
+  }
 
   /// A term as a share of that power.
   [[nodiscard]] double share(double term) const {

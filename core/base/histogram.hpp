@@ -29,6 +29,7 @@ class Histogram {
         bins_(((ordinal(high) - first_) >> shift_) + 1) {}
 
   void add(double value, Count weight) {
+    NETPRUNE_ASSERT((ordinal(value) - first_) >> shift_ < bins_.size());
     Bin& bin = bins_[(ordinal(value) - first_) >> shift_];
     bin = bin + Bin{weight, value, value};
   }

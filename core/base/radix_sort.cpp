@@ -5,13 +5,16 @@
 #include <bit>
 #include <numeric>
 
+#include "core/base/assertion.hpp"
 #include "core/base/fixed_size.hpp"
 
 namespace netprune {
 namespace {
 
+/// Wider digits take fewer passes, but their counters leave the first cache.
 constexpr std::size_t widest_digit = 11;
-constexpr std::size_t most_digits = 6;
+constexpr std::size_t most_digits = (64 + widest_digit - 1) / widest_digit;
+/// So few are sorted by comparisons before their bits could be counted.
 constexpr std::size_t few_keys = 12;
 /// Clearing and adding up this many counters costs about as much as placing one key by comparisons.
 constexpr std::size_t counters_for_each_key = 32;
@@ -53,6 +56,7 @@ void radix_sort(std::span<std::uint64_t> keys, std::uint64_t* spare, int low_bit
 }
 
 std::vector<Index> ascending_order(std::span<const std::int64_t> values) {
+  NETPRUNE_ASSERT(values.empty() || std::ranges::min(values) >= 0);
   std::vector<Index> order(values.size());
   const int position_bits = static_cast<int>(std::bit_width(values.size()));
   if (values.empty() || std::ranges::max(values) >> (64 - position_bits) != 0) {

@@ -24,6 +24,7 @@ class WorkMeter {
   [[nodiscard]] std::int64_t steps() const { return steps_; }
 
  private:
+  /// More would answer an interrupt late, and fewer would poll for one too often.
   static constexpr std::int64_t steps_per_pulse = 1 << 17;
 
   std::int64_t steps_ = 0;

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "core/base/assertion.hpp"
 #include "core/base/bisect.hpp"
 #include "core/base/portable_math.hpp"
 
@@ -30,6 +31,7 @@ Space::Space(int input_dim, const Geometry& geometry, double scale)
   const auto refuse = [](const std::string& message) { throw Error(Status::bad_input, message); };
   if (input_dim < 1 || input_dim > max_dim)
     refuse(fmt::format("points have {} coordinates, and netprune takes 1 to {}", input_dim, max_dim));
+  NETPRUNE_ASSERT(scale == std::ldexp(1.0, std::ilogb(scale)));
   period_.fill(infinity);
   const auto& lengths = geometry.periodic;
   if (geometry.sky && !geometry.latlon) refuse("Geometry::sky needs latlon; Geometry::of_sky() sets both");

@@ -13,6 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace netprune::HWY_NAMESPACE {
 namespace {
 
+/// Points keyed at a time: enough to fill the loops, and their columns stay in the first cache.
 constexpr std::size_t chunk = 128;
 
 /// The coordinates of a chunk of points, one axis at a time. Each is padded with its first.

@@ -15,7 +15,8 @@ inline constexpr std::size_t max_lanes = 64;
 /// The most doubles that a kernel reads past the last lane.
 inline constexpr std::size_t vector_overhang = 8;
 
-/// In many dimensions, a kernel checks after so many axes whether its sums are too large already.
+/// In many dimensions, a kernel checks after so many axes whether its sums are too large already. Each
+/// check is a branch, and each axis past the bound is wasted.
 inline constexpr std::size_t axes_between_looks = 8;
 
 inline Lanes first_lanes(std::size_t count) {

@@ -79,9 +79,9 @@ struct Sweeps : Metric<fixed_dim, periodic> {
     const FloatVector enough = frame.narrowed(frame.square(own || !rule.skip_zero ? rule.enough : -1));
     const WordVector place_bits = hn::Set(words, Candidates::most - 1);
     HWY_ALIGN std::array<std::int32_t, max_lanes> winners;
-    Lanes hopeful = 0;
+    Lanes improving = 0;
     Lanes unsure = 0;
-    Lanes content = 0;
+    Lanes settled = 0;
     for (Lanes rest = lanes; rest != 0;) {
       const Index at = take_vector(rest, floats);
       // As integers, the squares keep their order, and their last bits can name four candidates.
@@ -111,26 +111,27 @@ struct Sweeps : Metric<fixed_dim, periodic> {
       hn::Store(hn::And(first, place_bits), words, &winners[at]);
       const FloatVector reach = frame.squares(&queries.distance2[at]);
       const FloatVector nearest = hn::BitCast(floats, first);
-      hopeful |= bits_of(floats, hn::Le(frame.trusted(nearest), frame.widened(reach))) << at;
+      improving |= bits_of(floats, hn::Le(frame.trusted(nearest), frame.widened(reach))) << at;
       unsure |= bits_of(floats, hn::Le(frame.trusted(hn::BitCast(floats, second)),
                                        frame.widened(frame.widened(nearest))))
                 << at;
       if (rule.skip_zero && !own)
         unsure |= bits_of(floats, hn::Le(nearest, frame.widened(hn::Zero(floats)))) << at;
-      content |= bits_of(floats, hn::Lt(nearest, enough)) << at;
+      settled |= bits_of(floats, hn::Lt(nearest, enough)) << at;
     }
-    hopeful &= lanes & ~content;
-    if (content != 0) settle(queries, content & lanes, rule.enough);
-    for (Lanes clear = hopeful & ~unsure; clear != 0; clear &= clear - 1) {
+    improving &= lanes & ~settled;
+    if (settled != 0) settle(queries, settled & lanes, rule.enough);
+    for (Lanes clear = improving & ~unsure; clear != 0; clear &= clear - 1) {
       const Index lane = first_lane(clear);
       nearest_of_four(space, queries, lane, candidates, winners[lane], rows, rule.skip_zero);
     }
-    return hopeful & unsure;
+    return improving & unsure;
   }
 
   /// Where most lanes find enough, they find it among the next few along the curve, in a fraction of a sweep.
+  /// That spares farthest-nn and isolated about a tenth.
   static HWY_INLINE void meet_along_curve(const Space& space, Queries& queries, Index count, double enough) {
-    Lanes content = 0;
+    Lanes settled = 0;
     for (Index ahead = 1; ahead < count; ++ahead) {
       Lanes near = 0;
       for (Index at = 0; at < count - ahead; at += static_cast<Index>(hn::Lanes(reals))) {
@@ -144,11 +145,11 @@ struct Sweeps : Metric<fixed_dim, periodic> {
         near |= bits_of(hn::Le(sum, hn::Set(reals, enough))) << at;
       }
       near &= first_lanes(count - ahead);
-      content |= near | near << ahead;
-      const std::size_t left = hwy::PopCount(queries.lanes & ~content);
+      settled |= near | near << ahead;
+      const std::size_t left = hwy::PopCount(queries.lanes & ~settled);
       if (left <= 1 || left * (ahead + 1) > count) break;
     }
-    settle(queries, content & queries.lanes, enough);
+    settle(queries, settled & queries.lanes, enough);
   }
 
   static HWY_INLINE void settle(Queries& queries, Lanes lanes, double enough) {

@@ -63,6 +63,7 @@ void BucketStore::add(const double* records, std::span<const Index> buckets) {
     Cursor* cursors = cursors_.data();
     const double* record = records;
     for (const Index bucket : buckets) {
+      NETPRUNE_ASSERT(bucket < cursors_.size());
       Cursor& cursor = cursors[bucket];
       if (cursor.next == cursor.end) [[unlikely]]
         open_block(bucket);

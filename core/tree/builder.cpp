@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/base/assertion.hpp"
 #include "core/base/fixed_size.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/radix_sort.hpp"
@@ -43,6 +44,7 @@ Tree TreeBuilder::make(const TreeContext& context, const RowView& rows, Index* p
 }
 
 void TreeBuilder::add_subtree(const RowView& rows) {
+  NETPRUNE_ASSERT(rows.count > 0 && made_ + rows.count <= tree_.rows_.size());
   rows_ = rows;
   keys_.reserve(rows.count + vector_overhang);
   keys_.resize(rows.count);
@@ -56,7 +58,8 @@ void TreeBuilder::add_subtree(const RowView& rows) {
 void TreeBuilder::fetch_some() {
   if (to_fetch_.empty()) return;
   std::span<const char>& memory = to_fetch_.back();
-  const std::size_t bytes = std::min<std::size_t>(1024, memory.size());
+  constexpr std::size_t at_once = 1024;  // More lines than a core has in flight would stall the sort.
+  const std::size_t bytes = std::min(at_once, memory.size());
   for (std::size_t at = 0; at < bytes; at += 64) __builtin_prefetch(&memory[at], 0, 2);
   memory = memory.subspan(bytes);
   if (memory.empty()) to_fetch_.pop_back();
@@ -124,10 +127,12 @@ bool TreeBuilder::sort_finer(std::size_t begin, std::size_t end, int depth) {
     sort_by_cells();
     run.order = keys.data();
   };
+  // A thousand cells for each point tell most of them apart, in as few passes as can be.
   const int bits = keys.size() >> 16 != 0
                        ? index_bits
                        : std::min(usual_key_bits, static_cast<int>(std::bit_width(keys.size())) + 10);
   sort_on_grid(bits);
+  // Points along a curve share cells, and one more sort of all is quicker than one for each cell.
   if (bits < index_bits && dim > 2 && 4 * count_cells(keys) < keys.size()) sort_on_grid(index_bits);
   return true;
 }
@@ -135,17 +140,18 @@ bool TreeBuilder::sort_finer(std::size_t begin, std::size_t end, int depth) {
 /// A grid would separate such points only a few at a time. The sign is that the middle half of a small sample
 /// spans more powers of two than a few grids resolve.
 bool TreeBuilder::spans_many_scales(std::span<const std::uint64_t> keys) const {
-  constexpr std::size_t glance = 16;
+  constexpr std::size_t sampled = 16;  // A wrong guess costs one sort, and never a result.
   constexpr std::uint64_t many_shells = 12;
   if (keys.size() < 4 * max_lanes) return false;
-  std::array<std::uint64_t, glance> shells;
-  for (std::size_t i = 0; i < glance; ++i)
+  std::array<std::uint64_t, sampled> shells;
+  for (std::size_t i = 0; i < sampled; ++i)
     shells[i] = shell_of(tree_.dim(), point_of(rows_, keys[draw(0, i) % keys.size()]));
   std::ranges::sort(shells);
-  return shells[glance * 3 / 4] - shells[glance / 4] >= many_shells;
+  return shells[sampled * 3 / 4] - shells[sampled / 4] >= many_shells;
 }
 
-/// The usual leaf, in short loops without branches. It gives up if there are equal points.
+/// The usual leaf, in short loops without branches. It gives up if there are equal points. The
+/// general loop below would add a tenth to the quickest jobs.
 template <class Dim>
 bool TreeBuilder::add_distinct_locations(Dim dim, std::size_t begin, std::size_t end) {
   const std::size_t size = end - begin;

@@ -45,7 +45,7 @@ class TreeBuilder {
   static Tree make(const TreeContext& context, const RowView& rows, Index* places);
 
   [[nodiscard]] Index locations() const { return made_; }
-  /// Appends the subtree of some points, at least one. It is quickest if they fit the cache.
+  /// Appends the subtree of some points. It is quickest if they fit the cache.
   void add_subtree(const RowView& rows);
   /// Has memory brought into the cache, little by little, during the next add_subtree().
   void fetch_meanwhile(std::span<const char> memory) { to_fetch_.push_back(memory); }

@@ -6,6 +6,7 @@ namespace netprune {
 
 FarthestQueue::FarthestQueue(const Tree& tree, std::vector<double> gaps)
     : tree_(tree), gaps_(std::move(gaps)), widest_(tree.nodes().size()) {
+  NETPRUNE_ASSERT(!tree.empty() && gaps_.size() >= tree.size());
   gaps_.resize(gaps_.size() + max_lanes);  // The kernels read a whole packet.
   for (auto id = static_cast<Index>(widest_.size()); id-- > 0;) refresh(id);
 }

@@ -9,7 +9,6 @@ namespace netprune {
 /// centre visits only the nodes that it can improve.
 class FarthestQueue {
  public:
-  /// The tree is not empty.
   FarthestQueue(const Tree& tree, std::vector<double> gaps);
 
   /// The location of the widest gap, and of the least row among ties.

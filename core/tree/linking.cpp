@@ -30,12 +30,13 @@ class PairWalk {
     const double* low = side.tree().box(0).low + 2 * dim_ * id;
     return {low, low + dim_};
   }
-  [[nodiscard]] double girth(Box box) const {
+  [[nodiscard]] double sum_of_sides(Box box) const {
     double sum = 0;
     for (std::size_t axis = 0; axis < dim_; ++axis) sum += box.high[axis] - box.low[axis];
     return sum;
   }
 
+  /// Takes the pairs that have both ends under one node.
   void inside(Index x) {
     if (rules_.ended() || a_.solid(x) || joins_whole(x, x)) return;
     const Node& node = a_.tree().node(x);
@@ -43,14 +44,17 @@ class PairWalk {
       inside(x + 1);
       inside(node.right);
       between(x + 1, node.right);
-    } else if (!rules_.floods(a_, x)) {
-      for (Lanes rest = a_.strays(x), others = node.lanes(); rest != 0; rest &= rest - 1)
-        meet({a_, x, lane_bit(first_lane(rest))}, {a_, x, others ^= lane_bit(first_lane(rest))},
-             rules_.radius2);
+    } else if (!rules_.links_leaf(a_, x)) {
+      Lanes others = node.lanes();
+      for_each_lane(a_.strays(x), [&](Index lane) {
+        others ^= lane_bit(lane);  // So each pair with a stray is met once.
+        meet({a_, x, lane_bit(lane)}, {a_, x, others}, rules_.radius2);
+      });
     }
     a_.inspect(x, forest_);
   }
 
+  /// Takes the pairs that have one end under each node.
   void between(Index x, Index y) {
     const Box box_x = box(a_, x);
     const Box box_y = box(b_, y);
@@ -67,11 +71,12 @@ class PairWalk {
     const Node& from = a_.tree().node(x);
     const Node& to = b_.tree().node(y);
     if (from.leaf() && to.leaf()) return between_leaves(x, y);
-    const bool wider_x = girth(box_x) >= girth(box_y);
-    // A leaf's box can be in reach of all parts of a small node, though none of its points is.
+    const bool wider_x = sum_of_sides(box_x) >= sum_of_sides(box_y);
+    // A leaf's box can be in reach of all parts of a small node, though none of its points is. A core in a
+    // shell takes four times as long without these two tests.
     if (from.leaf() && wider_x && near({a_, x, from.lanes()}, box_y, rules_.radius2) == 0) return;
     if (to.leaf() && !wider_x && near({b_, y, to.lanes()}, box_x, rules_.radius2) == 0) return;
-    // Most parts of a node that is not solid are in the set of the solid one.
+    // Against a solid node the other is opened, since its parts that are in the same set then drop out.
     if (to.leaf() || (!from.leaf() && (solid_x == solid_y ? wider_x : solid_y))) {
       between(x + 1, y);
       between(from.right, y);
@@ -169,7 +174,7 @@ class PairWalk {
       Lanes hits = tree.kernels().distances2(space_, tree.block(first), to.lanes, point_.data(), radius2,
                                              distances2_.data());
       met |= hits != 0;
-      // One of the core joins as well as all.
+      // The core is one set, so a single hit in it is enough to join.
       if (const Lanes core = hits & ~strays; Rules::joins) hits ^= core & (core - 1);
       for_each_lane(
           hits, [&](Index hit) { rules_.take(from.side, location, to.side, first + hit, distances2_[hit]); });
@@ -203,7 +208,7 @@ struct Linker {
 
   /// Finds the components inside a leaf that is mostly strays from all its pairs at once. The largest becomes
   /// its core.
-  bool floods(Linked& side, Index id) {
+  bool links_leaf(Linked& side, Index id) {
     const Tree& tree = side.tree();
     const Node& leaf = tree.node(id);
     if (2 * lane_count(side.strays(id)) <= static_cast<int>(leaf.size())) return false;
@@ -236,7 +241,7 @@ struct BridgeFinder {
   static constexpr bool joins = false;
 
   [[nodiscard]] bool ended() const { return bridges.overflowed; }
-  static bool floods(Linked& /*side*/, Index /*leaf*/) { return false; }
+  static bool links_leaf(Linked& /*side*/, Index /*leaf*/) { return false; }
 
   /// The edge between two sets, if it is among the recent ones.
   Edge* known(Index set, Index other, Index*& slot) {
@@ -269,7 +274,9 @@ struct BridgeFinder {
       *slot = static_cast<Index>(bridges.edges.size());
       bridges.edges.push_back(found);
     }
-    // Within one tree the walk goes through the locations about in order, so a hopeless case shows early.
+    // Within one tree the walk goes through the locations about in order, so a hopeless case shows early: it
+    // may run ahead of its budget by half, after a start of 3%. Twelve pairs for each edge cost as much as
+    // linking.
     reached = std::max(reached, location);
     const double share = std::min(&side == &other_side ? 0.03 + 1.5 * reached / side.tree().size() : 1, 1.0) *
                          static_cast<double>(bridges.budget);
@@ -281,7 +288,7 @@ struct BridgeFinder {
   Bridges& bridges;
   double most_shortenings;
   double radius2 = bridges.radius2;
-  std::array<Index, 1 << 12> recent{};
+  std::array<Index, 1 << 12> recent{};  ///< more would list fewer edges twice, but leave the first cache
   std::size_t taken = 0;
   std::size_t shortenings = 0;
   Index reached = 0;
@@ -320,18 +327,18 @@ void find_bridges(UnionFind& forest, Linked& a, Linked& b, Bridges& bridges) {
   walk_pairs(forest, a, b, BridgeFinder{forest, bridges, bridges.patience * size});
 }
 
-bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {
+bool reaches_other_set(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id) {
   const Tree& tree = side.tree();
   if (tree.empty() || tree.space().min_distance2(box, tree.box(id)) > radius2) return false;
   tree.count_work(1);
   const Node& node = tree.node(id);
-  const auto is_stranger = [&](Index location) { return forest.find(side.item(location)) != set; };
-  if (side.solid(id) && !is_stranger(node.begin)) return false;
+  const auto in_other_set = [&](Index location) { return forest.find(side.item(location)) != set; };
+  if (side.solid(id) && !in_other_set(node.begin)) return false;
   if (!node.leaf())
-    return has_strangers(forest, side, box, radius2, set, id + 1) ||
-           has_strangers(forest, side, box, radius2, set, node.right);
+    return reaches_other_set(forest, side, box, radius2, set, id + 1) ||
+           reaches_other_set(forest, side, box, radius2, set, node.right);
   Lanes near = tree.kernels().touch_within(tree.space(), tree.block(node.begin), node.lanes(), box, radius2);
-  while (near != 0 && !is_stranger(node.begin + first_lane(near))) near &= near - 1;
+  while (near != 0 && !in_other_set(node.begin + first_lane(near))) near &= near - 1;
   return near != 0;
 }
 

@@ -6,8 +6,8 @@
 
 namespace netprune {
 
-/// A tree whose locations stand for items of a forest. Some of each leaf's locations, its core, are known to
-/// be in one set, and the others are strays. A node is solid if all of it is known to be in one set.
+/// A tree whose locations stand for items of a union-find. Some of each leaf's locations, its core, are known
+/// to be in one set, and the others are strays. A node is solid if all of it is known to be in one set.
 class Linked {
  public:
   /// Location i is items[i], or item i if there are none.
@@ -36,7 +36,8 @@ class Linked {
 void link_within(UnionFind& forest, Linked& a, Linked& b, double radius2);
 
 /// Whether some location under a node, within reach of the box, is not in the set whose root is `set`.
-bool has_strangers(UnionFind& forest, const Linked& side, Box box, double radius2, Index set, Index id = 0);
+bool reaches_other_set(UnionFind& forest, const Linked& side, Box box, double radius2, Index set,
+                       Index id = 0);
 
 /// Between two items of one rank.
 struct Edge {

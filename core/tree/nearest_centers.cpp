@@ -8,6 +8,7 @@ namespace netprune {
 namespace {
 
 /// A clump of centres inside a leaf's box stays on its list, though most of its points may have nearer ones.
+/// A longer list is slower to scan than the centres' tree is to walk.
 constexpr Index longest_scanned_list = 8 * max_lanes;
 
 /// On the way down a tree of queries, the centres that can be the nearest to some point of each node: Kanungo

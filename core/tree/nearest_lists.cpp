@@ -12,7 +12,9 @@ constexpr double second_guess = 1.7;
 
 NearestLists::NearestLists(const Tree& target, Weight wanted, double widest2)
     : target_(target), kernels_(candidate_kernels_for(target.space())), wanted_(wanted), widest2_(widest2) {
-  // With weights, far fewer locations than `wanted` may do, so long lists grow as they are needed.
+  NETPRUNE_ASSERT(wanted > 0);
+  // Longer lists are cut less often, but let more in. With weights, far fewer locations than `wanted` may do,
+  // so long lists grow as they are needed.
   set_limit(2 * static_cast<std::size_t>(std::min<Weight>(wanted, max_lanes)) + 8);
 }
 

@@ -40,7 +40,8 @@ void Vicinity::list(double margin) {
   const std::size_t dim = target_.dim();
   lists_the_rest_ = margin == 0;
   for (std::size_t a = 0; a < dim; ++a) {
-    // The other packets will want about as much.
+    // The other packets will want about as much. More would lengthen the list, and less would have it made
+    // again.
     const double ample = margin == 0 ? 0 : std::max(1.5 * margin, (group_.high[a] - group_.low[a]) / 8);
     std::tie(region_[a], region_[dim + a]) = std::pair(group_.low[a] - ample, group_.high[a] + ample);
   }

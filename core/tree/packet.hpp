@@ -63,6 +63,7 @@ struct Packet : Queries {
 template <class Settles, class Visit>
 void for_each_packet(const Tree& queries, const Selection& selection, const Tree& target, Settles&& settles,
                      Visit&& visit) {
+  // Larger groups share one list among more packets, but each packet then tests more boxes.
   constexpr Index most_in_a_group = 24 * max_lanes;
   Vicinity vicinity(target);
   Packet packet;

@@ -38,16 +38,17 @@ class PacketWalk {
 
  private:
   [[nodiscard]] bool can_gather() const {
-    constexpr int lanes_worth_gathering = 5;
+    constexpr int lanes_worth_gathering = 5;  // For fewer, the copy costs more than one sweep spares.
     return vicinity_ != nullptr && !target_.empty() && target_.dim() <= Candidates::most_gathered_dim &&
            lane_count(packet_.lanes) >= lanes_worth_gathering;
   }
 
-  /// Then few candidates lie outside the packet's box, and one sweep for all is quicker than two.
+  /// Whether the reach is under a quarter of the box's mean side in 3-D. Then few candidates lie outside the
+  /// packet's box, and one sweep for all is quicker than two.
   [[nodiscard]] bool has_short_reach() const {
-    double girth = 0;
-    for (std::size_t a = 0; a < target_.dim(); ++a) girth += packet_.box.high[a] - packet_.box.low[a];
-    return packet_.distance2[first_lane(packet_.lanes)] < girth * girth / 150;
+    double sides = 0;
+    for (std::size_t a = 0; a < target_.dim(); ++a) sides += packet_.box.high[a] - packet_.box.low[a];
+    return packet_.distance2[first_lane(packet_.lanes)] < sides * sides / 150;
   }
 
   /// The leaves at the packet's own place come first, because they settle most lanes or shorten their reach.

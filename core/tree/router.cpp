@@ -12,12 +12,14 @@ constexpr int bits_for_each_wall = 4;
 constexpr int most_first_bits = 15;
 /// Walls that lie off the grid would have tables added in vain.
 constexpr std::size_t most_cells_for_each_wall = 128;
+/// Enough that a level's loads overlap, and few enough for the stack and the first cache.
 constexpr std::size_t routed_at_once = 1024;
-/// Coordinates whose quartiles differ by more than this factor count as being of many scales.
+/// Coordinates whose quartiles differ by more than this factor count as being of many scales. Less
+/// would move walls off the coarsest grid for usual data, where the tables then miss them.
 constexpr double widest_quartiles = 16;
 
 /// Up to `most` evenly spaced coordinates of some locations, ascending.
-std::vector<double> glance_at(const double* axis, std::span<const Index> locations, std::size_t most) {
+std::vector<double> sample_axis(const double* axis, std::span<const Index> locations, std::size_t most) {
   std::vector<double> seen;
   const std::size_t count = std::min(most, locations.size());
   for (std::size_t i = 0; i < count; ++i) seen.push_back(axis[locations[i * locations.size() / count]]);
@@ -42,7 +44,7 @@ Wall choose_wall(const Tree& sample, std::span<const Index> cell) {
     return (a < 0) == (b < 0) && std::max(a / b, b / a) > widest_quartiles;
   };
   if (wall.position == 0 || !far_apart(box[wall.axis], box[dim + wall.axis])) return wall;
-  const std::vector<double> seen = glance_at(sample.axis(wall.axis), cell, 15);
+  const std::vector<double> seen = sample_axis(sample.axis(wall.axis), cell, 15);
   if (!far_apart(seen[seen.size() / 4], seen[seen.size() * 3 / 4])) return wall;
   const double middle = seen[seen.size() / 2];
   if (middle == 0) return wall;
@@ -67,7 +69,8 @@ void cut_cell(const Tree& sample, std::span<Index> cell, std::size_t before, con
 
 Router::Router(std::span<const Cut> cuts) { root_ = parse(cuts); }
 
-// The grid covers all but the outermost points of the sample.
+// The grid covers all but the outermost points of the sample, so that an outlier does not widen its cells.
+// Going down the walls instead would add a fifth to the quickest jobs.
 Router::Router(std::span<const Cut> cuts, const Tree& sample) : Router(cuts) {
   if (walls_.empty() || sample.empty()) return;
   const std::size_t dim = sample.dim();
@@ -75,7 +78,7 @@ Router::Router(std::span<const Cut> cuts, const Tree& sample) : Router(cuts) {
   Point low;
   Point high;
   for (std::size_t axis = 0; axis < dim; ++axis) {
-    const std::vector<double> seen = glance_at(sample.axis(axis), all, 255);
+    const std::vector<double> seen = sample_axis(sample.axis(axis), all, 255);
     std::tie(low[axis], high[axis]) = std::pair(seen[seen.size() / 128], seen.rbegin()[seen.size() / 128]);
   }
   if (std::equal(low.begin(), low.begin() + dim, high.begin())) return;

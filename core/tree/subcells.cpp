@@ -3,6 +3,7 @@
 namespace netprune {
 
 Subcells::Subcells(const Space& space, Box cell, double side) : dim_(space.dim()), side_(side) {
+  NETPRUNE_ASSERT(dim_ <= splat_axes);
   for (std::size_t axis = 0; axis < dim_; ++axis) {
     low_[axis] = cell.low[axis];
     end_[axis] = next_up(cell.high[axis]);

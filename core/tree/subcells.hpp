@@ -9,7 +9,7 @@ namespace netprune {
 /// A cell is a box of doubles, and stands for the reals from its lower corner to just past its upper.
 class Subcells {
  public:
-  /// The space has at most splat_axes dimensions. The parts are `side` wide, but for the last on each axis.
+  /// The parts are `side` wide, but for the last on each axis.
   Subcells(const Space& space, Box cell, double side);
 
   /// Whether the coordinates have the digits for such parts, and no point is within reach by two images.

@@ -4,8 +4,6 @@
 #include <cstring>
 #include <numeric>
 
-#include "core/base/assertion.hpp"
-
 namespace netprune {
 
 Selection Tree::all() const {
@@ -86,7 +84,7 @@ void Tree::allocate(std::size_t locations, std::size_t kept) {
   stride_ = stride;
   rows_.reserve(locations + vector_overhang);
   rows_.resize(locations);
-  // Room that is never touched costs nothing, and growing would copy.
+  // About twice the usual nodes: room that is never touched costs nothing, and growing would copy.
   nodes_.reserve(locations / 12 + 1);
   boxes_.reserve(nodes_.capacity() * 2 * dim() + vector_overhang);
 }
@@ -125,6 +123,7 @@ void Tree::close_node(Index id, Index right, Index end) {
   double* high = low + dim();
   if (weighted()) node_weights_.resize(nodes_.size(), 0);
   if (node.leaf()) {
+    NETPRUNE_ASSERT(node.size() > 0 && node.size() <= max_lanes);
     kernels_->bound(space(), block(node.begin), node.size(), low, high);
     node.leader = static_cast<Index>(std::min_element(rows() + node.begin, rows() + end) - rows());
     if (weighted()) node_weights_[id] = std::accumulate(weights() + node.begin, weights() + end, Weight{0});

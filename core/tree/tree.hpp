@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/assertion.hpp"
 #include "core/base/buffer.hpp"
 #include "core/base/rows.hpp"
 #include "core/base/tuning.hpp"
@@ -67,7 +68,7 @@ class Tree {
   }
   /// For a pass over all leaves, which works too long on each for the processor to read ahead by itself.
   void fetch_ahead(const Node& leaf) const {
-    constexpr Index ahead = 4 * max_lanes;
+    constexpr Index ahead = 4 * max_lanes;  // Far enough to hide a miss, and still cached when it is needed.
     for (std::size_t a = 0; a < dim() && leaf.end + ahead < size(); ++a)
       for (Index at = 0; at < max_lanes; at += 8) __builtin_prefetch(axis(a) + leaf.end + ahead - at);
   }
@@ -187,6 +188,7 @@ class Selector {
   Selector(const Tree& tree, Selection start) : tree_(tree), selection_(std::move(start)) {}
 
   void add(Index location) {
+    NETPRUNE_ASSERT(location < tree_.size());
     const auto holds = [&](const Node& node) { return node.begin <= location && location < node.end; };
     if (!holds(tree_.node(id_)) && (++id_ == selection_.size() || !holds(tree_.node(id_)))) id_ = 0;
     while (!tree_.node(id_).leaf())

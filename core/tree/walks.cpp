@@ -37,9 +37,10 @@ void scan_lanes(const Tree& target, const Packet& packet, const Candidates& leaf
   });
 }
 
-/// Cuts the ends off another leaf that no lane reaches. Seen from afar, that is often all of it.
+/// Cuts the ends off another leaf that no lane reaches. Seen from afar, that is often all of it: a
+/// core in a shell takes 60% more instructions without this, and sets that overlap 2 to 4% fewer.
 Candidates within_reach(const Tree& target, const Packet& packet, Lanes lanes, const Candidates& all) {
-  constexpr int lanes_worth_trimming = 9;
+  constexpr int lanes_worth_trimming = 9;  // For fewer, the sweep costs less than this test.
   if (all.locations != nullptr || all.leaf == packet.points.first || lane_count(lanes) < lanes_worth_trimming)
     return all;
   double widest = 0;
@@ -82,11 +83,12 @@ bool one_location_covers(const Tree& target, Box box, double radius2) {
 }
 
 Weight weight_near(const Tree& target, Index around, double radius2, Weight enough, Index id) {
-  constexpr double speck = 0.25;  // In radii. Opening a node this narrow would hardly lower the bound.
+  constexpr double narrow = 0.25;  // In radii. Opening a node this narrow would hardly lower the bound.
   const Box box = target.box(around);
   if (enough <= 0 || target.space().min_distance2(box, target.box(id)) > radius2) return 0;
   target.count_work(1);
-  if (id == around || target.space().max_distance2(target.box(id), target.box(id)) <= speck * speck * radius2)
+  if (id == around ||
+      target.space().max_distance2(target.box(id), target.box(id)) <= narrow * narrow * radius2)
     return target.node_weight(id);
   const Node& node = target.node(id);
   if (!node.leaf()) {
@@ -116,6 +118,7 @@ void weigh_within(const Tree& target, double radius2, Packet& packet) {
 
 TreeSketches::TreeSketches(const Tree& tree, const Sketches& of_locations)
     : locations(of_locations), nodes(of_locations.blank()) {
+  NETPRUNE_ASSERT(locations.size() == tree.size());
   const auto tally = locations.tally();
   const std::size_t last = tree.nodes().size() - 1;
   for (std::size_t id = tree.nodes().size(); id-- > 0;) {

@@ -17,7 +17,8 @@ void find_nearest(const Tree& target, const NearestRule& rule, Packet& packet);
 void visit_leaves(const Tree& target, Packet& packet,
                   const std::function<void(const Candidates&, Lanes)>& visit);
 
-/// Whether a quick look finds one location that has the whole box within reach.
+/// Whether one descent finds a location that has the whole box within reach. It spares hausdorff a fifth on
+/// clumped sets.
 bool one_location_covers(const Tree& target, Box box, double radius2);
 
 /// At least the weight within `radius2` of a node's box, or `enough`. Only what lies under `id` counts. Nodes

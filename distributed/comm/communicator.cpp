@@ -191,7 +191,7 @@ void Communicator::deliver(std::span<const Parcel> parcels, std::size_t record_b
   const std::size_t piece = longest_message(record_bytes);
   std::vector<MPI_Request> sends;
   for (const Parcel& parcel : parcels) {
-    NETPRUNE_ASSERT(parcel.rank != rank_ && parcel.rank >= 0 && parcel.rank < size_);
+    NETPRUNE_ASSERT(parcel.rank != rank_ && parcel.rank >= 0 && parcel.rank < size_ && parcel.count > 0);
     const std::size_t bytes = parcel.count * record_bytes;
     for (std::size_t sent = 0; sent < bytes; sent += piece, ++load_.messages)
       check_mpi(MPI_Issend(static_cast<const char*>(parcel.records) + sent,
@@ -223,6 +223,7 @@ void Communicator::deliver_expected(std::span<const Parcel> parcels, std::size_t
   const std::size_t piece = longest_message(record_bytes);
   std::vector<MPI_Request> sends;
   for (const Parcel& parcel : parcels) {
+    NETPRUNE_ASSERT(parcel.rank != rank_);
     const std::size_t bytes = parcel.count * record_bytes;
     for (std::size_t sent = 0; sent <= bytes; sent += piece, ++load_.messages)
       check_mpi(MPI_Isend(static_cast<const char*>(parcel.records) + sent,

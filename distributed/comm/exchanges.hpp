@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "core/base/assertion.hpp"
 #include "core/base/buffer.hpp"
 #include "core/base/hash.hpp"
 #include "distributed/comm/communicator.hpp"
@@ -18,7 +19,8 @@ int home_of_key(const Communicator& comm, Integer key) {
                           static_cast<std::uint64_t>(comm.size()));
 }
 
-/// For the rank's own data on its way out: few rounds keep messages large however many ranks there are.
+/// For the rank's own data on its way out: few rounds keep messages large however many ranks there are, and
+/// eight keep the mail to a few bytes an item.
 inline std::size_t bulk_round(const Communicator& comm, std::size_t items) {
   return std::max(comm.tuning().round_records, items / 8);
 }
@@ -110,6 +112,7 @@ struct KeyedSketches {
   std::unique_ptr<Sketches> table;
 
   [[nodiscard]] std::size_t entry(std::int64_t key) const {
+    NETPRUNE_ASSERT(std::ranges::binary_search(keys, key));
     return static_cast<std::size_t>(std::ranges::lower_bound(keys, key) - keys.begin());
   }
 };

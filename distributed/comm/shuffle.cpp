@@ -42,7 +42,7 @@ void Shuffle::run(std::size_t items, const Pack& pack) {
   // A round stays in the cache among few ranks, and its messages stay large among many.
   const std::size_t fan = hops_.front().outboxes.size();
   const std::size_t batch = comm_.tuning().round_records * (1 + fan / 128);
-  usual_records_ = std::min(batch, items) / fan * 9 / 8 + 16;
+  usual_records_ = std::min(batch, items) / fan * 9 / 8 + 16;  // With room for chance, which spares a copy.
   in_rounds(comm_, items, batch, round);
 }
 

@@ -8,10 +8,12 @@ namespace netprune {
 namespace {
 
 /// A proposal steps by this factor on the squared distance, and by its square each further time, up to
-/// a step over which each component still has few edges.
+/// a step over which each component still has few edges. Longer steps are fewer, but overflow the edges'
+/// budget.
 constexpr double first_step = 1.25;
 constexpr double longest_step = 16;
 constexpr int most_steps = 8;
+/// Each search for the shortest edge that gives up is wasted, so a few steps must reach any patience.
 constexpr double patience_growth = 64;
 
 Census census_of_locations(const DistributedTree& global, const Sketches* sketches) {
@@ -43,6 +45,7 @@ Proposal Linkage::propose(std::uint64_t seed) {
     nearest.push_back({distance2, 1});
   });
   const auto size = static_cast<double>(comm.sum(std::ssize(nearest)));
+  // Two standard deviations low: a test that fails keeps its components, and one that holds is undone.
   const double k = quantile_ * size - 2 * std::sqrt(size * quantile_ * (1 - quantile_));
   double low = select_kth(comm, nearest, std::llround(std::clamp(k, 1.0, size)));
   double high = low;
@@ -70,7 +73,7 @@ bool Linkage::test(double distance2) {
     base_.link(*edges, distance2);
     next_try_ = holds();  // The edges of this step fitted, so those of the rest of the way may.
   } else {
-    // Single locations are quicker made again than kept.
+    // Linking cannot be undone, so the components are copied first, unless each is still a single location.
     std::optional<Components> before;
     if (base_radius2_ > 0) before = base_;
     base_.link(distance2);

@@ -1,4 +1,4 @@
-// The least radius at which the components of a set satisfy a condition.
+// The least radius at which the components of a point set satisfy a condition.
 #pragma once
 
 #include "distributed/driver/decider.hpp"

@@ -6,11 +6,14 @@
 namespace netprune {
 namespace {
 
-/// The half width of a sample's window, in standard deviations.
+/// The half width of a sample's window, in standard deviations. A wider one leaves more undecided,
+/// and a narrower one misses the optimum more often, which costs a pass.
 constexpr double window_sigmas = 3;
-/// How far a proposal reaches on the side where the sample has no value.
+/// How far a proposal reaches on the side where the sample has no value. Reaching farther spares
+/// rounds, but a test at too large a radius is slow, and one at too small a radius is not.
 constexpr double open_side_below = 32;
 constexpr double open_side_above = 4;
+/// A smaller sample has a window so wide that the tests after it cost more than it saved.
 constexpr std::int64_t smallest_sample = 512;
 
 }  // namespace
@@ -71,7 +74,8 @@ KthNeighborDistance::KthNeighborDistance(const Tree& queries, BallPredicate pred
 bool KthNeighborDistance::test(double distance2) {
   const EnoughVerdicts enough{k_, undecided_weight_ - k_ + 1};
   BallVerdicts verdicts = predicate_.sift(queries_, undecided_, distance2, enough);
-  // With slack, little more than half of the queries may settle a middle rank.
+  // With slack, little more than half of the queries may settle a middle rank. Each stage is
+  // a reduction, and together they spare up to a third of the work.
   const bool in_stages = eps_ > 0 && std::min(enough.met, enough.failed) > undecided_weight_ / 4;
   for (const std::size_t sixteenths : {9, 11, 13, 16}) {
     if (enough.in(verdicts) || (!in_stages && sixteenths < 16)) continue;
@@ -130,6 +134,7 @@ Proposal KthNeighborDistance::propose(std::uint64_t seed) {
 
 Proposal KthNeighborDistance::propose_with_slack(std::uint64_t seed) {
   const bool extreme = k_ == 1 || k_ == undecided_weight_;  // Then a sample only tells the scale.
+  // A sixteenth of the slack leaves the rest to the window, and a finer sample would take more tests.
   const Window guess = window(seed, std::max(eps_ / 16, extreme ? 0.02 : 0));
   if (guess.high == 0 && at_most(0)) return Solved{0};
   const bool bounded = guess.high > 0 && guess.high < infinity;
@@ -141,6 +146,7 @@ Proposal KthNeighborDistance::propose_with_slack(std::uint64_t seed) {
   const double high = space().distance(guess.high);
   if (guess.low <= 0) return Bounds{high / open_side_below, high};
   const double low = space().distance(guess.low);
+  // As far from the optimum as the slack allows, since tests end sooner there. A hundredth is for rounding.
   const double widening = std::sqrt(std::max(1.0, (1 + 0.99 * std::min(eps_, 1.0)) * low / high));
   return Bounds{low / widening, high * widening};
 }

@@ -83,8 +83,8 @@ class KthNeighborDistance final : public Threshold {
   [[nodiscard]] Window window(std::uint64_t seed, double eps) const;
   [[nodiscard]] Proposal propose_with_slack(std::uint64_t seed);
   void try_window(const Window& window);
-  /// Finds the nearest locations with squared distances in (above, reach], in one pass, and the optimum if it
-  /// is among them.
+  /// Finds the nearest locations with squared distances in (above, radius2], in one pass, and the optimum if
+  /// it is among them.
   void survey(double above, double radius2);
   void keep(Selection selection, Weight weight);
 

@@ -33,17 +33,17 @@ void Components::link(double radius2) {
 }
 
 std::optional<Index> Components::find_giant() {
-  constexpr Index glance = 64;
+  constexpr Index sampled = 64;  // A wrong guess costs halo points, and never a result.
   const Index size = own_.tree().size();
   std::vector<Key> keys;
-  for (std::size_t i = 0; i < glance && size > 0; ++i)
-    if (const auto found = pieces_.keys().find(pieces_.forest().find(static_cast<Index>(i * size / glance)));
+  for (std::size_t i = 0; i < sampled && size > 0; ++i)
+    if (const auto found = pieces_.keys().find(pieces_.forest().find(static_cast<Index>(i * size / sampled)));
         found != pieces_.keys().end())
       keys.push_back(found->second);
-  std::array<std::int64_t, 2> most{0, -1};  // sightings, and the key
+  std::array<std::int64_t, 2> most{0, -1};  // how often it was drawn, and the key
   for (const Key key : keys) most = std::max(most, {std::ranges::count(keys, key), key});
   const Key key = global_->comm().max(most)[1];
-  if (2 * global_->comm().sum(std::ranges::count(keys, key) * size / glance) <= global_->size())
+  if (2 * global_->comm().sum(std::ranges::count(keys, key) * size / sampled) <= global_->size())
     return std::nullopt;
   return pieces_.set_with(key);
 }
@@ -83,7 +83,7 @@ void Components::drop_settled(std::vector<Route>& nodes, double radius2) {
   mail.read_all([&](int rank, InArchive& question) {
     question >> boost::serialization::make_array(box.data(), 2 * dim);
     const Index set = pieces_.set_with(read_next<Key>(question));
-    mail.to(rank) << has_strangers(pieces_.forest(), own_, {&box[0], &box[dim]}, radius2, set);
+    mail.to(rank) << reaches_other_set(pieces_.forest(), own_, {&box[0], &box[dim]}, radius2, set);
   });
   mail.reply(comm, asked);
   std::erase_if(nodes, [&](const Route& node) {
@@ -149,7 +149,8 @@ Bridges Components::find(Bridges bridges) {
 }
 
 std::optional<Buffer<Edge>> Components::bridges(double radius2, double patience, double& typical) {
-  // Where components have many edges each, linking them is quicker than listing those.
+  // A third of an edge for each location keeps the list to a few bytes a point. Past 16 edges for each
+  // component, linking anew at every radius is quicker than listing the edges once.
   const std::size_t budget = std::max<std::size_t>(
       global_->comm().tuning().least_edge_budget,
       std::min<std::size_t>(own_.tree().size() / 3, std::size_t{16} * pieces_.forest().sets()));
@@ -180,6 +181,7 @@ Grouping Components::grouping() {
   Grouping grouping{.piece_of = Buffer<Index>(tree.size())};
   for (Index location = 0; location < tree.size(); ++location) {
     const Index root = forest.find(location);
+    NETPRUNE_ASSERT(root <= location);
     if (root == location) grouping.centers.push_back(no_row);
     const Index piece =
         root == location ? static_cast<Index>(grouping.centers.size() - 1) : grouping.piece_of[root];

@@ -1,4 +1,4 @@
-// Friends-of-friends components of a set, which can grow with the radius. All calls are collective.
+// The friends-of-friends components of a point set, which can grow with the radius. All calls are collective.
 #pragma once
 
 #include "distributed/groups/distributed_union_find.hpp"
@@ -15,7 +15,7 @@ class Components {
   /// Joins all locations within `radius2` of each other.
   void link(double radius2);
   /// The edges within reach between components, unless some rank has too many. Then `typical` gets
-  /// the squared distance of one of them that is near the middle of those seen.
+  /// the median squared length of those that it has seen.
   std::optional<Buffer<Edge>> bridges(double radius2, double patience, double& typical);
   /// Joins the ends of the edges within reach, among those that bridges() returned.
   void link(const Buffer<Edge>& edges, double radius2);
@@ -46,7 +46,8 @@ class Components {
   /// Not collective. Leaves, and solid nodes no wider than the radius, that this rank should show to another.
   /// A giant is never shown, and so all the rest is shown both ways.
   std::vector<Route> border_nodes(double radius2, std::optional<Index> giant);
-  /// Drops the solid nodes near which the other rank has only members of their own component.
+  /// Drops the solid nodes near which the other rank has only members of their own component. A dense clump
+  /// that a border cuts would else be sent whole.
   void drop_settled(std::vector<Route>& nodes, double radius2);
   /// Sends locations in bounded rounds.
   void show(const std::vector<Route>& routes, const HaloVisitor& visit);

@@ -51,6 +51,7 @@ ComponentGraph::ComponentGraph(DistributedUnionFind& pieces, const Sketches* ske
                                Census retired)
     : edges_(std::move(edges)), retired_(retired) {
   UnionFind& forest = pieces.forest();
+  NETPRUNE_ASSERT(sketches == nullptr || sketches->size() <= forest.size());
   for (Edge& edge : edges_) edge = {forest.find(edge.a), forest.find(edge.b), edge.distance2};
   std::erase_if(edges_, [](const Edge& edge) { return edge.a == edge.b; });
   // The roots that stay are marked, and numbered by counting the marks before them.

@@ -187,7 +187,7 @@ class RowAnswers {
   }
 
  private:
-  /// Collective. So many that the answers on their way take a few bytes a point.
+  /// Collective. So many that the answers on their way take a few bytes a point: a fifth of them at a time.
   [[nodiscard]] std::size_t count_deliveries() const {
     const Communicator& comm = workspace_.comm();
     if (comm.size() == 1) return 1;

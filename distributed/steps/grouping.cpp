@@ -12,6 +12,7 @@ double widest_radius2(const Communicator& comm, const Grouping& grouping) {
 }
 
 std::vector<bool> groups_meeting(const Communicator& comm, const Grouping& grouping, const Family& family) {
+  NETPRUNE_ASSERT(family.sketches->size() == grouping.piece_of.size());
   const auto pieces = merge_by_group(*family.sketches, grouping.centers.size(),
                                      [&](Index location) { return grouping.piece_of[location]; });
   const SketchTester own(*pieces);

@@ -1,4 +1,4 @@
-// A partition of a set's locations into groups, each named by the row of its centre.
+// A partition of the locations into groups, each named by the row of its centre.
 #pragma once
 
 #include "distributed/comm/point_mail.hpp"
@@ -17,8 +17,8 @@ struct Grouping {
   std::vector<Address> owners{};  ///< of its centre
   std::vector<double> radii2{};   ///< from its centre to its farthest member, or to one of its group
   std::vector<Index> sizes{};     ///< in locations
-  std::optional<double>
-      link2{};  ///< the squared linking radius, if the groups are linked and not around centres
+  /// The squared linking radius, if the groups are linked and not around centres.
+  std::optional<double> link2{};
 
   [[nodiscard]] bool shared(std::size_t piece) const { return whole.empty() || !whole[piece]; }
   /// Appends a piece around a centre, with no members yet.

@@ -7,7 +7,8 @@
 namespace netprune {
 namespace {
 
-/// The first of each 2^this candidates are netted before the rest are looked at, and cover most of them.
+/// The first of each 2^this candidates are netted before the rest are looked at, and cover most of them. More
+/// bits leave more to the rounds, and fewer take more passes.
 constexpr int prefix_bits = 4;
 
 class NetBuilder {
@@ -38,7 +39,7 @@ class NetBuilder {
     Selector kept(tree_);
     while (global_.comm().any(!open.empty())) {
       const Tree part = tree_.subset(open);
-      const Selection winners = unrivalled(part);
+      const Selection winners = local_winners(part);
       part.for_each(winners, [&](Index i) { kept.add(open[i]); });
       Selection rest = part.all();
       subtract(rest, winners);
@@ -52,7 +53,7 @@ class NetBuilder {
     return kept.take();
   }
 
-  [[nodiscard]] Selection unrivalled(const Tree& part) const {
+  [[nodiscard]] Selection local_winners(const Tree& part) const {
     Buffer<std::int64_t> order(part.size());
     // The least draw gets the highest priority.
     for (Index i = 0; i < part.size(); ++i)

@@ -47,6 +47,7 @@ class Replica {
   [[nodiscard]] const Tree& tree() const { return tree_; }
   /// The location in tree() that one of the copied rows names.
   [[nodiscard]] Index place_of(Row row) const {
+    NETPRUNE_ASSERT(std::ranges::binary_search(rows_, row));
     return places_[std::ranges::lower_bound(rows_, row) - rows_.begin()];
   }
 

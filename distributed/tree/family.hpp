@@ -1,4 +1,4 @@
-// A requirement, bound to the locations of a set.
+// A requirement, bound to the locations of a DistributedTree.
 #pragma once
 
 #include <memory>

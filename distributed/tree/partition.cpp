@@ -11,10 +11,12 @@ constexpr std::size_t most_buckets = 2048;
 /// Every rank knows all cells, so many ranks have larger ones. With fewer each, they could not be balanced.
 constexpr std::size_t most_replicated_cells = 4096;
 constexpr std::size_t fewest_buckets = 64;
+/// More make the buckets more even, and the sample slower to sort.
 constexpr std::size_t samples_for_each_bucket = 16;
 /// The only sample that every rank sees has this many points for each rank, or half of one rank's own sample.
 constexpr std::size_t shared_samples_for_each_rank = 4;
-/// A location is crowded if it alone has one part in this of a rank's share.
+/// A location is crowded if it alone has one part in this of a rank's share. A finer share would balance
+/// better, but once any location is crowded, each row is looked up among them.
 constexpr std::size_t finest_share = 128;
 
 /// One random row from each stretch of that length, with equal points merged.
@@ -86,11 +88,11 @@ std::vector<Cut> cut_roughly(const Tree& sample, std::size_t ranks) {
   return cuts;
 }
 
-CellLoad load_of(const Tree& sample, std::span<const Index> cell, Weight crowded_sightings) {
+CellLoad load_of(const Tree& sample, std::span<const Index> cell, Weight crowded_weight) {
   CellLoad load{.locations = static_cast<Index>(cell.size())};
   std::array<Point, 2> pair;
   for (const Index i : cell) {
-    load.rows += static_cast<Index>(sample.weight(i) < crowded_sightings ? sample.weight(i) : 0);
+    load.rows += static_cast<Index>(sample.weight(i) < crowded_weight ? sample.weight(i) : 0);
     sample.copy_point(i, pair[0].data());
     double gap2 = infinity;
     for (const Index other : {i - 1, i + 1}) {
@@ -184,9 +186,10 @@ Partition::Partition(const Communicator& comm, const TreeContext& context, std::
   const Tree drawn = draw_rows(context, sets, stretch);
   std::vector<Cut> rough = cut_roughly(shared_sample(comm, drawn), ranks);
   const Tree kept = ranks > 1 ? deal(comm, drawn, Router(rough)) : drawn;
-  const auto crowded_sightings = static_cast<Weight>(
+  // Fewer than eight draws of one location could be chance.
+  const auto crowded_weight = static_cast<Weight>(
       std::max(share / stretch / finest_share, std::min<std::size_t>(8, tuning.splitter_samples)));
-  note_crowds(comm, kept, crowded_sightings);
+  note_crowds(comm, kept, crowded_weight);
 
   std::vector<Index> cutters;
   for (Cut& cut : rough)
@@ -204,7 +207,7 @@ Partition::Partition(const Communicator& comm, const TreeContext& context, std::
     for (std::size_t i = 0; i < cell.size() && rows <= bucket_rows; ++i)
       rows += kept.weight(cell[i]) * stretch;
     if (cell.size() > 1 && rows > bucket_rows) return std::nullopt;
-    loads.push_back(load_of(kept, cell, crowded_sightings));
+    loads.push_back(load_of(kept, cell, crowded_weight));
     return 0;
   };
   std::vector<Cut> cuts;
@@ -233,9 +236,9 @@ void Partition::share_out(const Communicator& comm, std::vector<Cut> cuts, std::
   cells_ = Router(cuts, drawn);
 }
 
-void Partition::note_crowds(const Communicator& comm, const Tree& sample, Weight crowded_sightings) {
+void Partition::note_crowds(const Communicator& comm, const Tree& sample, Weight crowded_weight) {
   for (Index location = 0; location < sample.size(); ++location)
-    if (sample.weight(location) >= crowded_sightings) sample.append_point(location, crowded_points_);
+    if (sample.weight(location) >= crowded_weight) sample.append_point(location, crowded_points_);
   crowded_points_ = comm.gather_all(crowded_points_);
   for (Index crowd = 0; crowd < crowded_locations(); ++crowd)
     crowded_by_hash_[hash_of_point(dim_, crowded_point(crowd))] = crowd;

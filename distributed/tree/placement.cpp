@@ -64,6 +64,7 @@ class RowPacker {
     return unchanged;
   }
 
+  /// The usual case. Embedding each row would add a sixth to the quickest jobs.
   double* copy_rows(std::size_t begin, std::size_t end, double* out) const {
     with_fixed_size<2, 3>(space_.dim(), [&](auto dim) {
       const double* given = coordinates_of_row(points_, begin);
@@ -110,7 +111,8 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
                      const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting)
     : Homes(comm, set.starts) {
   RowPacker packer(context.space, partition, set, aliases_);
-  // Room that is never touched costs nothing.
+  // A quarter more than the sample suggests: room that is never touched costs nothing, and growing would
+  // copy.
   const std::size_t room =
       std::min<std::size_t>(set.rows_in_use, partition.expected_rows() * 5 / 4 + comm.tuning().round_records);
   const int bucket_bits = partition.bucket_bits();
@@ -119,6 +121,7 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
   // A row is routed once. Its bucket travels in the bits above its number: up to a million ranks, both fit.
   const std::size_t width = store.width();
   const std::size_t dim = context.space.dim();
+  NETPRUNE_ASSERT(end_row() <= no_row >> bucket_bits);
   const Row bucket_mask = (Row{1} << bucket_bits) - 1;
   const auto locate = [=, &partition](double* records, std::size_t count, Index* owners) {
     partition.cells().route(records, width, count, owners);

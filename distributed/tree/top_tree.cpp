@@ -15,6 +15,7 @@ std::vector<Index> covering_nodes(const Communicator& comm, const Tree& tree) {
   std::vector<Index> nodes;
   if (tree.empty()) return nodes;
   const std::size_t most = comm.tuning().top_boxes;
+  // Every rank holds all the boxes, so from 16 ranks to 64 each has fewer.
   const std::size_t usual =
       comm.size() == 1 ? 1 : std::clamp<std::size_t>(16 * most / comm.size(), most / 4, most);
   const Router* owners = tree.context().owners;
@@ -26,8 +27,8 @@ std::vector<Index> covering_nodes(const Communicator& comm, const Tree& tree) {
                  id);
   };
   for (add(0); !open.empty();) {
-    const auto [trespasses, width2, id] = open.top();
-    const bool room = nodes.size() + open.size() < (trespasses ? 2 * most : usual);
+    const auto [straddles, width2, id] = open.top();
+    const bool room = nodes.size() + open.size() < (straddles ? 2 * most : usual);
     open.pop();
     if (room) {
       add(id + 1);
@@ -112,8 +113,8 @@ void TopTree::list_near(NearBoxes& near, std::size_t hull, std::size_t begin, st
 // Questions come along the curve, so a first list is for a region several times as wide as the question's
 // box. Most such lists are empty. Or they come down a tree, so a long list is thinned out and kept.
 const TopTree::NearBoxes& TopTree::boxes_near(Box around, double radius2) const {
-  constexpr std::size_t short_list = 8;
-  constexpr std::size_t slower_than_a_walk = 96;
+  constexpr std::size_t short_list = 8;           // So few boxes are quicker tested than thinned out.
+  constexpr std::size_t slower_than_a_walk = 96;  // So many are quicker found again from the hulls.
   const Space& space = leaders_.space();
   const std::size_t dim = space.dim();
   const auto holds = [&](const NearBoxes& near) {
@@ -124,7 +125,7 @@ const TopTree::NearBoxes& TopTree::boxes_near(Box around, double radius2) const 
   };
   while (depth_ > 0 && !holds(nested_[depth_ - 1])) --depth_;
   if (depth_ > 0 && nested_[depth_ - 1].boxes.size() <= short_list) return nested_[depth_ - 1];
-  const double growth = depth_ == 0 ? 2 : 0;
+  const double growth = depth_ == 0 ? 2 : 0;  // A wider region lasts longer, and is less often empty.
   if (depth_ == nested_.size() || (depth_ > 0 && nested_[depth_ - 1].boxes.size() > slower_than_a_walk))
     depth_ = 0;
   NearBoxes& near = nested_[depth_++];

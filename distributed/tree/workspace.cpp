@@ -7,8 +7,10 @@
 namespace netprune {
 namespace {
 
+/// In more, a ball meets most cells. A lower limit would warn of jobs that are still quick.
 constexpr std::size_t comfortable_dim = 8;
-/// Exact jobs take tens of steps for each location on usual data, and none is slow within the least.
+/// Exact jobs take tens of steps for each location on usual data, and a job under the least patience
+/// ends too soon to need advice. Less patience would speak up on ordinary runs.
 constexpr std::int64_t patient_steps = 256;
 constexpr std::int64_t least_patience = 1 << 24;
 
@@ -17,6 +19,7 @@ constexpr std::int64_t least_patience = 1 << 24;
 Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options, const Tuning& tuning,
                      GivenCoordinates given)
     : options_(std::move(options)), comm_(handle, tuning, options_.interrupted), sets_(std::move(sets)) {
+  NETPRUNE_ASSERT(sets_.size() == 1 || sets_.size() == 2);
   comm_.meter().on_pulse([this] { pulse(); });
   std::vector<Admitted> admitted;
   Row next_row = comm_.tuning().first_row;
