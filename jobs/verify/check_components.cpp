@@ -1,4 +1,5 @@
-// components, dbscan, mst-edge, connect-any and connect-all: the components are found afresh at each radius.
+// components, dbscan, mst-edge, connect-any and connect-all: the engine's Components are made afresh at each
+// radius that the result states.
 #include "distributed/groups/components.hpp"
 #include "distributed/groups/publish.hpp"
 #include "distributed/steps/neighbors.hpp"

@@ -1,4 +1,5 @@
-// The catalogue is added up again from the rows as they were read, in plain floating point.
+// The catalogue is added up again from the rows as they were read, in plain floating point. Where a group
+// starts in a periodic box comes from the engine's Unwrapping.
 #include <fmt/ranges.h>
 
 #include "distributed/groups/unwrapping.hpp"
@@ -28,7 +29,7 @@ class PlainSums {
   std::vector<long double> words_;
 };
 
-/// It has nothing but the nearest images to offer, unless the groups are linked in a box.
+/// Stays empty, and so gives the nearest images, unless the groups are linked in a box.
 Unwrapping unwrap_groups(const Audit& audit, const Grouping& of_rows) {
   const Space& space = audit.workspace.space();
   Unwrapping unwrapping(space, space.within(audit.result.value));

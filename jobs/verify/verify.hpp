@@ -1,4 +1,10 @@
-// Rechecking a result against its inputs by plain counting, without the driver.
+// Rechecking a result against its inputs, without the loop, the sampling or the local search that found it.
+//
+// Distances to centres and witnesses, sizes and the catalogue's sums are worked out from the rows as they
+// were read. What needs a tree is done by the engine's own steps, at the radii that the result states:
+// counting in balls, finding nearest points, linking components, and finding where a linked group starts in a
+// periodic box. So a fault in one of those steps could go unseen here, and it is the tests that hold them to
+// a brute force.
 #pragma once
 
 #include <mpi.h>
