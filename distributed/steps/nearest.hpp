@@ -40,7 +40,8 @@ struct NearestQuery {
 using ListVisitor = std::function<void(Index query, std::span<const Neighbor> nearest_first)>;
 
 /// Collective. Visits, in no order, each selected query that has a point within the rule's radius but none
-/// near enough. Returns those that have none within it.
+/// near enough. Returns those that have none within it. If one is wanted at any distance, a query that
+/// finds none is visited with infinity.
 Selection search_nearest(const DistributedTree& target, const Tree& queries, const Selection& selection,
                          const NearestQuery& query, const ListVisitor& visit);
 
