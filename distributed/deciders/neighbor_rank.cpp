@@ -68,7 +68,7 @@ KthNeighborDistance::KthNeighborDistance(const Tree& queries, BallPredicate pred
       undecided_(queries.all()),
       undecided_weight_(comm_.sum(queries.total_weight())) {
   // Within one set this needs no search, and it leaves only the queries whose radius a search finds.
-  if (&queries == &predicate_.target().tree() || predicate_.skip_zero_) at_most(0);
+  if (&queries == &predicate_.target().tree() || predicate_.skip_zero_ || k < 1) at_most(0);
 }
 
 bool KthNeighborDistance::test(double distance2) {

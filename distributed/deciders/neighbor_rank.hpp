@@ -49,8 +49,8 @@ class BallPredicate {
 /// the counts settle it, which is the sooner the farther its radius lies from the optimum.
 class KthNeighborDistance final : public Threshold {
  public:
-  /// Collective. The rank counts the queries by weight, from 1. With eps > 0, proposals keep as far from the
-  /// optimum as a final bracket of 1 + eps allows.
+  /// Collective. The rank counts the queries by weight, from 1. A prune may leave it lower, and the optimum
+  /// is then 0. With eps > 0, proposals keep as far from the optimum as a final bracket of 1 + eps allows.
   KthNeighborDistance(const Tree& queries, BallPredicate predicate, Weight k, double eps = 0);
 
   [[nodiscard]] const BallPredicate& predicate() const { return predicate_; }
