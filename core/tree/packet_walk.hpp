@@ -26,7 +26,8 @@ class PacketWalk {
     for (const Index id : vicinity_->nodes_in(hull_, packet_)) visit_if_near(id);
   }
 
-  /// The candidates may also be gathered from several leaves, which are then not entered.
+  /// The candidates may also be gathered from several leaves, which are then not entered. Without that,
+  /// isolated and nn-distance take up to a fifth more instructions on uniform points.
   void run_gathering() {
     if (!can_gather()) return run();
     if (has_short_reach()) {
