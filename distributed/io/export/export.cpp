@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "distributed/comm/exchanges.hpp"
+#include "distributed/comm/homes.hpp"
 #include "distributed/io/base/words.hpp"
 #include "distributed/io/columns/units.hpp"
 #include "distributed/io/export/sinks.hpp"
@@ -213,16 +213,11 @@ std::string wkt_of(const Table& table, const ReadOptions& reading) {
 
 std::vector<std::uint8_t> mark_rows(const Communicator& comm, std::size_t rows,
                                     std::span<const Row> centers) {
-  const std::vector<Row> starts = comm.offsets(static_cast<Row>(rows));
+  const Homes homes(comm, comm.offsets(static_cast<Row>(rows)));
   std::vector<std::uint8_t> marks(rows);
-  stream<Row>(
-      comm, centers.size(), bulk_round(comm, centers.size()),
-      [&](std::size_t group, Mail<Row>& mail) {
-        mail[rank_holding(starts, centers[group])].push_back(centers[group]);
-      },
-      [&](const Mail<Row>& mail) {
-        for_each_record(mail, [&](Row row) { marks[row - starts[comm.rank()]] = 1; });
-      });
+  homes.to_homes<char>(
+      centers.size(), 0, [&](std::size_t group, char* /*none*/) { return centers[group]; },
+      [&](Row row, const char* /*none*/) { marks[homes.place_of(row)] = 1; });
   return marks;
 }
 
