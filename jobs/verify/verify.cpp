@@ -1,6 +1,8 @@
 // The form that each job's result must have, which is checked before any of its claims.
 #include "jobs/verify/verify.hpp"
 
+#include <map>
+
 #include "jobs/common/parts.hpp"
 #include "jobs/spec/arrays.hpp"
 #include "jobs/verify/audit.hpp"
@@ -47,6 +49,11 @@ void check_parts(const Audit& audit, const Returns& returns) {
   check("witness rows", result.witness_rows.has_value(),
         returns.witness == Witness::pair && audit.question.eps == 0);
   check("a witness centre", !result.witness_center.empty(), returns.witness == Witness::center);
+  const auto about = [](const NamedArray& array) {
+    return std::tuple(array.name, array.table, array.width, array.values.index());
+  };
+  if (!audit.comm.all(std::ranges::equal(result.more, returns.more, {}, about, about)))
+    reject("the result's further arrays are not those that the job returns");
 }
 
 void check_lengths(const Audit& audit) {
@@ -63,11 +70,14 @@ void check_lengths(const Audit& audit) {
     check("columns of neighbours", result.neighbor_columns, question.all ? question.m : 0);
     if (!result.witness_center.empty())
       check("coordinates of the witness", result.witness_center.size(), dim);
+    // A table's first array says how long the others are.
+    std::map<std::string_view, std::size_t> items{{row_table, audit.rows.size()}};
     for_each_array(
         result, static_cast<int>(dim), [&](const ArraySpec& array, bool present, const auto& values) {
-          if (!present || (array.table != row_table && array.table != group_table)) return;
-          const std::size_t items = array.table == row_table ? audit.rows.size() : result.centers.size();
-          check("entries of " + array.name, values.size(), items * std::max(array.width, 1));
+          if (!present) return;
+          const std::size_t width = std::max(array.width, 1);
+          const std::size_t count = items.try_emplace(array.table, values.size() / width).first->second;
+          check("entries of " + array.name, values.size(), count * width);
         });
   });
 }
