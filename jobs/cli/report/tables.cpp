@@ -136,7 +136,7 @@ std::string arrays_html(const Communicator& comm, const Answer& answer) {
         cell(most, Rounding::up));
   });
   if (lines.empty()) return "";
-  return R"(<h3>Arrays, as --output stores them</h3><div class="scroll"><table><tr><th class="word">Name</th>)"
+  return R"(<h3>Arrays of the result</h3><div class="scroll"><table><tr><th class="word">Name</th>)"
          R"(<th class="word">Table</th><th>Shape</th><th>Least</th><th>Greatest</th></tr>)" +
          lines + "</table></div>\n";
 }
