@@ -7,9 +7,9 @@
 #include <fmt/format.h>
 
 #include "distributed/deciders/cover.hpp"
-#include "distributed/finish/k_center/fixed.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
+#include "distributed/steps/centers.hpp"
 #include "distributed/steps/farthest_first.hpp"
 #include "distributed/steps/nearest.hpp"
 #include "jobs/common/parts.hpp"
@@ -35,7 +35,8 @@ std::vector<Row> certificate_of(const Workspace& workspace, const SeparatedCente
 void add_groups_beside_fixed(Result& result, const Workspace& workspace, const Cover& cover,
                              const Covering& covering) {
   const DistributedTree& global = workspace.global();
-  const Grouping grouping = assign_beside_fixed(global, cover.fixed_gaps(), covering);
+  const Grouping grouping =
+      assign(global, global.tree(), covering.centers, covering.distance2, cover.fixed_gaps());
   add_groups(result, workspace, grouping);
   std::vector<std::int64_t> labels(global.tree().size(), -1);
   search_nearest(*workspace.last().global(), global.tree(),
@@ -83,9 +84,8 @@ Result k_center_of(const Workspace& workspace, const WorkingSet& working, std::i
     if (result.has_certificate) result.certificate = certificate_of(workspace, separated);
     const double reached = workspace.space().distance(separated.cover);
     workspace.report("polish", 0, working.size(), {reached / 2, reached});
-    best = {separated.centers, separated.cover};
-    best = fixed ? polish_beside_fixed(working.first(), cover->fixed_gaps(), best, k, polish, seed)
-                 : polish_centers(working.shared_first(), best, k, polish, seed);
+    best = polish_centers(working.shared_first(), {separated.centers, separated.cover}, k, polish, seed,
+                          cover->fixed_gaps());
     result.value = result.upper = workspace.space().distance(best.distance2);
     result.lower = std::min(reached / 2, result.value);
   }

@@ -1,14 +1,17 @@
 #include "distributed/deciders/cover.hpp"
 
+#include "core/base/assertion.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
 
 namespace netprune {
 namespace {
 
+/// A finer grid costs more, and its centres are less likely to lie too close together for the whole set.
 constexpr std::int64_t cells_for_each_center = 5;
 /// In more dimensions, a grid's cells are too wide to stand for their points.
 constexpr std::size_t thinned_dimensions = 6;
+/// Keeps the proposal linear. Past it, the rounds are wasted and the loop takes over.
 constexpr int proposal_rounds = 96;
 
 }  // namespace
@@ -52,8 +55,9 @@ Proposal Cover::propose(std::uint64_t /*seed*/) {
   return found_ ? Proposal(decide(0, 1)) : Proposal();
 }
 
-// The first half of the centres is found on a thinned set. That fails if they then lie closer together than
-// the last gap on the whole set, and a single centre is the start that cannot fail.
+// Each start is quicker than the next. A small set is traversed whole, which takes no rounds. On a large one
+// the first half of the centres, whose gaps are wide and rule out little, is found on a thinned set. That
+// fails if they then lie closer together than the last gap on the whole set. A single centre cannot fail.
 std::optional<SeparatedCenters> Cover::try_farthest_first() const {
   const DistributedTree& global = *global_;
   if (is_small(global)) return farthest_of_sample(global, k_, seed_, fixed_gaps_);
@@ -79,6 +83,7 @@ SeparatedCenters Cover::centers(double upper) {
   if (found_) return std::move(*found_);
   SeparatedCenters separated = net_beyond(*global_, upper, seed_, fixed_gaps_);
   grow_farthest_first(*global_, separated, k_, seed_);
+  NETPRUNE_ASSERT(separated.count == k_ && separated.cover <= separated.separation);
   return separated;
 }
 

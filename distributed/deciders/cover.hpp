@@ -31,7 +31,7 @@ class Cover final : public Decider {
 
  private:
   [[nodiscard]] std::optional<SeparatedCenters> try_farthest_first() const;
-
+  /// A radius at which no ball holds two points that are `apart`.
   [[nodiscard]] double half_of(double apart) const;
 
   std::shared_ptr<const DistributedTree> global_;

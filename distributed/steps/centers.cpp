@@ -35,7 +35,7 @@ CenterHalo::CenterHalo(const DistributedTree& audience, const Tree& home, const 
     std::copy_n(point, dim, &points[places[next] * dim]);
     centers_[places[next++]] = center;
   });
-  mail = PointMail<Center>(dim);  // The tree needs its room.
+  mail = PointMail<Center>(dim);  // Frees its memory before the tree is built.
   tree_ = make_tree(home.context(), points);
 }
 
@@ -46,17 +46,18 @@ Selection CenterHalo::uncovered(const Tree& queries, const Selection& selection)
   return left;
 }
 
-Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2) {
+Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2,
+                std::span<const double> fixed_gaps) {
+  const Tree& tree = global.tree();
   const CenterHalo halo(global, home, centers, radius2);
-  Grouping grouping{.piece_of = Buffer<Index>(global.tree().size())};
+  Grouping grouping{.piece_of = Buffer<Index>(tree.size())};
+  if (checks_assertions || !fixed_gaps.empty()) std::ranges::fill(grouping.piece_of, no_index);
   for (const Center& center : halo.centers()) grouping.add_piece(center.row, center.owner);
-  Index assigned = 0;
-  halo.visit_assigned(global.tree(), global.tree().all(),
-                      [&](Index location, double distance2, Index center) {
-                        grouping.add_member(location, center, distance2);
-                        ++assigned;
-                      });
-  NETPRUNE_ASSERT(assigned == global.tree().size());
+  halo.visit_assigned(tree, tree.all(), [&](Index location, double distance2, Index center) {
+    if (fixed_gaps.empty() || distance2 < fixed_gaps[location])
+      grouping.add_member(location, center, distance2);
+  });
+  NETPRUNE_ASSERT(!fixed_gaps.empty() || std::ranges::count(grouping.piece_of, no_index) == 0);
   return grouping;
 }
 

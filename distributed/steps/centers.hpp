@@ -13,7 +13,13 @@ struct Center {
   Address owner;
 };
 
-/// The centres that lie within `radius2` of some location that a set has on this rank.
+/// A squared distance that holds all points which the triangle inequality puts within `radius`, however
+/// their distances are rounded.
+inline double safely_within(const Space& space, double radius) {
+  return space.within(radius + space.rounding(radius));
+}
+
+/// The centres that lie within `radius2` of some location that a set, the `audience`, has on this rank.
 class CenterHalo {
  public:
   /// Collective. The centres are selected from `home`.
@@ -25,9 +31,9 @@ class CenterHalo {
   /// By ascending row.
   [[nodiscard]] const std::vector<Center>& centers() const { return centers_; }
 
-  /// Calls visit(packet, first) for the selected queries, which belong to the audience. The packet's lanes
-  /// are those with no centre within `enough`. Each has the squared distance of its nearest centre, or one
-  /// beyond reach.
+  /// Calls visit(packet, first) for the selected queries, which are locations of the audience. The packet's
+  /// lanes are those with no centre within `enough`. Each has the squared distance of its nearest centre, or
+  /// one beyond reach.
   void visit_packets(const Tree& queries, const Selection& selection, double enough,
                      const std::function<void(const Packet&, Index)>& visit, bool identify = false) const {
     visit_nearest_centers(queries, selection, tree_, {.enough = enough, .radius2 = radius2_}, identify,
@@ -66,7 +72,9 @@ class CenterHalo {
 };
 
 /// Collective. Groups the locations by their nearest centre, the least row among ties. Each has one within
-/// `radius2`.
-Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2);
+/// `radius2`, unless it has a fixed centre: with `fixed_gaps`, the squared distances to those, a location
+/// that one of them serves as well is in no group.
+Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2,
+                std::span<const double> fixed_gaps = {});
 
 }  // namespace netprune

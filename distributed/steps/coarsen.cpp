@@ -6,18 +6,8 @@
 namespace netprune {
 namespace {
 
-Representatives ascending(const Representatives& representatives) {
-  Representatives sorted;
-  sorted.locations.reserve(representatives.locations.size());
-  sorted.weights.reserve(representatives.locations.size());
-  for (const Index i : ascending_order(
-           std::vector<std::int64_t>(representatives.locations.begin(), representatives.locations.end()))) {
-    if (representatives.weights[i] == 0) continue;
-    sorted.locations.push_back(representatives.locations[i]);
-    sorted.weights.push_back(representatives.weights[i]);
-  }
-  return sorted;
-}
+/// A set with up to this many times the wanted locations is not worth the passes that would thin it.
+constexpr std::int64_t least_coarsening = 3;
 
 /// Where several ranks have representatives for one cell, the least row takes all the weight and the others
 /// get 0.
@@ -61,7 +51,7 @@ void settle_shared_cells(const DistributedTree& global, const Grid& grid, Repres
     for (std::size_t i = 0; i < awarded.size(); ++i) representatives.weights[claimants[home][i]] = awarded[i];
 }
 
-/// Without the set, and in no order.
+/// Picks the representatives, in no order, and builds no tree of them yet.
 Coarse elect(const DistributedTree& global, const Grid& grid) {
   Coarse coarse{
       .representatives = represent_cells(global.tree(), grid), .error = grid.diagonal(), .global = nullptr};
@@ -71,8 +61,14 @@ Coarse elect(const DistributedTree& global, const Grid& grid) {
   return coarse;
 }
 
+/// Sorts the representatives, drops those that lost their cells, and builds their tree.
 Coarse with_tree(const DistributedTree& global, Coarse coarse) {
-  coarse.representatives = ascending(coarse.representatives);
+  const auto [locations, weights] = std::exchange(coarse.representatives, {});
+  for (const Index i : ascending_order(std::vector<std::int64_t>(locations.begin(), locations.end()))) {
+    if (weights[i] == 0) continue;
+    coarse.representatives.locations.push_back(locations[i]);
+    coarse.representatives.weights.push_back(weights[i]);
+  }
   coarse.global = global.subset(coarse.representatives.locations, coarse.representatives.weights);
   return coarse;
 }
@@ -84,7 +80,7 @@ Coarse coarsen(const DistributedTree& global, const Grid& grid) {
 }
 
 Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& global, std::int64_t wanted) {
-  if (global->size() / 3 <= wanted)
+  if (global->size() / least_coarsening <= wanted)
     return {.representatives = {global->tree().list(global->tree().all()), {}},
             .size = global->size(),
             .global = global};
@@ -95,8 +91,8 @@ Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& global, std::int
   for (std::int64_t earlier = 0;;) {
     Coarse coarse = elect(*global, grid);
     if (coarse.size >= wanted - wanted / 4) return with_tree(*global, std::move(coarse));
-    // The most halvings that cannot overshoot. Near the end each try is a whole pass, so slow growth gets two
-    // more.
+    // A halving at most doubles the cells, which tells how many cannot overshoot. Near the end each try is a
+    // whole pass. So where the last try did not even triple them, as among many scales, this takes two more.
     const bool slow = coarse.size > wanted / 8 && coarse.size < 3 * earlier;
     earlier = coarse.size;
     const auto halvings = std::bit_width(static_cast<std::uint64_t>(wanted / coarse.size));

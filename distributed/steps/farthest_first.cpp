@@ -10,19 +10,42 @@
 namespace netprune {
 namespace {
 
+/// More bins place a floor more exactly, and make each round's reduction longer.
 constexpr int gap_bits = 9;
-/// A level's floor is at least this share of the widest gap. Narrower levels are more like one centre at a
-/// time.
+/// A level's floor is at least this share of the widest gap, as a distance. Nearer to 1 is more like one
+/// centre at a time, and takes more rounds. Early centres matter less, so the share starts lower, which a
+/// large k needs.
 constexpr double level_ratio = 0.9;
 constexpr double earliest_level_ratio = 0.5;
-/// A level aims at this share of the centres that are still wanted.
+/// A level aims at this share of the centres that are still wanted. One that overshoots is wasted.
 constexpr double aimed_share = 0.8;
-/// The shortlist keeps this many times the candidates that the remaining centres should need.
+/// The shortlist is cut down to this many times the candidates that the remaining centres should need. Less
+/// makes the rounds of a large k quicker, and risks another pass.
 constexpr double shortlist_margin = 24;
-/// When it runs out, its cutoff falls to this share.
+/// The first cutoff is this share of the last gap that evenly spread points would have. Less lengthens the
+/// shortlist, and more risks another pass.
+constexpr double cutoff_margin = 0.85;
+/// With fewer locations for each centre, most gaps exceed that cutoff, so the shortlist takes them all.
+constexpr std::int64_t locations_for_a_cutoff = 40;
+/// When the shortlist runs out, its cutoff falls to this share: a longer list against more passes.
 constexpr double usual_fall = 0.7;
+/// With this many locations for each centre, in up to three dimensions, a pass settles most nodes whole. Then
+/// several short lists are quicker than a long one.
+constexpr std::int64_t locations_for_quick_passes = 1000;
 constexpr double gentle_fall = 0.85;
-constexpr std::int64_t locations_for_quick_passes = 1000;  ///< for each centre
+/// A batch has this many times the candidates that it should need, between a share of Tuning::sample_points
+/// and all of it. A spare candidate costs little, and another round several collectives.
+constexpr double batch_margin = 4;
+constexpr double least_batch_share = 1.0 / 8;
+/// Batches crawl if one fills under a sixteenth of the room, and adds under a quarter to the centres. A level
+/// then follows, which costs more collectives.
+constexpr std::int64_t crawl_of_room = 16;
+constexpr std::int64_t crawl_of_count = 4;
+/// A level's net stops at this many times the room. Sooner saves work, and tells less of the yield.
+constexpr std::int64_t most_overshoot = 4;
+/// A sample gives its first centres only, since later ones would be far from those of the whole set. It has
+/// this many locations for each that is wanted, and is good for a quarter of its size.
+constexpr std::int64_t sampled_for_each_center = 16;
 
 /// The outcome of the traversal of some replicated candidates.
 struct Traversal {
@@ -73,9 +96,9 @@ Traversal traverse(const Communicator& comm, const Tree& tree, std::span<const I
 }
 
 /// Each round takes the locations whose gaps are at least some floor, and picks centres among them until no
-/// such gap is left. If they are few, every rank traverses a copy of them, exactly. If they are many, the
-/// round is a *level*: it takes a net of them, with the floor for its radius. Gaps and floors are squared
-/// distances.
+/// such gap is left. If they are few, the round is a *batch*: every rank traverses a copy of them, exactly,
+/// with few collectives. If they are many, it is a *level*: it takes a net of them, with the floor for its
+/// radius. Gaps and floors are squared distances.
 class Grower {
  public:
   Grower(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted, std::uint64_t seed)
@@ -87,17 +110,8 @@ class Grower {
         far_(global.context()) {}
 
   bool run(int most_rounds) {
-    // Where a pass settles most nodes whole, several short lists are quicker than a long one.
-    const bool quick_passes =
-        global_.size() / locations_for_quick_passes > wanted_ && global_.space().dim() <= 3;
-    double fall = quick_passes ? gentle_fall : usual_fall;
-    const double expected =
-        0.85 * portable::pow(share_so_far(), 2 / static_cast<double>(global_.space().dim()));
-    const double widest = std::min(separated_.separation, separated_.cover);
-    const bool dense = global_.size() > comm_.tuning().coreset_points && global_.size() / 40 > wanted_;
-    shortlist(dense && widest < infinity
-                  ? (quick_passes ? std::max(expected, std::sqrt(fall)) : expected) * widest
-                  : 0);
+    double fall = passes_are_quick() ? gentle_fall : usual_fall;
+    shortlist(first_cutoff());
     for (int round = 0;; ++round) {
       for (double drop = fall; open_count_ == 0; drop *= drop, fall = std::max(fall * 0.95, usual_fall))
         shortlist(cutoff_ * drop);
@@ -114,6 +128,21 @@ class Grower {
     return static_cast<double>(separated_.count) / static_cast<double>(wanted_);
   }
   [[nodiscard]] std::int64_t room() const { return wanted_ - separated_.count; }
+
+  [[nodiscard]] bool passes_are_quick() const {
+    return global_.size() / locations_for_quick_passes > wanted_ && global_.space().dim() <= 3;
+  }
+
+  /// Among evenly spread points, the squared gaps fall as the count of centres to the power of 2 / dim.
+  [[nodiscard]] double first_cutoff() const {
+    const double widest = std::min(separated_.separation, separated_.cover);
+    if (widest == infinity || global_.size() <= comm_.tuning().coreset_points ||
+        global_.size() / locations_for_a_cutoff <= wanted_)
+      return 0;
+    const double share =
+        cutoff_margin * portable::pow(share_so_far(), 2 / static_cast<double>(global_.space().dim()));
+    return widest * (passes_are_quick() ? std::max(share, std::sqrt(gentle_fall)) : share);
+  }
 
   /// One pass over the set finds the gaps above the cutoff, and the rounds look at those alone.
   void shortlist(double cutoff) {
@@ -133,19 +162,16 @@ class Grower {
         });
     far_ = tree.subset(origins_);
     open_ = far_.all();
-    take_stock();
+    measure_open_gaps();
   }
 
-  void take_stock() {
-    Histogram::Bin stock{.weight = count_of(open_)};
-    far_.for_each(open_, [&](Index i) {
-      std::tie(stock.least, stock.most) =
-          std::pair(std::min(stock.least, gaps_[i]), std::max(stock.most, gaps_[i]));
-    });
-    stock = comm_.reduce(stock, std::plus<>());
-    open_count_ = static_cast<std::int64_t>(stock.weight);
-    separated_.cover = open_count_ > 0 ? stock.most : cutoff_;
-    lowest_floor_ = stock.least;
+  void measure_open_gaps() {
+    Histogram::Bin range{.weight = count_of(open_)};
+    far_.for_each(open_, [&](Index i) { range = range + Histogram::Bin{0, gaps_[i], gaps_[i]}; });
+    range = comm_.reduce(range, std::plus<>());
+    open_count_ = static_cast<std::int64_t>(range.weight);
+    separated_.cover = open_count_ > 0 ? range.most : cutoff_;
+    lowest_floor_ = range.least;
   }
 
   struct Floor {
@@ -174,18 +200,20 @@ class Grower {
 
     const auto left = static_cast<double>(room());
     const double ceiling = std::min(separated_.cover, separated_.separation);
-    const double most = std::max(left, aimed_share * left / yield_);
+    const double most = std::max(left, aimed_share * left / yield_);  // candidates that the round should take
     const double ratio = std::clamp(std::sqrt(3 * share_so_far()), earliest_level_ratio, level_ratio);
-    // Half as many candidates as there is room for cannot be too many, and keep wide ranges of scales quick.
-    const double level =
-        std::min(ceiling, std::max(std::min(ceiling * ratio * ratio, floor_for(gaps, left / 2).gap),
-                                   floor_for(gaps, most).gap));
+    // Candidates for only half of the room cannot overshoot, so the floor may fall past the ratio to take
+    // them. That saves rounds where the gaps span many scales, or k is near n.
+    const double lowest = std::min(ceiling * ratio * ratio, floor_for(gaps, left / 2).gap);
+    const double level = std::min(ceiling, std::max(lowest, floor_for(gaps, most).gap));
     const auto batch_size = static_cast<double>(comm_.tuning().sample_points);
-    const Floor batch = floor_for(gaps, std::min(batch_size, std::max(batch_size / 8, 4 * most)));
+    const Floor batch =
+        floor_for(gaps, std::clamp(batch_margin * most, least_batch_share * batch_size, batch_size));
     const double useful = floor_for(gaps, shortlist_margin * most + batch_size).gap;
     if (useful > floor_for(gaps, infinity).gap)
       cutoff_ = std::max(cutoff_, next_down(std::min({useful, level, batch.gap})));
 
+    // Ties can make even the first bin too long for a batch.
     if (batch.candidates > 2 * batch_size || (batch.gap > level && (left > batch_size || batches_crawl_)))
       return add_level(level, ceiling);
     add_batch(batch);
@@ -202,16 +230,16 @@ class Grower {
         room());
     const std::int64_t picked = found.picks.size();
     yield_ = static_cast<double>(picked) / floor.candidates;
-    // Where the widest gaps are all in a few dense clumps, only a level gets on.
-    batches_crawl_ = picked < std::min(room() / 16, separated_.count / 4);
+    // Among tight clumps a batch may hold the points of only a few, and pick one from each.
+    batches_crawl_ = picked < std::min(room() / crawl_of_room, separated_.count / crawl_of_count);
     accept(found.own_picks, picked, found.last_gap, CenterHalo(std::move(found.picks), separated_.cover));
   }
 
   bool add_level(double floor, double ceiling) {
     batches_crawl_ = false;
     const Selection candidates = candidates_from(floor);
-    Selection picks =
-        greedy_net(global_, far_, candidates, next_down(floor), draw(seed_, separated_.count), 4 * room());
+    Selection picks = greedy_net(global_, far_, candidates, next_down(floor), draw(seed_, separated_.count),
+                                 most_overshoot * room());
     std::array<std::int64_t, 2> counts{count_of(picks), count_of(candidates)};
     comm_.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
     yield_ = static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
@@ -229,6 +257,7 @@ class Grower {
   /// `own_picks` are locations of the shortlist.
   void accept(const std::vector<Index>& own_picks, std::int64_t picked, double least_gap,
               const CenterHalo& halo) {
+    NETPRUNE_ASSERT(picked <= room());
     separated_.count += picked;
     separated_.separation = std::min(separated_.separation, least_gap);
     Selector centers(global_.tree(), std::move(separated_.centers));
@@ -243,7 +272,7 @@ class Grower {
       });
     });
     open_ = std::move(still_open);
-    take_stock();
+    measure_open_gaps();
   }
 
   [[nodiscard]] Selection least_rows(const Selection& picks, std::int64_t count) const {
@@ -265,7 +294,7 @@ class Grower {
   std::int64_t open_count_ = 0;
   double cutoff_ = 0;
   double lowest_floor_ = 0;
-  double yield_ = 1e-9;  ///< centres for each candidate, in the last round
+  double yield_ = 1e-9;  ///< centres for each candidate in the last round; at first, too few to limit a floor
   bool batches_crawl_ = false;
 };
 
@@ -273,25 +302,26 @@ class Grower {
 
 bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted,
                          std::uint64_t seed, int most_rounds) {
+  NETPRUNE_ASSERT(separated.count <= wanted);
   return Grower(global, separated, wanted, seed).run(most_rounds);
 }
 
 SeparatedCenters farthest_of_sample(const DistributedTree& global, std::int64_t wanted, std::uint64_t seed,
                                     std::span<const double> fixed_gaps) {
   const Tree& tree = global.tree();
-  const std::int64_t size =
-      is_small(global) ? global.size() : std::min(global.comm().tuning().sample_points, 16 * wanted);
-  if (!is_small(global)) wanted = std::min(wanted, size / 4 + 1);
+  const bool whole = is_small(global);
+  const std::int64_t size = std::min(global.comm().tuning().sample_points, sampled_for_each_center * wanted);
+  if (!whole) wanted = std::min(wanted, size / 4 + 1);
   const std::vector<Index> sample =
-      is_small(global) ? tree.list(tree.all())
-                       : sample_locations(global.comm(), tree, tree.all(), global.size(), size, seed);
+      whole ? tree.list(tree.all())
+            : sample_locations(global.comm(), tree, tree.all(), global.size(), size, seed);
   const Traversal found = traverse(
       global.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; }, 0,
       wanted);
   return {.centers = tree.select(found.own_picks),
           .count = found.picks.size(),
           .separation = found.last_gap,
-          .cover = is_small(global) ? found.next_gap : infinity,
+          .cover = whole ? found.next_gap : infinity,
           .farthest = found.next_row,
           .fixed_gaps = fixed_gaps};
 }
@@ -317,8 +347,7 @@ void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& 
                                  [&](Index i) { centers.add(coarse.representatives.locations[i]); });
   separated.centers = centers.take();
   const Space& space = whole.space();
-  const double cover = space.distance(separated.cover) + space.distance(coarse.error);
-  separated.cover = space.within(cover + space.rounding(cover));
+  separated.cover = safely_within(space, space.distance(separated.cover) + space.distance(coarse.error));
 }
 
 }  // namespace netprune

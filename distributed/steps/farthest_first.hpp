@@ -17,10 +17,10 @@ struct SeparatedCenters {
   std::span<const double> fixed_gaps{};
 };
 
-/// Adds centres until there are `wanted`, which leaves some gap above zero. Returns whether it ended with
-/// cover <= separation, which it does if it starts so. Then the centres and the farthest location are
-/// pairwise at least `cover` apart. It gives up after `most_rounds`, each of which is at most a few passes
-/// over the set.
+/// Adds centres until there are `wanted`, which are fewer than the locations that could be one. Returns
+/// whether it ended with cover <= separation, which it does if it starts so. Then the centres and the
+/// farthest location are pairwise at least `cover` apart. It gives up after `most_rounds`, each of which is
+/// at most a few passes over the set.
 bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted,
                          std::uint64_t seed, int most_rounds = std::numeric_limits<int>::max());
 

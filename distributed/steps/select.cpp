@@ -5,10 +5,11 @@
 namespace netprune {
 namespace {
 
+/// More bins save rounds of selection, and make each round's reduction longer.
 constexpr int digit_bits_of_a_round = 8;
 
-/// A sample for a window needs only to be spread evenly over the rows, so one multiplication does. A full
-/// draw for each row would be a visible share of the quickest jobs.
+/// Fibonacci hashing. A sample that only proposes radii need not be independent, just spread evenly over the
+/// rows, and a full draw for each row would be a visible share of the quickest jobs.
 std::uint64_t quick_draw(std::uint64_t offset, Row row) {
   return offset + static_cast<std::uint64_t>(row) * 0x9e3779b97f4a7c15;
 }
@@ -77,6 +78,13 @@ std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, 
   tree.for_each(selection, [&](Index location) { least = std::min(least, draw_of(location)); });
   least = comm.min(least);
   return pick_few(tree, selection, [=](Index location) { return draw_of(location) == least; });
+}
+
+double selected_share(const Communicator& comm, const Tree& tree, const Selection& selection) {
+  std::array<std::int64_t, 2> counts{count_of(selection), tree.size()};
+  comm.reduce_each(std::span<std::int64_t>(counts), std::plus<>());
+  NETPRUNE_ASSERT(counts[1] > 0);
+  return static_cast<double>(counts[0]) / static_cast<double>(counts[1]);
 }
 
 Tree sample_by_weight(const Tree& tree, const Selection& selection, Weight total, std::int64_t wanted,

@@ -22,6 +22,15 @@ void merge_over_ranks(const Communicator& comm, Histogram& histogram);
 std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, const Selection& selection,
                                     std::int64_t selected, std::int64_t wanted, std::uint64_t seed);
 
+/// The same from a whole set, as a tree.
+inline Tree sample_of(const DistributedTree& global, std::int64_t wanted, std::uint64_t seed) {
+  const Tree& tree = global.tree();
+  return tree.subset(sample_locations(global.comm(), tree, tree.all(), global.size(), wanted, seed));
+}
+
+/// The selected share of a tree's locations, over all ranks. Some rank has a location.
+double selected_share(const Communicator& comm, const Tree& tree, const Selection& selection);
+
 /// Not collective. About `wanted` of the selected locations, whose weight is `total` over all ranks, drawn by
 /// weight. A unit of weight in the sample stands for max(1, total / wanted). It may be empty on all ranks.
 Tree sample_by_weight(const Tree& tree, const Selection& selection, Weight total, std::int64_t wanted,

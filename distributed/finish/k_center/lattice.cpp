@@ -1,19 +1,33 @@
-#include "distributed/finish/k_center/lattice.hpp"
-
+// Centres on the thinnest lattice covering: hexagonal in the plane, and body-centred cubic in space.
 #include "core/base/hash.hpp"
 #include "core/base/portable_math.hpp"
+#include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/labels.hpp"
+#include "distributed/steps/centers.hpp"
 
 namespace netprune {
 namespace {
 
-/// A location stands in for a site within this share of the covering radius.
+constexpr std::size_t lattice_axes = 3;
+/// A location stands in for a site within this share of the covering radius. More fills more sites, less
+/// well.
 constexpr double snap_share = 0.45;
+/// Where points fill space, a lattice with this share of farthest-first's radius has about as many sites.
+constexpr double lattice_radius_share = 0.87;
+/// Of the centres, the share that a lattice aims to take, and the most that it may. More makes it finer, and
+/// leaves fewer to mend its holes.
+constexpr double aimed_lattice_share = 0.86;
+constexpr double most_lattice_share = 0.94;
+/// An old centre is missed if it has no site within this many squared radii. A lattice that misses more than
+/// the share lies across a surface or scattered points, and growing from it would be wasted.
+constexpr double missed_from = 1.1;
+constexpr double most_missed_share = 1.0 / 6;
 
 /// The corners and the middles of a grid's cells.
 class Lattice {
  public:
   Lattice(const Space& space, Box box, double radius) : dim_(space.dim()) {
+    // The cells at which each lattice covers space within 1.
     const double cube = 4 / std::sqrt(5.0);
     const std::array<PerAxis, lattice_axes> widths{{{4}, {std::sqrt(3.0), 3}, {cube, cube, cube}}};
     double diagonal2 = 0;
@@ -120,8 +134,8 @@ class SiteAuction {
   std::array<Index, 1 << 12> recent_{};
 };
 
-}  // namespace
-
+/// Collective. Gives each site of a lattice that covers space within about the embedded `radius` its nearest
+/// location, if one is close.
 Selection nearest_to_lattice(const DistributedTree& global, double radius) {
   const Tree& tree = global.tree();
   const std::size_t dim = tree.dim();
@@ -130,6 +144,7 @@ Selection nearest_to_lattice(const DistributedTree& global, double radius) {
   const double close = portable::pow(snap_share * radius, 2);
   // The nearest wins, as far as 12 bits tell, and then the least row.
   const auto offer = [&](double gap2, Row row) {
+    NETPRUNE_ASSERT(row < Row{1} << 50);
     return static_cast<std::int64_t>(gap2 / close * 0x1p12) << 50 | row;
   };
   SiteAuction auction;
@@ -169,6 +184,42 @@ Selection nearest_to_lattice(const DistributedTree& global, double radius) {
   };
   if (!tree.empty()) visit(visit, 0);
   return auction.winners(global);
+}
+
+}  // namespace
+
+std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& global, const Covering& old,
+                                                std::int64_t count) {
+  const Space& space = global.space();
+  const Tree& tree = global.tree();
+  if (count < global.comm().tuning().lattice_centers || space.dim() > lattice_axes || space.sphere())
+    return std::nullopt;
+  const auto share = [&](std::int64_t own) {
+    return static_cast<double>(global.comm().sum(own)) / static_cast<double>(count);
+  };
+  double radius = lattice_radius_share * std::sqrt(old.distance2);
+  // Clustered points can take more sites than that, and then the count tells the radius for a second try.
+  for (int tries = 0; tries < 2; ++tries) {
+    const Selection sites = nearest_to_lattice(global, radius);
+    Selector seeds(tree, sites);
+    std::int64_t missed = 0;
+    CenterHalo(global, tree, sites, old.distance2)
+        .visit_beyond(tree, old.centers, std::min(missed_from * radius * radius, old.distance2),
+                      [&](Index center, double gap) {
+                        ++missed;
+                        if (gap > old.distance2) seeds.add(center);
+                      });
+    if (share(missed) > most_missed_share) break;
+    // Each location is near an old centre, and that is near a seed.
+    SeparatedCenters separated{.centers = seeds.take(),
+                               .separation = old.distance2,
+                               .cover = safely_within(space, 2 * space.distance(old.distance2))};
+    separated.count = global.comm().sum(count_of(separated.centers));
+    const double taken = static_cast<double>(separated.count) / static_cast<double>(count);
+    if (taken <= most_lattice_share) return separated;
+    radius *= portable::pow(taken / aimed_lattice_share, 1 / static_cast<double>(space.dim()));
+  }
+  return std::nullopt;
 }
 
 }  // namespace netprune

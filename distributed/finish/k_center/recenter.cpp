@@ -1,10 +1,17 @@
-#include "distributed/finish/k_center/recenter.hpp"
-
+// Moving centres to the middles of their clusters.
 #include "distributed/comm/exchanges.hpp"
+#include "distributed/finish/k_center/polish.hpp"
 #include "distributed/steps/centers.hpp"
 
 namespace netprune {
 namespace {
+
+/// Recentring shrinks most clusters, but a few stay wide, and they alone would set the radius. So its two
+/// stages use only these shares of the centres, and the rest go to the farthest locations.
+constexpr double first_stage_share = 0.93;
+constexpr double second_stage_share = 0.97;
+/// More tries find a better middle, but on a ring or a shell none rules out another.
+constexpr int most_tries = 24;
 
 /// The members of one cluster, wherever they are owned.
 class Members {
@@ -23,27 +30,25 @@ class Members {
     addresses_.push_back(address);
   }
 
-  /// The member with the least squared distance to its farthest fellow, the least row among ties, and that
-  /// squared distance. Each try's farthest fellow gives all candidates a lower bound, and the least bound is
-  /// tried next. On a ring that rules out few, so the tries are limited. The first is `center`, and the
-  /// result is no worse.
+  /// The member whose farthest other member is nearest, the least row among ties, and that squared distance.
+  /// The farthest from each try gives all members a lower bound, and the one of least bound is tried next.
+  /// The first try is `center`, so the result is no worse.
   std::pair<Center, double> middle(Row center) {
     bounds_.assign(stride_, 0);
     Index next = static_cast<Index>(std::ranges::find(addresses_, center, &Center::row) - addresses_.begin());
+    NETPRUNE_ASSERT(next < addresses_.size());
     std::tuple best(infinity, no_row, next);
     for (int tries = 0; tries < most_tries && std::tuple(bounds_[next], addresses_[next].row, next) < best;
          ++tries) {
       tree_.count_work(std::ssize(addresses_) / 16 + 1);
-      const Index critic = farthest_from(next);
-      best = std::min(best, {distances2_[critic], addresses_[next].row, next});
-      next = raise_bounds(critic);
+      const Index farthest = farthest_from(next);
+      best = std::min(best, {distances2_[farthest], addresses_[next].row, next});
+      next = raise_bounds(farthest);
     }
     return {addresses_[std::get<Index>(best)], std::get<double>(best)};
   }
 
  private:
-  static constexpr int most_tries = 24;
-
   /// Fills in all members' squared distances to one.
   void measure_from(Index member) {
     const Block block{points_.data(), stride_};
@@ -69,10 +74,10 @@ class Members {
   }
 
   /// Returns the member whose bound is then the least.
-  Index raise_bounds(Index critic) {
-    measure_from(critic);
+  Index raise_bounds(Index farthest) {
+    measure_from(farthest);
     for (std::size_t i = 0; i < stride_; ++i) bounds_[i] = std::max(bounds_[i], distances2_[i]);
-    std::tuple least(infinity, no_row, critic);
+    std::tuple least(infinity, no_row, farthest);
     for (Index at = 0; at < addresses_.size(); at += max_lanes)
       for (Lanes rest = lanes(at);
            (rest &= ~tree_.kernels().exceeding(&bounds_[at], rest, std::get<double>(least))) != 0;
@@ -90,12 +95,12 @@ class Members {
   std::vector<double> bounds_;
 };
 
-}  // namespace
-
+/// Collective. Assigns each location to its nearest centre, which is within `radius2`, and replaces each
+/// centre by its cluster's middle. Returns a squared distance that the new centres cover within.
 double recenter(const DistributedTree& global, Selection& centers, double radius2) {
   const Communicator& comm = global.comm();
   const Tree& tree = global.tree();
-  // Each centre heads a chain of its members. Those of other ranks are numbered on from this rank's
+  // Each centre heads a linked list of its members. Those of other ranks are numbered on from this rank's
   // locations.
   Buffer<Index> first(tree.size(), no_index);
   Buffer<Index> next(tree.size());
@@ -142,6 +147,29 @@ double recenter(const DistributedTree& global, Selection& centers, double radius
   for_each_record(comm.exchange(std::move(chosen)), [&](Index location) { moved.add(location); });
   centers = moved.take();
   return comm.max(widest);
+}
+
+}  // namespace
+
+Covering recenter_and_fill(const DistributedTree& global, Coarse work, double distance2, std::int64_t count,
+                           int rounds, std::uint64_t seed) {
+  SeparatedCenters separated = net_beyond(*work.global, global.space().distance(distance2), seed);
+  const auto fill = [&](const DistributedTree& set, double share) {
+    separated.separation = separated.cover;
+    grow_farthest_first(
+        set, separated,
+        std::max<std::int64_t>(separated.count, std::llround(share * static_cast<double>(count))), seed);
+  };
+  for (const auto& [share, stage_rounds] :
+       {std::pair(first_stage_share, (rounds + 1) / 2), std::pair(second_stage_share, rounds / 2)}) {
+    if (stage_rounds == 0) break;
+    fill(*work.global, share);
+    for (int round = 0; round < stage_rounds; ++round)
+      separated.cover = recenter(*work.global, separated.centers, separated.cover);
+  }
+  lift(std::exchange(work, {}), global, separated);
+  fill(global, 1);
+  return {separated.centers, separated.cover};
 }
 
 }  // namespace netprune
