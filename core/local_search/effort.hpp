@@ -12,7 +12,8 @@
 namespace netprune {
 
 /// Every price depends on the locations alone. The real cost of a range query depends on the tree's nodes,
-/// so it is estimated from the size of the answer.
+/// so it is estimated from the size of the answer. The numbers passed to spend() are rough costs in steps: a
+/// wrong one changes how long a budget lasts, and never whether a result is valid.
 class SearchEffort {
  public:
   SearchEffort(const Tree& points, std::int64_t work, std::uint64_t seed)
