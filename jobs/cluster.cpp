@@ -16,7 +16,12 @@
 namespace netprune {
 namespace {
 
+/// The first bracket on the largest core radius. A narrower one makes the guarantee certain, but the clusters
+/// nearly always meet it without, and its tests are slow where many core radii nearly tie.
 constexpr double loose_core_eps = 0.15;
+/// The narrower bracket is at most this wide, whatever eps allows, since the clusters and the bound start
+/// from it.
+constexpr double tight_core_eps = 0.02;
 
 Guarantee guarantee_of_cluster(const Question& question) {
   return {.factor = 4 + question.eps, .minimizes = true};
@@ -35,7 +40,7 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   const WorkingSet working = original_set_with(workspace, "cluster", require);
   const DistributedTree& global = working.first();
 
-  const double core_eps = std::min(eps / 5, 0.02);
+  const double core_eps = std::min(eps / 5, tight_core_eps);
   const auto decider = [&](const WorkingSet& points) {
     const DistributedTree& set = points.first();
     return std::make_unique<KthNeighborDistance>(
@@ -53,9 +58,7 @@ Result Analysis::cluster(const Requirement& require, double eps) {
   const std::uint64_t seed = workspace.options().seed;
   const ClusteringBound bound(working.family(), *original, driver.bounds(), seed);
   driver.refine(loose_core_eps);
-  // A tight bracket makes the guarantee certain, but it is dear, and the clusters nearly always meet it
-  // without.
-  for (bool tight = bound.needs_neediest_location(driver.bounds());; tight = true) {
+  for (bool tight = bound.gains_from_narrowing(driver.bounds());; tight = true) {
     if (tight) driver.refine(core_eps);
     Result result = result_of(driver);
     const Bounds core = driver.bounds();

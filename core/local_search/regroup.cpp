@@ -4,18 +4,25 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/assertion.hpp"
 #include "core/local_search/feasible_subsets.hpp"
 
 namespace netprune {
 namespace {
 
+/// A step weighs this many new centres: better steps against more. Where balls are large it weighs fewer, so
+/// that the work lasts for so many more steps.
 constexpr std::size_t opening_candidates = 24;
-/// Where balls are dear, a step looks at fewer candidates, so that the work lasts for this many more.
 constexpr std::int64_t openings_ahead = 1000;
-/// An attempt stalls after this many openings for each centre that it starts with.
+/// An attempt gives up after this many openings for each centre that it starts with, and leaves its work to
+/// others.
 constexpr std::int64_t openings_per_center = 50;
+/// The search ends within this factor of a squared radius that failed. Until one has, it steps down by at
+/// least the other, so that the goal itself gets tried. Finer steps take more attempts.
+constexpr double last_step = 1.004;
+constexpr double least_first_step = 1.06;
 
-/// Looks for a clustering within one reach. Every centre keeps a subset, and a step opens one that covers an
+/// Looks for a clustering within one radius. Every centre keeps a subset, and a step opens one that covers an
 /// uncovered location, closing neighbours if it must. What is uncovered often gains weight and is spared.
 class Regrouping {
  public:
@@ -68,7 +75,7 @@ class Regrouping {
     bool too_sparse = false;  ///< its whole ball is known to fall short
   };
 
-  /// Keeps those centres that have a member in no earlier one's ball and find a subset within the reach.
+  /// Keeps those centres that have a member in no earlier one's ball and find a subset within the radius.
   /// Returns how many it tried. Gives up halfway if the work runs out.
   Index adopt(const std::vector<Index>& center_of) {
     effort_.spend(30 * sites_.size());
@@ -114,7 +121,7 @@ class Regrouping {
   /// ball that holds it meets the requirement, or the work runs out.
   Index best_opening(Index location) {
     std::vector<Index> candidates = effort_.ball(location, radius2_);
-    const std::int64_t hurry = effort_.left() - effort_.left() / openings_ahead;
+    const std::int64_t deadline = effort_.left() - effort_.left() / openings_ahead;
     Index best = no_index;
     std::int64_t best_gain = -1;
     std::size_t tried = 0;
@@ -129,13 +136,13 @@ class Regrouping {
         best = center;
         best_gain = gain;
       }
-      if (++tried == opening_candidates || (tried > 1 && effort_.left() < hurry)) break;
+      if (++tried == opening_candidates || (tried > 1 && effort_.left() < deadline)) break;
     }
     return best;
   }
 
-  /// The centre's ball meets the requirement, so closing rivals must succeed, unless a user's is not
-  /// monotone.
+  /// The centre's ball meets the requirement, so closing rivals must succeed, unless a user's own sketch is
+  /// not monotone.
   void force_open(Index center) {
     const Index robbed = subsets_.owner(center);
     open(center);
@@ -181,7 +188,7 @@ double largest_distance2(SearchEffort& effort, const std::vector<Index>& center_
   return largest;
 }
 
-/// The squared distance to try next. Each attempt starts from the last success, and a failure is dear, so it
+/// The squared distance to try next. Each attempt starts from the last success, and a failure is slow, so it
 /// lies only a quarter of the way down to `low` on a logarithmic scale.
 double next_radius2(double low, double reached) {
   return std::max(std::sqrt(reached) * std::sqrt(std::sqrt(low) * std::sqrt(reached)), reached / 2);
@@ -192,15 +199,16 @@ double next_radius2(double low, double reached) {
 void regroup(const Tree& points, const Sketches& sketches, std::vector<Index>& center_of, double floor,
              std::int64_t work) {
   if (points.empty() || work <= 0) return;
+  NETPRUNE_ASSERT(std::ranges::all_of(center_of, [&](Index center) { return center_of[center] == center; }));
   SearchEffort effort(points, work, 0);
   SubsetPicker picker(effort, sketches);
   const double goal = std::max(points.space().within(floor), 0.0);
   double reached = largest_distance2(effort, center_of);
   double failed = 0;
-  while (reached > std::max(goal, failed * 1.004) && !effort.exhausted()) {
-    // Until something fails, steps are not allowed to dwindle, so that the goal itself gets tried.
-    const double radius2 = failed > 0 ? next_radius2(failed, reached)
-                                      : std::max(goal, std::min(next_radius2(goal, reached), reached / 1.06));
+  while (reached > std::max(goal, failed * last_step) && !effort.exhausted()) {
+    const double radius2 =
+        failed > 0 ? next_radius2(failed, reached)
+                   : std::max(goal, std::min(next_radius2(goal, reached), reached / least_first_step));
     Regrouping attempt(effort, picker, radius2);
     if (attempt.solve(center_of, effort.left() / 2)) {
       center_of = attempt.centers_of_locations();

@@ -2,20 +2,25 @@
 
 #include <numeric>
 
+#include "core/base/assertion.hpp"
+
 namespace netprune {
 namespace {
 
 /// With the weight for this many parts, a cut wastes too little of it to be worth a sort.
 constexpr Weight plenty_of_parts = 24;
-/// Below this depth cuts halve the members, since points of many scales would be peeled off a few at a time.
+/// Past this depth cuts halve the members, since points of many scales would be peeled off a few at a time.
 constexpr int deepest_even_cut = 24;
+/// More tries find a part a better centre, and each is two passes over it.
 constexpr int most_center_tries = 8;
+/// More slices leave fewer members to sort, and are a longer table to clear.
 constexpr std::size_t most_slices = 256;
 
 }  // namespace
 
 const std::vector<Index>& Splitter::split(const ClusterMembers& members, std::size_t fewest) {
   const std::size_t size = members.points.size() / dim_;
+  NETPRUNE_ASSERT(members.center < size);
   members_ = &members;
   fewest_ = fewest;
   flat_ = members.points.data();
@@ -109,7 +114,8 @@ double Splitter::share_to_cut(const Shape& shape, std::size_t axis, Weight parts
 }
 
 /// Puts the members of the first part in front and returns how many they are, or 0 if no cut across the ruler
-/// lets both parts meet the requirement.
+/// lets both parts meet the requirement. It tries the cheapest cut first: at the wall, then by weight, and
+/// last by a sort.
 std::size_t Splitter::cut_across(Part part, const Ruler& ruler, double wall, Weight parts, int depth) {
   const auto both_have = [&](std::size_t cut, Weight times) {
     return std::ranges::all_of(std::array{part.first(cut), part.subspan(cut)}, [&](Part side) {

@@ -8,7 +8,10 @@ namespace {
 constexpr std::int64_t moves_for_each_member = 16;
 /// The moves seldom come closer to the aim than this factor.
 constexpr double good_enough = 1.2;
+/// A move must shrink the squared radius to this share. Smaller gains would use up the budget.
 constexpr double least_gain = 0.99;
+/// A part dissolves into up to so many neighbours, and trades with the nearest few. Farther ones seldom help,
+/// and each try is paid from the budget.
 constexpr std::ptrdiff_t most_neighbors = 12;
 constexpr std::size_t trading_neighbors = 5;
 constexpr std::size_t carved_neighbors = 4;
@@ -17,10 +20,11 @@ constexpr std::size_t carved_neighbors = 4;
 
 void Splitter::polish() {
   moves_left_ = moves_for_each_member * std::ssize(order_);
-  const auto urgency = [](const Settled& part) { return part.stuck ? -1 : part.radius2; };
+  const auto open_radius2 = [](const Settled& part) { return part.stuck ? -1 : part.radius2; };
   while (moves_left_ > 0) {
-    const auto widest = static_cast<Index>(std::ranges::max_element(parts_, {}, urgency) - parts_.begin());
-    if (urgency(parts_[widest]) <= radii_.aim2 * good_enough * good_enough) return;
+    const auto widest =
+        static_cast<Index>(std::ranges::max_element(parts_, {}, open_radius2) - parts_.begin());
+    if (open_radius2(parts_[widest]) <= radii_.aim2 * good_enough * good_enough) return;
     moves_left_ -= std::ssize(parts_) / 4;
     tree_.count_work(std::ssize(parts_) / 4);
     const std::vector<Index> neighbors = parts_near(parts_[widest].center, widest);

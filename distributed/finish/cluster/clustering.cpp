@@ -1,5 +1,6 @@
 #include "distributed/finish/cluster/clustering.hpp"
 
+#include "core/base/assertion.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/net.hpp"
@@ -9,22 +10,19 @@ namespace netprune {
 namespace {
 
 /// A net's cell splits badly unless it has the weight for many parts, so it is this many core radii wide.
+/// Wider cells take more cuts, and more of them span ranks.
 constexpr double cores_in_a_wide_net = 6;
-/// A few sparse places set the radius if this share of the locations would do with a third of the lower
-/// bound.
+/// A few sparse places set the radius if this share of a sample would do with a third of the lower bound. A
+/// wrong guess costs time on such points, and radius on even ones.
 constexpr double mostly_dense = 0.9;
 constexpr std::int64_t density_sample = 256;
 
 bool few_places_are_sparse(const DistributedTree& global, const Family& family, double lower,
                            std::uint64_t seed) {
-  const Tree& tree = global.tree();
-  const Tree sample =
-      tree.subset(sample_locations(global.comm(), tree, tree.all(), global.size(), density_sample, seed));
+  const Tree sample = sample_of(global, density_sample, seed);
   const Selection dense =
       BallTester(global, family).meeting(sample, sample.all(), {global.space().within(lower / 3)});
-  std::array<std::int64_t, 2> counts{count_of(dense), sample.size()};
-  global.comm().reduce_each(std::span<std::int64_t>(counts), std::plus<>());
-  return static_cast<double>(counts[0]) >= mostly_dense * static_cast<double>(counts[1]);
+  return selected_share(global.comm(), sample, dense) >= mostly_dense;
 }
 
 /// Gives each selected location its nearest centre within reach, and returns those that have none.
@@ -51,7 +49,6 @@ Grouping cluster_by_nets(const DistributedTree& global, const Family& family, do
                          std::uint64_t seed) {
   const Space& space = global.space();
   const Tree& tree = global.tree();
-  const auto safely = [&](double radius) { return space.within(radius + space.rounding(radius)); };
   Grouping clustering{.piece_of = Buffer<Index>(tree.size())};
   Selection centers = greedy_net(global, space.within(aim), seed);
   // Room that is never touched costs nothing, and growing would copy.
@@ -69,18 +66,21 @@ Grouping cluster_by_nets(const DistributedTree& global, const Family& family, do
 
   // Orphans are the members of clusters that failed. If one is farther than aim + core from every remaining
   // centre, its core ball holds only orphans. That ball meets the requirement, so it can become a cluster.
-  const Selection remote = CenterHalo(global, tree, centers, safely(aim + core)).uncovered(tree, orphans);
-  const Selection more = greedy_net(global, tree, remote, safely(2 * core), seed);
+  const Selection remote =
+      CenterHalo(global, tree, centers, safely_within(space, aim + core)).uncovered(tree, orphans);
+  const Selection more = greedy_net(global, tree, remote, safely_within(space, 2 * core), seed);
   orphans = join_nearest(global, more, orphans, space.within(core), clustering);
   unite(centers, more);
-  join_nearest(global, centers, orphans, safely(2 * core), clustering);
+  orphans = join_nearest(global, centers, orphans, safely_within(space, 2 * core), clustering);
+  NETPRUNE_ASSERT(count_of(orphans) == 0);
   return clustering;
 }
 
 }  // namespace
 
-// Where the density is even, cutting wide cells into equal parts beats any net. Elsewhere the sparse places
-// must be served first, and the dense ones are cut afterwards.
+// Where the density is even, cutting wide cells into equal parts beats any net. Where a few sparse places set
+// the radius, as between towns, a net serves those first and is much quicker. It is also the start that
+// cannot exceed twice `core`.
 Grouping tight_clustering(const DistributedTree& global, const Family& family, double lower, double core,
                           std::uint64_t seed) {
   const Space& space = global.space();
@@ -90,8 +90,7 @@ Grouping tight_clustering(const DistributedTree& global, const Family& family, d
   };
   if (!few_places_are_sparse(global, family, lower, seed)) {
     // Centres are more than twice `core` apart, so each is the nearest for all of its core ball.
-    const double apart2 =
-        space.within(cores_in_a_wide_net * core + space.rounding(cores_in_a_wide_net * core));
+    const double apart2 = safely_within(space, cores_in_a_wide_net * core);
     Grouping clustering = assign(global, global.tree(), greedy_net(global, apart2, seed), apart2);
     split_clusters(global, family, clustering, 0, {space.within(lower), apart2}, seed);
     improve_and_split(clustering, static_cast<Index>(clustering.centers.size()));

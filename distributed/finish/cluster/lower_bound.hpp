@@ -10,18 +10,19 @@ namespace netprune {
 /// largest, which `largest` has been asked for.
 class ClusteringBound {
  public:
-  /// It may spare the further tests of `largest` most of their work.
+  /// It may narrow the queries of `largest` to the sparse locations, which spares its further tests most of
+  /// their work.
   ClusteringBound(const Family& family, KthNeighborDistance& largest, Bounds core, std::uint64_t seed);
 
   /// Whether the bound, or the search on a small set, would gain from a narrower `core`.
-  [[nodiscard]] bool needs_neediest_location(Bounds core) const;
+  [[nodiscard]] bool gains_from_narrowing(Bounds core) const;
   [[nodiscard]] double lower(Bounds core) const;
 
  private:
   KthNeighborDistance& largest_;
   const DistributedTree& global_;
   std::uint64_t seed_;
-  std::optional<Selection> needy_;  ///< where balls are cheap to test, those of large core radius
+  std::optional<Selection> sparse_;  ///< the locations of large core radius, if balls are cheap to test
 };
 
 }  // namespace netprune

@@ -11,15 +11,20 @@
 namespace netprune {
 namespace {
 
+/// Each round costs a whole search, and lowers the radius less than the one before.
 constexpr int most_patch_rounds = 3;
+/// No round is spent on a radius within this factor of the floor.
+constexpr double near_the_floor = 1.005;
 /// Patches are searched only if the clusters outside them are within this share of the largest squared
-/// distance.
+/// distance, since no search can gain more than that.
 constexpr double worthwhile_share = 0.96;
 /// The search aims at this share of the largest radius outside the patches, which a later round may lower.
+/// A lower aim takes longer.
 constexpr double aimed_radius_share = 0.9;
+/// Patches grow from up to this many seeds, which every rank holds.
 constexpr std::int64_t worst_clusters = 256;
 /// A patch has the clusters whose centres lie within a few rings, each this share of the worst radius wide,
-/// around some of the worst centres.
+/// around a seed. A wider patch has more room to regroup, and leaves fewer seeds a patch.
 constexpr std::size_t rings = 4;
 constexpr double ring_share = 0.4;
 /// Dense places would flood a patch. So of the clusters under this share of the worst squared distance, it
@@ -35,7 +40,8 @@ struct Seed {
   int worker = 0;
 };
 
-/// One round. The piece that has a cluster's centre is its chief, and speaks for the others.
+/// One round. A cluster's *root* is the piece that has its centre, and gathers the size and radius of the
+/// others.
 class Patcher {
  public:
   Patcher(const DistributedTree& global, Grouping& clustering)
@@ -44,51 +50,51 @@ class Patcher {
         tree_(global.tree()),
         clustering_(clustering),
         mail_(tree_.dim()),
-        urgencies_(clustering.sizes.size(), unwanted) {}
+        priorities_(clustering.sizes.size(), unwanted) {}
 
   /// Collective. Chooses patches with up to Tuning::patch_points locations between them, around the worst
   /// clusters beyond `floor2`. Returns the largest squared distance outside them.
   double choose(double floor2) {
     if (global_.size() <= comm_.tuning().patch_points) {
       seeds_.resize(1);
-      std::ranges::fill(urgencies_, 0);
+      std::ranges::fill(priorities_, 0);
       fitting_ = 1;
       total_ = global_.size();
       return 0;
     }
     std::vector<Report> reports;
-    for (Index piece = 0; piece < urgencies_.size(); ++piece)
-      if (clustering_.sizes[piece] > 0 && !is_chief(piece))
+    for (Index piece = 0; piece < priorities_.size(); ++piece)
+      if (clustering_.sizes[piece] > 0 && !is_root(piece))
         reports.push_back(
             {clustering_.owners[piece], clustering_.radii2[piece], clustering_.sizes[piece], piece});
-    const auto chief_of = [&](const Report& report) { return clustering_.piece_of[report.center.location]; };
+    const auto root_of = [&](const Report& report) { return clustering_.piece_of[report.center.location]; };
     const auto hear = [&](const Mail<Report>& mail) {
       for_each_record(mail, [&](const Report& report) {
-        double& radius2 = clustering_.radii2[chief_of(report)];
+        double& radius2 = clustering_.radii2[root_of(report)];
         radius2 = std::max(radius2, report.radius2);
-        elsewhere_[chief_of(report)] += report.size;
+        elsewhere_[root_of(report)] += report.size;
       });
       find_seeds(floor2);
       form_patches(rank_clusters());
     };
-    const auto urgencies = round_trip(
+    const auto priorities = round_trip(
         comm_, reports, [](const Report& report) { return report.center.rank; }, hear,
-        [&](const Report& report) { return urgencies_[chief_of(report)]; });
-    for (std::size_t i = 0; i < reports.size(); ++i) urgencies_[reports[i].piece] = urgencies[i];
+        [&](const Report& report) { return priorities_[root_of(report)]; });
+    for (std::size_t i = 0; i < reports.size(); ++i) priorities_[reports[i].piece] = priorities[i];
     double outside = 0;
-    for (Index piece = 0; piece < urgencies_.size(); ++piece)
-      outside = std::max(outside, urgencies_[piece] < fitting_ ? 0 : clustering_.radii2[piece]);
+    for (Index piece = 0; piece < priorities_.size(); ++piece)
+      outside = std::max(outside, priorities_[piece] < fitting_ ? 0 : clustering_.radii2[piece]);
     return comm_.max(outside);
   }
 
   /// Collective. Each patch is searched by one rank, with its share of the work.
   void search(const Family& family, double floor) {
     std::vector<Index> pieces;
-    for (Index piece = 0; piece < urgencies_.size(); ++piece)
-      if (urgencies_[piece] < fitting_) pieces.push_back(piece);
+    for (Index piece = 0; piece < priorities_.size(); ++piece)
+      if (priorities_[piece] < fitting_) pieces.push_back(piece);
     std::vector<LocalPart> locals = local_parts_of(clustering_, std::move(pieces));
     for (LocalPart& local : locals) {
-      local.task = seeds_[urgencies_[local.pieces.front()] / rings].patch;
+      local.task = seeds_[priorities_[local.pieces.front()] / rings].patch;
       local.worker = seeds_[local.task].worker;
     }
     const Buffer<Index> locations = withdraw(clustering_, locals);
@@ -104,7 +110,7 @@ class Patcher {
   }
 
  private:
-  /// The less its urgency, the sooner a cluster is in a patch.
+  /// Clusters join the patches by ascending priority: their seed's place times `rings`, plus their ring.
   static constexpr std::uint16_t unwanted = worst_clusters * rings;
 
   struct Report {
@@ -114,23 +120,23 @@ class Patcher {
     Index piece;
   };
 
-  [[nodiscard]] bool is_chief(Index piece) const {
+  [[nodiscard]] bool is_root(Index piece) const {
     const Address center = clustering_.owners[piece];
     return center.rank == comm_.rank() && clustering_.piece_of[center.location] == piece;
   }
 
   /// The worst comes first.
   void find_seeds(double floor2) {
-    std::vector<Index> chiefs;
+    std::vector<Index> roots;
     std::vector<Observation> radii;
-    for (Index piece = 0; piece < urgencies_.size(); ++piece) {
-      if (clustering_.radii2[piece] <= floor2 || !is_chief(piece)) continue;
-      chiefs.push_back(piece);
+    for (Index piece = 0; piece < priorities_.size(); ++piece) {
+      if (clustering_.radii2[piece] <= floor2 || !is_root(piece)) continue;
+      roots.push_back(piece);
       radii.push_back({clustering_.radii2[piece], 1});
     }
     const std::int64_t count = comm_.sum(std::ssize(radii));
     const double bad = count > worst_clusters ? select_kth(comm_, radii, count - worst_clusters) : floor2;
-    for (const Index piece : chiefs)
+    for (const Index piece : roots)
       if (clustering_.radii2[piece] > bad)
         mail_.add(0, tree_.block(clustering_.owners[piece].location),
                   {clustering_.radii2[piece], clustering_.centers[piece]});
@@ -141,7 +147,7 @@ class Patcher {
     if (!seeds_.empty()) ring_ = ring_share * tree_.space().distance(seeds_.front().radius2);
   }
 
-  /// Gives the chiefs near the seeds their urgencies, and returns the locations that have each.
+  /// Gives the roots near the seeds their priorities, and returns the locations that have each.
   std::vector<std::int64_t> rank_clusters() {
     const Space& space = tree_.space();
     const double reach2 = space.below(ring_ * rings);
@@ -154,15 +160,15 @@ class Patcher {
     for (std::size_t place = 0; place < seeds_.size(); ++place) {
       centers.for_each_within(seeds_[place].point, reach2, [&](Index i, double distance2) {
         const Index piece = clustering_.piece_of[locations[i]];
-        if (urgencies_[piece] != unwanted ||
+        if (priorities_[piece] != unwanted ||
             unit_interval(draw(0, centers.row(i))) * tight_share * seeds_.front().radius2 >
                 clustering_.radii2[piece])
           return;
         const std::int64_t size = clustering_.sizes[piece] + elsewhere_[piece];
         if (size > comm_.tuning().patch_points / 4) return;
-        urgencies_[piece] = static_cast<std::uint16_t>(
+        priorities_[piece] = static_cast<std::uint16_t>(
             place * rings + std::min(rings - 1, static_cast<std::size_t>(space.distance(distance2) / ring_)));
-        sizes[urgencies_[piece]] += size;
+        sizes[priorities_[piece]] += size;
       });
     }
     comm_.reduce_each(std::span(sizes), std::plus<>());
@@ -180,8 +186,8 @@ class Patcher {
         if (tree_.space().distance2(seeds_[place].point, seeds_[earlier].point) <= overlap2)
           patches.join(place, earlier);
     std::vector<std::int64_t> loads(seeds_.size(), 0);
-    for (Index urgency = 0; urgency < fitting_; ++urgency)
-      loads[seeds_[urgency / rings].patch = patches.find(urgency / rings)] += sizes[urgency];
+    for (Index priority = 0; priority < fitting_; ++priority)
+      loads[seeds_[priority / rings].patch = patches.find(priority / rings)] += sizes[priority];
     for (std::int64_t place = 0, dealt = 0; place < std::ssize(seeds_); dealt += loads[place++])
       seeds_[place].worker = static_cast<int>((dealt + loads[place] / 2) * comm_.size() / (total_ + 1));
   }
@@ -189,21 +195,22 @@ class Patcher {
   /// For each member of a patch, the member that is its new centre.
   [[nodiscard]] std::vector<Index> regrouped(const NamedMembers& named, double floor) const {
     // A tree's order follows that of its input, which must not depend on the ranks.
-    const std::vector<Index> order = named.by_row();
-    NamedMembers sorted;
-    for (const Index i : order) sorted.add(named, i, tree_.dim());
+    const NamedMembers sorted = named.sorted_by_row(tree_.dim());
     std::vector<Index> sorted_places;
     const Tree patch = make_tree(tree_.context(), sorted.points, {}, {}, &sorted_places);
-    std::vector<Index> places(order.size());
-    for (Index i = 0; i < order.size(); ++i) places[order[i]] = sorted_places[i];
-    std::vector<Index> members(places.size());
-    std::unordered_map<Row, Index> center_places;
-    for (Index i = 0; i < places.size(); ++i) {
+    NETPRUNE_ASSERT(patch.size() == named.names.size());
+    const auto place_of = [&](Row row) {
+      return sorted_places[std::ranges::lower_bound(sorted.names, row, {}, &Center::row) -
+                           sorted.names.begin()];
+    };
+    std::vector<Index> places(patch.size());
+    std::vector<Index> members(patch.size());
+    std::vector<Index> center_of(patch.size());
+    for (Index i = 0; i < patch.size(); ++i) {
+      places[i] = place_of(named.names[i].row);
       members[places[i]] = i;
-      if (named.names[i].row == named.center_rows[i]) center_places[named.center_rows[i]] = places[i];
+      center_of[places[i]] = place_of(named.center_rows[i]);
     }
-    std::vector<Index> center_of(places.size());
-    for (Index i = 0; i < places.size(); ++i) center_of[places[i]] = center_places.at(named.center_rows[i]);
     regroup(patch, *merge_by_group(*named.sketches, places.size(), [&](Index i) { return places[i]; }),
             center_of, floor, default_regroup_work * patch.size() / total_);
     for (Index& place : places) place = members[center_of[place]];
@@ -214,13 +221,13 @@ class Patcher {
   const Communicator& comm_;
   const Tree& tree_;
   Grouping& clustering_;
-  std::unordered_map<Index, std::int64_t> elsewhere_;  ///< by chief, the locations of the other pieces
+  std::unordered_map<Index, std::int64_t> elsewhere_;  ///< by root, the locations of the other pieces
   PointMail<Seed> mail_;
   std::vector<Seed> seeds_;
   double ring_ = 0;
-  std::vector<std::uint16_t> urgencies_;  ///< of the pieces
-  std::size_t fitting_ = 0;               ///< the first urgency that is left out
-  std::int64_t total_ = 0;                ///< locations in the patches
+  std::vector<std::uint16_t> priorities_;  ///< of the pieces
+  std::size_t fitting_ = 0;                ///< the first priority that is left out
+  std::int64_t total_ = 0;                 ///< locations in the patches
 };
 
 }  // namespace
@@ -229,7 +236,7 @@ double improve_clustering(const DistributedTree& global, const Family& family, G
                           double floor) {
   const Space& space = global.space();
   double widest = widest_radius2(global.comm(), clustering);
-  for (int round = 0; round < most_patch_rounds && space.distance(widest) > 1.005 * floor; ++round) {
+  for (int round = 0; round < most_patch_rounds && space.distance(widest) > near_the_floor * floor; ++round) {
     Patcher patcher(global, clustering);
     const double outside = patcher.choose(space.within(floor));
     if (outside > worthwhile_share * widest) break;

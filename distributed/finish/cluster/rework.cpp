@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "core/base/assertion.hpp"
+
 namespace netprune {
 namespace {
 
@@ -22,6 +24,7 @@ void take_all(std::string_view& bytes, std::vector<T>& values, std::size_t at, T
   bytes.remove_prefix(count * sizeof(T));
 }
 
+/// Puts each of a part's locations into a piece around its new centre, which is a place among `centers`.
 void join(const Tree& tree, Grouping& clustering, const LocalPart& local, std::span<const Index> center_of,
           const NamedMembers& centers) {
   const std::size_t dim = tree.dim();
@@ -52,8 +55,8 @@ void write_centers(std::vector<char>& bytes, const NamedMembers& named, std::spa
   centers.write(bytes);
 }
 
-/// Solves the tasks in ascending order, as each rank has posted them. This rank has posted no members, and
-/// next_own() gives those of one part after another.
+/// Solves the tasks in ascending order, as each rank has posted them. To save a copy, this rank has posted
+/// itself no members, and next_own() gives those of one part after another.
 Mail<char> serve(const DistributedTree& global, const Family& family, const Mail<char>& mail,
                  const std::function<std::string_view()>& next_own, const Solve& solve) {
   std::map<std::pair<std::int64_t, int>, std::string_view> unread;  // by the next task, and the rank
@@ -78,6 +81,7 @@ Mail<char> serve(const DistributedTree& global, const Family& family, const Mail
       queue(key.second, bytes);
     }
     const std::span<const Index> center_of = solve(assignment, named);
+    NETPRUNE_ASSERT(center_of.size() == named.names.size());
     for (std::size_t begin = 0; const auto& [rank, end] : ends)
       write_centers(answers[rank], named, center_of.first(end).subspan(std::exchange(begin, end)),
                     global.tree().dim());

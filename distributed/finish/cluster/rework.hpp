@@ -14,7 +14,7 @@ struct NamedMembers : ClusterMembers {
 
   /// Replaces the members by some locations, with their entries in `from` unless that is null.
   void take(const DistributedTree& global, std::span<const Index> locations, const Sketches* from);
-  /// Appends the name and point of one of other members, and returns its place.
+  /// Appends the name and point of a member of `other`, and returns its place.
   Index add(const NamedMembers& other, Index member, std::size_t dim) {
     points.insert(points.end(), &other.points[member * dim], &other.points[member * dim] + dim);
     names.push_back(other.names[member]);
@@ -23,6 +23,12 @@ struct NamedMembers : ClusterMembers {
   void keep_sketches(std::unique_ptr<Sketches> own) { sketches = (table = std::move(own)).get(); }
   /// The members in the order of their rows.
   [[nodiscard]] std::vector<Index> by_row() const;
+  /// Their names and points in that order.
+  [[nodiscard]] NamedMembers sorted_by_row(std::size_t dim) const {
+    NamedMembers sorted;
+    for (const Index member : by_row()) sorted.add(*this, member, dim);
+    return sorted;
+  }
   void write(std::vector<char>& bytes) const;
   /// Appends the members that one write() put at the front.
   void read(std::string_view& bytes, std::size_t dim);
@@ -50,6 +56,7 @@ std::vector<LocalPart> local_parts_of(const Grouping& clustering, std::vector<In
 /// Empties the parts' pieces, and gives them their locations, which lie in the result.
 Buffer<Index> withdraw(Grouping& clustering, std::span<LocalPart> locals);
 
+/// Fills in the members that stand for a part.
 using Describe = std::function<void(LocalPart&, NamedMembers&)>;
 /// Returns, for each member of a task, the member that is its new centre.
 using Solve = std::function<std::span<const Index>(const Assignment&, NamedMembers&)>;

@@ -9,7 +9,8 @@
 namespace netprune {
 namespace {
 
-/// A rank takes in a whole cluster of up to this many patches' worth of locations.
+/// A rank takes in a whole cluster of up to this many patches' worth of locations. More costs memory, and
+/// less sends more clusters through summaries, which cut less well.
 constexpr std::int64_t patches_in_a_cluster = 4;
 /// Each round divides the size of a large cluster by up to a few thousand.
 constexpr int most_summary_rounds = 4;
@@ -93,11 +94,10 @@ std::unordered_map<Row, NamedMembers> sample_clusters(const DistributedTree& glo
   return samples;
 }
 
-/// Has a member for each location of the sample that is the nearest to some of the part's.
+/// Moves the part's locations to the nearest sites of the sample, which get their weights and sketches.
 NamedMembers summarise(const Tree& tree, const Family& family, LocalPart& local, const NamedMembers& sample) {
-  // The rows of the sites are places in the order of the real ones, which decide ties.
-  NamedMembers sites;
-  for (const Index i : sample.by_row()) sites.add(sample, i, tree.dim());
+  // The tree numbers the sites in the order of their rows, so that ties go to the least.
+  const NamedMembers sites = sample.sorted_by_row(tree.dim());
   const Tree queries = tree.subset(local.locations);
   std::vector<Index> member_at(sites.names.size(), no_index);
   std::vector<std::unique_ptr<Tally>> tallies;
@@ -156,6 +156,7 @@ void split_clusters(const DistributedTree& global, const Family& family, Groupin
                          std::int64_t fewest) -> const std::vector<Index>& {
     named.center =
         static_cast<Index>(std::ranges::find(named.names, cluster.task, &Center::row) - named.names.begin());
+    NETPRUNE_ASSERT(named.center < named.names.size());
     return splitter.split(named, std::max<std::int64_t>(fewest, 1));
   };
   std::vector<Index> member_of;
