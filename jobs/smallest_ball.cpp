@@ -8,7 +8,6 @@
 
 #include "distributed/deciders/neighbor_rank.hpp"
 #include "distributed/finish/ball/ball.hpp"
-#include "distributed/finish/ball/peel.hpp"
 #include "distributed/finish/ball/search.hpp"
 #include "distributed/tree/box_bounds.hpp"
 #include "jobs/common/parts.hpp"
@@ -29,7 +28,7 @@ Ball best_ball(const DistributedTree& global, const Tree& candidates, KthNeighbo
 
 /// Each search either finds a smaller ball, which is quick, or raises the lower bound, which is the slower
 /// the nearer it comes to the optimum. So the radii go down from the best ball, by at least as much as eps
-/// allows.
+/// allows. The steps grow while they succeed, which saves searches at a small eps.
 void search_cells(const Workspace& workspace, const WorkingSet& working, const BallPredicate& meets,
                   Driver& driver, double eps, Ball& best, double& lower) {
   for (double stride = 1 + eps / 4; best.radius > (1 + eps) * lower; stride *= stride) {

@@ -7,32 +7,36 @@ namespace netprune {
 namespace {
 
 // A group's extent is how far it reaches from its middle, as a share of the balls' radius.
+// Wider groups settle more queries at once, and more of them stay in doubt.
 constexpr double widest_extent = 0.3;
 constexpr double narrowest_extent = 0x1p-20;
+/// A group in doubt is split into parts of this share of its extent: fewer levels against fewer tests.
 constexpr double extent_of_a_part = 0.6;
 /// The wider a group, the likelier it stays in doubt, so it needs this many queries times its extent to pay.
 constexpr double queries_for_each_extent = 128;
 constexpr Index fewest_queries = 4;
-constexpr std::size_t parts_of_a_dear_level = 6;
-/// A scout pays if it has at most one in this many locations.
+/// A level of very large balls is tested in this many parts, since the first few may be enough. Each costs
+/// collectives.
+constexpr std::size_t parts_of_a_level = 6;
+/// A forecast pays if its sample has at most one in this many locations.
 constexpr double least_thinning = 8;
-/// About three standard deviations of the sampled weight in a ball.
-constexpr double doubt_of_a_scout = 0.03;
+/// About three standard deviations of the sampled weight in a ball. Less would skip tests that settle
+/// something.
+constexpr double forecast_error = 0.03;
 
-/// Guesses the verdicts on very large balls from a sample of the target, so that only those are tested which
-/// are likely to settle something.
-class Scout {
+/// Guesses the verdicts on very large balls, such as those of half the points, from a sample of the target.
+/// Only those are then tested which are likely to settle something.
+class Forecast {
  public:
   /// Collective.
-  Scout(const DistributedTree& target, Weight least, std::int64_t size)
+  Forecast(const DistributedTree& target, Weight least, std::int64_t size)
       : sample_(target.comm(),
                 sample_by_weight(target.tree(), target.tree().all(), target.weight(), size, 0)),
-        nearly_(tester_for(target, least, 1 - doubt_of_a_scout)),
-        amply_(tester_for(target, least, 1 + doubt_of_a_scout)) {}
+        lenient_(tester_for(target, least, 1 - forecast_error)),
+        strict_(tester_for(target, least, 1 + forecast_error)) {}
 
-  /// A ball that fails this probably fails, and one that meets the other probably meets.
-  [[nodiscard]] const BallTester& nearly() const { return nearly_; }
-  [[nodiscard]] const BallTester& amply() const { return amply_; }
+  /// For the balls that may meet the requirement, or for those that may fail it.
+  [[nodiscard]] const BallTester& tester(bool meet) const { return meet ? lenient_ : strict_; }
 
  private:
   [[nodiscard]] BallTester tester_for(const DistributedTree& target, Weight least, double factor) const {
@@ -43,8 +47,8 @@ class Scout {
   }
 
   DistributedTree sample_;
-  BallTester nearly_;
-  BallTester amply_;
+  BallTester lenient_;
+  BallTester strict_;
 };
 
 class BallSifter {
@@ -69,7 +73,7 @@ class BallSifter {
 
   BallVerdicts run(EnoughVerdicts enough, bool failures_only) && {
     if (comm_.any(!groups_.empty())) {
-      send_scout();
+      make_forecast();
       while (sift_level(enough, failures_only)) continue;
     }
     return std::move(verdicts_);
@@ -92,9 +96,9 @@ class BallSifter {
     for (std::size_t i = 0; i < groups.size(); ++i)
       extents[places[i]] = std::max(extents[places[i]], groups[i].extent);
     std::vector<bool> settled(middles.size(), false);
-    // The verdict of which less is missing goes first. Dear tests go in parts, since few may be enough.
+    // The verdict that needs less weight to be enough goes first.
     const bool meet_first = enough.met - verdicts_.met_weight <= enough.failed - verdicts_.failed_weight;
-    const std::size_t parts = scout_ ? parts_of_a_dear_level : 1;
+    const std::size_t parts = forecast_ ? parts_of_a_level : 1;
     for (const bool meet : {meet_first, !meet_first}) {
       for (std::size_t part = 0; part < parts && !(meet && failures_only); ++part) {
         const Selection asked =
@@ -104,7 +108,7 @@ class BallSifter {
                          [&](Index i) { settled[i] = fresh[i] = true; });
         for (std::size_t i = 0; i < groups.size(); ++i)
           if (fresh[places[i]])
-            untold_[meet ? 0 : 1] +=
+            unsummed_[meet ? 0 : 1] +=
                 mark(groups[i].node, groups[i].lanes, meet ? verdicts_.met : verdicts_.failed);
         if (parts == 1) continue;
         add_up_verdicts();
@@ -118,7 +122,7 @@ class BallSifter {
 
   /// Returns the number of groups that wait on all ranks.
   std::int64_t add_up_verdicts() {
-    std::array<std::int64_t, 3> totals{std::exchange(untold_[0], 0), std::exchange(untold_[1], 0),
+    std::array<std::int64_t, 3> totals{std::exchange(unsummed_[0], 0), std::exchange(unsummed_[1], 0),
                                        std::ssize(groups_)};
     comm_.reduce_each(std::span<std::int64_t>(totals), std::plus<>());
     verdicts_.met_weight += totals[0];
@@ -126,14 +130,14 @@ class BallSifter {
     return totals[2];
   }
 
-  void send_scout() {
+  void make_forecast() {
     const DistributedTree& target = tester_.target();
     const Weight least = tester_.family().least.value_or(0);
     if (least < 1) return;
     const double size = static_cast<double>(target.comm().tuning().sample_points) *
                         static_cast<double>(target.weight()) / static_cast<double>(least);
     if (size * least_thinning <= static_cast<double>(target.size()))
-      scout_.emplace(target, least, std::llround(std::max(size, 1.0)));
+      forecast_.emplace(target, least, std::llround(std::max(size, 1.0)));
   }
 
   /// Middles whose balls meet the requirement even when shrunk by their extents, or fail it even when grown.
@@ -151,7 +155,7 @@ class BallSifter {
       else
         subtract(asked, met);
     };
-    if (scout_) keep_if_confirmed(meet ? scout_->nearly() : scout_->amply());
+    if (forecast_) keep_if_confirmed(forecast_->tester(meet));
     keep_if_confirmed(tester_);
     return asked;
   }
@@ -231,7 +235,7 @@ class BallSifter {
 
   const Communicator& comm_;
   const BallTester& tester_;
-  std::optional<Scout> scout_;
+  std::optional<Forecast> forecast_;
   const Tree& queries_;
   const Selection& selection_;
   std::size_t dim_;
@@ -241,7 +245,7 @@ class BallSifter {
   std::vector<Group> groups_;
   std::vector<double> middles_;
   BallVerdicts verdicts_{queries_.none(), queries_.none()};
-  std::array<Weight, 2> untold_{};  ///< what has met and failed on this rank since the last sum
+  std::array<Weight, 2> unsummed_{};  ///< what has met and failed on this rank since the last sum
 };
 
 }  // namespace

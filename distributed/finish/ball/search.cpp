@@ -11,6 +11,7 @@ namespace netprune {
 namespace {
 
 /// The sieve's parts are this many margins wide, at which an even density rules out nearly all of them.
+/// Finer parts cost more sums for each point, so they are at least a share of the radius.
 constexpr double margins_for_each_part = 3;
 constexpr double finest_part = 1.0 / 16;
 /// Around surfaces and clumps, parts that are wider by this factor rule out most places at a third of the
@@ -19,10 +20,15 @@ constexpr double coarseness = 7.0 / 3;
 /// In a smaller cell the sieve would see each point too many times, and a larger one's sums leave the cache.
 constexpr double fewest_parts_across = 32;
 constexpr double most_parts_across = 80;
-/// A place is dense if a ball that is larger by so many radii passes there. Such a ball passes early.
+/// A place is dense if a ball that is larger by so many radii passes there. Wider probes send more cells to
+/// the fine sieve, and fewer to the coarse.
 constexpr double probe_extent = 2.5;
 /// So many parts in the sieve take the room of one cell in a batch, since few of them come back.
 constexpr std::size_t parts_for_a_cell = 128;
+/// Among points of many scales the way down is long, and each step of it costs several collectives. So a cell
+/// of more than so many radii is halved several times at once, for a few more tests.
+constexpr double vast_cell = 1024;
+constexpr int halvings_of_a_vast_cell = 4;
 
 /// A cell is a box of doubles, and stands for the reals from its lower corner to just past its upper. It is
 /// dropped if a ball that holds all the balls centred in it fails. Each rank works depth first through the
@@ -180,20 +186,22 @@ class BallSearch {
     for (std::size_t i = passed.size(); i-- > 0;) {
       const double* cell = &batch.cells[i * width];
       if (!passed[i]) continue;
-      // Among points of many scales the way down is long, and each step of it costs several collectives.
-      const int halvings = batch.extents[i] > 1024 * radius_ ? 4 : 1;
+      const int halvings = batch.extents[i] > vast_cell * radius_ ? halvings_of_a_vast_cell : 1;
       if (!smallest(cell, batch.extents[i]))
         split(cell, halvings, mail[partition_.owner(&batch.centers[i * dim_])]);
-      else if (first_found.empty() || earlier_on_curve(dim_, cell, first_found.data()))
-        first_found.assign(cell, cell + width);
+      else
+        keep_earlier(cell, first_found);
     }
     sieve_some(fine_, mail);
     sieve_some(coarse_, mail);
     for (const auto& [rank, words] : comm_.exchange(std::move(mail)))
       stack_.insert(stack_.end(), words.begin(), words.end());
     const std::vector<double> all_found = comm_.gather_all(first_found);
-    for (auto cell = all_found.begin(); cell != all_found.end(); cell += width)
-      if (found_.empty() || earlier_on_curve(dim_, &*cell, found_.data())) found_.assign(cell, cell + width);
+    for (std::size_t at = 0; at < all_found.size(); at += width) keep_earlier(&all_found[at], found_);
+  }
+
+  void keep_earlier(const double* cell, std::vector<double>& first) const {
+    if (first.empty() || earlier_on_curve(dim_, cell, first.data())) first.assign(cell, cell + 2 * dim_);
   }
 
   [[nodiscard]] bool smallest(const double* cell, double extent) const {

@@ -3,7 +3,8 @@
 namespace netprune {
 namespace {
 
-/// Rounding up to units then adds about one part in this to a sum.
+/// Sums have 16 bits, so large weights are rounded up to units. A mean location must weigh this many, or the
+/// rounding would let too many parts through.
 constexpr Weight units_for_each_location = 32;
 
 }  // namespace
