@@ -21,8 +21,11 @@ constexpr double long_count = 3e10;
 
 /// A pair that is drawn costs about as much as this many distances of all the counts that refine a bracket.
 constexpr double distances_for_a_draw = 12;
+/// The passes of those counts over all points cost about as much as this many draws for each.
+constexpr double draws_for_a_location = 8;
 
-/// A count looks at the pairs near the surface of each point's ball, or each cell's if eps allows cells.
+/// A count looks at the pairs near the surface of each point's ball, or each cell's if eps allows cells. This
+/// rough estimate only chooses between sampling and counting, and whether to warn.
 double distances_in_count(const Workspace& workspace, Count rank, double eps) {
   const auto dim = static_cast<double>(workspace.space().dim());
   const auto size = static_cast<double>(workspace.global().size());
@@ -38,7 +41,8 @@ double distances_in_count(const Workspace& workspace, Count rank, double eps) {
 double draws_worth_a_count(const Workspace& workspace, Count rank, double eps) {
   const auto locations =
       static_cast<double>(std::max(workspace.global().size(), workspace.last().global()->size()));
-  return std::max(distances_in_count(workspace, rank, eps) / distances_for_a_draw, 8 * locations);
+  return std::max(distances_in_count(workspace, rank, eps) / distances_for_a_draw,
+                  draws_for_a_location * locations);
 }
 
 void warn_of_long_count(const Workspace& workspace, Count rank, double eps, bool sampling_failed) {
@@ -88,12 +92,15 @@ Result Analysis::kth_distance(const Rank& rank, double eps, bool certain) {
   const auto open = [&] {
     return eps > 0 && !original->few_pairs() && driver.bounds().upper > (1 + eps) * driver.bounds().lower;
   };
+  // Each way is far quicker than the next on a middle rank: a sample, the moments of cells, and counts.
   std::optional<Bounds> narrowed;
   if (may_sample && open())
     narrowed = sample_kth_pair(workspace, static_cast<double>(wanted) / static_cast<double>(pairs),
                                driver.bounds(), eps, draws_worth_a_count(workspace, wanted, eps));
   const bool sampled = narrowed.has_value();
-  if (!narrowed && open()) narrowed = original->bracket(driver.bounds(), eps, workspace.options().seed);
+  if (!narrowed && open())
+    narrowed = bracket_by_moments(working.first(), working.last(), original->share(), driver.bounds(), eps,
+                                  workspace.options().seed);
   if (narrowed) {
     driver.record(narrowed->upper, *narrowed);
   } else {

@@ -1,10 +1,10 @@
-// Few pairs of two cells are as far from their mean distance as the cells' corners allow, and Cantelli's
-// inequality says how few. So cells may be about three times as wide as plain counting needs them.
-#include "distributed/deciders/pair_moments.hpp"
-
+// bracket_by_moments(). Few pairs of two cells are as far from their mean distance as the cells' corners
+// allow, and Cantelli's inequality says how few. So cells may be about three times as wide as plain counting
+// needs them, which a middle rank among points that fill space cannot do without.
 #include <numeric>
 
 #include "core/base/hash.hpp"
+#include "distributed/deciders/pair_rank.hpp"
 #include "distributed/steps/coarsen.hpp"
 
 namespace netprune {
@@ -17,9 +17,11 @@ using Triple = std::array<double, moment_axes>;
 constexpr std::int64_t steps_in_a_cell = 4096;
 /// Every rank holds all cells, and all pairs of them are looked at.
 constexpr std::int64_t most_cells = 36000;
-/// The diagonal of the coarsest cells that are tried, in units of eps times the distance.
+/// The diagonal of the coarsest cells that are tried, in units of eps times the distance. Coarse cells are
+/// quick, and likelier to prove nothing, so up to so many ever finer grids follow.
 constexpr double widest_diagonal = 2.5;
 constexpr int most_grids = 12;
+/// More pairs of cells place the interval better, and tell better whether a proof is worth a pass over all.
 constexpr std::size_t pairs_for_a_guess = 1 << 16;
 
 struct CellSums {
@@ -29,7 +31,7 @@ struct CellSums {
   std::array<std::array<Count, moment_axes>, moment_axes> second{};  ///< below the diagonal, and on it
 };
 
-/// Lengths but the corner's are in diagonals of a cell.
+/// All lengths except the corner are in units of a cell's diagonal.
 struct CellMoments {
   Triple corner{};
   Triple mean{};        ///< from the corner
@@ -94,7 +96,6 @@ std::vector<CellMoments> moments_of(const DistributedTree& global, const Grid& g
         cell.spreads[a] += covariance;
         if (a == b) cell.variance += covariance;
       }
-
       const double farthest = std::max(cell.mean[a], side[a] - cell.mean[a]);
       cell.reach += farthest * farthest;
     }
@@ -144,7 +145,7 @@ class CellPairs {
   /// Collective. Whether less than that share is surely within the lower bound, and all of it within the
   /// upper.
   [[nodiscard]] bool prove(double share, Bounds bounds) const {
-    // The steps move each end of a pair by less than one of them.
+    // Rounding to steps moves each end of a pair by less than one step.
     const auto in_diagonals = [&](double radius, double sign) {
       return std::sqrt(space_.about_distance2(radius + sign * 2 * space_.rounding(radius))) / diagonal_ +
              sign * 2.5 / steps_in_a_cell;
@@ -157,8 +158,8 @@ class CellPairs {
       const auto [most, least] = shares_within(*a, *b, low, high);
       expected = {expected[0] + most / pairs_for_a_guess, expected[1] + least / pairs_for_a_guess};
     }
-    if (expected[0] > share || expected[1] < share)
-      return false;  // The pass over all pairs would be in vain.
+    // The sample tells where the pass over all pairs would be in vain.
+    if (expected[0] > share || expected[1] < share) return false;
     std::array<std::int64_t, 2> totals{};
     for (auto i = static_cast<std::size_t>(comm_.rank()); i < from_.size(); i += comm_.size()) {
       const std::size_t end = one_set_ ? i + 1 : to_.size();
@@ -200,8 +201,8 @@ class CellPairs {
                                                     double high) const {
     const double distance2 = apart2(a, b);
     const double reach = a.reach + b.reach;
-    const double margin =
-        periodic_ ? 2 : reach;  // In a box, the means' nearest images may not be the corners'.
+    // In a box, the means' nearest images may not be the corners'.
+    const double margin = periodic_ ? 2 : reach;
     if (distance2 > (high + margin) * (high + margin) && low < high) return {0, 0};
     if (low > margin && distance2 < (low - margin) * (low - margin) && low < high) return {1, 1};
     const double distance = std::sqrt(distance2);

@@ -1,7 +1,6 @@
 #include "distributed/deciders/pair_rank.hpp"
 
 #include "core/base/hash.hpp"
-#include "distributed/deciders/pair_moments.hpp"
 #include "distributed/steps/coarsen.hpp"
 #include "distributed/steps/neighbors.hpp"
 #include "distributed/steps/select.hpp"
@@ -9,8 +8,16 @@
 namespace netprune {
 namespace {
 
-constexpr int window_bits = 12;
+/// More bins save passes over the listed pairs, and make each pass's reduction longer.
+constexpr int histogram_bits = 12;
+/// Locations drawn from each set. Their pairs are counted several times, down to this factor in the squared
+/// distance.
 constexpr std::int64_t proposal_sample = 1024;
+constexpr double proposal_precision = 1.2;
+/// A proposal is widened by these. A miss costs a round, and a wide one leaves more to refine. Counts of
+/// cells need room above for their slack.
+constexpr double margin_for_points = 1.5;
+constexpr double margin_for_cells = 6;
 
 double real(Count count) { return static_cast<double>(count); }
 
@@ -25,7 +32,11 @@ Count coincident_pairs(const DistributedTree& first, const DistributedTree& seco
 }
 
 KthPairDistance::KthPairDistance(const DistributedTree& first, const DistributedTree& second, Count k)
-    : first_(first), second_(second), k_(k), pairs_to_high_(Count{first.weight()} * second.weight()) {}
+    : Threshold(first.space()),
+      first_(first),
+      second_(second),
+      k_(k),
+      pairs_to_holds_(Count{first.weight()} * second.weight()) {}
 
 bool KthPairDistance::few_pairs() const {
   return k_ <= Count{first_.comm().tuning().exact_pairs} * first_.size();
@@ -35,14 +46,16 @@ Count KthPairDistance::listable_pairs() const {
   return Count{first_.comm().tuning().exact_pairs / 8} * (first_.size() + second_.size());
 }
 
-bool KthPairDistance::reaches_k(double distance2) {
-  if (distance2 <= low_ || distance2 >= high_) return distance2 >= high_;
+double KthPairDistance::share() const {
+  return real(ordered(k_)) / real(first_.weight()) / real(second_.weight());
+}
+
+bool KthPairDistance::test(double distance2) {
   // Counting on past the rank shows whether the window's pairs are few enough to list.
   const Count enough = ordered(k_) + listable_pairs() + 1;
   const Count pairs = std::min(enough, count_pairs(second_, first_.tree(), distance2, enough));
   const bool reached = pairs >= ordered(k_);
-  (reached ? high_ : low_) = distance2;
-  (reached ? pairs_to_high_ : pairs_to_low_) = pairs;
+  (reached ? pairs_to_holds_ : pairs_to_fails_) = pairs;
   return reached;
 }
 
@@ -58,7 +71,7 @@ Bounds KthPairDistance::decide(double radius, double slack) {
       return pairs >= ordered(k_) ? Bounds{0, radius} : Bounds{radius - 2 * error, infinity};
     }
   }
-  return reaches_k(space.within(radius)) ? Bounds{0, radius} : Bounds{next_up(radius), infinity};
+  return Threshold::decide(radius, slack);
 }
 
 Proposal KthPairDistance::propose(std::uint64_t seed) {
@@ -69,56 +82,50 @@ Proposal KthPairDistance::propose(std::uint64_t seed) {
         comm, sample_by_weight(tree, tree.all(), global.weight(), proposal_sample, draw(seed, stream)));
   };
   const DistributedTree queries = sample(first_, 0);
-  const double share = real(ordered(k_)) / real(first_.weight()) / real(second_.weight());
   // At a small share two samples would have too few pairs below the rank.
   const std::optional<DistributedTree> drawn =
-      share * proposal_sample > 1 ? std::optional(sample(second_, 1)) : std::nullopt;
+      share() * proposal_sample > 1 ? std::optional(sample(second_, 1)) : std::nullopt;
   const DistributedTree& target = drawn ? *drawn : second_;
-  const auto wanted = static_cast<Count>(std::ceil(share * real(queries.weight()) * real(target.weight())));
+  const auto wanted = static_cast<Count>(std::ceil(share() * real(queries.weight()) * real(target.weight())));
   if (wanted == 0 || target.size() == 0) return {};
   const auto reached = [&](double distance2) {
     return count_pairs(target, queries.tree(), distance2, wanted) >= wanted;
   };
-  const auto [low, high] =
-      bisect(Bracket{0.0, infinity}, reached, [](auto ends) { return ends.holds <= 1.2 * ends.fails; });
+  const auto [low, high] = bisect(Bracket{0.0, infinity}, reached,
+                                  [](auto ends) { return ends.holds <= proposal_precision * ends.fails; });
   if (low == 0 || high == infinity) return {};
   const Space& space = first_.space();
-  return Bounds{space.distance(low) / (few_pairs() ? 1.5 : 1),
-                space.distance(high) * (few_pairs() ? 1.5 : 6)};
-}
-
-std::optional<Bounds> KthPairDistance::bracket(Bounds bounds, double eps, std::uint64_t seed) const {
-  const double share = real(ordered(k_)) / real(first_.weight()) / real(second_.weight());
-  return bracket_by_moments(first_, second_, share, bounds, eps, seed);
+  return Bounds{space.distance(low) / (few_pairs() ? margin_for_points : 1),
+                space.distance(high) * (few_pairs() ? margin_for_points : margin_for_cells)};
 }
 
 double KthPairDistance::exact(Bounds bounds) {
   const Space& space = first_.space();
-  reaches_k(space.below(bounds.lower));
-  reaches_k(space.within(bounds.upper));
+  at_most(space.below(bounds.lower));
+  at_most(space.within(bounds.upper));
   bisect(
-      Bracket{low_, high_}, [&](double distance2) { return reaches_k(distance2); },
-      [&](auto) { return pairs_to_high_ - pairs_to_low_ <= listable_pairs(); });
-  Count k = ordered(k_) - pairs_to_low_;
-  while (next_up(low_) < high_) {
-    Histogram histogram(low_, high_, window_bits);
+      Bracket{fails(), holds()}, [&](double distance2) { return at_most(distance2); },
+      [&](auto) { return pairs_to_holds_ - pairs_to_fails_ <= listable_pairs(); });
+  Count k = ordered(k_) - pairs_to_fails_;
+  while (next_up(fails()) < holds()) {
+    Histogram histogram(fails(), holds(), histogram_bits);
     for_each_pair(
-        second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().weight(i); },
+        second_, first_.tree(), fails(), holds(), [&](Index i) { return first_.tree().weight(i); },
         [&](Weight weight, Index j, double distance2) {
           histogram.add(distance2, Count{weight} * second_.tree().weight(j));
         });
     merge_over_ranks(first_.comm(), histogram);
     const Histogram::Bin bin = histogram.find(k);
-    low_ = next_down(bin.least);
-    high_ = bin.most;
+    note(next_down(bin.least), false);
+    note(bin.most, true);
   }
-  return space.distance(high_);
+  return space.distance(holds());
 }
 
 std::array<Row, 2> KthPairDistance::witness() const {
   std::array<Row, 2> least{no_row, no_row};
   for_each_pair(
-      second_, first_.tree(), low_, high_, [&](Index i) { return first_.tree().row(i); },
+      second_, first_.tree(), fails(), holds(), [&](Index i) { return first_.tree().row(i); },
       [&](Row row, Index j, double /*squared distance*/) {
         least = std::min(least, {row, second_.tree().row(j)});
       });

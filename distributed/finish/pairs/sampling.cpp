@@ -6,12 +6,21 @@
 namespace netprune {
 namespace {
 
+/// A bin's width is lost from eps, and more bins make each look's reduction longer.
 constexpr int sample_bits = 15;
+/// In pairs. Past the last, counting takes over.
 constexpr std::int64_t first_sample = 1 << 11;
 constexpr std::int64_t last_sample = 1 << 26;
-/// The sample may be looked at three times while it doubles, and each look may fail on either side.
+/// The sample may be looked at three times while it doubles, and each look may fail on either side. More
+/// looks overshoot less, and each must be surer.
 constexpr int looks_in_a_doubling = 3;
-constexpr double chances_to_fail = 2 * 16 * looks_in_a_doubling;
+constexpr int doublings = 16;
+constexpr double chances_to_fail = 2 * doublings * looks_in_a_doubling;
+static_assert(last_sample < first_sample << doublings);
+
+/// A forecast of this many times the largest sample is believed at once. Giving up sooner could start a long
+/// count that a sample would have spared.
+constexpr double hopeless_from = 64;
 
 std::int64_t size_at(int look) {
   return (first_sample << look / looks_in_a_doubling) * (looks_in_a_doubling + look % looks_in_a_doubling) /
@@ -183,8 +192,9 @@ std::optional<Bounds> sample_kth_pair(const Workspace& workspace, double share, 
     // The width falls as the root of the size, once the sample has enough pairs on both sides of the rank.
     const double widths = portable::log(bounds.upper / bounds.lower) / portable::log1p(eps);
     const double needed = static_cast<double>(size) * widths * widths;
-    const double doubt = 16 * static_cast<double>(size) < budget ? 4 : 1;  // of that forecast
-    if (needed > 64 * limit || needed > doubt * budget) break;
+    // A small sample may overestimate that, and is cheap to grow, so it gets the benefit of the doubt.
+    const double doubt = 16 * static_cast<double>(size) < budget ? 4 : 1;
+    if (needed > hopeless_from * limit || needed > doubt * budget) break;
     const int farthest = ++look + 2 * looks_in_a_doubling;
     while (look < farthest && static_cast<double>(size_at(look)) < needed &&
            static_cast<double>(size_at(look + 1)) <= most)
