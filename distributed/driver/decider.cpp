@@ -27,11 +27,14 @@ void Threshold::narrow() { at_most(fails_ < 0 ? 0 : halfway(fails_, holds_)); }
 
 void Threshold::narrow_to(double eps) {
   if (at_most(0)) return;
-  // Above a known failure the optimum is mostly near. Cuts are off the middle, since that gives round
-  // numbers, and a test is dearest at a radius where many distances tie.
-  for (double stride = 1.2345; !solved() && (eps == 0 || holds_ / (1 + 2 * eps) > fails_); stride *= stride) {
+  // Until a test holds, it gallops up from the last failure, since the optimum is usually near. The first
+  // stride and the cuts avoid round numbers, at which a lattice's distances tie and a test is slowest.
+  constexpr double first_stride = 1.2345;
+  constexpr std::uint64_t off_middle = 1021;
+  for (double stride = first_stride; !solved() && (eps == 0 || holds_ / (1 + 2 * eps) > fails_);
+       stride *= stride) {
     const std::uint64_t width = ordinal(holds_) - ordinal(fails_);
-    const double cut = from_ordinal(ordinal(fails_) + width / 2 + width / 1021);
+    const double cut = from_ordinal(ordinal(fails_) + width / 2 + width / off_middle);
     at_most(holds_ == infinity && std::isnormal(fails_) ? std::min(cut, fails_ * stride) : cut);
   }
 }

@@ -45,7 +45,7 @@ class Threshold : public Decider {
   double optimum2();
 
  protected:
-  /// Called only for fails() < squared distance < holds().
+  /// Called only for fails() < distance2 < holds().
   virtual bool test(double distance2) = 0;
   /// Brings fails() and holds() closer. By default it bisects.
   virtual void narrow();

@@ -15,11 +15,14 @@ constexpr double net_factor = 3;
 constexpr double decider_factor = 37;
 constexpr double widest_bracket = 148;
 
-/// A batch nets as widely as keeps the drift under this share of the lower bound.
+/// A batch nets as widely as keeps the drift under this share of the lower bound. A wider net leaves fewer
+/// points, and blurs the later verdicts.
 constexpr double drift_share = 0.125;
-/// A round that keeps more than this share of the points is followed by one with the paper's radii.
+/// A round that keeps more than this share of the points is followed by one with the paper's radii, which is
+/// slower and keeps the linear bound.
 constexpr double stalled_share = 0.875;
-/// Refinement bisects down to this factor before it asks for the exact value.
+/// Refinement bisects down to this factor before it asks for the exact value, which is slow on a wide
+/// bracket.
 constexpr double exact_from = 4;
 /// Finer steps of bisection than this are not logged, but for the last.
 constexpr double finest_logged = 1.001;
@@ -41,7 +44,7 @@ Driver::Driver(const Workspace& workspace, const Objective& objective, const Wor
     loop(objective, working, proposal);
 }
 
-// The paper's figure in its section 3.2.
+// The figure in section 3.2 of the paper.
 void Driver::loop(const Objective& objective, WorkingSet working, Proposal proposal) {
   std::unique_ptr<Decider> reduced;
   for (bool stalled = false;;) {
@@ -112,7 +115,7 @@ Driver::Radii Driver::choose(const WorkingSet& working, const Decider& decider, 
                              bool stalled) const {
   if (const auto* solved = std::get_if<Solved>(&proposal)) return {solved->value, solved->value, 0};
   const Pivot pivot = workspace_.options().pivot;
-  std::vector<double> radii;
+  Radii radii{};
   if (const auto* proposed = std::get_if<Bounds>(&proposal)) {
     radii = {proposed->lower, proposed->upper, 0};
   } else {
@@ -129,7 +132,7 @@ Driver::Radii Driver::choose(const WorkingSet& working, const Decider& decider, 
   }
   // Rank 0 has the last word, so that ranks with different maths libraries cannot part ways.
   broadcast(workspace_.comm(), radii);
-  return {radii[0], radii[1], radii[2]};
+  return radii;
 }
 
 Bounds Driver::learn(Bounds verdict, double drift) {

@@ -7,8 +7,8 @@
 
 namespace netprune {
 
-/// A value of a point set that moves by at most twice as far as the points do, and that does not depend on
-/// locations farther than it from all others, once the context is updated.
+/// A value of a point set. It changes by at most twice as much as any point moves. Once the context is
+/// updated, it does not depend on the locations that are farther than the value from all others.
 struct Objective {
   /// For the context as it now is. The working set outlives the decider.
   std::function<std::unique_ptr<Decider>(const WorkingSet&)> decider;
@@ -20,7 +20,7 @@ struct Objective {
 
 class Driver {
  public:
-  /// Runs the loop. `original` decides on `working set` with the original context, and does all the refining.
+  /// Runs the loop. `original` decides on `working` with the original context, and does all the refining.
   Driver(const Workspace& workspace, const Objective& objective, const WorkingSet& working,
          Decider& original);
 
@@ -40,6 +40,11 @@ class Driver {
     double low;
     double high;
     double net;
+
+    template <class Archive>
+    void serialize(Archive& archive, unsigned /*version*/) {
+      archive& low& high& net;
+    }
   };
 
   /// Where the value of the working set lies, as seen from a round's two radii.

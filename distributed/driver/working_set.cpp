@@ -1,5 +1,6 @@
 #include "distributed/driver/working_set.hpp"
 
+#include "core/base/assertion.hpp"
 #include "core/families/groups.hpp"
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/steps/centers.hpp"
@@ -9,7 +10,7 @@
 namespace netprune {
 namespace {
 
-/// The centres that `set` is assigned to, with the weight that each gets from it.
+/// The centres to which the locations of `set` are assigned, each with the weight that it gets from them.
 std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, const DistributedTree& all,
                                                 const Grouping& assignment) {
   struct Share {
@@ -36,7 +37,7 @@ std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, cons
   return all.subset(locations, weights);
 }
 
-/// Each centre gets its own location, so the table that comes back has an entry for each, in order.
+/// Each centre is assigned to itself, so the table that comes back has an entry for each, in order.
 std::shared_ptr<const Sketches> gathered(const Communicator& comm, const Sketches& sketches,
                                          const Grouping& assignment) {
   const auto shares =
@@ -76,6 +77,7 @@ WorkingSet WorkingSet::pruned(double radius) const {
 }
 
 WorkingSet WorkingSet::subset(const std::vector<Index>& kept) const {
+  NETPRUNE_ASSERT(std::ranges::is_sorted(kept));
   WorkingSet next(first_->subset(kept), nullptr);
   if (family_ && family_->least) {
     next.family_ = weight_at_least(*family_->least, next.first().tree());
