@@ -110,11 +110,10 @@ class Grower {
         far_(global.context()) {}
 
   bool run(int most_rounds) {
-    double fall = passes_are_quick() ? gentle_fall : usual_fall;
+    const double fall = passes_are_quick() ? gentle_fall : usual_fall;
     shortlist(first_cutoff());
     for (int round = 0;; ++round) {
-      for (double drop = fall; open_count_ == 0; drop *= drop, fall = std::max(fall * 0.95, usual_fall))
-        shortlist(cutoff_ * drop);
+      for (double drop = fall; open_count_ == 0; drop *= drop) shortlist(cutoff_ * drop);
       if (room() <= 0) break;
       if (round == most_rounds || !add_centers()) return false;
     }
