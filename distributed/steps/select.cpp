@@ -19,24 +19,14 @@ std::uint64_t draw_limit(double chance) {
   return chance >= 1 ? ~std::uint64_t{0} : static_cast<std::uint64_t>(chance * 0x1p64);
 }
 
-/// The selected locations that a test picks, which are few. A plain loop over a leaf outruns one over its
-/// lanes.
+/// The selected locations that a test picks, which are few.
 template <class Picks>
 std::vector<Index> pick_few(const Tree& tree, const Selection& selection, Picks picks) {
   std::vector<Index> picked;
-  for (Index id = 0; id < selection.size(); ++id) {
-    if (selection[id] == 0) continue;
-    const Node leaf = tree.node(id);
-    bool any = false;
-    for (Index location = leaf.begin; location < leaf.end; ++location)
-      if (picks(location)) [[unlikely]] {
-        any = true;
-        break;
-      }
-    for_each_lane(any ? selection[id] : 0, [&](Index lane) {
-      if (picks(leaf.begin + lane)) picked.push_back(leaf.begin + lane);
-    });
-  }
+  tree.for_each(selection, [&](Index location) {
+    if (picks(location)) [[unlikely]]
+      picked.push_back(location);
+  });
   return picked;
 }
 
