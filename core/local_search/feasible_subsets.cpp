@@ -1,6 +1,5 @@
 #include "core/local_search/feasible_subsets.hpp"
 
-#include <string>
 #include <utility>
 
 namespace netprune {
@@ -13,19 +12,7 @@ constexpr std::size_t steps_to_add = 4;
 
 }  // namespace
 
-SubsetPicker::SubsetPicker(SearchEffort& effort, const Sketches& sketches)
-    : effort_(effort), sketches_(sketches), tally_(sketches.tally()), partial_(sketches.blank()) {
-  std::string first;
-  std::string other;
-  sketches.save(0, first);
-  for (std::size_t entry = 1; all_alike_ && entry < sketches.size(); ++entry) {
-    other.clear();
-    sketches.save(entry, other);
-    all_alike_ = other == first;
-  }
-}
-
-std::size_t SubsetPicker::enough(std::span<const Index> locations) {
+std::size_t FeasibleSubsets::enough(std::span<const Index> locations) {
   tally_->clear();
   for (std::size_t i = 0; i < locations.size(); ++i) {
     effort_.spend(steps_to_add);
@@ -35,45 +22,10 @@ std::size_t SubsetPicker::enough(std::span<const Index> locations) {
   return 0;
 }
 
-bool SubsetPicker::trim(std::vector<Index>& locations) {
-  const std::size_t length = enough(locations);
-  if (length == 0) return false;
-  locations.resize(length);
-  if (all_alike_ || length <= 2) return true;
-
-  if (partial_->size() > 1024) partial_ = sketches_.blank();
-  tally_->clear();
-  tally_->add(sketches_, locations.front());
-  partial_->append(*tally_);
-  kept_.assign(1, locations.front());
-  keep_needed(partial_->size() - 1, std::span(locations).subspan(1));
-  locations = kept_;
-  return true;
-}
-
-/// The partial sum `base` falls short, but not with all of `locations`. Halving needs m log m additions.
-void SubsetPicker::keep_needed(std::size_t base, std::span<const Index> locations) {
-  if (locations.size() == 1) return kept_.push_back(locations.front());
-  const auto early = locations.first(locations.size() / 2);
-  const std::size_t before = kept_.size();
-  keep_needed(base, early, locations.subspan(early.size()));
-  keep_needed(base, std::span(kept_).subspan(before), early);
-}
-
-void SubsetPicker::keep_needed(std::size_t base, std::span<const Index> given,
-                               std::span<const Index> locations) {
-  tally_->clear();
-  tally_->add(*partial_, base);
-  for (const Index location : given) tally_->add(sketches_, location);
-  effort_.spend(steps_to_add * (given.size() + 5));
-  if (tally_->meets()) return;
-  partial_->append(*tally_);
-  keep_needed(partial_->size() - 1, locations);
-}
-
-FeasibleSubsets::FeasibleSubsets(SearchEffort& effort, SubsetPicker& picker, double radius2)
+FeasibleSubsets::FeasibleSubsets(SearchEffort& effort, const Sketches& sketches, double radius2)
     : effort_(effort),
-      picker_(picker),
+      sketches_(sketches),
+      tally_(sketches.tally()),
       radius2_(radius2),
       balls_(effort.points().size()),
       owner_(balls_.size(), no_index),
@@ -146,7 +98,8 @@ bool FeasibleSubsets::choose(Index place) {
   effort_.spend(30 + 4 * ball.size() + 3 * contested_.size() * std::bit_width(contested_.size()));
   std::ranges::sort(contested_);
   for (const std::uint64_t key : contested_) choice_.push_back(static_cast<Index>(key));
-  if (!picker_.trim(choice_)) return false;
+  choice_.resize(enough(choice_));
+  if (choice_.empty()) return false;
 
   for (const Index location : ball)
     owner_[location] = owner_[location] == center ? no_index : owner_[location];

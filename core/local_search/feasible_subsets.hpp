@@ -10,40 +10,19 @@
 
 namespace netprune {
 
-/// Picks subsets that just meet a requirement. A sketch can only grow, so nothing here subtracts.
-class SubsetPicker {
- public:
-  SubsetPicker(SearchEffort& effort, const Sketches& sketches);
-
-  /// The length of the shortest prefix that is not empty and meets the requirement; 0 if there is none.
-  std::size_t enough(std::span<const Index> locations);
-  /// Cuts `locations` down to the first and those that it cannot do without, dropping later ones first.
-  /// Returns false, and leaves them alone, if they do not meet the requirement.
-  bool trim(std::vector<Index>& locations);
-
- private:
-  void keep_needed(std::size_t base, std::span<const Index> locations);
-  void keep_needed(std::size_t base, std::span<const Index> given, std::span<const Index> locations);
-
-  SearchEffort& effort_;
-  const Sketches& sketches_;
-  std::unique_ptr<Tally> tally_;
-  std::unique_ptr<Sketches> partial_;  ///< the sums that a trim comes back to
-  std::vector<Index> kept_;
-  bool all_alike_ = true;
-};
-
 /// A centre's subset lies in its ball and holds the centre. Subsets are disjoint, and other locations are
 /// free.
 class FeasibleSubsets {
  public:
-  FeasibleSubsets(SearchEffort& effort, SubsetPicker& picker, double radius2);
+  FeasibleSubsets(SearchEffort& effort, const Sketches& sketches, double radius2);
 
   /// Nearest first; empty if the location is no centre.
   [[nodiscard]] const std::vector<Index>& ball(Index center) const { return balls_[center]; }
   /// The centre in whose subset a location is, or no_index.
   [[nodiscard]] Index owner(Index location) const { return owner_[location]; }
 
+  /// The length of the shortest prefix that is not empty and meets the requirement; 0 if there is none.
+  std::size_t enough(std::span<const Index> locations);
   /// The new centre is alone in its subset, and has left any other.
   void open(Index center);
   void close(Index center);
@@ -57,7 +36,8 @@ class FeasibleSubsets {
   bool choose(Index place);
 
   SearchEffort& effort_;
-  SubsetPicker& picker_;
+  const Sketches& sketches_;
+  std::unique_ptr<Tally> tally_;
   double radius2_;
   std::vector<std::vector<Index>> balls_;
   std::vector<Index> owner_;

@@ -26,11 +26,10 @@ constexpr double least_first_step = 1.06;
 /// uncovered location, closing neighbours if it must. What is uncovered often gains weight and is spared.
 class Regrouping {
  public:
-  Regrouping(SearchEffort& effort, SubsetPicker& picker, double radius2)
+  Regrouping(SearchEffort& effort, const Sketches& sketches, double radius2)
       : effort_(effort),
-        picker_(picker),
         radius2_(radius2),
-        subsets_(effort, picker, radius2),
+        subsets_(effort, sketches, radius2),
         sites_(effort.points().size()),
         uncovered_(sites_.size()),
         rivals_(sites_.size()) {}
@@ -129,7 +128,7 @@ class Regrouping {
       const Index center = std::exchange(candidates[effort_.random(left)], candidates[left - 1]);
       if (sites_[center].too_sparse) continue;
       const auto& ball = effort_.ball(center, radius2_);
-      sites_[center].too_sparse = picker_.enough(ball) == 0;
+      sites_[center].too_sparse = subsets_.enough(ball) == 0;
       if (sites_[center].too_sparse) continue;
       const std::int64_t gain = sites_[center].rests_until > now_ ? 0 : weight_under(0, ball);
       if (gain > best_gain) {
@@ -172,7 +171,6 @@ class Regrouping {
   }
 
   SearchEffort& effort_;
-  SubsetPicker& picker_;
   double radius2_;
   FeasibleSubsets subsets_;
   std::vector<Site> sites_;
@@ -201,7 +199,6 @@ void regroup(const Tree& points, const Sketches& sketches, std::vector<Index>& c
   if (points.empty() || work <= 0) return;
   NETPRUNE_ASSERT(std::ranges::all_of(center_of, [&](Index center) { return center_of[center] == center; }));
   SearchEffort effort(points, work, 0);
-  SubsetPicker picker(effort, sketches);
   const double goal = std::max(points.space().within(floor), 0.0);
   double reached = largest_distance2(effort, center_of);
   double failed = 0;
@@ -209,7 +206,7 @@ void regroup(const Tree& points, const Sketches& sketches, std::vector<Index>& c
     const double radius2 =
         failed > 0 ? next_radius2(failed, reached)
                    : std::max(goal, std::min(next_radius2(goal, reached), reached / least_first_step));
-    Regrouping attempt(effort, picker, radius2);
+    Regrouping attempt(effort, sketches, radius2);
     if (attempt.solve(center_of, effort.left() / 2)) {
       center_of = attempt.centers_of_locations();
       reached = largest_distance2(effort, center_of);
