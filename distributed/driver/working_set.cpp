@@ -22,19 +22,13 @@ std::shared_ptr<const DistributedTree> gathered(const DistributedTree& set, cons
   Mail<Share> mail;
   for (std::size_t i = 0; i < totals.size(); ++i)
     if (totals[i] > 0) mail[assignment.owners[i].rank].push_back({assignment.owners[i].location, totals[i]});
-  std::vector<Share> shares;
-  for_each_record(set.comm().exchange(std::move(mail)), [&](const Share& share) { shares.push_back(share); });
-  std::ranges::sort(shares, {}, &Share::location);
-  std::vector<Index> locations;
-  std::vector<Weight> weights;
-  for (const auto& [location, weight] : shares) {
-    if (locations.empty() || locations.back() != location) {
-      locations.push_back(location);
-      weights.push_back(0);
-    }
-    weights.back() += weight;
-  }
-  return all.subset(locations, weights);
+  std::vector<Weight> received(all.tree().size(), 0);
+  for_each_record(set.comm().exchange(std::move(mail)),
+                  [&](const Share& share) { received[share.location] += share.weight; });
+  const std::vector<Index> locations =
+      all.tree().list(all.tree().where([&](Index i) { return received[i] > 0; }));
+  std::erase(received, 0);
+  return all.subset(locations, received);
 }
 
 /// Each centre is assigned to itself, so the table that comes back has an entry for each, in order.
