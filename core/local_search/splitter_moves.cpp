@@ -10,11 +10,13 @@ constexpr std::int64_t moves_for_each_member = 16;
 constexpr double good_enough = 1.2;
 /// A move must shrink the squared radius to this share. Smaller gains would use up the budget.
 constexpr double least_gain = 0.99;
-/// A part dissolves into up to so many neighbours, and trades with the nearest few. Farther ones seldom help,
-/// and each try is paid from the budget.
+/// A part dissolves into up to so many neighbours, and trades with or is carved from the nearest few. More
+/// give the widest part more chances, and leave less of the budget to the others.
 constexpr std::ptrdiff_t most_neighbors = 12;
 constexpr std::size_t trading_neighbors = 5;
 constexpr std::size_t carved_neighbors = 4;
+/// A neighbour's centre is within so many radii. More leaves more centres to measure.
+constexpr double neighbor_radii = 3;
 
 }  // namespace
 
@@ -42,7 +44,7 @@ void Splitter::polish() {
 std::vector<Index> Splitter::parts_near(Index member, Index widest) const {
   std::vector<std::pair<double, Index>> near;
   const auto [x, y, z] = spot_of(member);
-  const double reach2 = 9 * parts_[widest].radius2;
+  const double reach2 = neighbor_radii * neighbor_radii * parts_[widest].radius2;
   for (Index other = 0; other < parts_.size(); ++other) {
     const auto [u, v, w] = parts_[other].spot;
     if ((x - u) * (x - u) + (y - v) * (y - v) + (z - w) * (z - w) >= reach2) continue;

@@ -55,9 +55,10 @@ Proposal Cover::propose(std::uint64_t /*seed*/) {
   return found_ ? Proposal(decide(0, 1)) : Proposal();
 }
 
-// Each start is quicker than the next. A small set is traversed whole, which takes no rounds. On a large one
-// the first half of the centres, whose gaps are wide and rule out little, is found on a thinned set. That
-// fails if they then lie closer together than the last gap on the whole set. A single centre cannot fail.
+// Each start is quicker than the next, where it applies. A small set is traversed whole, which takes no
+// rounds. On a large one the first half of the centres, whose gaps are wide and rule out little, is found on
+// a thinned set. That fails if they then lie closer together than the last gap on the whole set. A single
+// centre cannot fail.
 std::optional<SeparatedCenters> Cover::try_farthest_first() const {
   const DistributedTree& global = *global_;
   if (is_small(global)) return farthest_of_sample(global, k_, seed_, fixed_gaps_);
