@@ -9,7 +9,6 @@
 #include "distributed/deciders/cover.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/publish.hpp"
-#include "distributed/steps/centers.hpp"
 #include "distributed/steps/farthest_first.hpp"
 #include "distributed/steps/nearest.hpp"
 #include "jobs/common/parts.hpp"

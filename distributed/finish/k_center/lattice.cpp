@@ -3,7 +3,6 @@
 #include "core/base/portable_math.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 #include "distributed/groups/labels.hpp"
-#include "distributed/steps/centers.hpp"
 
 namespace netprune {
 namespace {

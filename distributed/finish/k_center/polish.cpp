@@ -2,7 +2,6 @@
 
 #include "core/base/assertion.hpp"
 #include "core/local_search/center_search.hpp"
-#include "distributed/steps/centers.hpp"
 
 namespace netprune {
 namespace {

@@ -1,6 +1,7 @@
 // Shrinking the radius of a cover without changing the number of its centres. All calls are collective.
 #pragma once
 
+#include "distributed/steps/centers.hpp"
 #include "distributed/steps/farthest_first.hpp"
 
 namespace netprune {

@@ -1,7 +1,6 @@
 // Moving centres to the middles of their clusters.
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/finish/k_center/polish.hpp"
-#include "distributed/steps/centers.hpp"
 
 namespace netprune {
 namespace {
