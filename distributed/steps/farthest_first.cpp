@@ -1,5 +1,6 @@
 #include "distributed/steps/farthest_first.hpp"
 
+#include "core/base/assertion.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/portable_math.hpp"
 #include "core/tree/farthest_queue.hpp"

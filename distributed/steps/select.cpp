@@ -1,5 +1,6 @@
 #include "distributed/steps/select.hpp"
 
+#include "core/base/assertion.hpp"
 #include "core/base/hash.hpp"
 
 namespace netprune {

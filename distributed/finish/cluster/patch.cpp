@@ -1,6 +1,7 @@
 // improve_clustering(): the local search for clusters, on patches around the worst of a large clustering.
 #include <unordered_map>
 
+#include "core/base/assertion.hpp"
 #include "core/families/groups.hpp"
 #include "core/local_search/regroup.hpp"
 #include "core/tree/union_find.hpp"

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "core/base/assertion.hpp"
 #include "core/families/groups.hpp"
 #include "distributed/finish/cluster/clustering.hpp"
 #include "distributed/finish/cluster/rework.hpp"

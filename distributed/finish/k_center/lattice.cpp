@@ -1,4 +1,5 @@
 // Centres on the thinnest lattice covering: hexagonal in the plane, and body-centred cubic in space.
+#include "core/base/assertion.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/portable_math.hpp"
 #include "distributed/finish/k_center/polish.hpp"

@@ -1,4 +1,5 @@
 // Moving centres to the middles of their clusters.
+#include "core/base/assertion.hpp"
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/finish/k_center/polish.hpp"
 
