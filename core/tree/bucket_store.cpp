@@ -117,12 +117,6 @@ void BucketStore::add_node(TreeBuilder& builder, int node) {
   take_bucket(~node);
   const std::size_t count = bucket_.size() / width_;
   vacate(builder.locations() + count);
-  // Taking the next bucket and making way for it would only wait for memory, which the sort leaves idle.
-  if (const std::size_t next = ~node + 1; next < cursors_.size()) {
-    for (auto in_the_way = static_cast<Index>(overwritten_slots_); const Index slot : slots_of_bucket_[next])
-      for (const Index fetched : {slot, std::min(in_the_way++, static_cast<Index>(slots_ - 1))})
-        builder.fetch_meanwhile({slot_address(fetched), block_bytes()});
-  }
   const double* row = &bucket_[built_.tree.dim()];
   builder.add_subtree(
       {bucket_.data(), width_, count, {row, width_}, {weighted_ ? row + 1 : nullptr, width_}});

@@ -52,17 +52,6 @@ void TreeBuilder::add_subtree(const RowView& rows) {
   cells_.resize(rows.count);
   std::iota(keys_.begin(), keys_.end(), 0);
   with_fixed_size<2, 3>(tree_.dim(), [&](auto dim) { add_sorted(dim, 0, rows.count, 0); });
-  to_fetch_.clear();
-}
-
-void TreeBuilder::fetch_some() {
-  if (to_fetch_.empty()) return;
-  std::span<const char>& memory = to_fetch_.back();
-  constexpr std::size_t at_once = 1024;  // More lines than a core has in flight would stall the sort.
-  const std::size_t bytes = std::min(at_once, memory.size());
-  for (std::size_t at = 0; at < bytes; at += 64) __builtin_prefetch(&memory[at], 0, 2);
-  memory = memory.subspan(bytes);
-  if (memory.empty()) to_fetch_.pop_back();
 }
 
 std::uint64_t TreeBuilder::cell(std::size_t position) const { return keys_[position] >> index_bits; }
@@ -72,12 +61,9 @@ void TreeBuilder::add_sorted(Dim dim, std::size_t begin, std::size_t end, int de
   if (end - begin <= max_lanes || (cell(begin) == cell(end - 1) && !sort_finer(begin, end, depth))) {
     const Index first = made_;
     tree_.count_work(static_cast<std::int64_t>(end - begin));
-    fetch_some();
     if (!add_distinct_locations(dim, begin, end)) add_locations(begin, end);
-    fetch_some();
     return add_leaves(first, made_);
   }
-  fetch_some();
   const std::size_t middle = split(begin, end, depth);
   add_node([&] { add_sorted(dim, begin, middle, depth + 1); },
            [&] { add_sorted(dim, middle, end, depth + 1); });

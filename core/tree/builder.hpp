@@ -47,8 +47,6 @@ class TreeBuilder {
   [[nodiscard]] Index locations() const { return made_; }
   /// Appends the subtree of some points. It is quickest if they fit the cache.
   void add_subtree(const RowView& rows);
-  /// Has memory brought into the cache, little by little, during the next add_subtree().
-  void fetch_meanwhile(std::span<const char> memory) { to_fetch_.push_back(memory); }
   /// Appends a node whose children are the subtrees that the two calls append.
   template <class Left, class Right>
   void add_node(Left&& left, Right&& right) {
@@ -64,7 +62,6 @@ class TreeBuilder {
   [[nodiscard]] std::size_t split(std::size_t begin, std::size_t end, int depth) const;
   template <class Dim>
   void add_sorted(Dim dim, std::size_t begin, std::size_t end, int depth);
-  void fetch_some();
   void add_leaves(Index begin, Index end);
   bool sort_finer(std::size_t begin, std::size_t end, int depth);
   [[nodiscard]] bool spans_many_scales(std::span<const std::uint64_t> keys) const;
@@ -79,7 +76,6 @@ class TreeBuilder {
   Index* places_;
   Index made_ = 0;
   RowView rows_{};
-  std::vector<std::span<const char>> to_fetch_;
   Buffer<std::uint64_t> keys_;  ///< a position on the curve, above an index into rows_
   Buffer<std::uint64_t> spare_;
   Buffer<std::uint32_t> cells_;  ///< new positions, on their way into keys_

@@ -65,7 +65,6 @@ void Vicinity::list(double margin) {
       nodes_[listed] = id;
       next[count] = id + 1;
       next[count + 1] = right;
-      __builtin_prefetch(boxes + 2 * dim * right + dim);
       listed += 1 - opens;
       count += 2 * opens;
       room -= opens;

@@ -76,7 +76,6 @@ void for_each_packet(const Tree& queries, const Selection& selection, const Tree
     const Node& node = queries.node(id);
     if (!in_group && (in_group = node.size() <= most_in_a_group)) vicinity.move_to(queries.box(id));
     if (node.leaf()) {
-      if (selection[id] == node.lanes()) queries.fetch_ahead(node);
       packet.take_leaf(queries, id, selection[id]);
       return visit(packet, node.begin);
     }

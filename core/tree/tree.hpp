@@ -66,12 +66,6 @@ class Tree {
   [[nodiscard]] Candidates candidates(const Node& leaf) const {
     return {block(leaf.begin), leaf.size(), leaf.begin};
   }
-  /// For a pass over all leaves, which works too long on each for the processor to read ahead by itself.
-  void fetch_ahead(const Node& leaf) const {
-    constexpr Index ahead = 4 * max_lanes;  // Far enough to hide a miss, and still cached when it is needed.
-    for (std::size_t a = 0; a < dim() && leaf.end + ahead < size(); ++a)
-      for (Index at = 0; at < max_lanes; at += 8) __builtin_prefetch(axis(a) + leaf.end + ahead - at);
-  }
   void copy_point(Index location, double* point) const { block(0).copy_point(dim(), location, point); }
   void append_point(Index location, std::vector<double>& words) const {
     for (std::size_t a = 0; a < dim(); ++a) words.push_back(axis(a)[location]);

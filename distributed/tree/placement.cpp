@@ -70,7 +70,6 @@ class RowPacker {
       const double* given = coordinates_of_row(points_, begin);
       for (Row row = set_.first_row + static_cast<Row>(begin); begin < end;
            ++begin, ++row, given += dim, out += dim + 1) {
-        __builtin_prefetch(given + Shuffle::few * dim, 0, 2);
         std::memcpy(out, given, dim * sizeof(double));
         out[dim] = std::bit_cast<double>(row);
       }
