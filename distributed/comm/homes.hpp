@@ -38,10 +38,9 @@ class Homes {
   }
 
   /// Collective. pack(item, values) fills in each item's values, and returns their row, or no_row to send
-  /// nothing. On that row's home, take(row, values) gets them. A little earlier, expect(row) may prefetch.
-  template <class T, class Pack, class Take, class Expect = std::nullptr_t>
-  void to_homes(std::size_t items, std::size_t width, Pack&& pack, Take&& take,
-                [[maybe_unused]] Expect expect = nullptr) const {
+  /// nothing. On that row's home, take(row, values) gets them.
+  template <class T, class Pack, class Take>
+  void to_homes(std::size_t items, std::size_t width, Pack&& pack, Take&& take) const {
     static_assert(std::is_trivially_copyable_v<T>);
     constexpr std::size_t head =
         (alignof(T) + 7) / 8;  // The words of the row, which keep the values aligned.
@@ -50,11 +49,8 @@ class Homes {
       for (std::size_t i = 0; i < count; ++i) homes[i] = home(std::bit_cast<Row>(records[i * words]));
     };
     const auto receive = [&, words](std::span<const double> records) {
-      for (std::size_t at = 0; at < records.size(); at += words) {
-        if constexpr (!std::is_null_pointer_v<Expect>)
-          expect(std::bit_cast<Row>(records[std::min(at + records_ahead * words, records.size() - words)]));
+      for (std::size_t at = 0; at < records.size(); at += words)
         take(std::bit_cast<Row>(records[at]), reinterpret_cast<const T*>(&records[at] + head));
-      }
     };
     Shuffle(comm_, words, locate, receive)
         .run(items, [&, words](std::size_t item, std::size_t end, double* out) {
@@ -115,9 +111,6 @@ class Homes {
   }
 
  private:
-  /// Enough to hide a miss of the cache, and few beside the Shuffle::few that arrive together.
-  static constexpr std::size_t records_ahead = 32;
-
   static Row row_of(Row row) { return row; }
   static Row row_of(const auto& request) { return request.row; }
 

@@ -69,10 +69,11 @@ class AnswerMail {
             return rows_[i];
           },
           [&](Row row, const Entry* entries) {
-            for (std::size_t column = 0; column < columns; ++column)
-              std::memcpy(pair_of(set_.place_of(row) * columns + column), &entries[column], sizeof(Entry));
-          },
-          [&](Row row) { __builtin_prefetch(pair_of(set_.place_of(row) * columns), 1); });
+            for (std::size_t column = 0; column < columns; ++column) {
+              arrays_.distances[set_.place_of(row) * columns + column] = entries[column].distance;
+              arrays_.neighbors[set_.place_of(row) * columns + column] = entries[column].neighbor;
+            }
+          });
     });
     rows_.clear();
     entries_.clear();
@@ -80,25 +81,11 @@ class AnswerMail {
 
   /// Gives each alias that has no answer of its own that of its stand-in.
   void copy_to_aliases() {
-    for (const Placement::Alias& alias : set_.aliases())
-      if (!is_answered(alias.row * columns_))
-        for (std::size_t column = 0; column < columns_; ++column)
-          std::memcpy(pair_of(alias.row * columns_ + column), pair_of(alias.stand_in * columns_ + column),
-                      sizeof(Entry));
-  }
-
-  /// Comes last, and moves each distance and neighbour to its own array.
-  void finish() {
-    std::vector<double>& distances = arrays_.distances;
-    std::vector<Row>& neighbors = arrays_.neighbors;
-    for (std::size_t even = 0; even < distances.size(); even += 2) {
-      distances[even + 1] =
-          std::bit_cast<double>(std::exchange(neighbors[even], std::bit_cast<Row>(distances[even + 1])));
-      for (const std::size_t entry : {even, even + 1})
-        if (neighbors[entry] < 0) distances[entry] = std::numeric_limits<double>::quiet_NaN();
+    for (const auto& [row, stand_in] : set_.aliases()) {
+      if (arrays_.neighbors[row * columns_] >= 0) continue;
+      std::copy_n(&arrays_.distances[stand_in * columns_], columns_, &arrays_.distances[row * columns_]);
+      std::copy_n(&arrays_.neighbors[stand_in * columns_], columns_, &arrays_.neighbors[row * columns_]);
     }
-    distances.resize(set_.own_rows() * columns_);
-    neighbors.resize(set_.own_rows() * columns_);
   }
 
  private:
@@ -107,26 +94,13 @@ class AnswerMail {
     Row neighbor;
   };
 
-  /// Rows come in curve order, so each write misses the cache. To miss only once, an entry's distance and
-  /// neighbour lie side by side at first: an even entry's in one array, and the next one's in the other.
-  [[nodiscard]] char* pair_of(std::size_t entry) const {
-    const std::array<void*, 2> arrays{arrays_.distances.data(), arrays_.neighbors.data()};
-    return static_cast<char*>(arrays[entry % 2]) + entry / 2 * sizeof(Entry);
-  }
-  [[nodiscard]] bool is_answered(std::size_t entry) const {
-    Row neighbor = 0;
-    std::memcpy(&neighbor, pair_of(entry) + sizeof(double), sizeof(Row));
-    return neighbor >= 0;
-  }
-
   void allocate() {
     const Count entries = Count{set_.own_rows()} * columns_;
     try {
       if (columns_ > std::numeric_limits<int>::max() || entries >= arrays_.distances.max_size())
         throw std::bad_alloc();
-      const std::size_t even = (set_.own_rows() * columns_ + 1) / 2 * 2;
-      arrays_.distances = filled_vector(even, std::bit_cast<double>(Row{-1}));
-      arrays_.neighbors = filled_vector<Row>(even, -1);
+      arrays_.distances = filled_vector(set_.own_rows() * columns_, std::numeric_limits<double>::quiet_NaN());
+      arrays_.neighbors = filled_vector<Row>(set_.own_rows() * columns_, -1);
     } catch (const std::bad_alloc&) {
       throw Error(
           Status::bad_input,
@@ -178,10 +152,7 @@ class RowAnswers {
     }
     search_nearest(*workspace_.last().global(), tree_, light, query,
                    [&](Index location, std::span<const Neighbor> list) { answer(location, list); });
-    if (mail_) {
-      answer_heavy(tree_.list(heavy));
-      mail_->finish();
-    }
+    if (mail_) answer_heavy(tree_.list(heavy));
     result_.moments = sums_.total();
     return std::move(result_);
   }

@@ -62,8 +62,7 @@ class Placement : public Homes {
           *value = value_of(location);
           return row;
         },
-        [=](Row row, const T* value) { *entry(row) = *value; },
-        [=](Row row) { __builtin_prefetch(entry(row), 1); });
+        [=](Row row, const T* value) { *entry(row) = *value; });
     for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];
     return values;
   }
