@@ -136,14 +136,9 @@ Splitter::Part Splitter::arrange_around(Part part, std::uint64_t slice) {
   Index* back = front + part.size();
   Index* const between = between_.data();
   std::size_t count = 0;
-  // Each member is written to all three places, since a branch would be mispredicted every other time.
   for (const std::uint64_t key : std::span(keys_).first(part.size())) {
-    *front = back[-1] = between[count] = static_cast<Index>(key);
-    const std::uint64_t lower = ((key >> 32) - slice) >> 63;
-    const std::uint64_t higher = (slice - (key >> 32)) >> 63;
-    front += lower;
-    back -= higher;
-    count += 1 - lower - higher;
+    Index& place = key >> 32 < slice ? *front++ : key >> 32 > slice ? *--back : between[count++];
+    place = static_cast<Index>(key);
   }
   return {front, std::copy_n(between, count, front)};
 }
@@ -237,7 +232,7 @@ Splitter::Settled Splitter::settle(Part part, const Shape& shape) {
       return scratch_[member] = std::max(scratch_[member], span2(member, farthest));
     });
   }
-  return {part, center, radius2, spot_of(center)};
+  return {part, center, radius2};
 }
 
 /// The parts that exceed the limit go back to the old centre, and then so does its own part.

@@ -60,16 +60,11 @@ class Splitter {
     double operator()(Index member) const { return (place(member) - low) / side; }
   };
 
-  /// A member's first few coordinates, which rule out most parts as neighbours without a look at their
-  /// points.
-  using Spot = std::array<double, 3>;
-
   /// A part with its centre.
   struct Settled {
     Part part;
     Index center;
     double radius2;
-    Spot spot;           ///< of the centre
     bool stuck = false;  ///< no neighbour could make it tighter
   };
 
@@ -114,9 +109,6 @@ class Splitter {
 
   [[nodiscard]] const double* point(Index member) const { return &members_->points[member * dim_]; }
   [[nodiscard]] double flat(Index member, std::size_t axis) const { return flat_[member * dim_ + axis]; }
-  [[nodiscard]] Spot spot_of(Index member) const {
-    return {flat(member, 0), dim_ > 1 ? flat(member, 1) : 0, dim_ > 2 ? flat(member, 2) : 0};
-  }
   [[nodiscard]] bool before(Index a, Index b) const {
     return std::lexicographical_compare(point(a), point(a) + dim_, point(b), point(b) + dim_);
   }

@@ -43,11 +43,8 @@ void Splitter::polish() {
 /// The others whose centres are nearest to a member, in that order.
 std::vector<Index> Splitter::parts_near(Index member, Index widest) const {
   std::vector<std::pair<double, Index>> near;
-  const auto [x, y, z] = spot_of(member);
   const double reach2 = neighbor_radii * neighbor_radii * parts_[widest].radius2;
   for (Index other = 0; other < parts_.size(); ++other) {
-    const auto [u, v, w] = parts_[other].spot;
-    if ((x - u) * (x - u) + (y - v) * (y - v) + (z - w) * (z - w) >= reach2) continue;
     const double distance2 = space_.distance2(point(member), point(parts_[other].center));
     if (other != widest && distance2 < reach2) near.emplace_back(distance2, other);
   }
