@@ -25,6 +25,20 @@ double greatest(const double* values, Lanes lanes) {
   return hn::GetLane(hn::MaxOfLanes(reals, most));
 }
 
+Index least_of(const Row* rows, Index count) {
+  const Numbers first = hn::Set(integers, *rows);
+  const auto load = [&](Index at) HWY_ATTR {
+    return hn::IfThenElse(hn::FirstN(integers, count - at), hn::LoadU(integers, rows + at), first);
+  };
+  Numbers least = first;
+  for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals))) least = hn::Min(least, load(at));
+  least = hn::MinOfLanes(integers, least);
+  Lanes found = 0;
+  for (Index at = 0; at < count; at += static_cast<Index>(hn::Lanes(reals)))
+    found |= bits_of(integers, hn::Eq(load(at), least)) << at;
+  return first_lane(found);
+}
+
 template <std::size_t fixed_dim, bool periodic>
 struct Shaped : Metric<fixed_dim, periodic> {
   using Metric<fixed_dim, periodic>::dim;
@@ -182,6 +196,7 @@ struct Shaped : Metric<fixed_dim, periodic> {
                                  assign,
                                  exceeding,
                                  greatest,
+                                 least_of,
                                  has_repeats,
                                  bound};
 };

@@ -86,6 +86,8 @@ struct Kernels {
   Lanes (*exceeding)(const double* values, Lanes, double limit);
   /// The greatest of the lanes' values, and at least 0.
   double (*greatest)(const double* values, Lanes);
+  /// The lane of the least among the first `count` rows, of which there is at least one.
+  Index (*least_of)(const Row* rows, Index count);
   /// Whether two of the first `count` points are equal. Their keys ascend, and those two agree in 32 high
   /// bits.
   bool (*has_repeats)(const Space&, Block, const std::uint64_t* keys, Index count);

@@ -125,7 +125,7 @@ void Tree::close_node(Index id, Index right, Index end) {
   if (node.leaf()) {
     NETPRUNE_ASSERT(node.size() > 0 && node.size() <= max_lanes);
     kernels_->bound(space(), block(node.begin), node.size(), low, high);
-    node.leader = static_cast<Index>(std::min_element(rows() + node.begin, rows() + end) - rows());
+    node.leader = node.begin + kernels_->least_of(rows() + node.begin, node.size());
     if (weighted()) node_weights_[id] = std::accumulate(weights() + node.begin, weights() + end, Weight{0});
     nodes_.resize(id + 1);
     return;

@@ -144,6 +144,14 @@ TEST(Kernels, ForkAtTwoBoxes) {
   });
 }
 
+TEST(Kernels, FindTheLeastRow) {
+  in_every_setting([](KernelScene& s) {
+    const auto rows = std::span(s.rows).first(1 + s.next() % max_lanes);
+    EXPECT_EQ(s.kernels.least_of(rows.data(), static_cast<Index>(rows.size())),
+              std::ranges::min_element(rows) - rows.begin());
+  });
+}
+
 TEST(Kernels, FindRepeatsWithinACell) {
   in_every_setting([](KernelScene& s) {
     const auto count = static_cast<Index>(1 + s.next() % 12);
