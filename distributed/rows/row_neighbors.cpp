@@ -14,15 +14,13 @@ class MomentSums {
   explicit MomentSums(const DistributedTree& set) : set_(set), scale_(set.space().scale()) {}
 
   void add(Index location, double distance) {
-    const Weight weight = set_.tree().weight(location);
-    largest_ = std::max(largest_, distance);
-    distances_.add(distance, weight);
-    const double scaled = distance * scale_;  // Its square neither overflows nor vanishes.
-    squares_.add(scaled * scaled, weight);
+    waiting_[count_++] = {distance, set_.tree().weight(location)};
+    if (count_ == waiting_.size()) add_waiting();
   }
 
   /// Collective.
   DistanceMoments total() {
+    add_waiting();
     set_.comm().reduce_each(distances_.sums(), std::plus<>());
     set_.comm().reduce_each(squares_.sums(), std::plus<>());
     return {set_.comm().max(largest_), distances_.over(set_.weight()),
@@ -30,8 +28,20 @@ class MomentSums {
   }
 
  private:
+  /// Where a term goes depends on its exponent, so adding it at once would wait for each square root in turn.
+  void add_waiting() {
+    for (const auto& [distance, weight] : std::span(waiting_).first(std::exchange(count_, 0))) {
+      largest_ = std::max(largest_, distance);
+      distances_.add(distance, weight);
+      const double scaled = distance * scale_;  // Its square neither overflows nor vanishes.
+      squares_.add(scaled * scaled, weight);
+    }
+  }
+
   const DistributedTree& set_;
   double scale_;
+  std::array<std::pair<double, Weight>, max_lanes> waiting_;
+  std::size_t count_ = 0;
   double largest_ = 0;
   ExactMean distances_;
   ExactMean squares_;
