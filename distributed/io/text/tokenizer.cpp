@@ -14,6 +14,8 @@ namespace netprune::io {
 namespace {
 
 constexpr std::uint64_t each_byte = 0x0101010101010101;
+constexpr std::array powers_of_ten{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                   1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
 
 // Eight characters, the first in the lowest byte, with digits as their values.
 std::uint64_t eight_at(const char* at) {
@@ -34,7 +36,7 @@ int append_digits(std::uint64_t word, std::uint64_t& number) {
 }
 
 // The length of a number is hard to predict, and fast_float's own scanner pays for that in each of its loops.
-// This one takes the usual spellings of up to 19 digits, and leaves the rounding to fast_float. Else null.
+// This one takes the usual spellings of up to 19 digits, and leaves hard rounding to fast_float. Else null.
 const char* after_usual_number(const char* at, const char* end, char decimal, double& value) {
   constexpr std::ptrdiff_t furthest_read = 48;
   if (std::endian::native != std::endian::little || end - at < furthest_read) return nullptr;
@@ -65,6 +67,12 @@ const char* after_usual_number(const char* at, const char* end, char decimal, do
     power += (at[1] == '-' ? -1 : 1) * (10 * (at[2] - '0') + (at[3] - '0'));
     at += 4;
     if (power < -27 || power > 55) return nullptr;  // Older versions may give up on the rounding there.
+  }
+  // Up to 15 digits, both numbers are exact doubles, so their quotient is rounded just once.
+  if (whole + fraction <= 15 && power == -fraction) {
+    value = static_cast<double>(static_cast<std::int64_t>(number)) / powers_of_ten[fraction] *
+            (negative ? -1 : 1);
+    return at;
   }
   fast_float::to_float(negative, fast_float::compute_float<fast_float::binary_format<double>>(power, number),
                        value);
@@ -153,32 +161,36 @@ inline const char* Tokenizer::after_field(const char* at, std::string_view& fiel
 }
 
 inline const char* Tokenizer::scan(const char* at, double* numbers, Fields* fields) {
+  // In locals, since the compiler must assume that a store to `numbers` changes a char.
   const char separator = separator_;
-  const std::size_t width = places_.size();
+  const char decimal = decimal_;
+  const char* const end = end_;
+  const std::span<const int> places = places_;
   at = after_padding(at);
-  is_plain_ = at != end_ && *at != '#' && *at != '%' && *at != '/' && *at != '\t';
+  is_plain_ = at != end && *at != '#' && *at != '%' && *at != '/' && *at != '\t';
   std::size_t parsed = 0;
   std::size_t column = 0;
   while (separator != blanks || !ends_record(at)) {
-    std::string_view field;
     const char* after = nullptr;
-    if (const int place = column < width ? places_[column] : -1; place >= 0) {
-      after = after_usual_number(at, end_, decimal_, numbers[place]);
-      if (after == nullptr) after = after_any_number(at, end_, decimal_, numbers[place]);
+    if (column < places.size() && places[column] >= 0) {
+      after = after_usual_number(at, end, decimal, numbers[places[column]]);
+      if (after == nullptr) after = after_any_number(at, end, decimal, numbers[places[column]]);
     }
-    if (after != nullptr && ends_field(after)) {
+    const char next = after != nullptr && after != end ? *after : '\0';
+    std::string_view field;
+    if (next == separator || next == '\n' || (after != nullptr && ends_field(after))) {
       field = {at, after};
-      at = separator == blanks ? after : after_padding(after);
+      at = next == separator || next == '\n' || separator == blanks ? after : after_padding(after);
       ++parsed;
     } else {
       at = after_field(at, field);
     }
     if (fields != nullptr && column <= limits::columns) fields->push_back(field);
     ++column;
-    if (ends_record(at)) break;
+    if (next == '\n' || ends_record(at)) break;
     at = after_padding(at + 1);
   }
-  is_plain_ = is_plain_ && column == width && parsed == numbers_.size();
+  if (column != places.size() || parsed != numbers_.size()) is_plain_ = false;
   return at;
 }
 
