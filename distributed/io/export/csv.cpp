@@ -88,10 +88,10 @@ void append_cell(std::string& line, const Values& values, std::size_t row) {
 
 void append_number(std::string& text, const Values& values, std::size_t row, std::string_view missing) {
   if (!values.holds_integers()) {
-    if (const double value = values.real_at(row); std::isnan(value))
-      text += missing;
-    else
-      fmt::format_to(std::back_inserter(text), FMT_COMPILE("{}"), value);
+    const double value = values.real_at(row);
+    std::array<char, 32> digits;  // fmt writes to an array much faster than to a string.
+    const char* const end = fmt::format_to(digits.data(), FMT_COMPILE("{}"), value);
+    text += std::isnan(value) ? missing : std::string_view(digits.data(), end - digits.data());
   } else if (const auto whole = values.integer_at(row); !whole) {
     text += missing;
   } else if (*whole != static_cast<std::int64_t>(*whole)) {
