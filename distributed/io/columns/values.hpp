@@ -90,7 +90,8 @@ struct Values {
     return {scalar_of<T>(), reinterpret_cast<const char*>(first), step * sizeof(T)};
   }
   static Values of(Scalar::Kind kind, const std::string_view* first) {
-    return {{kind, sizeof(*first)}, reinterpret_cast<const char*>(first), sizeof(*first)};
+    constexpr std::size_t size = sizeof(std::string_view);
+    return {{kind, size}, reinterpret_cast<const char*>(first), size};
   }
 
   [[nodiscard]] const char* at(std::size_t row) const { return data + row * stride; }
