@@ -154,17 +154,19 @@ void Values::copy_reals(std::size_t count, double* reals, std::size_t step) cons
 
 void Values::store(std::span<const Index> rows, const Scalar& to, const Coding& coded, char* bytes,
                    std::size_t step) const {
-  const auto each = [&](const auto& put) {
+  // A store of chars may change anything, so the quick loops hold copies, which need not be loaded again.
+  const auto each = [&](auto put) {
     char* place = bytes;
-    for (const Index row : rows) put(row, std::exchange(place, place + step));
+    const std::size_t gap = step;
+    for (const Index row : rows) put(row, std::exchange(place, place + gap));
   };
   const auto copy = [&](auto size) {
-    each([&](Index row, char* place) { std::memcpy(place, at(row), size); });
+    each([*this, size](Index row, char* place) { std::memcpy(place, at(row), size); });
   };
   const bool is_same = type.kind == to.kind && type.size == to.size && *coding == coded;
   if (is_same && coded.bits > 0) {
     const int mask = ((1 << coded.bits) - 1) << coded.first_bit;
-    each([&](Index row, char* place) { *place = static_cast<char>(*place | (*at(row) & mask)); });
+    each([*this, mask](Index row, char* place) { *place = static_cast<char>(*place | (*at(row) & mask)); });
   } else if (is_same) {
     // A size that the compiler knows is copied without a call.
     with_loader(unsigned_of(to.size), [&](auto load) {
@@ -174,7 +176,7 @@ void Values::store(std::span<const Index> rows, const Scalar& to, const Coding& 
   } else if (type.is_integer() && to.is_integer() && *coding == Coding() && coded == Coding()) {
     // Labels and masks go this way, in a third of the time.
     with_loader(type, [&](auto load) {
-      each([&, size = to.size](Index row, char* place) {
+      each([*this, load, size = to.size](Index row, char* place) {
         const auto whole = static_cast<std::uint64_t>(load(at(row)));
         for (std::size_t byte = 0; byte < size; ++byte) place[byte] = static_cast<char>(whole >> (8 * byte));
       });

@@ -173,13 +173,15 @@ void Sheet::read(Range rows, const Columns& wanted, bool takes_all, const Visit&
 void Sheet::pack(Range rows, const Record& record, std::size_t block_rows,
                  const std::function<void(std::string_view)>& visit) const {
   const std::size_t length = record.blank.size();
+  std::string blank_records;
   std::string block;
   read(rows, [&](std::span<const Values> values, std::span<const Index> picked) {
     while (!picked.empty()) {
       const std::size_t start = block.size();
       const auto some = picked.first(std::min(picked.size(), block_rows - start / length));
       picked = picked.subspan(some.size());
-      for (std::size_t row = 0; row < some.size(); ++row) block += record.blank;
+      while (blank_records.size() < some.size() * length) blank_records += record.blank;
+      block.append(blank_records, 0, some.size() * length);
       for (const Record::Slot& slot : record.slots)
         values[slot.column].store(some, slot.type, slot.coding, &block[start + slot.offset], length);
       if (block.size() < block_rows * length) continue;
