@@ -70,16 +70,27 @@ void Splitter::divide(Part part, int depth) {
 
 Splitter::Shape Splitter::shape_of(Part part) const {
   Shape shape;
-  for (std::size_t axis = 0; axis < dim_; ++axis) {
-    double low = infinity;
-    double high = -infinity;
+  const auto measure = [&](std::size_t first, auto axes) {
+    std::array<double, axes> low;
+    std::array<double, axes> high;
+    for (std::size_t i = 0; i < axes; ++i) low[i] = high[i] = flat(part.front(), first + i);
     for (const Index member : part) {
-      low = std::min(low, flat(member, axis));
-      high = std::max(high, flat(member, axis));
+      for (std::size_t i = 0; i < axes; ++i) {
+        low[i] = std::min(low[i], flat(member, first + i));
+        high[i] = std::max(high[i], flat(member, first + i));
+      }
     }
-    shape.low[axis] = low;
-    shape.side[axis] = high - low;
-  }
+    for (std::size_t i = 0; i < axes; ++i) {
+      shape.low[first + i] = low[i];
+      shape.side[first + i] = high[i] - low[i];
+    }
+    return axes;
+  };
+  // A few axes at once stay in registers.
+  for (std::size_t axis = 0; axis < dim_;)
+    axis += dim_ - axis >= 3   ? measure(axis, std::integral_constant<std::size_t, 3>())
+            : dim_ - axis == 2 ? measure(axis, std::integral_constant<std::size_t, 2>())
+                               : measure(axis, std::integral_constant<std::size_t, 1>());
   return shape;
 }
 
