@@ -102,10 +102,9 @@ std::string_view Values::view_at(std::size_t row) const {
   return *reinterpret_cast<const std::string_view*>(at(row));
 }
 
-bool Values::is_marked(std::size_t row) const {
-  if (!coding->marks_any()) return false;
-  const auto stored = stored_as<long double>(type, at(row));
-  return stored < coding->least || stored > coding->most || std::ranges::count(coding->missing, stored) > 0;
+bool Coding::marks(const Scalar& type, const char* bytes) const {
+  const auto stored = stored_as<long double>(type, bytes);
+  return stored < least || stored > most || std::ranges::count(missing, stored) > 0;
 }
 
 double Values::real_at(std::size_t row) const {

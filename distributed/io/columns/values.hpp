@@ -66,6 +66,8 @@ struct Coding {
   int bits = 0;
 
   [[nodiscard]] bool marks_any() const { return !missing.empty() || least > -infinity || most < infinity; }
+  /// Whether the number in these bytes means "no value".
+  [[nodiscard]] bool marks(const Scalar& type, const char* bytes) const;
   /// Whether it turns integers into integers.
   [[nodiscard]] bool keeps_integers() const;
 
@@ -98,7 +100,9 @@ struct Values {
   /// The bytes of a text or a list.
   [[nodiscard]] std::string_view view_at(std::size_t row) const;
   /// Whether the coding says that the row has no value.
-  [[nodiscard]] bool is_marked(std::size_t row) const;
+  [[nodiscard]] bool is_marked(std::size_t row) const {
+    return coding->marks_any() && coding->marks(type, at(row));
+  }
   /// NaN if there is none.
   [[nodiscard]] double real_at(std::size_t row) const;
   /// Exactly, or nothing if the value is missing or no whole number.
