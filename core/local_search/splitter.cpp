@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/assertion.hpp"
+#include "core/base/fixed_size.hpp"
 
 namespace netprune {
 namespace {
@@ -70,27 +71,22 @@ void Splitter::divide(Part part, int depth) {
 
 Splitter::Shape Splitter::shape_of(Part part) const {
   Shape shape;
-  const auto measure = [&](std::size_t first, auto axes) {
-    std::array<double, axes> low;
-    std::array<double, axes> high;
-    for (std::size_t i = 0; i < axes; ++i) low[i] = high[i] = flat(part.front(), first + i);
+  // Up to three axes stay in registers, which spares cluster 4% of its time.
+  with_fixed_size<1, 2, 3>(dim_, [&](auto dim) {
+    Point low;
+    Point high;
+    for (std::size_t axis = 0; axis < dim; ++axis) low[axis] = high[axis] = flat(part.front(), axis);
     for (const Index member : part) {
-      for (std::size_t i = 0; i < axes; ++i) {
-        low[i] = std::min(low[i], flat(member, first + i));
-        high[i] = std::max(high[i], flat(member, first + i));
+      for (std::size_t axis = 0; axis < dim; ++axis) {
+        low[axis] = std::min(low[axis], flat(member, axis));
+        high[axis] = std::max(high[axis], flat(member, axis));
       }
     }
-    for (std::size_t i = 0; i < axes; ++i) {
-      shape.low[first + i] = low[i];
-      shape.side[first + i] = high[i] - low[i];
+    for (std::size_t axis = 0; axis < dim; ++axis) {
+      shape.low[axis] = low[axis];
+      shape.side[axis] = high[axis] - low[axis];
     }
-    return axes;
-  };
-  // A few axes at once stay in registers, which spares cluster 4% of its time.
-  for (std::size_t axis = 0; axis < dim_;)
-    axis += dim_ - axis >= 3   ? measure(axis, std::integral_constant<std::size_t, 3>())
-            : dim_ - axis == 2 ? measure(axis, std::integral_constant<std::size_t, 2>())
-                               : measure(axis, std::integral_constant<std::size_t, 1>());
+  });
   return shape;
 }
 
