@@ -37,6 +37,7 @@ void add_groups_beside_fixed(Result& result, const Workspace& workspace, const C
   const Grouping grouping =
       assign(global, global.tree(), covering.centers, covering.distance2, cover.fixed_gaps());
   add_groups(result, workspace, grouping);
+  if (!workspace.options().solutions) return;
   std::vector<std::int64_t> labels(global.tree().size(), -1);
   search_nearest(*workspace.last().global(), global.tree(),
                  global.tree().where([&](Index i) { return grouping.piece_of[i] == no_index; }), {},
@@ -88,7 +89,7 @@ Result k_center_of(const Workspace& workspace, const WorkingSet& working, std::i
     result.value = result.upper = workspace.space().distance(best.distance2);
     result.lower = std::min(reached / 2, result.value);
   }
-  if (fixed && workspace.options().solutions)
+  if (fixed)
     add_groups_beside_fixed(result, workspace, *cover, best);
   else
     add_nearest_centers(result, workspace, best.centers, best.distance2);

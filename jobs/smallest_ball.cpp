@@ -67,9 +67,8 @@ std::vector<double> center_as_given(const Workspace& workspace, const BallPredic
   }
   center.clear();
   if (workspace.first().home(ball.row) == workspace.comm().rank())
-    std::ranges::copy(
-        workspace.points().coordinates.subspan((ball.row - workspace.first().first_own_row()) * dim, dim),
-        std::back_inserter(center));
+    std::ranges::copy(workspace.points().coordinates.subspan(workspace.first().place_of(ball.row) * dim, dim),
+                      std::back_inserter(center));
   return workspace.comm().gather_all(center);
 }
 

@@ -6,21 +6,10 @@
 #include <charconv>
 #include <set>
 
+#include "core/base/scanner.hpp"
+
 namespace netprune {
 namespace {
-
-bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xc0) != 0x80; }
-
-/// The start of `text` on one line, cut between UTF-8 characters.
-std::string quote_start(std::string_view text) {
-  constexpr std::size_t shown = 24;
-  std::size_t length = std::min(shown, text.size());
-  while (length > 0 && length < text.size() && !starts_character(text[length])) --length;
-  std::string start(text.substr(0, length));
-  std::ranges::replace_if(
-      start, [](unsigned char byte) { return byte < ' '; }, ' ');
-  return fmt::format("'{}{}'", start, length < text.size() ? "..." : "");
-}
 
 constexpr Amount beyond_any_weight = Amount{1} << 63;
 
@@ -33,22 +22,14 @@ Amount least_weight(const Formula::Clause& comparison) {
   return each == 0 ? beyond_any_weight : (goal.amount() - 1) / each + 1;
 }
 
-// Spelled out, because <cctype> follows the locale of the program that links us.
-constexpr std::string_view formula_blanks = " \t\r\n";
-bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
-char ascii_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-bool continues_word(char c) {
-  return is_ascii_digit(c) || c == '_' || (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z');
-}
-
 constexpr const char* only_monotone = "more points must never break a requirement";
 
 }  // namespace
 
 /// Recursive descent over the grammar in the header.
-class Formula::Parser {
+class Formula::Parser : Scanner {
  public:
-  explicit Parser(Formula& formula) : formula_(formula), text_(formula.text_) {}
+  explicit Parser(Formula& formula) : Scanner("requirement", formula.text_, max_depth), formula_(formula) {}
 
   /// Fills the formula's clauses, or throws Error.
   void parse() {
@@ -57,8 +38,7 @@ class Formula::Parser {
       refuse(fmt::format("it is longer than the limit of {} bytes", max_length));
     }
     alternatives();
-    if (peek() == ')') refuse("this ) closes nothing");
-    if (at_ < text_.size()) refuse("expected \"and\", \"or\" or the end");
+    expect_end();
   }
 
  private:
@@ -117,7 +97,7 @@ class Formula::Parser {
       const Term& first = clause.terms.front();
       const bool plain = first.factor.mantissa == 1 && first.factor.exponent == 0;
       if (clause.terms.size() > 1 || first.quantity != Quantity::colors || !plain)
-        throw formula_.fault(start, "\"all\" goes only in colors >= all; give a number");
+        refuse_at(start, "\"all\" goes only in colors >= all; give a number");
     } else {
       clause.least = number(at_least);
     }
@@ -159,7 +139,7 @@ class Formula::Parser {
       term.quantity = Quantity::sum;
       name(term);
     } else if (take("not") || take('!')) {
-      throw formula_.fault(term.offset, fmt::format("negation is not monotone: {}", only_monotone));
+      refuse_at(term.offset, fmt::format("negation is not monotone: {}", only_monotone));
     } else {
       refuse("expected count, colors, color(\"NAME\") or sum(COLUMN), as in count >= 10");
     }
@@ -174,24 +154,12 @@ class Formula::Parser {
     } else {
       // It ends before a comparison too, so that a forgotten ) is reported where it belongs.
       const std::string_view bare = text_.substr(at_, text_.find_first_of("()<>=", at_) - at_);
-      term.name = bare.substr(0, bare.find_last_not_of(formula_blanks) + 1);
+      term.name = bare.substr(0, bare.find_last_not_of(spaces) + 1);
       at_ += term.name.size();
     }
     if (term.name.empty() && (term.quantity == Quantity::sum || at_ == term.offset))
-      throw formula_.fault(term.offset, "expected a name");
+      refuse_at(term.offset, "expected a name");
     if (!take(')')) refuse("expected ) after the name; put a name in quotes if it has any of ( ) < > =");
-  }
-
-  std::string quoted() {
-    const std::size_t start = at_++;
-    std::string result;
-    for (; at_ < text_.size() && text_[at_] != text_[start]; ++at_) {
-      if (text_[at_] == '\\' && at_ + 1 < text_.size()) ++at_;
-      result += text_[at_];
-    }
-    if (at_ == text_.size()) throw formula_.fault(start, "this quote is never closed");
-    ++at_;
-    return result;
   }
 
   /// `rounded` says how to take a number that is not plain digits.
@@ -225,47 +193,9 @@ class Formula::Parser {
     refuse("expected >= and a number, or + and another term");
   }
 
-  void open() {
-    if (peek() != '(') refuse("expected (");
-    if (++depth_ > max_depth)
-      refuse(fmt::format("it is nested deeper than the limit of {} levels", max_depth));
-    ++at_;
-  }
-
-  void close() {
-    if (!take(')')) refuse("expected \"and\", \"or\" or )");
-    --depth_;
-  }
-
-  /// The next character that is not blank, or 0 at the end.
-  char peek() {
-    at_ = std::min(text_.find_first_not_of(formula_blanks, at_), text_.size());
-    return at_ < text_.size() ? text_[at_] : '\0';
-  }
-
-  bool at_number() { return is_ascii_digit(peek()) || peek() == '.'; }
-  /// Consumes a symbol, or a keyword in any letter case, if it comes next.
-  bool take(char symbol) {
-    if (peek() != symbol) return false;
-    ++at_;
-    return true;
-  }
-
-  bool take(std::string_view keyword) {
-    peek();
-    const std::size_t end = at_ + keyword.size();
-    if (!std::ranges::equal(text_.substr(at_, keyword.size()), keyword, {}, ascii_lower)) return false;
-    if (end < text_.size() && continues_word(text_[end])) return false;
-    at_ = end;
-    return true;
-  }
-
-  [[noreturn]] void refuse(const std::string& reason) const { throw formula_.fault(at_, reason); }
+  bool at_number() { return is_numeral(peek()) || peek() == '.'; }
 
   Formula& formula_;
-  std::string_view text_;
-  std::size_t at_ = 0;
-  std::size_t depth_ = 0;
 };
 
 Formula::Formula(std::string text) : text_(std::move(text)) { Parser(*this).parse(); }
@@ -305,10 +235,7 @@ const Formula::Term* Formula::find(Quantity quantity, const std::optional<std::s
 }
 
 Error Formula::fault(std::size_t offset, const std::string& reason) const {
-  const std::string_view text = text_;
-  const auto position = 1 + std::ranges::count_if(text.substr(0, offset), starts_character);
-  const std::string place = offset < text.size() ? quote_start(text.substr(offset)) : "the end";
-  return {Status::bad_input, fmt::format("bad requirement at position {} ({}): {}", position, place, reason)};
+  return fault_in("requirement", text_, offset, reason);
 }
 
 }  // namespace netprune

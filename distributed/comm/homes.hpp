@@ -1,6 +1,9 @@
 // The one way for values to the ranks that hold some rows, and the one way back.
 #pragma once
 
+#include <algorithm>
+#include <memory>
+
 #include "core/base/assertion.hpp"
 #include "core/base/rows.hpp"
 #include "distributed/comm/exchanges.hpp"
@@ -14,21 +17,32 @@ namespace netprune {
 class Homes {
  public:
   /// `starts` has the first row of each rank, and the end.
-  Homes(const Communicator& comm, std::vector<Row> starts)
-      : comm_(comm),
-        starts_(std::move(starts)),
-        first_own_row_(starts_[comm.rank()]),
-        own_rows_(starts_[comm.rank() + 1] - first_own_row_),
-        ranks_per_row_(comm.size() / static_cast<double>(std::max<Row>(end_row() - first_row(), 1))) {}
+  Homes(const Communicator& comm, std::vector<Row> starts);
+  /// Collective. Each rank has `count` rows, and they are numbered from `first`. With `numbers`, which must
+  /// outlive this, they lie that far beyond it, and the rows between them are nowhere.
+  Homes(const Communicator& comm, std::size_t count, std::span<const Row> numbers, Row first = 0);
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] Row first_row() const { return starts_.front(); }
   [[nodiscard]] Row end_row() const { return starts_.back(); }
   [[nodiscard]] Row first_own_row() const { return first_own_row_; }
   [[nodiscard]] std::size_t own_rows() const { return own_rows_; }
-  /// Counts this rank's rows from 0.
-  [[nodiscard]] std::size_t place_of(Row row) const { return static_cast<std::size_t>(row - first_own_row_); }
-  [[nodiscard]] bool is_own(Row row) const { return place_of(row) < own_rows_; }
+  /// The end of the run of numbers that this rank answers for.
+  [[nodiscard]] Row end_own_row() const { return first_own_row_ + static_cast<Row>(own_span_); }
+  [[nodiscard]] bool is_own(Row row) const { return offset_of(row) < own_span_; }
+  /// Counts this rank's rows from 0. A row that is nowhere has the place of the next.
+  [[nodiscard]] std::size_t place_of(Row row) const {
+    if (numbers_.empty()) return offset_of(row);
+    const Index* const bucket = &(*buckets_)[offset_of(row) >> bucket_bits_];
+    if (bucket_bits_ == 0) return *bucket;
+    return std::lower_bound(numbers_.begin() + bucket[0], numbers_.begin() + bucket[1], row - starts_[0]) -
+           numbers_.begin();
+  }
+  [[nodiscard]] Row row_at(std::size_t place) const {
+    return numbers_.empty() ? first_own_row_ + static_cast<Row>(place) : starts_[0] + numbers_[place];
+  }
+  /// Whether this rank has the row.
+  [[nodiscard]] bool holds(Row row) const { return is_own(row) && row_at(place_of(row)) == row; }
   [[nodiscard]] int home(Row row) const {
     NETPRUNE_ASSERT(first_row() <= row && row < end_row());
     // Rows are mostly dealt out evenly.
@@ -114,11 +128,20 @@ class Homes {
   static Row row_of(Row row) { return row; }
   static Row row_of(const auto& request) { return request.row; }
 
+  [[nodiscard]] std::size_t offset_of(Row row) const {
+    return static_cast<std::size_t>(row - first_own_row_);
+  }
+
   const Communicator& comm_;
   std::vector<Row> starts_;
   Row first_own_row_;
+  std::size_t own_span_;
   std::size_t own_rows_;
   double ranks_per_row_;
+  std::span<const Row> numbers_;
+  /// The first place in each run of 2^bucket_bits_ numbers.
+  std::shared_ptr<const Buffer<Index>> buckets_;
+  int bucket_bits_ = 0;
 };
 
 }  // namespace netprune

@@ -1,10 +1,10 @@
-// Each group's mass, centre of mass and radius.
+// Each group's mass, radius, centre of mass, and spread about that.
 #include <fmt/format.h>
-#include <numeric>
+
 #include <unordered_map>
 
 #include "core/base/fixed_point.hpp"
-#include "distributed/groups/publish.hpp"
+#include "distributed/groups/members.hpp"
 #include "distributed/groups/unwrapping.hpp"
 #include "distributed/tree/box_bounds.hpp"
 #include "distributed/tree/location_values.hpp"
@@ -28,10 +28,10 @@ using GroupSums = std::array<Count, max_dim + 1>;
 
 /// A piece that is all of its group is finished where it lies. For the others the centre's home tells its
 /// point, then gathers and tells the extent, and then adds up the sums. A linked group that spans much of a
-/// box goes that way too, to be unwrapped before the sums.
+/// box goes that way too, to be unwrapped before the sums. The spread follows once the centroid is known.
 class Cataloger {
  public:
-  Cataloger(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
+  Cataloger(const Workspace& workspace, const Grouping& grouping, GroupMembers& members,
             PublishedGroups& groups)
       : set_(workspace.first()),
         comm_(workspace.comm()),
@@ -40,7 +40,7 @@ class Cataloger {
         space_(tree_.space()),
         dim_(space_.dim()),
         grouping_(grouping),
-        index_(index),
+        members_(members),
         groups_(groups),
         has_masses_(comm_.any(!points_.masses.empty())) {
     if (grouping.link2 && space_.periodic()) unwrapping_.emplace(space_, *grouping.link2);
@@ -48,24 +48,36 @@ class Cataloger {
 
   /// Returns how many of this rank's groups go all around the box.
   std::int64_t run() {
-    if (has_masses_) masses_ = location_masses(set_, points_);
+    if (has_masses_)
+      masses_ = location_sums(
+          set_, 1, [](Index) { return true; },
+          [&](std::size_t place, double* mass) { *mass = mass_of_row(points_, place); });
     start_with_centers_alone();
-    list_members();
     finish_whole_pieces();
     finish_shared_pieces();
     return going_around_;
   }
 
  private:
-  enum class Kind : std::uint8_t { left_out, whole, shared };
+  /// What the spread is measured from, in a group of that extent.
+  struct Middle {
+    Index piece;
+    const double* center;
+    GroupExtent extent;
+    const double* centroid;  ///< as finish() gives it
+  };
+  /// A shared group, at its centre's home.
+  struct Total {
+    GroupExtent extent;
+    std::vector<Count> sums;
+    std::vector<double> words;
+    std::vector<double> middle;
+  };
+  static constexpr std::size_t centroid_word = 4;
 
   [[nodiscard]] double mass(Index location) const {
     return has_masses_ ? masses_[location] : static_cast<double>(tree_.weight(location));
   }
-  [[nodiscard]] std::span<const Index> members(Index piece) const {
-    return {members_.data() + starts_[piece], members_.data() + starts_[piece + 1]};
-  }
-  [[nodiscard]] std::int64_t group_of(Row center) const { return index_.group_of_row[set_.place_of(center)]; }
   void embed_own_row(Row row, double* point) const {
     space_.embed(coordinates_of_row(points_, set_.place_of(row)), point);
   }
@@ -87,12 +99,14 @@ class Cataloger {
     const std::size_t count = groups_.centers.size();
     groups_.masses = filled_vector(count, 0.0);
     groups_.radii = filled_vector(count, 0.0);
+    groups_.gyrations = groups_.extents = filled_vector(count, std::numeric_limits<double>::quiet_NaN());
     groups_.centroids = filled_vector(count * space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
     Point center;
     for (std::size_t place = 0; place < count; ++place) {
       const Row row = groups_.centers[place];
       groups_.masses[place] = mass_of_row(points_, set_.place_of(row));
       if (groups_.masses[place] == 0) continue;
+      groups_.gyrations[place] = groups_.extents[place] = 0;
       double* centroid = &groups_.centroids[place * space_.input_dim()];
       embed_own_row(row, center.data());
       space_.restore(center.data(), centroid);
@@ -101,33 +115,9 @@ class Cataloger {
     }
   }
 
-  void list_members() {
-    const Buffer<Weight>& weights = index_.piece_weights;
-    kinds_.resize(weights.size());
-    for (std::size_t piece = 0; piece < weights.size(); ++piece)
-      kinds_[piece] = weights[piece] > 0 ? Kind::whole : Kind::left_out;
-    set_.from_homes<Weight>(
-        weights.size(), 1,
-        [&](std::size_t piece) {
-          return weights[piece] > 0 && grouping_.shared(piece) ? grouping_.centers[piece] : no_row;
-        },
-        [&](Row center, Weight* size) { *size = group_of(center) < 0 ? 0 : groups_.sizes[group_of(center)]; },
-        [&](std::size_t piece, const Weight* size) {
-          kinds_[piece] = *size == 0 ? Kind::left_out : *size == weights[piece] ? Kind::whole : Kind::shared;
-        });
-    starts_.assign(weights.size() + 2, 0);
-    for (const Index piece : grouping_.piece_of)
-      if (piece != no_index) ++starts_[piece + 2];
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    members_.resize(starts_.back());
-    for (Index location = 0; location < tree_.size(); ++location)
-      if (const Index piece = grouping_.piece_of[location]; piece != no_index)
-        members_[starts_[piece + 1]++] = location;
-  }
-
   [[nodiscard]] GroupExtent extent_of(Index piece, const double* center) const {
     GroupExtent extent;
-    for (const Index location : members(piece)) {
+    for (const Index location : members_.of(piece)) {
       double distance2 = 0;  // A step has the size of the gap that Space::distance2 squares.
       for (std::size_t axis = 0; axis < dim_; ++axis) {
         const double step = space_.step(axis, center[axis], tree_.axis(axis)[location]);
@@ -135,80 +125,131 @@ class Cataloger {
       }
       extent.widen({distance2, mass(location)});
     }
-    tree_.count_work(std::ssize(members(piece)));
+    tree_.count_work(std::ssize(members_.of(piece)));
     return extent;
+  }
+
+  /// Negative unless the group is unwrapped along that axis.
+  [[nodiscard]] double start_of(Index piece, std::size_t axis, const GroupExtent& extent) const {
+    return needs_unwrapping(axis, extent) ? unwrapping_->start(grouping_.centers[piece], axis) : -1;
+  }
+
+  [[nodiscard]] double step_to(Index location, std::size_t axis, double start, const double* center) const {
+    const double x = tree_.axis(axis)[location];
+    return start >= 0 ? unwrapping_->step(axis, start, center[axis], x) : space_.step(axis, center[axis], x);
   }
 
   void sum_up(Index piece, const double* center, const GroupExtent& extent, Count* sums) const {
     const FixedPoint masses(extent.heaviest);
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       const FixedPoint steps = steps_along(axis, extent);
-      const double* x = tree_.axis(axis);
-      const double start =
-          needs_unwrapping(axis, extent) ? unwrapping_->start(grouping_.centers[piece], axis) : -1;
+      const double start = start_of(piece, axis, extent);
       Count sum = 0;
-      for (const Index location : members(piece)) {
-        const double step = start >= 0 ? unwrapping_->step(axis, start, center[axis], x[location])
-                                       : space_.step(axis, center[axis], x[location]);
-        sum += FixedPoint::units(masses.share(mass(location)) * steps.share(step));
-      }
+      for (const Index location : members_.of(piece))
+        sum += FixedPoint::units(masses.share(mass(location)) *
+                                 steps.share(step_to(location, axis, start, center)));
       sums[axis] = sum;
     }
     Count sum = 0;
-    for (const Index location : members(piece)) sum += FixedPoint::units(masses.share(mass(location)));
+    for (const Index location : members_.of(piece)) sum += FixedPoint::units(masses.share(mass(location)));
     sums[dim_] = sum;
   }
 
-  /// The words of a finished group: its mass, its radius, and its centroid in the input's coordinates.
-  void finish(const double* center, const GroupExtent& extent, const Count* sums, double* words) const {
+  /// The words of a finished group: its mass, radius, gyration and extent, and its centroid in the input's
+  /// coordinates. `middle` gets the centroid too: on the sphere embedded, and else as a step from the centre.
+  void finish(const double* center, const GroupExtent& extent, const Count* sums, double* words,
+              double* middle) const {
     words[0] = FixedPoint(extent.heaviest).from_units(sums[dim_]);
     words[1] = space_.distance(extent.radius2);
+    std::fill_n(words + 2, 2 + space_.input_dim(), middle[0] = std::numeric_limits<double>::quiet_NaN());
+    if (sums[dim_] == 0) return;
     Point centroid;
     double length2 = 0;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
-      centroid[axis] =
-          center[axis] + steps_along(axis, extent)
-                             .from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
+      middle[axis] = steps_along(axis, extent)
+                         .from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
+      centroid[axis] = center[axis] + middle[axis];
       length2 += centroid[axis] * centroid[axis];
     }
     // So near the middle of the sphere, rounding alone would give the direction.
-    if (sums[dim_] == 0 || (space_.sphere() && length2 < 1e-30)) {
-      std::fill_n(words + 2, space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
+    if (space_.sphere() && length2 < 1e-30) {
+      middle[0] = std::numeric_limits<double>::quiet_NaN();
       return;
     }
     space_.project(centroid.data());
-    space_.restore(centroid.data(), words + 2);
+    if (space_.sphere()) std::copy_n(extent.radius2 > 0 ? centroid.data() : center, dim_, middle);
+    space_.restore(centroid.data(), words + centroid_word);
+  }
+
+  /// The unit keeps the squares of distances in range.
+  [[nodiscard]] FixedPoint spread_unit(const GroupExtent& extent) const {
+    return FixedPoint(space_.sphere() ? space_.distance(extent.radius2) : std::sqrt(extent.radius2));
+  }
+
+  /// Term 0 is the squared distance from the centroid, and term 1 that times the mass.
+  [[nodiscard]] double spread_term(const Middle& middle, Index location, std::size_t term) const {
+    const FixedPoint unit = spread_unit(middle.extent);
+    double distance2 = 0;
+    for (std::size_t axis = 0; axis < dim_; ++axis) {
+      const double step =
+          space_.sphere() ? tree_.axis(axis)[location] - middle.centroid[axis]
+                          : unit.share(step_to(location, axis, start_of(middle.piece, axis, middle.extent),
+                                               middle.center) -
+                                       middle.centroid[axis]);
+      distance2 += step * step;
+    }
+    if (space_.sphere()) {
+      const double arc = unit.share(space_.distance(distance2));
+      distance2 = arc * arc;
+    }
+    return term == 0 ? distance2 : distance2 * FixedPoint(middle.extent.heaviest).share(mass(location));
+  }
+
+  void finish_spread(const GroupExtent& extent, std::span<const TermSum> sums, double* words) const {
+    const auto distance = [&](double distance2) {
+      return spread_unit(extent).from_share(std::sqrt(distance2)) / (space_.sphere() ? 1 : space_.scale());
+    };
+    words[3] = distance(sums[0].largest);
+    words[2] = std::min(words[3], distance(sums[1].value() / FixedPoint(extent.heaviest).share(words[0])));
   }
 
   void store(Row center, const double* words) {
-    const std::int64_t place = group_of(center);
+    const std::int64_t place = members_.group_of(center);
     groups_.masses[place] = words[0];
     groups_.radii[place] = words[1];
-    std::copy_n(words + 2, space_.input_dim(), &groups_.centroids[place * space_.input_dim()]);
+    groups_.gyrations[place] = words[2];
+    groups_.extents[place] = words[3];
+    std::copy_n(words + centroid_word, space_.input_dim(), &groups_.centroids[place * space_.input_dim()]);
   }
 
   void finish_whole_pieces() {
     const auto pack = [&](std::size_t item, double* words) {
       const auto piece = static_cast<Index>(item);
-      if (kinds_[piece] != Kind::whole) return no_row;
+      if (!members_.is_whole(piece)) return no_row;
       const Row row = grouping_.centers[piece];
-      const std::span<const Index> locations = members(piece);
+      const std::span<const Index> locations = members_.of(piece);
       const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
-      if (own == locations.end() || needs_unwrapping({})) kinds_[piece] = Kind::shared;
-      if (kinds_[piece] == Kind::shared || index_.piece_weights[piece] == 1) return no_row;
       Point center;
-      tree_.copy_point(*own, center.data());
-      const GroupExtent extent = extent_of(piece, center.data());
-      if (needs_unwrapping(extent)) {
-        kinds_[piece] = Kind::shared;
+      if (own != locations.end()) tree_.copy_point(*own, center.data());
+      const GroupExtent extent = own != locations.end() ? extent_of(piece, center.data()) : GroupExtent();
+      if (own == locations.end() || needs_unwrapping(extent)) {
+        members_.share(piece);
         return no_row;
       }
       GroupSums sums;
       sum_up(piece, center.data(), extent, sums.data());
-      finish(center.data(), extent, sums.data(), words);
+      Point centroid;
+      finish(center.data(), extent, sums.data(), words, centroid.data());
+      if (std::isnan(centroid[0])) return row;
+      const Middle middle{piece, center.data(), extent, centroid.data()};
+      std::array<TermSum, 2> spread;
+      members_.add_up(piece, spread,
+                      [&](Index location, std::size_t i) { return spread_term(middle, location, i); });
+      finish_spread(extent, spread, words);
       return row;
     };
-    set_.to_homes<double>(kinds_.size(), 2 + space_.input_dim(), pack,
+    for (Index piece = 0; piece < members_.pieces() && needs_unwrapping({}); ++piece) members_.share(piece);
+    set_.to_homes<double>(members_.pieces(), centroid_word + space_.input_dim(), pack,
                           [&](Row center, const double* words) { store(center, words); });
   }
 
@@ -217,14 +258,15 @@ class Cataloger {
       for (std::size_t axis = 0; axis < dim_; ++axis) {
         if (!needs_unwrapping(axis, extents[i])) continue;
         std::vector<double> values;
-        for (const Index location : members(pieces[i])) values.push_back(tree_.axis(axis)[location]);
+        for (const Index location : members_.of(pieces[i])) values.push_back(tree_.axis(axis)[location]);
         unwrapping_->add(grouping_.centers[pieces[i]], axis, std::move(values));
       }
     }
     unwrapping_->settle(set_);
   }
 
-  void blank_axes_gone_around(Row center, double* centroid) {
+  /// Returns whether there are any.
+  bool blank_axes_gone_around(Row center, double* centroid) {
     bool has_any = false;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
       if (!unwrapping_->goes_around(center, axis)) continue;
@@ -232,12 +274,11 @@ class Cataloger {
       has_any = true;
     }
     going_around_ += has_any ? 1 : 0;
+    return has_any;
   }
 
   void finish_shared_pieces() {
-    std::vector<Index> pieces;
-    for (Index piece = 0; piece < kinds_.size(); ++piece)
-      if (kinds_[piece] == Kind::shared) pieces.push_back(piece);
+    const std::vector<Index> pieces = members_.shared_pieces();
     std::vector<double> centers(pieces.size() * dim_);
     set_.from_homes<double>(
         pieces.size(), dim_, [&](std::size_t i) { return grouping_.centers[pieces[i]]; },
@@ -250,10 +291,6 @@ class Cataloger {
     std::vector<Part> parts;
     for (std::size_t i = 0; i < pieces.size(); ++i)
       parts.push_back({grouping_.centers[pieces[i]], extent_of(pieces[i], &centers[i * dim_])});
-    struct Total {
-      GroupExtent extent;
-      std::vector<Count> sums;
-    };
     std::unordered_map<Row, Total> totals;
     const std::vector<GroupExtent> extents = round_trip(
         comm_, parts, [&](const Part& part) { return set_.home(part.center); },
@@ -275,14 +312,36 @@ class Cataloger {
           sums.resize(dim_ + 1);
           for (std::size_t i = 0; i <= dim_; ++i) sums[i] += part[i];
         });
-    for (const auto& [row, total] : totals) {
+    for (auto& [row, total] : totals) {
       Point center;
       embed_own_row(row, center.data());
-      std::array<double, max_dim + 2> words;
-      finish(center.data(), total.extent, total.sums.data(), words.data());
-      if (unwrapping_) blank_axes_gone_around(row, &words[2]);
-      store(row, words.data());
+      total.words.resize(centroid_word + space_.input_dim());
+      total.middle.resize(dim_);
+      finish(center.data(), total.extent, total.sums.data(), total.words.data(), total.middle.data());
+      if (unwrapping_ && blank_axes_gone_around(row, &total.words[centroid_word]))
+        total.middle[0] = std::numeric_limits<double>::quiet_NaN();
     }
+    spread_shared_pieces(pieces, centers, extents, totals);
+  }
+
+  void spread_shared_pieces(std::span<const Index> pieces, std::span<const double> centers,
+                            std::span<const GroupExtent> extents, std::unordered_map<Row, Total>& totals) {
+    std::vector<double> middles(centers.size());
+    set_.from_homes<double>(
+        pieces.size(), dim_, [&](std::size_t i) { return grouping_.centers[pieces[i]]; },
+        [&](Row center, double* middle) { std::ranges::copy(totals.at(center).middle, middle); },
+        [&](std::size_t i, const double* middle) { std::copy_n(middle, dim_, &middles[i * dim_]); });
+    members_.add_up_shared(
+        pieces, 2,
+        [&](std::size_t i, Index location, std::size_t term) {
+          const Middle middle{pieces[i], &centers[i * dim_], extents[i], &middles[i * dim_]};
+          return std::isnan(middle.centroid[0]) ? 0 : spread_term(middle, location, term);
+        },
+        [&](Row center, std::span<const TermSum> spread) {
+          Total& total = totals.at(center);
+          if (!std::isnan(total.middle[0])) finish_spread(total.extent, spread, total.words.data());
+          store(center, total.words.data());
+        });
   }
 
   const Placement& set_;
@@ -292,22 +351,21 @@ class Cataloger {
   const Space& space_;
   std::size_t dim_;
   const Grouping& grouping_;
-  const GroupIndex& index_;
+  GroupMembers& members_;
   PublishedGroups& groups_;
   bool has_masses_;
   std::optional<Unwrapping> unwrapping_;
   std::int64_t going_around_ = 0;
   Buffer<double> masses_;  ///< of the locations, if the rows have masses of their own
-  Buffer<Kind> kinds_;     ///< of the pieces
-  Buffer<Index> starts_;   ///< of each piece in members_
-  Buffer<Index> members_;
 };
 
 }  // namespace
 
 void add_catalog(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
                  PublishedGroups& groups) {
-  const std::int64_t own = Cataloger(workspace, grouping, index, groups).run();
+  GroupMembers members(workspace.first(), grouping, index, groups.sizes);
+  const std::int64_t own = Cataloger(workspace, grouping, members, groups).run();
+  add_group_columns(workspace, grouping, members, groups);
   if (!workspace.space().periodic()) return;
   move_into_box(workspace, groups.centroids);
   if (const std::int64_t count = workspace.comm().sum(own); count > 0)

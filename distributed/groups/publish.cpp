@@ -85,8 +85,12 @@ void move_groups(const Workspace& workspace, std::span<const std::int64_t> place
     visit(table.masses, 1);
     visit(table.radii, 1);
     visit(table.centroids, dim);
+    visit(table.gyrations, 1);
+    visit(table.extents, 1);
+    for (std::vector<double>& column : table.columns) visit(column, 1);
   };
-  PublishedGroups moved{.count = groups.count};
+  PublishedGroups moved{.count = groups.count, .largest_size = groups.largest_size};
+  moved.columns.resize(groups.columns.size());
   std::size_t words = 0;  // Every column has 8 bytes a value.
   for_each_column(moved, [&](auto& column, std::size_t width) {
     column.resize(runs.own_rows() * width);
@@ -117,6 +121,7 @@ Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& gro
   const GroupIndex index(set, grouping, min_size, groups);
   const std::vector<std::int64_t> starts = comm.offsets(std::ssize(groups.centers));
   groups.count = starts.back();
+  groups.largest_size = comm.max(groups.sizes.empty() ? 0 : std::ranges::max(groups.sizes));
   const auto by_size = largest_first ? places_by_size(comm, groups.sizes) : std::vector<std::int64_t>();
   Buffer<std::int64_t> labels(grouping.centers.size(), -1);
   set.from_homes<std::int64_t>(
@@ -138,15 +143,20 @@ Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& gro
   return labels;
 }
 
+Buffer<Weight> weigh_pieces(const Tree& tree, const Grouping& grouping) {
+  Buffer<Weight> weights(grouping.centers.size(), 0);
+  for (Index location = 0; location < tree.size(); ++location)
+    if (const Index piece = grouping.piece_of[location]; piece != no_index)
+      weights[piece] += tree.weight(location);
+  return weights;
+}
+
 }  // namespace
 
 GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight min_size,
                        PublishedGroups& groups)
-    : piece_weights(grouping.centers.size(), 0), group_of_row(set.own_rows(), 0) {
+    : piece_weights(weigh_pieces(set.global()->tree(), grouping)), group_of_row(set.own_rows(), 0) {
   const Tree& tree = set.global()->tree();
-  for (Index location = 0; location < tree.size(); ++location)
-    if (const Index piece = grouping.piece_of[location]; piece != no_index)
-      piece_weights[piece] += tree.weight(location);
   for (std::size_t piece = 0; piece < piece_weights.size() && min_size > 1; ++piece)
     if (piece_weights[piece] < min_size && !grouping.shared(piece)) piece_weights[piece] = 0;
 
@@ -165,7 +175,7 @@ GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight mi
     const Weight size = std::exchange(group_of_row[place], -1);
     if (size < min_size) continue;
     group_of_row[place] = std::ssize(groups.centers);
-    groups.centers.push_back(set.first_own_row() + static_cast<Row>(place));
+    groups.centers.push_back(set.row_at(place));
     groups.sizes.push_back(size);
   }
   tree.count_work(tree.size());
@@ -181,18 +191,29 @@ PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, We
   return groups;
 }
 
-std::int64_t count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
-  if (min_size > 1) {
-    PublishedGroups groups;
-    const GroupIndex index(set, grouping, min_size, groups);
-    return set.comm().sum(std::ssize(groups.centers));
-  }
-  const Tree& tree = set.global()->tree();
-  std::int64_t centers = 0;
-  for (Index location = 0; location < tree.size(); ++location)
-    if (const Index piece = grouping.piece_of[location]; piece != no_index)
-      centers += grouping.centers[piece] == tree.row(location) ? 1 : 0;
-  return set.comm().sum(centers);
+PublishedGroups count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
+  PublishedGroups groups;
+  const auto add = [&](Weight size) {
+    groups.count += size >= min_size ? 1 : 0;
+    groups.largest_size = std::max(groups.largest_size, size);
+  };
+  const Buffer<Weight> weights = weigh_pieces(set.global()->tree(), grouping);
+  Buffer<Weight> sizes;  // of the shared groups, by their centres' places
+  set.to_homes<Weight>(
+      weights.size(), 1,
+      [&](std::size_t piece, Weight* weight) {
+        *weight = weights[piece];
+        if (grouping.shared(piece)) return *weight > 0 ? grouping.centers[piece] : no_row;
+        add(*weight);
+        return no_row;
+      },
+      [&](Row center, const Weight* weight) {
+        if (sizes.empty()) sizes.assign(set.own_rows(), 0);
+        sizes[set.place_of(center)] += *weight;
+      });
+  std::ranges::for_each(sizes, add);
+  const Weight largest = set.comm().max(groups.largest_size);
+  return {.count = set.comm().sum(groups.count), .largest_size = largest >= min_size ? largest : 0};
 }
 
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows) {

@@ -9,14 +9,18 @@ namespace netprune {
 /// A rank holds the groups whose centres are among its rows, by ascending row. With Options::largest_first it
 /// holds a run of the groups in that order.
 struct PublishedGroups {
-  std::int64_t count = 0;  ///< over all ranks
+  std::int64_t count = 0;  ///< over all ranks, like the next
+  Weight largest_size = 0;
   std::vector<Row> centers{};
   std::vector<double> center_points{};
   std::vector<Weight> sizes{};
-  // These three are filled with Options::catalog.
+  // These six are filled with Options::catalog.
   std::vector<double> masses{};
   std::vector<double> centroids{};
   std::vector<double> radii{};
+  std::vector<double> gyrations{};
+  std::vector<double> extents{};
+  std::vector<std::vector<double>> columns{};  ///< the means, and then the sums
   std::vector<std::int64_t> labels{};  ///< for each of this rank's rows, an index into all groups, or -1
 };
 
@@ -29,13 +33,14 @@ struct GroupIndex {
   Buffer<std::int64_t> group_of_row;  ///< for this rank's rows: its entry among the centres, or -1
 };
 
-/// Fills the masses, centroids and radii of the groups that `index` has listed.
+/// Fills the catalogue of the groups that `index` has listed.
 void add_catalog(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
                  PublishedGroups& groups);
 
 /// Both leave out the groups that weigh less than `min_size`.
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size);
-std::int64_t count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
+/// Only the count and the largest size.
+PublishedGroups count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
 
 /// Sends each row to its home, and returns those that came here, ascending.
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows);

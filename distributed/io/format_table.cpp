@@ -72,21 +72,19 @@ constexpr std::array known_formats{
 };
 constexpr Format piped_format{"text", Storage::stream, nullptr, "", read_streamed};
 
-/// File names may hold colons too, so the longest start of `input` that names a file is the file.
-std::size_t file_name_length(const std::string& input) {
-  if (status_of(input)) return input.size();
-  const std::string reason = system_reason();
-  for (std::size_t end = input.rfind(':'); end != std::string::npos && end > 0;
-       end = input.rfind(':', end - 1))
-    if (status_of(input.substr(0, end))) return end;
+std::size_t require_file_name(const std::string& input) {
+  if (const auto length = file_name_length(input)) return *length;
   const std::string file = input.substr(0, std::min(input.rfind("::"), input.rfind(":/")));
-  refuse(file.empty() ? "''" : file, "cannot be read: " + reason);
+  static_cast<void>(status_of(input));
+  refuse(file.empty() ? "''" : file, "cannot be read: " + system_reason());
 }
 
 void require_regular_file(const std::string& file) {
   const auto status = status_of(file);
   if (status && S_ISDIR(status->st_mode))
-    refuse(file, "it is a folder; name a file in it (any one piece stands for a whole snapshot)");
+    refuse(file, fmt::format("it is a folder; name a file in it (any one piece stands for a whole snapshot), "
+                             "or many with a pattern in quotes, such as '{}/*.laz'",
+                             file.substr(0, file.find_last_not_of('/') + 1)));
   if (status && !S_ISREG(status->st_mode))
     refuse(file,
            "it is a pipe or a device, which ranks cannot share; save it to a file, or pass text on standard "
@@ -130,12 +128,18 @@ std::vector<std::string> built_in_formats() {
   return names;
 }
 
+std::optional<std::size_t> file_name_length(const std::string& input) {
+  for (std::size_t end = input.size(); end != std::string::npos && end > 0; end = input.rfind(':', end - 1))
+    if (status_of(input.substr(0, end))) return end;
+  return std::nullopt;
+}
+
 Identified identify(const Communicator& comm, const std::string& input, const ReadOptions& options) {
   if (input == standard_input) return {input, "", &piped_format};
   std::array<std::size_t, 2> found{};
   comm.agree([&] {
     if (!comm.leads()) return;
-    found[0] = file_name_length(input);
+    found[0] = require_file_name(input);
     const std::string file = input.substr(0, found[0]);
     require_regular_file(file);
     found[1] = &format_of(ByteSource(file, comm.tuning()), options) - known_formats.data();

@@ -40,6 +40,9 @@ struct Identified {
   const Format* format;  ///< one that this build reads
 };
 
+/// File names may hold colons too, so the longest start of `input` that names a file is the file. Local.
+std::optional<std::size_t> file_name_length(const std::string& input);
+
 /// Collective; rank 0 alone looks at the file.
 Identified identify(const Communicator& comm, const std::string& input, const ReadOptions& options);
 

@@ -6,7 +6,8 @@
 
 namespace netprune::io {
 
-/// Reads `file` or `file:part` in any supported format. Collective; all ranks throw the same Error.
+/// Reads `file`, `file:part`, a pattern or @LIST, in any supported format. Collective; all ranks throw the
+/// same Error.
 Table read_input(const Communicator& comm, const std::string& input, const ReadOptions& options);
 
 /// What an input holds, for a user who has yet to choose a job. The same on all ranks.

@@ -95,6 +95,7 @@ Table read_alone(const std::string& file, const Tuning& tuning, const ReadOption
   Table about = filler.finish(&colors);
   about.is_streamed = true;
   if (!is_file) about.schema.files.clear();
+  about.members[0].files = about.schema.files.size();
   return about;
 }
 
@@ -122,6 +123,9 @@ Table read_stream(const Communicator& comm, const std::string& file, const ReadO
   broadcast(comm, colors);
   dealer.collect(table);
   recolor(colors, table);
+  if (table.all_left_out == 0) table.numbers = {};
+  if (options.keep_columns)
+    table.file_rows = {{.places = {0, static_cast<Row>(table.size())}, .width = cells_in_row(table.schema)}};
   return table;
 }
 

@@ -2,60 +2,18 @@
 
 #include <fmt/format.h>
 
-#include "core/base/exact_mean.hpp"
 #include "core/base/fixed_size.hpp"
 #include "distributed/steps/nearest.hpp"
 
 namespace netprune {
 namespace {
 
-class MomentSums {
- public:
-  explicit MomentSums(const DistributedTree& set) : set_(set), scale_(set.space().scale()) {}
-
-  void add(Index location, double distance) {
-    waiting_[count_++] = {distance, set_.tree().weight(location)};
-    if (count_ == waiting_.size()) add_waiting();
-  }
-
-  /// Collective.
-  DistanceMoments total() {
-    add_waiting();
-    set_.comm().reduce_each(distances_.sums(), std::plus<>());
-    set_.comm().reduce_each(squares_.sums(), std::plus<>());
-    return {set_.comm().max(largest_), distances_.over(set_.weight()),
-            std::sqrt(squares_.over(set_.weight())) / scale_};
-  }
-
- private:
-  /// Where a term goes depends on its exponent, so adding it at once would wait for each square root in turn.
-  void add_waiting() {
-    for (const auto& [distance, weight] : std::span(waiting_).first(std::exchange(count_, 0))) {
-      largest_ = std::max(largest_, distance);
-      distances_.add(distance, weight);
-      const double scaled = distance * scale_;  // Its square neither overflows nor vanishes.
-      squares_.add(scaled * scaled, weight);
-    }
-  }
-
-  const DistributedTree& set_;
-  double scale_;
-  std::array<std::pair<double, Weight>, max_lanes> waiting_;
-  std::size_t count_ = 0;
-  double largest_ = 0;
-  ExactMean distances_;
-  ExactMean squares_;
-};
-
 /// Carries answers to their rows' homes, and writes them into the arrays there.
 class AnswerMail {
  public:
   /// Collective.
-  AnswerMail(const Workspace& workspace, Weight columns, RowNeighbors& arrays)
-      : set_(workspace.first()),
-        columns_(static_cast<std::size_t>(columns)),
-        target_shift_(set_.first_row() - workspace.last().first_row()),
-        arrays_(arrays) {
+  AnswerMail(const Placement& set, Row target_shift, Weight columns, RowNeighbors& arrays)
+      : set_(set), columns_(static_cast<std::size_t>(columns)), target_shift_(target_shift), arrays_(arrays) {
     set_.comm().agree([&] { allocate(); });
   }
 
@@ -66,6 +24,11 @@ class AnswerMail {
     rows_.push_back(row);
   }
   void add(double distance, Row neighbor) { entries_.push_back({distance, neighbor + target_shift_}); }
+  /// Fills the columns that are left.
+  void end_answer() {
+    while (entries_.size() < rows_.size() * columns_)
+      entries_.push_back({std::numeric_limits<double>::quiet_NaN(), -1});
+  }
 
   /// Collective.
   void deliver() {
@@ -122,7 +85,7 @@ class AnswerMail {
 
   const Placement& set_;
   std::size_t columns_;
-  Row target_shift_;  ///< from the engine's numbers of the last set's rows to the user's
+  Row target_shift_;  ///< from the engine's numbers of the target's rows to the user's
   RowNeighbors& arrays_;
   Buffer<Row> rows_;
   Buffer<Entry> entries_;
@@ -132,37 +95,44 @@ class AnswerMail {
 /// out once. A location that weighs more than m needs no search.
 class RowAnswers {
  public:
-  RowAnswers(const Workspace& workspace, const NeighborRequest& request)
-      : workspace_(workspace),
+  /// From the rows of `set` to the other set, if there are two.
+  RowAnswers(const Workspace& workspace, const Placement& set, const NeighborRequest& request,
+             bool has_arrays)
+      : set_(set),
+        target_(&set == &workspace.first() ? workspace.last() : workspace.first()),
         request_(request),
-        tree_(workspace.global().tree()),
+        tree_(set.global()->tree()),
         one_set_(!workspace.two_sets()),
         columns_(request.all ? request.m : 1),
-        sums_(workspace.global()) {
-    if (workspace.options().solutions) mail_.emplace(workspace, columns_, result_);
+        sums_(*set.global()) {
+    if (has_arrays)
+      mail_.emplace(set, workspace.first().first_row() - target_.first_row(), columns_, result_);
     if (one_set_ || request.m > 1)
-      repeated_ = RepeatedRows(workspace.last(), workspace.points_of(workspace.last()),
-                               request.m + (one_set_ ? 1 : 0));
+      repeated_ = RepeatedRows(target_, workspace.points_of(target_), request.m + (one_set_ ? 1 : 0));
   }
 
-  RowNeighbors find() && {
+  /// `of_locations`, unless it is empty, gets the distances of those that are searched for.
+  RowNeighbors find(std::span<double> of_locations = {}) && {
+    of_locations_ = of_locations;
     const Selection heavy = one_set_ && tree_.weighted()
                                 ? tree_.where([&](Index i) { return tree_.weight(i) > request_.m; })
                                 : tree_.none();
     Selection light = tree_.all();
     subtract(light, heavy);
     const bool skip_zero = one_set_ && request_.m == 1;
-    NearestQuery query{.wanted = request_.m + (one_set_ && !skip_zero ? 1 : 0),
-                       .rule = {.skip_zero = skip_zero},
+    wanted_ = request_.m + (one_set_ && !skip_zero ? 1 : 0);
+    NearestQuery query{.wanted = wanted_,
+                       .rule = {.radius2 = tree_.space().within(request_.radius), .skip_zero = skip_zero},
                        .repeated = &repeated_,
                        .last_only = !request_.average && !request_.all};
     if (mail_) {
       query.pause = [&] { mail_->deliver(); };
       query.pauses = count_deliveries();
     }
-    search_nearest(*workspace_.last().global(), tree_, light, query,
+    search_nearest(*target_.global(), tree_, light, query,
                    [&](Index location, std::span<const Neighbor> list) { answer(location, list); });
     if (mail_) answer_heavy(tree_.list(heavy));
+    sums_.add(0, tree_.weight_of(heavy));
     result_.moments = sums_.total();
     return std::move(result_);
   }
@@ -170,9 +140,9 @@ class RowAnswers {
  private:
   /// Collective. So many that the answers on their way take a few bytes a point: a fifth of them at a time.
   [[nodiscard]] std::size_t count_deliveries() const {
-    const Communicator& comm = workspace_.comm();
+    const Communicator& comm = set_.comm();
     if (comm.size() == 1) return 1;
-    const std::size_t rows = workspace_.first().arrivals();
+    const std::size_t rows = set_.arrivals();
     const std::size_t batch =
         std::max<std::size_t>(std::max(comm.tuning().round_records, rows / 5) / columns_, 1);
     return comm.max(rows / batch + 1);
@@ -187,15 +157,18 @@ class RowAnswers {
   }
 
   void answer(Index location, std::span<const Neighbor> list) {
+    const bool is_full = !(request_.average || request_.all) || weight_of(list) == wanted_;
+    if (!is_full && !request_.all) return;
     const double distance = request_.average ? average(list) : tree_.space().distance(list.back().distance2);
-    sums_.add(location, distance);
+    if (is_full) sums_.add(distance, tree_.weight(location));
+    if (!of_locations_.empty()) of_locations_[location] = distance;
     if (!mail_) return;
     const auto post_to = [&](Row row) { post(row, distance, list, row); };
     if (tree_.weight(location) == 1) return post_to(tree_.row(location));
     const std::span<const RepeatedRows::Entry> repeated =
         one_set_ ? repeated_.at(location) : std::span<const RepeatedRows::Entry>();
     for (const RepeatedRows::Entry& entry : repeated) post_to(entry.row);
-    if (repeated.empty()) workspace_.first().for_each_arrival(location, post_to);
+    if (repeated.empty()) set_.for_each_arrival(location, post_to);
   }
 
   /// One point of the row `left_out` is passed over.
@@ -208,6 +181,7 @@ class RowAnswers {
       for (Weight copy = neighbor.row == left_out ? 1 : 0; copy < neighbor.weight; ++copy)
         mail_->add(own_distance, neighbor.row);
     }
+    mail_->end_answer();
   }
 
   [[nodiscard]] std::vector<Neighbor> first_points_at(Index location, Weight wanted) const {
@@ -223,7 +197,7 @@ class RowAnswers {
   // are among those points get an answer of their own.
   void answer_heavy(const std::vector<Index>& locations) {
     const auto for_each_location = [&](auto&& visit) {
-      const Communicator& comm = workspace_.comm();
+      const Communicator& comm = set_.comm();
       const std::size_t batch = std::max<std::size_t>(bulk_round(comm, tree_.size()) / columns_, 1);
       in_rounds(comm, locations.size(), batch, [&](std::size_t begin, std::size_t end) {
         for (const Index location : std::span(locations).subspan(begin, end - begin))
@@ -233,7 +207,7 @@ class RowAnswers {
       });
     };
     for_each_location([&](Index location, const std::vector<Neighbor>& first) {
-      workspace_.first().for_each_arrival(location, [&](Row row) { post(row, 0, first, no_row); });
+      set_.for_each_arrival(location, [&](Row row) { post(row, 0, first, no_row); });
     });
     mail_->copy_to_aliases();
     for_each_location([&](Index location, const std::vector<Neighbor>& first) {
@@ -242,11 +216,14 @@ class RowAnswers {
     });
   }
 
-  const Workspace& workspace_;
+  const Placement& set_;
+  const Placement& target_;
   const NeighborRequest& request_;
   const Tree& tree_;
   bool one_set_;
   Weight columns_;
+  Weight wanted_ = 0;  ///< the points in a full list
+  std::span<double> of_locations_;
   MomentSums sums_;
   RowNeighbors result_;
   std::optional<AnswerMail> mail_;
@@ -256,15 +233,59 @@ class RowAnswers {
 DistanceMoments nearest_moments(const DistributedTree& from, const DistributedTree& to) {
   MomentSums sums(from);
   visit_nearest(to, from.tree(), from.tree().all(), {}, [&](Index location, double distance2) {
-    sums.add(location, from.space().distance(distance2));
+    sums.add(from.space().distance(distance2), from.tree().weight(location));
   });
   return sums.total();
+}
+
+void keep_mutual(const Workspace& workspace, const NeighborRequest& request, RowNeighbors& found) {
+  const Placement& set = workspace.first();
+  const Placement& target = workspace.last();
+  const std::vector<Row> back =
+      workspace.two_sets() ? RowAnswers(workspace, target, request, true).find().neighbors : found.neighbors;
+  MomentSums sums(workspace.global());
+  target.from_homes<Row>(
+      found.neighbors.size(), 1,
+      [&](std::size_t place) {
+        const Row neighbor = found.neighbors[place];
+        return neighbor < 0 ? no_row : neighbor - set.first_row() + target.first_row();
+      },
+      [&](Row neighbor, Row* its_nearest) { *its_nearest = back[target.place_of(neighbor)]; },
+      [&](std::size_t place, const Row* its_nearest) {
+        if (*its_nearest == set.row_at(place))
+          return sums.add(found.distances[place], weight_of_row(workspace.points(), place));
+        found.distances[place] = std::numeric_limits<double>::quiet_NaN();
+        found.neighbors[place] = -1;
+      });
+  found.moments = sums.total();
 }
 
 }  // namespace
 
 RowNeighbors find_row_neighbors(const Workspace& workspace, const NeighborRequest& request) {
-  return RowAnswers(workspace, request).find();
+  const Communicator& comm = workspace.comm();
+  // A location knows its weight, but not its number of rows.
+  const bool counts_rows =
+      (request.mutual || request.radius < infinity) && comm.any(!workspace.points().weights.empty());
+  RowNeighbors found = RowAnswers(workspace, workspace.first(), request,
+                                  workspace.options().solutions || request.mutual || counts_rows)
+                           .find();
+  if (request.mutual) keep_mutual(workspace, request, found);
+  found.count = found.moments.weight;
+  if (!counts_rows) return found;
+  const std::size_t columns = request.all ? request.m : 1;
+  std::int64_t count = 0;
+  for (std::size_t last = columns - 1; last < found.neighbors.size(); last += columns)
+    count += found.neighbors[last] >= 0 ? 1 : 0;
+  found.count = comm.sum(count);
+  return found;
+}
+
+Buffer<double> mean_distances(const Workspace& workspace, Weight m) {
+  Buffer<double> means(workspace.global().tree().size(), 0);
+  const NeighborRequest request{.m = m, .average = true};
+  RowAnswers(workspace, workspace.first(), request, false).find(means);
+  return means;
 }
 
 std::vector<DistanceMoments> moments_between_sets(const Workspace& workspace, bool directed) {

@@ -126,7 +126,7 @@ class Lists {
       heard_[lane].clear();
       tree_.count_work(std::ssize(list_));
       keep_nearest(list_, query_.wanted);
-      if (list_.empty())
+      if (list_.empty() || (query_.last_only && weight_of(list_) < query_.wanted))
         lonely |= lane_bit(lane);
       else
         visit_(first + lane, list_);

@@ -16,6 +16,12 @@ struct Neighbor {
 /// Not collective. Sorts a list, and cuts it down to its first `wanted` points.
 void keep_nearest(std::vector<Neighbor>& list, Weight wanted);
 
+inline Weight weight_of(std::span<const Neighbor> list) {
+  Weight weight = 0;
+  for (const Neighbor& neighbor : list) weight += neighbor.weight;
+  return weight;
+}
+
 struct NearestQuery {
   Weight wanted = 1;
   /// A list is shorter if fewer points lie within `radius2`. The rule's other parts need `wanted` to be 1.
@@ -23,7 +29,7 @@ struct NearestQuery {
 
   // If several are wanted.
   const RepeatedRows* repeated = nullptr;  ///< the target's
-  bool last_only = false;                  ///< a full list may be cut down to its last entry
+  bool last_only = false;  ///< a full list may be cut to its last entry; a short one counts as none
 
   // If one is wanted.
   bool anonymous = false;  ///< its row is not needed, and does not travel; `rule.enough` needs this

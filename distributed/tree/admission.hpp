@@ -4,14 +4,14 @@
 #include "core/base/rows.hpp"
 #include "core/kernels/kernels.hpp"
 #include "distributed/comm/communicator.hpp"
+#include "distributed/comm/homes.hpp"
 
 namespace netprune {
 
 /// A set that has passed the checks, and what they found out about it over all ranks.
 struct Admitted {
   const Points* points;
-  std::vector<Row> starts;  ///< the first row of each rank, and the end
-  Row first_row = 0;        ///< of this rank
+  Homes homes;
   std::int64_t rows_in_use = 0;
   bool weighted = false;
   Magnitudes magnitudes{};  ///< of the coordinates

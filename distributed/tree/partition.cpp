@@ -25,7 +25,7 @@ Tree draw_rows(const TreeContext& context, std::span<const Admitted> sets, std::
   std::vector<double> points;
   for (const Admitted& set : sets) {
     for (std::size_t start = 0; start < set.points->size(); start += stretch) {
-      const std::size_t row = start + draw(set.first_row, start) % stretch;
+      const std::size_t row = start + draw(set.homes.first_own_row(), start) % stretch;
       if (row >= set.points->size() || !row_in_use(*set.points, row)) continue;
       points.resize(points.size() + dim);
       context.space.embed(coordinates_of_row(*set.points, row), &points[points.size() - dim]);

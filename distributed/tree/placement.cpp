@@ -68,10 +68,9 @@ class RowPacker {
   double* copy_rows(std::size_t begin, std::size_t end, double* out) const {
     with_fixed_size<2, 3>(space_.dim(), [&](auto dim) {
       const double* given = coordinates_of_row(points_, begin);
-      for (Row row = set_.first_row + static_cast<Row>(begin); begin < end;
-           ++begin, ++row, given += dim, out += dim + 1) {
+      for (; begin < end; ++begin, given += dim, out += dim + 1) {
         std::memcpy(out, given, dim * sizeof(double));
-        out[dim] = std::bit_cast<double>(row);
+        out[dim] = std::bit_cast<double>(set_.homes.row_at(begin));
       }
     });
     return out;
@@ -79,7 +78,7 @@ class RowPacker {
 
   double* end_record(double* record, std::size_t row, Weight weight) const {
     record += space_.dim();
-    *record++ = std::bit_cast<double>(set_.first_row + static_cast<Row>(row));
+    *record++ = std::bit_cast<double>(set_.homes.row_at(row));
     if (weighted()) *record++ = std::bit_cast<double>(weight);
     return record;
   }
@@ -108,7 +107,7 @@ class RowPacker {
 
 Placement::Placement(const Communicator& comm, const TreeContext& context, const Partition& partition,
                      const Admitted& set, GivenCoordinates given, const std::function<void()>& sorting)
-    : Homes(comm, set.starts) {
+    : Homes(set.homes) {
   RowPacker packer(context.space, partition, set, aliases_);
   // A quarter more than the sample suggests: room that is never touched costs nothing, and growing would
   // copy.

@@ -52,9 +52,6 @@ class Placement : public Homes {
   template <class T, class ValueOf>
   [[nodiscard]] std::vector<T> to_rows(T unused, ValueOf&& value_of) const {
     std::vector<T> values = filled_vector(own_rows(), unused);
-    const auto entry = [column = values.data(), first = first_own_row()](Row row) {
-      return column + (row - first);
-    };
     to_homes<T>(
         arrivals(), 1,
         [&](std::size_t i, T* value) {
@@ -62,7 +59,7 @@ class Placement : public Homes {
           *value = value_of(location);
           return row;
         },
-        [=](Row row, const T* value) { *entry(row) = *value; });
+        [this, column = values.data()](Row row, const T* value) { column[place_of(row)] = *value; });
     for (const Alias& alias : aliases_) values[alias.row] = values[alias.stand_in];
     return values;
   }

@@ -8,6 +8,7 @@
 #include "core/base/rows.hpp"
 #include "core/families/row_sketches.hpp"
 #include "distributed/comm/exchanges.hpp"
+#include "distributed/comm/homes.hpp"
 
 namespace netprune {
 namespace {
@@ -34,7 +35,7 @@ void check_sum_names(const Points& points, const Formula& formula) {
 }
 
 /// Reports the first bad row, whichever its column, so that the message is the same at any rank count.
-void check_sum_values(const Points& points, const Formula& formula, Row first_row) {
+void check_sum_values(const Points& points, const Formula& formula, const Homes& homes) {
   std::size_t bad_row = points.size();
   std::string bad_name;
   for (const std::string& name : formula.sums()) {
@@ -50,8 +51,7 @@ void check_sum_values(const Points& points, const Formula& formula, Row first_ro
       formula.find(Formula::Quantity::sum, bad_name)->offset,
       fmt::format("\"{}\" is {} in row {} of {}, but a sum is monotone only over finite values "
                   "that are not negative; correct or remove the row",
-                  bad_name, points.sums.at(bad_name)[bad_row], first_row + static_cast<Row>(bad_row),
-                  points.name));
+                  bad_name, points.sums.at(bad_name)[bad_row], homes.row_at(bad_row), points.name));
 }
 
 /// Collective.
@@ -107,10 +107,10 @@ std::uint64_t count_input_colors(const Communicator& comm, const Points& points)
 
 std::shared_ptr<const Sketches> sketch_rows(const Communicator& comm, const Points& points,
                                             const Formula& formula) {
-  const Row first_row = comm.offsets(static_cast<Row>(points.size()))[comm.rank()];
+  const Homes homes(comm, points.size(), points.row_numbers);
   comm.agree([&] {
     check_sum_names(points, formula);
-    check_sum_values(points, formula, first_row);
+    check_sum_values(points, formula, homes);
   });
   if (formula.uses_colors()) check_colors_given(comm, points, formula);
   if (formula.find(Formula::Quantity::color) != nullptr) check_color_names(comm, points, formula);

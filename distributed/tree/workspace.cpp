@@ -26,7 +26,7 @@ Workspace::Workspace(MPI_Comm handle, std::vector<Points> sets, Options options,
   for (const Points& set : sets_) {
     admitted.push_back(admit(comm_, set, options_.geometry, next_row));
     rows_in_use_ += admitted.back().rows_in_use;
-    next_row = admitted.back().starts.back();
+    next_row = admitted.back().homes.end_row();
   }
   if (sets_.back().dim != points().dim)
     throw Error(Status::bad_input,

@@ -8,6 +8,7 @@
 #include "distributed/steps/centers.hpp"
 #include "distributed/tree/location_values.hpp"
 #include "distributed/tree/sketch_rows.hpp"
+#include "jobs/spec/arrays.hpp"
 
 namespace netprune {
 namespace {
@@ -137,29 +138,29 @@ Result result_of(const Driver& driver) {
 }
 
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size) {
-  if (!workspace.options().solutions) {
-    result.count = count_groups(workspace.first(), grouping, min_size);
-    return;
-  }
-  workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
-  PublishedGroups groups = publish(workspace, grouping, min_size);
-  result.has_groups = true;
+  result.has_groups = workspace.options().solutions;
+  if (result.has_groups)
+    workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
+  PublishedGroups groups = result.has_groups ? publish(workspace, grouping, min_size)
+                                             : count_groups(workspace.first(), grouping, min_size);
   result.count = groups.count;
+  result.largest_size = groups.largest_size;
   result.centers = std::move(groups.centers);
   result.center_points = std::move(groups.center_points);
   result.sizes = std::move(groups.sizes);
   result.labels = std::move(groups.labels);
-  result.has_catalog = workspace.options().catalog;
+  result.has_catalog = result.has_spreads = result.has_groups && workspace.options().catalog;
   result.masses = std::move(groups.masses);
   result.centroids = std::move(groups.centroids);
   result.radii = std::move(groups.radii);
+  result.gyrations = std::move(groups.gyrations);
+  result.extents = std::move(groups.extents);
+  if (result.has_catalog) result.more = group_column_arrays(workspace.points());
+  for (std::size_t i = 0; i < groups.columns.size(); ++i)
+    result.more[i].values = std::move(groups.columns[i]);
 }
 
 void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size) {
-  if (!workspace.options().solutions && min_size == 1) {
-    result.count = components.graph(nullptr).census(workspace.comm()).components;
-    return;
-  }
   Grouping grouping = Components(std::move(components)).grouping();  // The forest is freed at once.
   grouping.link2 = workspace.space().within(result.value);
   add_groups(result, workspace, grouping, min_size);
@@ -168,10 +169,7 @@ void add_groups(Result& result, const Workspace& workspace, Components component
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2) {
   const DistributedTree& global = workspace.global();
-  if (workspace.options().solutions)
-    add_groups(result, workspace, assign(global, global.tree(), centers, radius2));
-  else
-    result.count = global.comm().sum(count_of(centers));
+  add_groups(result, workspace, assign(global, global.tree(), centers, radius2));
 }
 
 std::vector<std::uint8_t> mask_of(const Workspace& workspace, const Selection& selection) {

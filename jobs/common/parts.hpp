@@ -35,7 +35,7 @@ std::string covering_sentence(const Outcome& outcome);
 Result result_of(const Driver& driver);
 Result exactly(double value);
 
-/// These fill in the count, and the arrays unless the options say not to.
+/// These fill in the count and the largest size, and the arrays unless the options say not to.
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size = 1);
 void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size = 1);
 /// For locations that each belong to their nearest centre, within `radius2`.

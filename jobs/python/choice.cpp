@@ -2,11 +2,21 @@
 
 #include "distributed/io/columns/axes.hpp"
 #include "jobs/python/crossing.hpp"
+#include "distributed/io/columns/units.hpp"
 
 namespace netprune::python {
 namespace {
 
-struct Choice : io::Selection, io::Axes {};
+struct Choice : io::Selection, io::Axes {
+  std::vector<std::string> mean_names;
+  std::vector<std::string> sum_names;
+};
+
+std::vector<std::size_t> places_of(const std::vector<io::Masked>& fields) {
+  std::vector<std::size_t> places(fields.size());
+  std::ranges::transform(fields, places.begin(), &io::Masked::column);
+  return places;
+}
 
 /// Of a netprune._tables.Frame.
 io::Schema schema_of(py::handle frame) {
@@ -15,6 +25,7 @@ io::Schema schema_of(py::handle frame) {
     schema.columns.push_back({.name = column.attr("name").cast<std::string>(),
                               .numeric = column.attr("numeric").cast<bool>(),
                               .unit = column.attr("unit").cast<std::string>(),
+                              .type = io::real_of(8),
                               .vector = column.attr("vector").cast<std::string>(),
                               .eastward = column.attr("eastward").cast<bool>(),
                               .companion = column.attr("companion").cast<bool>()});
@@ -34,7 +45,8 @@ Choice choose(py::handle frame, const py::dict& keywords) {
   options.further_dimensions = true;
   const io::Schema schema = schema_of(frame);
   const io::Selection selection = io::choose_columns(schema, options);
-  return {selection, io::axes_of(schema, selection, options)};
+  return {selection, io::axes_of(schema, selection, options), io::summed_names(schema, selection.group_means),
+          io::summed_names(schema, selection.group_sums)};
 }
 
 }  // namespace
@@ -52,7 +64,19 @@ void define_choice(py::module_& module) {
       .def_readonly("weights", &Choice::weights)
       .def_readonly("masses", &Choice::masses)
       .def_readonly("colors", &Choice::colors)
-      .def_readonly("sums", &Choice::sums);
+      .def_readonly("sums", &Choice::sums)
+      .def_readonly("mean_names", &Choice::mean_names)
+      .def_readonly("sum_names", &Choice::sum_names)
+      .def_property_readonly("group_means",
+                             [](const Choice& choice) { return places_of(choice.group_means); })
+      .def_property_readonly("group_sums", [](const Choice& choice) { return places_of(choice.group_sums); })
+      .def_property_readonly("filtered", [](const Choice& choice) { return places_of(choice.filtered); });
+  module.def("find_columns", [](py::handle frame, const std::string& name, std::string_view keyword) {
+    return io::find_columns(schema_of(frame), name, keyword);
+  });
+  module.def("parse_length", [](std::string_view text, bool latlon, bool sky, std::string_view keyword) {
+    return io::parse_length(text, {.latlon = latlon || sky, .sky = sky}, keyword);
+  });
 }
 
 }  // namespace netprune::python

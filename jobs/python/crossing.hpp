@@ -56,6 +56,12 @@ inline io::ReadOptions reading_from(const py::dict& keywords) {
   take("decimal", options.decimal);
   take("header", options.header);
   take("skip_lines", options.skip_lines);
+  take("group_means", options.group_means);
+  take("group_sums", options.group_sums);
+  take("listed", options.listed);
+  std::string where;
+  take("where", where);
+  if (!where.empty()) options.where = std::make_shared<io::Filter>(where);
   return options;
 }
 

@@ -1,5 +1,6 @@
 // netprune._engine: points that are distributed once, and any job on them.
 #include "jobs/python/choice.hpp"
+#include "jobs/python/filter.hpp"
 #include "jobs/python/interpreter.hpp"
 #include "jobs/python/values.hpp"
 #include "jobs/registry.hpp"
@@ -34,6 +35,19 @@ class Session {
       result = ask(*analysis_, question);
     });
     return to_fields(std::move(result), sets_[0].points().dim);
+  }
+
+  /// See Analysis::join(). Both arrays are contiguous.
+  Memory join(const py::buffer& rows, const py::buffer& items, std::size_t item_bytes) {
+    const py::buffer_info asked = rows.request();
+    const py::buffer_info given = items.request();
+    std::vector<std::byte> joined;
+    compute([&] {
+      joined = analysis_->join(
+          {static_cast<const Row*>(asked.ptr), static_cast<std::size_t>(asked.size)},
+          {static_cast<const std::byte*>(given.ptr), static_cast<std::size_t>(given.size)}, item_bytes);
+    });
+    return lend(std::move(joined));
   }
 
  private:
@@ -89,10 +103,12 @@ PYBIND11_MODULE(_engine, module) {
   module.attr("mpi_library") = mpi_library();
   define_crossing(module);
   define_choice(module);
+  define_filter(module);
   define_arguments(module);
   py::class_<Session>(module, "Session")
       .def(py::init<py::handle, const py::list&>())
-      .def("ask", &Session::answer);
+      .def("ask", &Session::answer)
+      .def("join", &Session::join);
   py::list jobs;
   for (const JobSpec& job : all_jobs()) jobs.append(job.name);
   module.attr("jobs") = jobs;

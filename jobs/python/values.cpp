@@ -54,6 +54,10 @@ PinnedPoints::PinnedPoints(py::handle share) {
   points_.dropped = pin<std::uint8_t>(share.attr("dropped"));
   for (const auto& [name, column] : share.attr("sums").cast<py::dict>())
     points_.sums[name.cast<std::string>()] = pin<double>(column);
+  for (const auto& [keyword, columns] :
+       {std::pair("group_means", &points_.group_means), std::pair("group_sums", &points_.group_sums)})
+    for (const auto& [name, column] : share.attr(keyword).cast<py::dict>())
+      columns->push_back({name.cast<std::string>(), pin<double>(column)});
 }
 
 Options options_from(py::handle request) {
@@ -93,6 +97,7 @@ py::dict to_fields(Result result, int dim) {
   fields["upper"] = result.upper;
   fields["failure_probability"] = result.failure_probability;
   fields["count"] = result.count;
+  fields["largest_size"] = result.largest_size;
   fields["witness_rows"] = result.witness_rows;
   fields["witness_center"] = result.witness_center;
   fields["rounds"] = rounds;

@@ -1,6 +1,7 @@
 // A result as named tables of named arrays, which the result file, verify, the exports and Python walk.
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 #include "jobs/spec/job_spec.hpp"
@@ -13,6 +14,7 @@ struct ArraySpec {
   std::string_view column;  ///< its name in a file for other tools; for points, what precedes an axis
   int width = 0;            ///< the numbers in an item; 0 for a 1-D array
   bool holds_points = false;
+  bool trails = false;  ///< in a table of groups it follows the input's columns
 };
 
 inline constexpr std::string_view row_table = "rows";  ///< of the first input
@@ -37,19 +39,44 @@ void for_each_array(AnyResult& result, int dim, Visit&& visit) {
   array({"masses", group_table, "mass"}, result.has_catalog, result.masses);
   array({"radii", group_table, "radius"}, result.has_catalog, result.radii);
   array({"centroids", group_table, "centroid_", dim, true}, result.has_catalog, result.centroids);
+  array({"gyrations", group_table, "gyration", 0, false, true}, result.has_spreads, result.gyrations);
+  array({"extents", group_table, "extent", 0, false, true}, result.has_spreads, result.extents);
   for (auto& more : result.more) {
     bool present = true;
     std::visit(
         [&](auto& values) {
-          array({more.name, more.table, more.column, more.width}, present, values);
+          array({more.name, more.table, more.column, more.width, false, true}, present, values);
         },
         more.values);
   }
 }
 
-/// With the arrays that the answer to a question has for each row, and all of Result::more, but empty.
+/// The arrays of a catalogue that the points' own columns call for, empty.
+inline std::vector<NamedArray> group_column_arrays(const Points& points) {
+  std::vector<NamedArray> arrays;
+  for (const auto& [start, columns] :
+       {std::pair("mean_", &points.group_means), std::pair("sum_", &points.group_sums)}) {
+    for (const RowValues& column : *columns) {
+      NamedArray& array =
+          arrays.emplace_back(NamedArray{start + column.name, std::string(group_table), start + column.name});
+      std::ranges::replace(array.name, '/', '_');  // HDF5 would take it for a path.
+    }
+  }
+  return arrays;
+}
+
+/// All of Result::more, but empty.
+inline std::vector<NamedArray> more_arrays(const Question& question, const Points& points, bool catalog) {
+  const Returns returns = returns_of(question);
+  std::vector<NamedArray> arrays;
+  if (catalog && returns.groups != Groups::none) arrays = group_column_arrays(points);
+  arrays.insert(arrays.end(), returns.more.begin(), returns.more.end());
+  return arrays;
+}
+
+/// With the arrays that the answer to a question has for each row, but empty.
 inline Result blank_result(const Question& question) {
-  const Returns& returns = question.job->returns;
+  const Returns returns = returns_of(question);
   Result result;
   result.has_groups = returns.groups != Groups::none;
   result.has_mask = !returns.mask.empty();

@@ -82,7 +82,9 @@ struct JobSpec {
   std::string summary;
   std::string example;  ///< what follows the name on a command line
   OptionSpecs options;
-  Returns returns;
+  Returns returns;  ///< all that any question may get
+  /// Takes out what one question does not get. May be null.
+  void (*narrow_returns)(const Question&, Returns&) = nullptr;
   bool reads_given_coordinates = false;  ///< after the sort, even if no solution is asked for
   /// Throws Error for a question that cannot be put.
   Guarantee (*guarantee)(const Question&);
@@ -91,6 +93,12 @@ struct JobSpec {
   Result (*call)(Analysis&, const Question&);
   void (*check)(const audit::Audit&);
 };
+
+inline Returns returns_of(const Question& question) {
+  Returns returns = question.job->returns;
+  if (question.job->narrow_returns != nullptr) question.job->narrow_returns(question, returns);
+  return returns;
+}
 
 /// Collective.
 inline Result ask(Analysis& analysis, const Question& question) {

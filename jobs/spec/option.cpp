@@ -11,7 +11,7 @@ OptionSpec eps_option(const char* fallback, const char* help) {
 }
 
 OptionSpec radius_option(const char* help) {
-  return {"radius", "R[,R...]", help, "", &Question::radius, "a radius"};
+  return {"radius", "R[,R...]", help, "", &Question::radius, "a radius", false, true};
 }
 
 OptionSpec require_option() {

@@ -33,6 +33,7 @@ struct OptionSpec {
   /// Exactly one of the options with the same `need` must be given. It says what they are, as in "a rank".
   std::string need{};
   bool names_second_set = false;  ///< its value is an input, of which only the coordinates are read
+  bool is_length = false;         ///< on a sphere it may carry a unit
 
   /// Whether it takes several values, each of which is a question of its own.
   [[nodiscard]] bool takes_list() const { return value.ends_with("...]"); }

@@ -32,6 +32,9 @@ struct Question {
   Weight min_size = 1;
   Weight min_points = 1;
   std::optional<double> linking_length{};  ///< in mean spacings; it takes the place of `radius`
+  std::optional<double> sigma{};           ///< and so does this number of standard deviations
+  std::optional<double> reach{};           ///< a radius that may be left out
+  bool mutual = false;
 };
 
 }  // namespace netprune

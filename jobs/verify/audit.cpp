@@ -3,16 +3,6 @@
 #include "distributed/comm/point_mail.hpp"
 
 namespace netprune::audit {
-namespace {
-
-std::vector<Row> starts_of(const Communicator& comm, const Points& points) {
-  std::vector<Row> starts = comm.offsets(std::ssize(points));
-  for (Row& start : starts) start += comm.tuning().first_row;
-  return starts;
-}
-
-}  // namespace
-
 double distance_between(const Space& space, const double* one, const double* other) {
   std::array<Point, 2> points;
   space.embed(one, points[0].data());
@@ -21,9 +11,7 @@ double distance_between(const Space& space, const double* one, const double* oth
 }
 
 Rows::Rows(const Workspace& workspace, const Placement& set)
-    : Homes(workspace.comm(), starts_of(workspace.comm(), workspace.points_of(set))),
-      set_(set),
-      points_(workspace.points_of(set)) {}
+    : Homes(set), set_(set), points_(workspace.points_of(set)) {}
 
 double Rows::distance(std::size_t place, const double* given) const {
   return distance_between(set_.global()->space(), coordinates_of_row(points_, place), given);
@@ -36,7 +24,11 @@ void Rows::check_in_use(std::span<const Row> rows, std::string_view role) const 
         reject("{} is row {}, but {} has rows {} to {}", role, number, points_.name, first_row(),
                end_row() - 1);
   });
-  const auto in_use = fetch(rows, [&](std::size_t place) { return static_cast<char>(used(place)); });
+  std::vector<char> in_use(rows.size());
+  from_homes<char>(
+      rows.size(), 1, [&](std::size_t i) { return rows[i]; },
+      [&](Row number, char* is_used) { *is_used = holds(number) && used(place_of(number)) ? 1 : 0; },
+      [&](std::size_t i, const char* is_used) { in_use[i] = *is_used; });
   comm().agree([&] {
     for (std::size_t i = 0; i < rows.size(); ++i)
       if (in_use[i] == 0) reject("{} is row {}, which was dropped", role, rows[i]);

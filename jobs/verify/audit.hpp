@@ -10,6 +10,9 @@
 
 namespace netprune::audit {
 
+/// Plain sums in another order agree to about this share.
+inline constexpr double sum_tolerance = 1e-10;
+
 /// Ends the audit with a fault. Either all ranks call it, or it is called under Communicator::agree.
 template <class... Values>
 [[noreturn]] void reject(fmt::format_string<Values...> fault, Values&&... values) {
@@ -22,7 +25,7 @@ class Rows : public Homes {
   Rows(const Workspace& workspace, const Placement& set);
 
   /// Not collective. A place counts this rank's rows from 0.
-  [[nodiscard]] Row row(std::size_t place) const { return first_own_row() + static_cast<Row>(place); }
+  [[nodiscard]] Row row(std::size_t place) const { return row_at(place); }
   [[nodiscard]] std::size_t size() const { return points_.size(); }
   [[nodiscard]] bool used(std::size_t place) const { return row_in_use(points_, place); }
   [[nodiscard]] Weight weight(std::size_t place) const { return weight_of_row(points_, place); }

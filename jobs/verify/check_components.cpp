@@ -141,7 +141,7 @@ void check_mst_edge(const Audit& audit) {
   const Weight weight = audit.workspace.global().weight();
   const Count most = weight - audit.question.rank.among(weight - 1, "edges of the spanning tree");
   const auto few_enough = [&](const Grouping& components) {
-    return count_groups(audit.workspace.first(), components, 1) <= most;
+    return count_groups(audit.workspace.first(), components, 1).count <= most;
   };
   check_groups_are(audit, check_connecting_radius(
                               audit, fmt::format("the components number {} or fewer", most), few_enough));

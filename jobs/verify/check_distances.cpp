@@ -28,9 +28,7 @@ void check_neighbor_rank(const Audit& audit, const Rank& rank, Weight m) {
   check_witness(audit);
 }
 
-}  // namespace
-
-void check_isolated(const Audit& audit) {
+void check_isolated_by_radius(const Audit& audit) {
   const DistributedTree& global = audit.workspace.global();
   const auto crowded_below = [&](double distance) {
     if (audit.question.m >= global.weight()) return global.tree().none();
@@ -45,6 +43,15 @@ void check_isolated(const Audit& audit) {
     subtract(doubtful, crowded_below(audit.question.radius - audit.leeway));
   }
   check_mask(audit, isolated, "isolated", &doubtful);
+}
+
+}  // namespace
+
+void check_isolated(const Audit& audit) {
+  if (audit.question.sigma)
+    check_isolated_by_sigma(audit);
+  else
+    check_isolated_by_radius(audit);
   const std::int64_t count = audit.comm.sum(std::ranges::count(audit.result.mask, 1));
   if (audit.result.count != count)
     reject("count is {}, but {} rows are isolated", audit.result.count.value_or(0), count);

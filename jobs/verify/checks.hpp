@@ -20,6 +20,8 @@ void check_hausdorff(const Audit& audit);
 void check_kth_distance(const Audit& audit);
 
 void check_neighbors(const Audit& audit);
+/// All of check_isolated() but the count.
+void check_isolated_by_sigma(const Audit& audit);
 /// The result's mean and rms are those.
 void check_moments(const Audit& audit, std::span<const DistanceMoments> moments);
 

@@ -103,6 +103,9 @@ void StatedGroups::check_sizes() const {
       if (result.sizes[i] != sizes[i])
         reject("the group of row {} has the size {}, not {}", result.centers[i], sizes[i], result.sizes[i]);
   });
+  const Weight largest = audit_.comm.max(sizes.empty() ? 0 : std::ranges::max(sizes));
+  if (result.largest_size.value_or(largest) != largest)
+    reject("the largest group has the size {}, not {}", largest, *result.largest_size);
 }
 
 std::vector<double> StatedGroups::distances_to_fixed_centers() const {

@@ -21,6 +21,9 @@ class StatedGroups {
   }
   /// A row in no group has no_index for its piece.
   [[nodiscard]] const Grouping& of_rows() const { return grouping_; }
+  /// The label of each of its pieces, and the homes of the labels.
+  [[nodiscard]] std::span<const std::int64_t> labels() const { return labels_; }
+  [[nodiscard]] const Homes& groups() const { return groups_; }
 
   /// Checks that `value` is the largest distance from a row to its centre. Returns that of each row.
   [[nodiscard]] std::vector<double> check_largest_radius() const;

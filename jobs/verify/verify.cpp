@@ -24,6 +24,7 @@ void check_ranks_agree(const Audit& audit) {
   add(std::ssize(result.mean));
   for (const double x : result.rms) add(std::bit_cast<std::int64_t>(x));
   add(result.neighbor_columns);
+  add(result.largest_size.value_or(-1));
   add(result.count.value_or(0));
   add(result.count.has_value() ? 1 : 0);
   add(result.witness_rows.has_value() ? 1 : 0);
@@ -44,6 +45,8 @@ void check_parts(const Audit& audit, const Returns& returns) {
   check("a mask", result.has_mask, !returns.mask.empty());
   check("distances and neighbours", result.has_neighbors, returns.neighbors);
   check("a catalogue", result.has_catalog, result.has_groups && audit.workspace.options().catalog);
+  check("gyrations and extents", result.has_spreads, result.has_catalog && !audit.legacy.plain_groups);
+  check("a largest size", result.largest_size.has_value(), result.has_groups && !audit.legacy.plain_groups);
   check("a certificate", result.has_certificate, returns.certificate && result.value != 0);
   check("a count", result.count.has_value(), returns.groups != Groups::none || returns.count);
   check("witness rows", result.witness_rows.has_value(),
@@ -52,7 +55,9 @@ void check_parts(const Audit& audit, const Returns& returns) {
   const auto about = [](const NamedArray& array) {
     return std::tuple(array.name, array.table, array.width, array.values.index());
   };
-  if (!audit.comm.all(std::ranges::equal(result.more, returns.more, {}, about, about)))
+  if (!audit.comm.all(std::ranges::equal(
+          result.more, more_arrays(audit.question, audit.workspace.points(), result.has_catalog), {}, about,
+          about)))
     reject("the result's further arrays are not those that the job returns");
 }
 
@@ -121,9 +126,10 @@ void check_result(const Audit& audit) {
   const Guarantee guarantee = job.guarantee(audit.question);
   if (job.sets == Sets::one && audit.question.fixed.empty()) original_set(audit.workspace, "this job");
   check_ranks_agree(audit);
-  check_parts(audit, job.returns);
+  const Returns returns = returns_of(audit.question);
+  check_parts(audit, returns);
   check_lengths(audit);
-  check_numbers(audit, job.returns, guarantee);
+  check_numbers(audit, returns, guarantee);
   check_promise(audit, guarantee.factor);
   job.check(audit);
 }

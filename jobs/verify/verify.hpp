@@ -31,6 +31,8 @@ struct Legacy {
   bool system_sine = false;
   /// The centroid of a linked group was taken over the images nearest to its centre.
   bool nearest_images = false;
+  /// Groups had no largest size, and a catalogue no gyrations and extents.
+  bool plain_groups = false;
 };
 
 /// Collective. `second` is null if there is one input. Nothing in `result` is trusted. Each rank holds the

@@ -35,6 +35,13 @@ class Error : public std::runtime_error {
   Status status_;
 };
 
+/// A number for each row, such as one component of a velocity. One that is not finite is missing.
+struct RowValues {
+  std::string name;
+  std::span<const double> values{};
+  std::size_t stride = 1;  ///< from one row's value to the next
+};
+
 /// One rank's share of a point set, viewed in place. Each optional column is empty or has one entry a row.
 struct Points {
   std::span<const double> coordinates{};  ///< row after row
@@ -51,6 +58,13 @@ struct Points {
   std::string name = "the input";
   /// Finite and not negative, for Options::catalog alone. Without them, a row's mass is its weight.
   std::span<const double> masses{};
+  /// For rows that were chosen from a larger input: the numbers that they have there, which ascend through
+  /// the ranks and stay below 2^42. A result names rows by these, and has entries for the given rows alone.
+  std::span<const Row> row_numbers{};
+  /// For Options::catalog: each group's mean of these, by mass, and its sum of those, each row once. All
+  /// ranks give the same names.
+  std::vector<RowValues> group_means{};
+  std::vector<RowValues> group_sums{};
 
   [[nodiscard]] std::size_t size() const {
     return dim > 0 ? coordinates.size() / static_cast<std::size_t>(dim) : 0;

@@ -203,7 +203,7 @@ void take_box(const Schema& schema, const ReadOptions& options, Axes& axes) {
     box = {.problem = std::move(problem)};
   scale_rows(axes.scales, box.lengths);
   scale_rows(axes.scales, box.origin);
-  if (!options.want_box) return;
+  if (!options.want_box || (options.may_lack_box && box.lengths.empty() && box.problem.empty())) return;
   if (box.lengths.empty())
     refuse(schema.source, fmt::format("--periodic auto needs a rectangular box, and {}; leave that option "
                                       "out, or give the lengths, as in --periodic L or Lx,Ly,Lz",

@@ -56,6 +56,11 @@ Columns find_column(const Schema& schema, const std::string& wanted) {
       index && *index >= 0 && *index < std::ssize(schema.columns) && !schema.columns[*index].companion)
     return {static_cast<std::size_t>(*index)};
   if (Columns found = elements_of(schema, wanted); !found.empty()) return found;
+  if (const std::size_t bracket = wanted.rfind('['); bracket != std::string::npos && wanted.ends_with(']')) {
+    const Columns elements = elements_of(schema, wanted.substr(0, bracket));
+    const auto index = parse_whole(wanted.substr(bracket + 1, wanted.size() - bracket - 2));
+    if (index && *index >= 0 && *index < std::ssize(elements)) return {elements[*index]};
+  }
   if (Columns found = only([&](const Column& one) { return bare_name(one.name) == lower; }); !found.empty())
     return found;
   // The sign in "# trees" may belong to the name, or make a comment of the header.
@@ -64,6 +69,12 @@ Columns find_column(const Schema& schema, const std::string& wanted) {
   };
   const std::string first = schema.columns.empty() ? "" : schema.columns[0].name;
   return !first.empty() && unsigned_name(first) == unsigned_name(lower) ? Columns{0} : Columns{};
+}
+
+Masked with_mask(const Schema& schema, std::size_t column) {
+  const Columns masks =
+      schema.where([&](const Column& mask) { return mask.name == schema.columns[column].name + ".mask"; });
+  return {column, masks.empty() ? std::nullopt : std::optional(masks[0])};
 }
 
 class Chooser {
@@ -77,6 +88,9 @@ class Chooser {
     for (const std::string& name : options_.sums) chosen_.sums[name] = one_column(name, "sum()");
     if (options_.want_masses) chosen_.masses = schema_.masses;
     if (!options_.masses.empty()) chosen_.masses = one_column(options_.masses, "--masses");
+    const Columns needed = chosen_.all();
+    chosen_.group_means = summed(options_.group_means, "--group-mean");
+    chosen_.group_sums = summed(options_.group_sums, "--group-sum");
     const Columns taken = chosen_.all();
     for (const std::size_t column : schema_.all())
       if (!at(column).vacant && !at(column).companion && std::ranges::count(taken, column) == 0)
@@ -90,7 +104,8 @@ class Chooser {
     check_dimension();
     if (angles_ != nullptr) order_angles();
     if (angles_ == nullptr && options_.columns.empty()) doubt_plane();
-    choose_flags();
+    if (options_.where) chosen_.filtered = filter_columns(schema_, *options_.where, coordinates);
+    choose_flags(needed);
     return std::move(chosen_);
   }
 
@@ -123,6 +138,21 @@ class Chooser {
     check_values(found[0], option,
                  has_numbers(found[0], false) || (takes_text && at(found[0]).type.is_text()));
     return found[0];
+  }
+
+  [[nodiscard]] std::vector<Masked> summed(const std::vector<std::string>& names,
+                                           std::string_view option) const {
+    std::vector<Masked> columns;
+    for (const std::string& name : names) {
+      for (const std::size_t column : find_columns(schema_, name, option)) {
+        check_values(column, option, has_numbers(column, false) || at(column).boolean);
+        if (std::ranges::count(columns, column, &Masked::column) > 0)
+          refuse(schema_.source,
+                 fmt::format("{} names column {} twice", option, shown(schema_.label(column))));
+        columns.push_back(with_mask(schema_, column));
+      }
+    }
+    return columns;
   }
 
   [[nodiscard]] Columns as_named() const {
@@ -262,16 +292,16 @@ class Chooser {
           "right ascension and declination are taken as a plane; --sky gives angles on the sky");
   }
 
-  void choose_flags() {
+  /// A row needs a value in those columns, and in the coordinates.
+  void choose_flags(Columns needed) {
     const Columns used = chosen_.all();
     // Whoever asks for the flag wants the rows that have it.
     if (schema_.withheld && std::ranges::count(used, *schema_.withheld) == 0)
       chosen_.withheld = schema_.withheld;
     if (options_.heedless) return;
-    chosen_.masks = schema_.where([&](const Column& mask) {
-      return mask.name.ends_with(".mask") &&
-             std::ranges::any_of(used, [&](std::size_t one) { return at(one).name + ".mask" == mask.name; });
-    });
+    needed.insert(needed.end(), chosen_.coordinates.begin(), chosen_.coordinates.end());
+    for (const std::size_t column : needed)
+      if (const auto mask = with_mask(schema_, column).mask) chosen_.masks.push_back(*mask);
   }
 
   const Schema& schema_;
@@ -291,6 +321,9 @@ Columns Selection::all() const {
   for (const auto& column : {weights, colors, masses, withheld}) add(column);
   for (const auto& sum : sums) add(sum.second);
   std::ranges::for_each(masks, add);
+  for (const auto* fields : {&group_means, &group_sums, &filtered})
+    for (const auto& [column, mask] : *fields)
+      std::ranges::for_each(std::array{std::optional(column), mask}, add);
   return used;
 }
 
@@ -308,6 +341,46 @@ Columns find_columns(const Schema& schema, const std::string& wanted, std::strin
     return found.size() == 1 && column.derived && column.vector == schema.label(found[0]);
   });
   return numbers.empty() || option != "--columns" ? found : numbers;
+}
+
+std::vector<Masked> filter_columns(const Schema& schema, const Filter& filter, const Columns& coordinates) {
+  std::vector<Masked> columns;
+  for (const std::string& name : filter.names()) {
+    const auto fault = [&](const std::string& reason) {
+      return filter.fault_at_name(columns.size(), reason);
+    };
+    Columns found = find_column(schema, name);
+    const std::size_t axis =
+        name.size() == 1 ? std::string_view("xyz").find(name[0]) : std::string_view::npos;
+    if (found.empty() && axis < coordinates.size() && schema.columns[coordinates[axis]].name.empty())
+      found = {coordinates[axis]};
+    if (found.empty())
+      throw fault(
+          fmt::format("{} has no column {}. Its columns are {}; give one of those, or put text in quotes",
+                      schema.source, shown(name), listed(schema.labels(schema.all()))));
+    if (found.size() > 1)
+      throw fault(fmt::format("{} has {} values for each row; choose one, as in {}[0]", shown(name),
+                              found.size(), name));
+    const Column& column = schema.columns[found[0]];
+    if (!column.fault.empty() || !(column.type.is_number() || column.type.is_text()))
+      throw fault(fmt::format("column {} of {} cannot be compared: {}", shown(name), schema.source,
+                              column.fault.empty() ? "it is no single number or text" : column.fault));
+    columns.push_back(with_mask(schema, found[0]));
+  }
+  return columns;
+}
+
+std::vector<std::string> summed_names(const Schema& schema, const std::vector<Masked>& columns) {
+  std::vector<std::string> names;
+  for (const Masked& field : columns) {
+    const std::string& vector = schema.columns[field.column].vector;
+    const Columns elements = elements_of(schema, vector);
+    names.push_back(
+        vector.empty()
+            ? schema.label(field.column)
+            : fmt::format("{}_{}", vector, std::ranges::find(elements, field.column) - elements.begin()));
+  }
+  return names;
 }
 
 bool has_meanings(const Schema& schema, std::array<std::string_view, 2> meanings) {

@@ -2,9 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "distributed/io/columns/filter.hpp"
 
 namespace netprune::io {
 
@@ -38,11 +41,21 @@ struct ReadOptions {
   /// The rule for a table in Python: its further numbers are dimensions too, and a doubt is no error.
   bool further_dimensions = false;
 
+  std::shared_ptr<const Filter> where{};   ///< null to take every row
+  std::vector<std::string> group_means{};  ///< columns, or vectors of them
+  std::vector<std::string> group_sums{};
+  bool may_lack_box = false;             ///< with `want_box`: another input may have it
+  std::string folder{};                  ///< where relative paths start, if not in the working folder
+  std::vector<std::string> unmatched{};  ///< files that a pattern passes over
+  std::vector<std::string>
+      listed{};  ///< if any, the input is only a name for these, as if they were in a list
+
   [[nodiscard]] bool on_sphere() const { return latlon || sky; }
-  /// All that are asked for, in any role.
+  /// All that are asked for in any role, but for the filter's.
   [[nodiscard]] std::vector<std::string> named_columns() const {
     std::vector<std::string> names = columns;
-    names.insert(names.end(), sums.begin(), sums.end());
+    for (const auto* more : {&sums, &group_means, &group_sums})
+      names.insert(names.end(), more->begin(), more->end());
     names.insert(names.end(), {weights, colors, masses});
     std::erase(names, "");
     return names;

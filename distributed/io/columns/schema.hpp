@@ -33,6 +33,10 @@ struct Column {
   bool eastward = false;   ///< on the sphere it is the longitude
   bool companion = false;  ///< it lies beside the table proper, and is taken only by its name
   bool derived = false;    ///< it restates other columns, and is not exported
+  // Of a table in several files.
+  std::string conflict{};      ///< why they do not have it in common
+  bool varies = false;         ///< they store it in different ways, and its type holds them all
+  std::vector<Coding> grid{};  ///< one, the finest, if they differ only in scale and zero
 
   /// Of a binary file.
   static Column stored(std::string name, const Scalar& type, Coding coding = {}) {
@@ -46,6 +50,7 @@ struct Column {
   void serialize(auto& archive, unsigned /*version*/) {
     archive& name& numeric& unit& type& coding& vector& alias& remark& fault;
     archive& row_index& vacant& mixed& may_spell& boolean& eastward& companion& derived;
+    archive& conflict& varies& grid;
   }
 };
 

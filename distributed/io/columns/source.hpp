@@ -11,13 +11,32 @@
 
 namespace netprune::io {
 
-/// Some consecutive rows, valid during the call that passes them.
+/// Some rows, valid during the call that passes them.
 struct Batch {
   Row first = 0;  ///< its row, or in a text its line
   std::size_t count = 0;
   std::vector<Values> columns{};    ///< for each of the schema's; only those that were asked for are set
   const double* numbers = nullptr;  ///< the coordinates, row after row, if a text has parsed them
   bool is_void = false;             ///< its rows hold no point
+  const Index* picked =
+      nullptr;  ///< if some rows were left out: for each of these, how far it is from `first`
+
+  [[nodiscard]] Row row_at(std::size_t row) const {
+    return first + static_cast<Row>(picked != nullptr ? picked[row] : row);
+  }
+};
+
+/// Copies some rows of a batch, so that they follow each other.
+class Picker {
+ public:
+  /// Valid until the next call, and while the texts of `batch` are. `dim` is the width of Batch::numbers.
+  const Batch& pick(const Batch& batch, const Columns& columns, std::span<const Index> rows,
+                    std::size_t dim = 0);
+
+ private:
+  Batch batch_;
+  std::vector<std::vector<std::uint64_t>> words_;  // of each column, aligned for a string_view
+  std::vector<double> numbers_;
 };
 
 using VisitBatch = std::function<void(const Batch&)>;

@@ -1,7 +1,10 @@
 #include "distributed/io/columns/units.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <numbers>
 #include <string>
@@ -166,6 +169,28 @@ std::optional<double> unit_ratio(std::string_view from, std::string_view to) {
     return name == "pix" || name == "pixel" || name == "pixels" ? "px" : name;
   };
   return plain(from) == plain(to) ? std::optional(1.0) : std::nullopt;
+}
+
+std::optional<double> parse_length(std::string_view text, const Geometry& geometry, std::string_view option) {
+  std::size_t end = text.size();
+  while (end > 0 && !is_digit(text[end - 1]) && text[end - 1] != '.') --end;
+  const auto number = parse_real(text.substr(0, end));
+  const auto unit = end < text.size() ? unit_named(trimmed(text.substr(end))) : std::nullopt;
+  if (!number || !unit) return std::nullopt;
+  const bool is_angle = unit->kind == Unit::Kind::angle;
+  const auto fault = [&](std::string_view reason) {
+    return Error(Status::bad_input, fmt::format("{} is {}, but {}", option, shown(text), reason));
+  };
+  if (!geometry.latlon)
+    throw fault(fmt::format("such a unit needs {}; give a plain number, in the unit of the coordinates",
+                            is_angle ? "--sky" : "--latlon"));
+  if (is_angle != geometry.sky)
+    throw fault(geometry.sky ? "--sky measures angles; give deg, arcmin, arcsec or mas"
+                             : "--latlon measures lengths; give km, m or mi");
+  // The decimal itself is scaled, so that 0.1m is the same double as 0.0001.
+  long double exact = 0;
+  std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), text.data() + end, exact);
+  return static_cast<double>(exact * unit->size / (is_angle ? 1 : 1000));
 }
 
 std::string_view unit_in_name(std::string_view name) {

@@ -1,6 +1,7 @@
 // Units of length and of angle, as the files of all formats spell them.
 #pragma once
 
+#include <netprune/types.hpp>
 #include <optional>
 #include <string_view>
 
@@ -20,6 +21,10 @@ std::optional<Unit> parse_unit(std::string_view text);
 /// What turns numbers in the unit `from` into numbers in the unit `to`; nothing if that is not known. A text
 /// that is no known unit still equals itself.
 std::optional<double> unit_ratio(std::string_view from, std::string_view to);
+
+/// A length such as 2arcsec or 500 m, in the unit of that geometry's distances: degrees on the sky, and km on
+/// the globe. Nothing unless the text is a number and then a known unit. Refuses a unit that does not suit.
+std::optional<double> parse_length(std::string_view text, const Geometry& geometry, std::string_view option);
 
 /// The part of a column's name that gives its unit, as in "z [ft]", "RA (hours J2000)" or "lat_rad". Text in
 /// brackets that is no known unit is returned whole, unless it is a frame or a direction.

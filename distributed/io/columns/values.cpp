@@ -70,9 +70,9 @@ void store_number(const Values& from, std::size_t row, const Scalar& to, const C
     return to.size == sizeof(float) ? store_little(bytes, static_cast<float>(value))
                                     : store_little(bytes, value);
   }
-  std::optional<Count> whole;
-  if (coded.keeps_integers()) {
-    if ((whole = from.integer_at(row)) && coded.zero != 0) *whole -= static_cast<Count>(coded.zero);
+  std::optional<Count> whole = coded.keeps_integers() ? from.integer_at(row) : std::nullopt;
+  if (whole) {
+    if (coded.zero != 0) *whole -= static_cast<Count>(coded.zero);
   } else if (const double value = from.real_at(row); !std::isnan(value)) {
     whole = static_cast<std::int64_t>(std::round((value - coded.zero) / coded.scale));
   }

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "distributed/comm/homes.hpp"
 #include "distributed/io/base/words.hpp"
 #include "distributed/io/columns/units.hpp"
 #include "distributed/io/export/sinks.hpp"
@@ -79,11 +78,11 @@ void pick_columns(Sheet& sheet, const std::vector<std::string>& picks, Coordinat
   Columns picked;
   for (const std::string& name : picks) {
     const bool means_input = name == "input" && std::ranges::count(all, name, &Column::name) == 0;
-    const Columns found = means_input ? offered.all() : find_columns(offered, name, "--export-columns");
+    const Columns found = means_input ? offered.all() : find_columns(offered, name, sheet.picker);
     for (const std::size_t at : found) {
       if (means_input && all[at].is_added) continue;
       if (std::ranges::count(picked, at) > 0)
-        refuse(sheet.path, fmt::format("--export-columns names column {} twice", shown(all[at].name)));
+        refuse(sheet.path, fmt::format("{} names column {} twice", sheet.picker, shown(all[at].name)));
       picked.push_back(at);
       sheet.columns.push_back(all[at]);
       if (found.size() == 1) sheet.columns.back().vector.clear();
@@ -117,6 +116,12 @@ void warn_of_withheld_rows(Sheet& sheet) {
 void lay_out(Sheet& sheet, const Sink& sink, std::vector<SheetColumn> added,
              const std::vector<std::string>& picks) {
   const Coordinates form = sink.plan(sheet);
+  gather_columns(sheet, form, std::move(added), picks);
+  if (form < Coordinates::as_xyz) warn_of_withheld_rows(sheet);
+}
+
+void gather_columns(Sheet& sheet, Coordinates form, std::vector<SheetColumn> added,
+                    const std::vector<std::string>& picks) {
   if (form == Coordinates::as_xyz) add_xyz(sheet);
   const std::size_t first = sheet.columns.size();
   add_input_columns(sheet, form);
@@ -134,6 +139,13 @@ void lay_out(Sheet& sheet, const Sink& sink, std::vector<SheetColumn> added,
   yield_names(std::span(sheet.columns).subspan(first), ahead);
   sheet.columns.insert(sheet.columns.end(), added.begin(), added.end());
   if (!picks.empty()) pick_columns(sheet, picks, form);
+  for (SheetColumn& column : sheet.columns) {
+    if (column.conflict.empty()) continue;
+    if (!sheet.picker.empty())
+      refuse(sheet.table.name,
+             fmt::format("{}; name the columns that all files share with {}", column.conflict, sheet.picker));
+    column.fault = column.conflict;
+  }
   for (std::size_t at = 0; at < sheet.columns.size();)
     if (const std::string fault = sheet.columns[at].fault; fault.empty())
       ++at;
@@ -143,8 +155,7 @@ void lay_out(Sheet& sheet, const Sink& sink, std::vector<SheetColumn> added,
     return column.type.is_number() || column.type.is_text();
   };
   if (std::ranges::none_of(sheet.columns, is_held))
-    refuse(sheet.path, "--export-columns leaves no column that it can hold; add another");
-  if (form < Coordinates::as_xyz) warn_of_withheld_rows(sheet);
+    refuse(sheet.path, fmt::format("{} leaves no column that it can hold; add another", sheet.picker));
 }
 
 std::vector<std::string> coordinate_names(const Table& table, const ReadOptions& reading) {
@@ -211,12 +222,10 @@ std::string wkt_of(const Table& table, const ReadOptions& reading) {
   return fmt::format(R"(LOCAL_CS["",LOCAL_DATUM["",0],UNIT["{}",{}]])", table.units[0], *metres);
 }
 
-std::vector<std::uint8_t> mark_rows(const Communicator& comm, std::size_t rows,
-                                    std::span<const Row> centers) {
-  const Homes homes(comm, comm.offsets(static_cast<Row>(rows)));
-  std::vector<std::uint8_t> marks(rows);
+std::vector<std::uint8_t> mark_rows(const Homes& homes, std::span<const Row> rows) {
+  std::vector<std::uint8_t> marks(homes.own_rows());
   homes.to_homes<char>(
-      centers.size(), 0, [&](std::size_t group, char* /*none*/) { return centers[group]; },
+      rows.size(), 0, [&](std::size_t at, char* /*none*/) { return rows[at] < 0 ? no_row : rows[at]; },
       [&](Row row, const char* /*none*/) { marks[homes.place_of(row)] = 1; });
   return marks;
 }

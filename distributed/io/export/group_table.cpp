@@ -3,7 +3,6 @@
 
 #include "distributed/comm/exchanges.hpp"
 #include "distributed/io/export/export.hpp"
-#include "distributed/io/export/shared_file.hpp"
 #include "distributed/io/export/sinks.hpp"
 
 namespace netprune::io {
@@ -24,11 +23,10 @@ void visit_cells(const Sheet& sheet, const TakeCells& take) {
 }
 
 /// The cells of the centres' rows, by row and each ended by '\0', from the ranks that have them. Collective.
-Mail<char> fetch_cells(const Sheet& sheet, std::span<const Row> centers) {
+Mail<char> fetch_cells(const Sheet& sheet, const Homes& homes, std::span<const Row> centers) {
   const Communicator& comm = sheet.comm;
-  const std::vector<Row> starts = comm.offsets(sheet.own_rows().count);
   Mail<Row> wanted;
-  for (const Row center : centers) wanted[rank_holding(starts, center)].push_back(center);
+  for (const Row center : centers) wanted[homes.home(center)].push_back(center);
   std::vector<std::pair<Row, int>> requests;
   for (const auto& [rank, theirs] : comm.exchange(std::move(wanted)))
     for (const Row center : theirs) requests.emplace_back(center, rank);
@@ -47,24 +45,28 @@ Mail<char> fetch_cells(const Sheet& sheet, std::span<const Row> centers) {
 
 }  // namespace
 
-void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& groups, std::span<const Row> centers,
-                       const PendingFile& pending, bool serial_io) {
+void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& leading,
+                       std::vector<SheetColumn> trailing, std::span<const Row> centers, SharedFile& file) {
   const Communicator& comm = sheet.comm;
+  const Homes homes = sheet.table.homes(comm);
+  const std::vector<std::uint8_t> marks = mark_rows(homes, centers);
   sheet.keeps_all = false;
-  const std::vector<std::uint8_t> marks = mark_rows(comm, sheet.table.size(), centers);
   sheet.kept = marks;
+  sheet.picker = "";
   lay_out(sheet, csv_sink, {}, {});
   std::erase_if(sheet.columns, [](const SheetColumn& column) { return column.axis.has_value(); });
   leave_out_unusual(sheet);
-  yield_names(sheet.columns, groups);
+  yield_names(sheet.columns, leading);
+  for (SheetColumn& column : trailing)
+    while (std::ranges::count(sheet.columns, column.name, &Column::name) +
+               std::ranges::count(leading, column.name, &Column::name) >
+           0)
+      column.name += "_group";
 
   // Unless the groups go by size, each rank has those of its own rows, and need not hold their cells.
-  const Row first = comm.offsets(sheet.own_rows().count)[comm.rank()];
-  const bool are_at_home =
-      comm.all(std::ranges::is_sorted(centers) && std::ranges::all_of(centers, [&](Row row) {
-                 return row >= first && row < first + sheet.own_rows().count;
-               }));
-  const Mail<char> fetched = are_at_home ? Mail<char>() : fetch_cells(sheet, centers);
+  const bool are_at_home = comm.all(std::ranges::is_sorted(centers) &&
+                                    std::ranges::all_of(centers, [&](Row row) { return homes.is_own(row); }));
+  const Mail<char> fetched = are_at_home ? Mail<char>() : fetch_cells(sheet, homes, centers);
   std::vector<Row> ascending(centers.begin(), are_at_home ? centers.begin() : centers.end());
   std::ranges::sort(ascending);
   std::vector<const char*> lines;
@@ -73,16 +75,17 @@ void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& groups, std
       lines.push_back(&bytes[at]);
 
   std::string header;
-  for (const SheetColumn& column : groups) append_cell(header, column.name);
-  for (const SheetColumn& column : sheet.columns) append_cell(header, column.name);
+  for (const auto* columns : {&leading, &std::as_const(sheet.columns), &std::as_const(trailing)})
+    for (const SheetColumn& column : *columns) append_cell(header, column.name);
   header.back() = '\n';
-  SharedFile file(comm, pending, serial_io);
-  file.append(header);
+  if (file.size() == 0) file.append(header);
   file.append([&](ByteSink& sink) {
     std::size_t group = 0;
     const TakeCells write = [&](std::string_view cells) {
-      for (const SheetColumn& column : groups) append_cell(sink.bytes(), column.values, group);
-      sink.bytes().append(cells).back() = '\n';
+      for (const SheetColumn& column : leading) append_cell(sink.bytes(), column.values, group);
+      sink.bytes().append(cells);
+      for (const SheetColumn& column : trailing) append_cell(sink.bytes(), column.values, group);
+      sink.bytes().back() = '\n';
       sink.pass();
       ++group;
     };

@@ -18,8 +18,14 @@ namespace {
 /// LASzip's usual number. Chunks are counted through the file, not by rank, so that the bytes are the same.
 constexpr std::int64_t export_chunk_points = 50000;
 
+/// Tiles count as one file if their points differ in no more than scale and offset. The wave packets of each
+/// lie in that one alone.
 bool comes_from_las(const Table& table) {
-  return table.schema.format == "LAS" || table.schema.format == "LAZ";
+  const std::vector<Column>& columns = table.schema.columns;
+  return (table.schema.format == "LAS" || table.schema.format == "LAZ") &&
+         std::none_of(columns.begin() + 3, columns.end(), [&](const Column& column) {
+           return column.varies || (table.members.size() > 1 && column.name == "wavepacket_index");
+         });
 }
 
 /// What the header says of the points.

@@ -77,6 +77,36 @@ Coding grid_over(const Sheet& sheet, const Values& axis) {
   }
 }
 
+/// For an axis of tiles that differ in scale or offset: the finest of their grids, moved by whole steps if it
+/// would not reach all rows. Collective.
+Coding grid_of_tiles(Sheet& sheet, std::size_t axis) {
+  Sheet alone = sheet;
+  std::erase_if(alone.columns, [&](const SheetColumn& column) { return column.origin != axis; });
+  Coding grid = alone.columns.front().grid.front();
+  std::array<double, 3> most{-infinity, -infinity, 0};  // of minus the step, the step, and its rounding
+  sheet.comm.agree([&] {
+    alone.read(alone.own_rows(), [&](std::span<const Values> values, std::span<const Index> picked) {
+      for (const Index row : picked) {
+        const double step = (values[0].real_at(row) - grid.zero) / grid.scale;
+        most = {std::max(most[0], -step), std::max(most[1], step),
+                std::max(most[2], std::abs(step - std::round(step)))};
+      }
+    });
+  });
+  sheet.comm.reduce_each(std::span<double>(most), [](double a, double b) { return std::max(a, b); });
+  constexpr double reach = INT32_MAX - 2;
+  const char name = "xyz"[axis];
+  if (most[0] + most[1] > 2 * reach)
+    refuse(sheet.path, fmt::format("the tiles span {} in {}, which LAS cannot hold in steps of {}; export "
+                                   "fewer of them, or to .h5 or .fits",
+                                   (most[0] + most[1]) * std::abs(grid.scale), name, grid.scale));
+  if (std::max(most[0], most[1]) > reach) grid.zero += std::round((most[1] - most[0]) / 2) * grid.scale;
+  if (most[2] > 0.01)
+    sheet.warn(
+        fmt::format("the tiles lie on different grids, so {} is rounded to steps of {}", name, grid.scale));
+  return grid;
+}
+
 bool fits_attribute(const SheetColumn& column, const Column& attribute) {
   const Tally& tally = column.tally;
   if (!column.type.is_number() || !attribute.type.is_integer())
@@ -97,8 +127,14 @@ class Planner {
       described = read_descriptors(source, header);
     });
     std::erase_if(header.records, is_outdated);
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      if (sheet_.table.schema.columns[axis].varies) set_grid(axis, grid_of_tiles(sheet_, axis));
     sheet_.settle_types(
         [](const SheetColumn& column) { return column.is_added && column.type.is_integer(); });
+    if (sheet_.has_joined()) {
+      leave_out_text();
+      sheet_.fit_names([](char) { return true; }, Descriptor::name_bytes);
+    }
     start_point();
     const std::size_t standard = attributes_->schema.columns.size();
     std::size_t first = standard;
@@ -154,6 +190,18 @@ class Planner {
     return found.empty() || column.is_added ? std::nullopt : std::optional(found[0]);
   }
 
+  void leave_out_text() {
+    sheet_.leave_out([](const SheetColumn& column) { return column.type.is_text(); },
+                     "LAS holds no text; .csv, .fits and .h5 do");
+  }
+
+  void set_grid(std::size_t axis, const Coding& grid) {
+    Header& header = layout_.header;
+    grids_[axis] = grid;
+    store_little(&header.bytes[at::scales + 8 * axis], header.scales[axis] = grid.scale);
+    store_little(&header.bytes[at::offsets + 8 * axis], header.offsets[axis] = grid.zero);
+  }
+
   void start_point() {
     add_standard_attributes(layout_.header, attributes_.emplace(nullptr));
     layout_.point.blank.assign(standard_point_bytes[layout_.header.format], '\0');
@@ -169,8 +217,7 @@ class Planner {
       return !column.axis && (attribute_named(column) || (!column.origin && column.type.is_integer()));
     });
     leave_out_unusual(sheet_);
-    sheet_.leave_out([](const SheetColumn& column) { return !column.type.is_number(); },
-                     "LAS holds no text; .csv, .fits and .h5 do");
+    leave_out_text();
     const auto has = [&](std::string_view name) {
       return std::ranges::any_of(sheet_.columns, [&](const SheetColumn& column) {
         return lowered(column.name) == name && fits_attribute(column, Column::stored("", unsigned_of(2)));
@@ -184,13 +231,8 @@ class Planner {
     bytes[at::version] = 1;
     bytes[at::version + 1] = static_cast<char>(header.minor);
     store_little(&bytes[at::header_bytes], static_cast<std::uint16_t>(bytes.size()));
-    for (const SheetColumn& column : sheet_.columns) {
-      if (column.axis.value_or(3) >= 3) continue;
-      const std::size_t axis = *column.axis;
-      grids_[axis] = grid_over(sheet_, column.values);
-      store_little(&bytes[at::scales + 8 * axis], header.scales[axis] = grids_[axis]->scale);
-      store_little(&bytes[at::offsets + 8 * axis], header.offsets[axis] = grids_[axis]->zero);
-    }
+    for (const SheetColumn& column : sheet_.columns)
+      if (column.axis.value_or(3) < 3) set_grid(*column.axis, grid_over(sheet_, column.values));
     sheet_.notes.push_back(
         fmt::format("{}: LAS holds integers, so x, y and z are rounded to steps of {}, {} and {}",
                     sheet_.path, header.scales[0], header.scales[1], header.scales[2]));
@@ -219,7 +261,8 @@ class Planner {
     } else {
       // Integers that have no stated type get 32 bits if they can.
       const bool is_stated = column.origin && !sheet_.table.schema.is_spelled;
-      if (!is_stated && column.type == signed_of(8) && column.tally.fits(signed_of(4)))
+      if (!is_stated && column.type == signed_of(8) && column.coding.missing.empty() &&
+          column.tally.fits(signed_of(4)))
         column.type = signed_of(4);
       layout_.descriptors.push_back(describe(column));
     }
@@ -239,7 +282,7 @@ class Planner {
       layout_.point.append(at + part, own[first + part].type, own[first + part].coding);
     if (sheet_.columns[at].name != own[first].name)
       set_name(descriptor, descriptor.parts() == 1 ? sheet_.columns[at].name : descriptor.name() + "_input");
-    if (!sheet_.keeps_all)
+    if (!sheet_.is_whole_file())
       descriptor.bytes[Descriptor::options_at] =
           static_cast<char>(descriptor.options() & ~Descriptor::has_bounds);
     layout_.descriptors.push_back(descriptor);

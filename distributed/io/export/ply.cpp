@@ -12,7 +12,9 @@
 namespace netprune::io {
 namespace {
 
-bool comes_from_ply(const Table& table) { return table.schema.format == "PLY" && !table.is_streamed; }
+bool comes_from_ply(const Table& table) {
+  return table.schema.format == "PLY" && !table.is_streamed && table.members.size() == 1;
+}
 
 std::string ply_comments(const Text& text, const PlyHeader& header, bool keeps_all) {
   std::string comments;
@@ -46,7 +48,7 @@ class PlyWriter {
     comes_from_ply(sheet_.table) ? take_header() : make_header();
     describe_vertices();
     write_header();
-    if (source_ && sheet_.keeps_all && header_.is_ascii && header_.elements.size() > 1) {
+    if (source_ && sheet_.is_whole_file() && header_.is_ascii && header_.elements.size() > 1) {
       cursor_.emplace(comm_, *text_);
       comm_.agree([&] { cursor_->pass(header_.filled_lines); });
     }
@@ -61,7 +63,7 @@ class PlyWriter {
     source_.emplace(comm_, sheet_.table.schema.files.front());
     comm_.agree([&] {
       header_ = read_ply_header(text_.emplace(*source_, ply_encoding(*source_, sheet_.reading.encoding)));
-      comments_ = ply_comments(*text_, header_, sheet_.keeps_all);
+      comments_ = ply_comments(*text_, header_, sheet_.is_whole_file());
       if (header_.elements[header_.vertices].properties.size() != sheet_.table.schema.columns.size())
         throw Error(Status::failure,
                     sheet_.table.name + ": it has changed since it was read; run the job again");
@@ -75,7 +77,9 @@ class PlyWriter {
     const std::string wkt = sheet_.reading.on_sphere() ? wkt_of(sheet_.table, sheet_.reading) : "";
     if (!wkt.empty() && wkt.size() < 1000 && std::ranges::none_of(wkt, is_line_end))
       comments_ = "comment crs " + wkt + '\n';
-    if (sheet_.table.schema.format == "PLY")
+    if (sheet_.table.schema.format == "PLY" && sheet_.table.members.size() > 1)
+      sheet_.notes.push_back(sheet_.path + ": of several PLY files only the vertices are kept");
+    else if (sheet_.table.schema.format == "PLY")
       sheet_.warn(fmt::format("of a compressed PLY only the vertices are kept; unpack {} to keep all",
                               sheet_.table.name));
   }
@@ -86,10 +90,11 @@ class PlyWriter {
       return !is_own(column) && column.type.is_integer() &&
              (column.type.size == 8 || column.coding.marks_any() || column.coding.zero != 0);
     });
-    if (!source_) {
-      leave_out_unusual(sheet_);
-      sheet_.leave_out([](const SheetColumn& column) { return !ply_type_for(column).is_number(); },
-                       "PLY holds no text, and no integers past 2^53; .csv, .fits and .h5 do");
+    if (!source_) leave_out_unusual(sheet_);
+    if (!source_ || sheet_.has_joined()) {
+      sheet_.leave_out(
+          [&](const SheetColumn& column) { return !is_own(column) && !ply_type_for(column).is_number(); },
+          "PLY holds no text, and no integers past 2^53; .csv, .fits and .h5 do");
       sheet_.fit_names([](char c) { return static_cast<unsigned char>(c) > ' ' && c > 0 && c != 0x7F; }, 255);
     }
     vertices_ = {header_.elements[header_.vertices].name, comm_.sum(sheet_.kept_count())};
@@ -109,11 +114,11 @@ class PlyWriter {
     std::string text = fmt::format("ply\nformat {} 1.0\n{}", format, comments_);
     for (std::size_t at = 0; at < header_.elements.size(); ++at) {
       const PlyElement& element = at == header_.vertices ? vertices_ : header_.elements[at];
-      if (!sheet_.keeps_all && at != header_.vertices) {
+      if (!sheet_.is_whole_file() && at != header_.vertices) {
         if (element.count > 0)
           sheet_.notes.push_back(
-              fmt::format("{}: left out element {}, which may refer to vertices that --keep removes",
-                          sheet_.path, shown(element.name)));
+              fmt::format("{}: left out element {}, which may refer to vertices that {} removes", sheet_.path,
+                          shown(element.name), sheet_.keeps_all ? "--where" : "--keep"));
         continue;
       }
       text += fmt::format("element {} {}\n", element.name, element.count);
@@ -157,7 +162,7 @@ class PlyWriter {
   }
 
   void copy_elements(std::size_t first, std::size_t end) {
-    if (!sheet_.keeps_all || first == end) return;
+    if (!sheet_.is_whole_file() || first == end) return;
     if (!header_.is_ascii) {
       const std::int64_t begin = element_offset(comm_, *source_, header_, first);
       const std::int64_t stop = first == 0 ? element_offset(comm_, *source_, header_, end) : source_->size();

@@ -105,6 +105,10 @@ void settle_number(SheetColumn& column) {
 
 std::int64_t Sheet::kept_count() const { return keeps_all ? own_rows().count : std::ranges::count(kept, 1); }
 
+bool Sheet::has_joined() const {
+  return std::ranges::any_of(columns, [](const SheetColumn& column) { return column.joined != nullptr; });
+}
+
 std::vector<Sheet::Run> Sheet::runs() const {
   std::vector<Run> found;
   for (std::size_t first = 0; first < columns.size(); first += found.back().count) {
@@ -117,9 +121,17 @@ std::vector<Sheet::Run> Sheet::runs() const {
       ++count;
     }
     const bool is_whole = count > 1 && lead.type.is_number() &&
-                          std::ranges::count(columns, lead.vector, &Column::name) == 0 &&
                           std::cmp_equal(std::ranges::count(columns, lead.vector, &Column::vector), count);
     found.push_back(is_whole ? Run{lead.vector, first, count} : Run{lead.name, first, 1});
+  }
+  // A vector is split, if need be, so that no name stands twice.
+  for (std::size_t at = 0; at < found.size();) {
+    const Run run = found[at++];
+    if (run.count == 1 || std::ranges::count(found, run.name, &Run::name) == 1) continue;
+    auto place = found.erase(found.begin() + static_cast<std::ptrdiff_t>(at) - 1);
+    for (std::size_t part = run.first + run.count; part-- > run.first;)
+      place = found.insert(place, {columns[part].name, part, 1});
+    at = 0;
   }
   return found;
 }
@@ -144,9 +156,13 @@ void Sheet::read(Range rows, const Columns& wanted, bool takes_all, const Visit&
     if (picked.empty()) return;
     for (const std::size_t at : wanted) {
       const SheetColumn& column = columns[at];
-      values[at] = column.origin ? batch.columns[*column.origin] : column.values;
-      if (!column.origin) values[at].data = column.values.at(batch.first);
-      if (column.origin || column.values.type.is_integer()) continue;
+      if (column.origin || column.joined) {
+        values[at] = column.origin ? batch.columns[*column.origin] : column.joined(batch.first, batch.count);
+        continue;
+      }
+      values[at] = column.values;
+      values[at].data = column.values.at(batch.first);
+      if (column.values.type.is_integer()) continue;
       // A dropped row has no coordinates, and NaNs differ in their bits.
       std::vector<double>& copy = reals[at];
       copy.resize(batch.count);
@@ -207,13 +223,15 @@ void Sheet::settle_types(const std::function<bool(const SheetColumn&)>& asks) {
     read(own_rows(), tallied, true, [&](std::span<const Values> values, std::span<const Index> picked) {
       for (const std::size_t at : tallied)
         for (const Index row : picked)
-          add_value(values[at], row, table.schema.is_spelled && !columns[at].may_spell, tallies[at]);
+          add_value(values[at], row,
+                    columns[at].type.is_number() || (table.schema.is_spelled && !columns[at].may_spell),
+                    tallies[at]);
     });
   });
   comm.reduce_each(std::span(tallies), [](const Tally& a, const Tally& b) { return joined(a, b); });
   for (std::size_t at = 0; at < columns.size(); ++at) {
     SheetColumn& column = columns[at];
-    column.tally = tallies[at];
+    if (!column.joined || column.type.is_number()) column.tally = tallies[at];
     if (column.boolean) column.type = unsigned_of(1);
     if (is_text(column))
       settle_text(column);

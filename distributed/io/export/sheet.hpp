@@ -31,6 +31,8 @@ struct SheetColumn : Column {
   bool is_added = false;                ///< by the job
   bool was_unnamed = false;
   Tally tally{};
+  /// In place of `values`, for a column of another table: those of some of this rank's rows.
+  std::function<Values(Row first, std::size_t count)> joined{};
 
   static SheetColumn in_memory(std::string name, const Values& values) {
     return {Column::stored(std::move(name), values.type), {}, values};
@@ -75,9 +77,16 @@ class Sheet {
   bool keeps_all = true;                 ///< the same on all ranks
   std::span<const std::uint8_t> kept{};  ///< otherwise, 1 for each row that is written
   std::vector<std::string> notes{};      ///< for the user, on what the file could not keep
+  /// The option that picks its columns. Without one, a column that the files do not share is left out.
+  std::string_view picker = "--export-columns";
 
   [[nodiscard]] Range own_rows() const { return {0, static_cast<Row>(table.size())}; }
   [[nodiscard]] bool is_kept(Row row) const { return keeps_all || kept[row] != 0; }
+  /// Whether it has all the rows of one file, to which the rest of that file may refer.
+  [[nodiscard]] bool is_whole_file() const {
+    return keeps_all && table.all_left_out == 0 && table.members.size() == 1;
+  }
+  [[nodiscard]] bool has_joined() const;
   [[nodiscard]] std::int64_t kept_count() const;
   [[nodiscard]] std::vector<Run> runs() const;
 

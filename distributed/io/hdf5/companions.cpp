@@ -33,6 +33,7 @@ class Companions {
     // A path gives its column a short name, unless that is asked for too.
     std::ranges::stable_partition(names, [](const std::string& name) { return name.find('/') == name.npos; });
     for (const std::string& name : names) add_named(name);
+    if (options_.where) add_filtered(*options_.where);
     if (options_.want_masses && options_.masses.empty() && layout_.kind == Layout::Kind::matrix)
       if (const std::string name = default_masses(file_, home_, options_.heedless); !name.empty())
         schema_.masses = columns_called(name)[0];
@@ -42,6 +43,18 @@ class Companions {
   }
 
  private:
+  void add_filtered(const Filter& filter) {
+    for (std::size_t at = 0; at < filter.names().size(); ++at) {
+      const std::string& name = filter.names()[at];
+      try {
+        if (!has_column(name.substr(0, name.find('[')))) add_named(name);
+      } catch (const ChoiceError& error) {
+        // These also stand for the columns of a matrix.
+        if (name != "x" && name != "y" && name != "z") throw filter.fault_at_name(at, error.what());
+      }
+    }
+  }
+
   Columns columns_called(const std::string& name) {
     add_named(name);
     return find_columns(schema_, name, "the coordinates or masses that it states");

@@ -234,6 +234,10 @@ class Planner {
   std::set<std::string> with_gaps_;
 };
 
+std::vector<std::string> files_with(const File& file, const std::string& path) {
+  return is_split_among_pieces(path) ? snapshot_files(file) : std::vector{file.name()};
+}
+
 class DatasetColumns : public ColumnSource {
  public:
   /// Collective.
@@ -262,7 +266,7 @@ class DatasetColumns : public ColumnSource {
   void describe(const std::string& name, const std::string& path, const ReadOptions& options) {
     const File file(name);
     const std::string located = locate_points(file, path, options);
-    const auto files = is_split_among_pieces(located) ? snapshot_files(file) : std::vector{name};
+    const auto files = files_with(file, located);
     const auto lead = std::ranges::find_if(files, [&](const std::string& piece_name) {
       const File piece(piece_name);
       return piece.has_group(located) || (piece.has_dataset(located) && !piece.dataset(located).empty());
@@ -277,6 +281,11 @@ class DatasetColumns : public ColumnSource {
 };
 
 }  // namespace
+
+std::size_t count_pieces(const std::string& name, const std::string& path, const ReadOptions& options) {
+  const File file(name);
+  return files_with(file, locate_points(file, path, options)).size();
+}
 
 void read_hdf5(const Input& input) { input.receiver.take(std::make_shared<DatasetColumns>(input)); }
 

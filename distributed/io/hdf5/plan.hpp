@@ -32,6 +32,9 @@ Region region_of(const std::vector<Field>& fields, const Columns& columns, Range
 void read_rows(const Plan& plan, const Schema& schema, Range rows, const Columns& columns,
                const VisitBatch& visit, const Tuning& tuning = {});
 
+/// Local. The number of files that naming this one reads: more than 1 if it is a piece of a snapshot.
+std::size_t count_pieces(const std::string& name, const std::string& path, const ReadOptions& options);
+
 Reader read_hdf5;
 
 }  // namespace netprune::io::hdf5

@@ -83,26 +83,52 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
   return prints;
 }
 
-std::string checksum_of(const Communicator& comm, const Table& table, bool with_box) {
-  const auto starts = comm.offsets(std::ssize(table.coordinates) / table.dim);
-  const Row first = starts[comm.rank()];
-  std::uint64_t dropped = 0;
-  for (std::int64_t row = 0; row < std::ssize(table.dropped); ++row)
-    if (table.dropped[row] != 0) dropped += term(0, first + row);
-  std::vector<std::uint64_t> sums{sum_of_values(table.coordinates, first * table.dim), dropped,
-                                  sum_of_values(table.weights, first), sum_of_values(table.colors, first),
-                                  sum_of_values(table.masses, first)};
-  for (const auto& column : table.sums) sums.push_back(sum_of_values(column.second, first));
+std::vector<std::string> checksums_of(const Communicator& comm, const Table& table, bool with_box) {
+  const Homes homes = table.homes(comm);
+  const std::size_t width = 5 + table.sums.size() + 1;
+  const std::size_t summed = table.mean_names.size() + table.sum_names.size();
+  std::vector<std::uint64_t> sums(table.members.size() * width);
+  const auto place_from = [&](Row row) {
+    return row >= homes.end_own_row() ? table.size() : homes.place_of(std::max(row, homes.first_own_row()));
+  };
+  Row start = 0;
+  for (std::size_t member = 0; member < table.members.size(); start += table.members[member++].rows) {
+    const std::size_t first = place_from(start);
+    const std::size_t end = place_from(start + table.members[member].rows);
+    const auto sum_of = [&](const auto& values, std::size_t each) {
+      std::uint64_t sum = 0;
+      for (std::size_t place = first; place < end && !values.empty(); ++place)
+        sum += sum_of_values(std::span(values).subspan(place * each, each),
+                             (homes.row_at(place) - start) * static_cast<Row>(each));
+      return sum;
+    };
+    std::uint64_t* sum = &sums[member * width];
+    *sum++ = sum_of(table.coordinates, table.dim);
+    for (std::size_t place = first; place < end && !table.dropped.empty(); ++place)
+      if (table.dropped[place] != 0) *sum += term(0, homes.row_at(place) - start);
+    *++sum = sum_of(table.weights, 1);
+    *++sum = sum_of(table.colors, 1);
+    *++sum = sum_of(table.masses, 1);
+    for (const auto& column : table.sums) *++sum = sum_of(column.second, 1);
+    *++sum = sum_of(table.summed, summed);
+  }
   comm.reduce_each(std::span(sums), std::plus());
 
-  std::uint64_t hash = draw(draw(0, starts.back()), table.dim);
-  for (const std::uint64_t sum : sums) hash = draw(hash, sum);
-  for (const std::string& name : table.color_names) {
-    hash = draw(hash, name.size());
-    for (const unsigned char c : name) hash = draw(hash, c);
+  std::vector<std::string> checksums;
+  for (std::size_t member = 0; member < table.members.size(); ++member) {
+    std::uint64_t hash = draw(draw(0, table.members[member].rows), table.dim);
+    for (const std::uint64_t sum : std::span(sums).subspan(member * width, summed > 0 ? width : width - 1))
+      hash = draw(hash, sum);
+    // The names are those of all files, so they count once.
+    for (const std::string& name :
+         std::span(table.color_names).first(member == 0 ? table.color_names.size() : 0)) {
+      hash = draw(hash, name.size());
+      for (const unsigned char c : name) hash = draw(hash, c);
+    }
+    if (with_box) hash = draw(hash, sum_of_values(table.box.lengths, 0));
+    checksums.push_back(fmt::format("{:016x}", hash));
   }
-  if (with_box) hash = draw(hash, sum_of_values(table.box.lengths, 0));
-  return fmt::format("{:016x}", hash);
+  return checksums;
 }
 
 }  // namespace netprune::io

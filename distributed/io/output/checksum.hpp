@@ -25,7 +25,9 @@ struct Fingerprint {
 [[nodiscard]] std::vector<Fingerprint> fingerprints(const Communicator& comm,
                                                     const std::vector<std::string>& files);
 
-/// Of the values that were taken from an input, with its box if that is used. It reads nothing.
-[[nodiscard]] std::string checksum_of(const Communicator& comm, const Table& table, bool with_box);
+/// For each of an input's members: of the values that were taken from it, with the box if that is used. It
+/// reads nothing.
+[[nodiscard]] std::vector<std::string> checksums_of(const Communicator& comm, const Table& table,
+                                                    bool with_box);
 
 }  // namespace netprune::io

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/base/assertion.hpp"
 #include "distributed/io/base/words.hpp"
@@ -21,6 +22,22 @@ bool are_finite(std::span<const double> values) {
   return carries >> 63 == 0;
 }
 
+void describe_roles(const Selection& selection, Table& table) {
+  const Schema& schema = table.schema;
+  table.mean_names = summed_names(schema, selection.group_means);
+  table.sum_names = summed_names(schema, selection.group_sums);
+  table.has_flags = selection.withheld.has_value();
+  table.has_color_text =
+      selection.colors && (schema.is_spelled || schema.columns[*selection.colors].type.is_text());
+  const auto add = [&](std::optional<std::size_t> column) {
+    if (column) table.roles.push_back(schema.label(*column));
+  };
+  for (const auto& column : {selection.weights, selection.colors, selection.masses}) add(column);
+  for (const auto& sum : selection.sums) add(sum.second);
+  for (const auto* fields : {&selection.group_means, &selection.group_sums, &selection.filtered})
+    for (const Masked& field : *fields) add(field.column);
+}
+
 }  // namespace
 
 RowFiller::RowFiller(const Communicator& comm, std::string name, const ReadOptions& options,
@@ -33,8 +50,8 @@ RowFiller::RowFiller(const Communicator& comm, std::string name, const ReadOptio
 
 void RowFiller::take(std::shared_ptr<ColumnSource> source) {
   selection_ = choose_columns(source->schema, options_);
-  const Columns columns = selection_.all();
-  source->open(comm_, {columns, selection_.coordinates, true});
+  wanted_ = selection_.all();
+  source->open(comm_, {wanted_, selection_.coordinates, true});
   const Range mine = even_share(comm_, source->rows);
   comm_.agree([&] {
     try {
@@ -44,17 +61,18 @@ void RowFiller::take(std::shared_ptr<ColumnSource> source) {
                                                name_, mine.count));
     }
     take_box(table_.schema, options_, table_);
-    source->read(mine, columns, [&](const Batch& batch) { add(batch); });
+    source->read(mine, wanted_, [&](const Batch& batch) { add(batch); });
   });
-  table_.first_row = mine.first;
-  if (options_.keep_columns) table_.source = std::move(source);
+  file_.first_row = mine.first;
+  file_.open = [source = std::move(source)] { return source; };
 }
 
 Wanted RowFiller::begin(Schema schema, std::int64_t expected) {
   selection_ = choose_columns(schema, options_);
   start(std::move(schema), expected);
-  return {options_.keep_columns ? table_.schema.all() : selection_.all(), selection_.coordinates,
-          options_.keep_columns || !has_only_points_};
+  wanted_ = options_.keep_columns ? table_.schema.all() : selection_.all();
+  return {wanted_, selection_.coordinates,
+          options_.keep_columns || !has_only_points_ || !table_.roles.empty()};
 }
 
 void RowFiller::start(Schema schema, std::int64_t expected) {
@@ -66,8 +84,16 @@ void RowFiller::start(Schema schema, std::int64_t expected) {
   has_only_points_ = !selection_.weights && !selection_.colors && !selection_.masses &&
                      selection_.sums.empty() && selection_.masks.empty();
   reader_.emplace(selection_, options_, table_);
+  if (options_.where) sieve_.emplace(*options_.where, selection_.filtered, *reader_);
+  has_numbers_ = sieve_ && overflow_;
+  describe_roles(selection_, table_);
   note_choice();
-  if (!overflow_) resize(static_cast<std::size_t>(expected));
+  try {
+    if (!overflow_) resize(static_cast<std::size_t>(expected));  // Pages that stay untouched cost nothing.
+  } catch (const std::bad_alloc&) {
+    if (!sieve_) throw;
+    for_each_array([](auto& values) { std::decay_t<decltype(values)>().swap(values); }, table_);
+  }
 }
 
 void RowFiller::note_choice() {
@@ -95,6 +121,8 @@ void RowFiller::resize(std::size_t rows) {
   if (selection_.colors) table_.colors.resize(rows);
   if (selection_.masses) table_.masses.resize(rows);
   for (auto& sum : table_.sums) sum.second.resize(rows);
+  table_.summed.resize(rows * (table_.mean_names.size() + table_.sum_names.size()));
+  if (has_numbers_) table_.numbers.resize(rows);
   if (!table_.dropped.empty()) table_.dropped.resize(rows, 0);
 }
 
@@ -109,7 +137,30 @@ void RowFiller::make_room(std::size_t count) {
 
 bool RowFiller::add(const Batch& batch) {
   NETPRUNE_ASSERT(batch.count > 0 && (batch.count == 1 || !batch.is_void));
+  const std::span<const Index> rows = sieve_ ? sieve_->meeting(batch) : std::span<const Index>();
+  const bool has_last = !sieve_ || (!rows.empty() && rows.back() + 1 == batch.count);
+  if (sieve_ && rows.size() < batch.count) begin_numbers();
+  if (!sieve_ || !rows.empty())
+    fill(sieve_ ? picker_.pick(batch, wanted_, rows, table_.places.size()) : batch);
+  seen_ += static_cast<Row>(batch.count);
+  return has_last && !table_.is_dropped(filled_ - 1);
+}
+
+/// Until a row is left out, each has the number of its place.
+void RowFiller::begin_numbers() {
+  if (std::exchange(has_numbers_, true)) return;
+  table_.numbers.resize(table_.size());
+  std::iota(table_.numbers.data(), table_.numbers.data() + filled_, 0);
+}
+
+void RowFiller::fill(const Batch& batch) {
   make_room(batch.count);
+  for (std::size_t row = 0; row < batch.count && has_numbers_; ++row)
+    table_.numbers[filled_ + row] = seen_ + batch.row_at(row) - batch.first;
+  const std::size_t width = table_.mean_names.size() + table_.sum_names.size();
+  for (double* summed = table_.summed.data() + filled_ * width;
+       const auto* fields : {&selection_.group_means, &selection_.group_sums})
+    for (const Masked& field : *fields) reader_->copy_reals(batch, field, summed++, width);
   const std::size_t dim = table_.places.size();
   const std::span points(&table_.coordinates[filled_ * dim], batch.count * dim);
   const bool has_all = copy_points(batch, points);
@@ -124,10 +175,10 @@ bool RowFiller::add(const Batch& batch) {
       if ((!are_plain || is_no_place(&points[row * dim], options_)) &&
           !reader_->read(batch, row, filled_ + row))
         drop(filled_ + row);
-  if (options_.keep_columns && table_.schema.is_spelled) keep_cells(batch);
-  screening_.look_at(table_, filled_, batch.count);
+  for (std::size_t row = 0; row < batch.count && options_.keep_columns && table_.schema.is_spelled; ++row)
+    keep_cells(batch, row);
+  screening_.look_at(table_, filled_, batch.count, seen_);
   filled_ += batch.count;
-  return !table_.is_dropped(filled_ - 1);
 }
 
 /// Returns whether all coordinates came as numbers.
@@ -156,11 +207,10 @@ void RowFiller::drop(std::size_t row) {
   for (auto& sum : table_.sums) sum.second[row] = 0;
 }
 
-void RowFiller::keep_cells(const Batch& batch) {
-  NETPRUNE_ASSERT(batch.count == 1);
+void RowFiller::keep_cells(const Batch& batch, std::size_t row) {
   Buffer<char>& cells = table_.cells;
   for (std::size_t column = 0; column < batch.columns.size() && !schema().columns[column].derived; ++column) {
-    std::string_view cell = batch.columns[column].view_at(0);
+    std::string_view cell = batch.columns[column].view_at(row);
     std::string converted;
     if (std::ranges::any_of(cell, [](unsigned char c) { return c >= 0x80 || c == '"' || c == 0; })) {
       converted = without_doubled_quotes(reader_->decoder().utf8(cell));
@@ -175,10 +225,12 @@ void RowFiller::keep_cells(const Batch& batch) {
 
 Table RowFiller::finish(std::vector<std::int64_t>* colors) {
   if (overflow_) make_room(table_.size() + 1);
+  const bool is_sparse = sieve_ && 2 * filled_ < table_.size();
   resize(filled_);
+  if (is_sparse) for_each_array([](auto& values) { values.shrink_to_fit(); }, table_);
   Schema& schema = table_.schema;
   if (schema.is_spelled) take_box(schema, options_, table_);
-  if (selection_.colors && (schema.is_spelled || schema.columns[*selection_.colors].type.is_text())) {
+  if (table_.has_color_text) {
     std::vector<std::int64_t> meant = reader_->color_names().unify(comm_, table_);
     if (colors != nullptr) *colors = std::move(meant);
     if (comm_.any(reader_->decoder().has_guessed()))
@@ -189,7 +241,14 @@ Table RowFiller::finish(std::vector<std::int64_t>* colors) {
   table_.notes.insert(table_.notes.begin(), schema.notes.begin(), schema.notes.end());
   if (options_.sky) table_.has_degrees_like_hours = comm_.any(table_.has_degrees_like_hours);
   if (options_.describing) schema.cell_bytes = comm_.max(schema.cell_bytes);
-  screening_.conclude(comm_, selection_.withheld.has_value(), table_);
+  const std::vector<Row> starts = comm_.offsets(seen_);
+  screening_.conclude(comm_, starts, table_);
+  table_.members = {{table_.all_rows, schema.files.size()}};
+  if (table_.all_left_out > 0) begin_numbers();
+  for (Row& number : table_.numbers) number += starts[comm_.rank()];
+  file_.places.count = static_cast<Row>(filled_);
+  file_.width = cells_in_row(schema);
+  if (options_.keep_columns) table_.file_rows = {std::move(file_)};
   return std::move(table_);
 }
 

@@ -1,6 +1,7 @@
 // Turning the columns of any format into a Table.
 #pragma once
 
+#include "distributed/io/columns/sieve.hpp"
 #include "distributed/io/table/row_reader.hpp"
 #include "distributed/io/table/screening.hpp"
 
@@ -26,19 +27,27 @@ class RowFiller : public Receiver {
   void note_choice();
   void resize(std::size_t rows);
   void make_room(std::size_t count);
+  void fill(const Batch& batch);
+  void begin_numbers();
   bool copy_points(const Batch& batch, std::span<double> points) const;
   void drop(std::size_t row);
-  void keep_cells(const Batch& batch);
+  void keep_cells(const Batch& batch, std::size_t row);
 
   const Communicator& comm_;
   std::string name_;
   const ReadOptions& options_;
   std::function<void(Rows&)> overflow_;
   Selection selection_;
-  bool has_only_points_ = false;  // no other column has a role
+  Columns wanted_;
+  bool has_only_points_ = false;  // no other column needs a value
   Table table_;
   std::size_t filled_ = 0;  // rows of the table
+  Row seen_ = 0;            // those that have come, whatever became of them
+  bool has_numbers_ = false;
+  FileRows file_;
   std::optional<RowReader> reader_;
+  std::optional<Sieve> sieve_;
+  Picker picker_;
   Screening screening_;
 };
 

@@ -26,10 +26,10 @@ bool is_no_place(const double* point, const ReadOptions& options) {
 }
 
 RowReader::RowReader(const Selection& selection, const ReadOptions& options, Table& table)
-    : selection_(selection),
+    : FieldReader(table.schema),
+      selection_(selection),
       options_(options),
       table_(table),
-      schema_(table.schema),
       decoder_(schema_.encoding) {}
 
 bool RowReader::read(const Batch& batch, std::size_t row, std::size_t at) {
@@ -75,6 +75,23 @@ bool RowReader::read(const Batch& batch, std::size_t row, std::size_t at) {
                  "go to --masses for a catalogue, or to sum() in --require");
   if (selection_.weights) table_.weights[at] = *weight;
   return true;
+}
+
+std::string RowReader::decoded(const Batch& batch, std::size_t column, std::size_t row) {
+  batch_ = &batch;
+  row_ = row;
+  return text(column);
+}
+
+long double RowReader::odd_number(const Batch& batch, std::size_t column, std::size_t row) {
+  const std::string field = decoded(batch, column, row);
+  const std::size_t axis = std::ranges::find(table_.places, column) - table_.places.begin();
+  const bool is_axis = axis < table_.places.size();
+  const Column& about = schema_.columns[column];
+  if (!about.numeric && !about.mixed && !is_axis && !parse_real(plain_number(column), schema_.style.decimal))
+    refuse_value(column, "is no number, but is compared with one; text in a filter goes in quotes");
+  if (const auto integer = whole(column)) return static_cast<long double>(*integer);
+  return parse(column, is_axis ? std::optional(axis) : std::nullopt).value_or(NAN);
 }
 
 bool RowReader::read_point(double* point) {
@@ -157,7 +174,7 @@ std::optional<std::int64_t> RowReader::whole(std::size_t column) const {
 std::string RowReader::text(std::size_t column) const {
   auto decoded = decoder_.text_at(batch_->columns[column], row_);
   if (!decoded)
-    refuse(schema_.source, fmt::format("row {}: column {} is not Unicode; correct it", batch_->first + row_,
+    refuse(schema_.source, fmt::format("row {}: column {} is not Unicode; correct it", batch_->row_at(row_),
                                        shown(schema_.label(column))));
   return std::move(*decoded);
 }
@@ -189,7 +206,7 @@ void RowReader::refuse_value(std::size_t column, std::string_view fault) const {
     value = text(column).empty() ? "the empty field" : shown(text(column));
   }
   refuse(
-      fmt::format("{}{} {}", schema_.source, schema_.is_spelled ? ", line" : ": row", batch_->first + row_),
+      fmt::format("{}{} {}", schema_.source, schema_.is_spelled ? ", line" : ": row", batch_->row_at(row_)),
       fmt::format("{} in column {} {}", value, shown(schema_.label(column)), fault));
 }
 

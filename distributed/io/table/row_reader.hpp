@@ -11,7 +11,7 @@ namespace netprune::io {
 bool is_no_place(const double* point, const ReadOptions& options);
 
 /// All calls are local.
-class RowReader {
+class RowReader : public FieldReader {
  public:
   /// The arguments must outlive this.
   RowReader(const Selection& selection, const ReadOptions& options, Table& table);
@@ -24,6 +24,9 @@ class RowReader {
   [[nodiscard]] const Decoder& decoder() const { return decoder_; }
 
  private:
+  std::string decoded(const Batch& batch, std::size_t column, std::size_t row) override;
+  long double odd_number(const Batch& batch, std::size_t column, std::size_t row) override;
+
   bool read_point(double* point);
   bool read_real(std::size_t column, double& value, std::optional<std::size_t> axis = {});
   [[nodiscard]] std::optional<double> parse(std::size_t column, std::optional<std::size_t> axis) const;
@@ -37,7 +40,6 @@ class RowReader {
   const Selection& selection_;
   const ReadOptions& options_;
   Table& table_;
-  const Schema& schema_;
   Decoder decoder_;
   ColorNames names_;
   const Batch* batch_ = nullptr;

@@ -45,9 +45,9 @@ void look_for_dummy_axis(Table& table) {
 
 }  // namespace
 
-void Screening::look_at(const Table& table, std::size_t first, std::size_t count) {
+void Screening::look_at(const Table& table, std::size_t first, std::size_t count, Row start) {
   const auto dim = static_cast<std::size_t>(table.dim);
-  const Row start = std::exchange(rows_, rows_ + static_cast<Row>(count));
+  rows_ += static_cast<Row>(count);
   if (!table.dropped.empty()) dropped_ += std::count(&table.dropped[first], &table.dropped[first] + count, 1);
   const bool with_bounds = options_.describing || options_.want_box;
   const Angles* angles = angles_of(options_);
@@ -57,7 +57,7 @@ void Screening::look_at(const Table& table, std::size_t first, std::size_t count
   for (std::size_t at = 0; at < count; ++at) {
     if (table.is_dropped(first + at)) continue;
     const std::span point(&table.coordinates[(first + at) * dim], dim);
-    const Row row = start + static_cast<Row>(at);
+    const Row row = table.numbers.empty() ? start + static_cast<Row>(at) : table.numbers[first + at];
     if (row < index_rows) leads_.push_back({row, point[0], !std::ranges::all_of(point, is_whole)});
     if (angles != nullptr && std::abs(point[angles->longitude]) > widest_longitude && wild_longitudes_++ == 0)
       first_wild_ = {row, point[angles->longitude]};
@@ -69,26 +69,15 @@ void Screening::look_at(const Table& table, std::size_t first, std::size_t count
   }
 }
 
-void Screening::conclude(const Communicator& comm, bool has_flags, Table& table) {
-  const std::vector<Row> starts = comm.offsets(rows_);
+void Screening::conclude(const Communicator& comm, const std::vector<Row>& starts, Table& table) {
   table.all_rows = starts.back();
   table.all_dropped = comm.sum(dropped_);
-  if ((options_.describing || options_.want_box) && table.all_dropped < table.all_rows) {
+  if (options_.where) table.all_left_out = table.all_rows - comm.sum(rows_);
+  if ((options_.describing || options_.want_box) && table.all_in_use() > 0) {
     lower_.resize(table.dim, infinity);
     upper_.resize(table.dim, -infinity);
     comm.reduce_each(std::span(table.lower = lower_), [](double a, double b) { return std::min(a, b); });
     comm.reduce_each(std::span(table.upper = upper_), [](double a, double b) { return std::max(a, b); });
-  }
-  if (table.all_dropped > 0) {
-    const std::string& by_file = table.schema.why_void;
-    const std::string reason =
-        !options_.drop_invalid
-            ? "which " + by_file
-            : fmt::format("for a missing{} value{}",
-                          options_.on_sphere() ? ", non-finite or impossible" : " or non-finite",
-                          has_flags ? ", or because they " + by_file : "");
-    table.notes.push_back(
-        fmt::format("{}: dropped {} of {} rows, {}", table.name, table.all_dropped, table.all_rows, reason));
   }
   warn_of_index(comm, starts[comm.rank()], table);
   if (options_.want_box && !table.schema.box.shares_units) warn_if_outside_box(table);

@@ -12,10 +12,12 @@ class Screening {
  public:
   explicit Screening(const ReadOptions& options) : options_(options) {}
 
-  /// Local. Takes this rank's next rows, which start at the table's row `first`.
-  void look_at(const Table& table, std::size_t first, std::size_t count);
+  /// Local. Takes this rank's next rows, which start at the table's row `first`. Unless they have numbers,
+  /// they follow `start` others on this rank.
+  void look_at(const Table& table, std::size_t first, std::size_t count, Row start);
   /// Collective. Joins what the ranks have seen, and gives the table its counts, bounds and notes.
-  void conclude(const Communicator& comm, bool has_flags, Table& table);
+  /// `starts` has each rank's first row, and the end.
+  void conclude(const Communicator& comm, const std::vector<Row>& starts, Table& table);
 
  private:
   /// Of one of this rank's first rows.
@@ -33,7 +35,7 @@ class Screening {
   void warn_of_wild_longitudes(const Communicator& comm, Row first_row, Table& table) const;
 
   const ReadOptions& options_;
-  std::int64_t rows_ = 0;
+  std::int64_t rows_ = 0;  // that meet the filter
   std::int64_t dropped_ = 0;
   std::int64_t wild_longitudes_ = 0;
   Wild first_wild_;

@@ -27,7 +27,8 @@ TextRows::TextRows(const Text& text, Schema schema, char separator, std::size_t 
       wanted_(begin_text(text, std::move(schema), expected, receiver)),
       tokenizer_(separator, receiver.schema().style.decimal, width, wanted_.coordinates),
       batch_{.columns = std::vector<Values>(receiver.schema().columns.size())},
-      run_(run_numbers) {}
+      run_(run_numbers),
+      has_all_fields_(width == batch_.columns.size()) {}
 
 bool TextRows::add(std::span<const std::string_view> fields, std::int64_t line, const double* numbers) {
   NETPRUNE_ASSERT(fields.size() >= batch_.columns.size());
@@ -54,11 +55,21 @@ void TextRows::add_void(Fields fields, std::int64_t line) {
 }
 
 std::int64_t TextRows::add_run(Lines& lines, std::int64_t most) {
-  if (wanted_.needs_cells) return 0;
+  if (wanted_.needs_cells && !has_all_fields_) return 0;
+  run_fields_.clear();
   const std::size_t room = run_.size() / wanted_.coordinates.size() - 1;
-  const auto run = tokenizer_.read_run(lines.buffered(), std::min<std::size_t>(room, most), run_.data());
+  const auto run = tokenizer_.read_run(lines.buffered(), std::min<std::size_t>(room, most), run_.data(),
+                                       wanted_.needs_cells ? &run_fields_ : nullptr);
   if (run.lines == 0) return 0;
-  receiver_.add({.first = lines.number(), .count = run.lines, .numbers = run_.data()});
+  Batch batch{.first = lines.number(), .count = run.lines, .numbers = run_.data()};
+  if (wanted_.needs_cells) {
+    batch.columns.resize(batch_.columns.size());
+    for (const std::size_t column : wanted_.columns) {
+      batch.columns[column] = Values::of(Scalar::Kind::cell, &run_fields_[column]);
+      batch.columns[column].stride *= batch.columns.size();
+    }
+  }
+  receiver_.add(batch);
   const auto count = static_cast<std::int64_t>(run.lines);
   lines.leap(count, run.bytes);
   rows_ += count;

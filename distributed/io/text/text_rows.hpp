@@ -26,8 +26,8 @@ class TextRows {
   bool add(std::span<const std::string_view> fields, std::int64_t line, const double* numbers = nullptr);
   /// Takes a row that holds no point, and may lack fields.
   void add_void(Fields fields, std::int64_t line);
-  /// Takes up to `most` plain lines at once, from the current one on, if only numbers are wanted. Returns how
-  /// many, and leaves `lines` at a line that it has not taken.
+  /// Takes up to `most` plain lines at once, from the current one on. Returns how many, and leaves `lines` at
+  /// a line that it has not taken.
   std::int64_t add_run(Lines& lines, std::int64_t most);
 
  private:
@@ -36,6 +36,8 @@ class TextRows {
   Tokenizer tokenizer_;
   Batch batch_;
   std::vector<double> run_;
+  Fields run_fields_;
+  bool has_all_fields_;  // no column is derived from those of a line
   std::int64_t rows_ = 0;
   std::int64_t measured_rows_ = 0;
 };

@@ -202,13 +202,13 @@ inline const char* Tokenizer::scan(const char* at, double* numbers, Fields* fiel
   return met_end_ && !is_whole ? std::string_view::npos : record_end - text.data();
 }
 
-[[gnu::flatten]] Tokenizer::Run Tokenizer::read_run(std::string_view text, std::size_t most,
-                                                    double* numbers) {
+[[gnu::flatten]] Tokenizer::Run Tokenizer::read_run(std::string_view text, std::size_t most, double* numbers,
+                                                    Fields* fields) {
   end_ = text.data() + text.size();
   Run run;
   const char* at = text.data();
   for (std::size_t line = 0; line <= most; ++line, numbers += numbers_.size()) {
-    const char* const line_end = scan(at, numbers, nullptr);
+    const char* const line_end = fields == nullptr ? scan(at, numbers, nullptr) : scan(at, numbers, fields);
     if (!is_plain_) break;
     run = {line, static_cast<std::size_t>(at - text.data())};
     if (end_ - line_end < 2) break;

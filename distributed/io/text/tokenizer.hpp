@@ -32,8 +32,8 @@ class Tokenizer {
     std::size_t bytes = 0;
   };
   /// Stores the numbers of up to `most` plain lines that `text` starts with. The last such line is left out,
-  /// since the text may end inside it. `numbers` has room for one more.
-  Run read_run(std::string_view text, std::size_t most, double* numbers);
+  /// since the text may end inside it. `numbers` has room for one more. `fields` gets theirs, and some more.
+  Run read_run(std::string_view text, std::size_t most, double* numbers, Fields* fields = nullptr);
 
  private:
   /// Returns the record's end. `fields` may be null.

@@ -27,11 +27,13 @@ struct Facts {
 void add_contents(Facts& facts, const io::Table& about) {
   facts.json["rows"] = about.all_rows;
   facts.json["dropped"] = about.all_dropped;
-  facts.json["points"] = about.all_rows - about.all_dropped;
-  facts.line(
-      "rows",
-      grouped(about.all_rows) +
-          (about.all_dropped > 0 ? fmt::format(", of which {} dropped", grouped(about.all_dropped)) : ""));
+  facts.json["points"] = about.all_in_use();
+  facts.json["left_out"] = about.all_left_out;
+  std::vector<std::string> unused;
+  if (about.all_left_out > 0) unused.push_back(grouped(about.all_left_out) + " left out by the filter");
+  if (about.all_dropped > 0) unused.push_back(grouped(about.all_dropped) + " dropped");
+  facts.line("rows",
+             grouped(about.all_rows) + (unused.empty() ? "" : ", of which " + joined(unused, " and ")));
   facts.json["dim"] = about.dim;
   facts.line("dimension", std::to_string(about.dim));
   facts.json["columns"] = about.columns;

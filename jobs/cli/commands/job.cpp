@@ -82,7 +82,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
   }
   std::optional<Report> report;
   if (arguments.has("report")) report.emplace(comm, config, inputs);
-  Exports exports(comm, arguments, config, inputs.tables.front());
+  Exports exports(comm, arguments, config, inputs);
   config.options.solutions = writer || report || exports.wanted();
 
   if (config.options.catalog && !writer && !arguments.has("table"))
@@ -97,9 +97,9 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
     seconds.compute = lap();
     if (config.options.solutions) {
       console.phase("write");
-      if (writer) writer->write_arrays(answers.size(), answer);
+      if (writer) writer->write_arrays(answers.size(), answer, inputs.tables.front());
       if (report) report->add(asked, answer);
-      exports.write(answer.result, console);
+      exports.write(asked, answer.result, console);
       drop_arrays(answer.result);
       seconds.write += lap();
     }
@@ -110,7 +110,7 @@ std::vector<Answer> work_out(const Communicator& comm, const Arguments& argument
 
   // The result comes last: once it is there, the run is whole.
   if (report)
-    report->write(arguments, answers.back(), console.phase_times(), own_load(analysis),
+    report->write(arguments, answers, console.phase_times(), own_load(analysis),
                   outputs.may_replace_report());
   exports.commit();
   if (writer) writer->commit(json_lines(config, answers));

@@ -19,11 +19,12 @@ constexpr int bytes_for_an_axis = 16;  // Once as read, and once sorted.
 constexpr int bytes_for_a_label = 8;
 constexpr int bytes_for_a_weight = 16;
 constexpr int bytes_for_a_color = 24;
+constexpr int bytes_for_a_number = 16;  // Under a filter: its row, and the way back from that.
 // A catalogue lists the members of the groups, and a table keeps the text of the rows, and again that of the
 // centres.
 constexpr int bytes_for_a_member = 8;
 constexpr int bytes_for_a_mass = 16;
-constexpr int bytes_for_a_group = 44;  // and its centre and centroid
+constexpr int bytes_for_a_group = 60;  // and its centre and centroid
 constexpr double copies_of_the_text = 2;
 constexpr double bytes_for_a_rank = 128 << 20;  // MPI, HDF5, message buffers and replicated samples.
 constexpr double imbalance = 1.2;               // The fullest rank over the mean.
@@ -33,11 +34,13 @@ constexpr double most_points_on_a_rank = no_index / 2.0;
 
 }  // namespace
 
-MemoryPlan::MemoryPlan(const io::Table& about, const io::ReadOptions& reading) : rows(about.all_rows) {
+MemoryPlan::MemoryPlan(const io::Table& about, const io::ReadOptions& reading)
+    : rows(about.all_rows - about.all_left_out) {
   const int dim = about.dim;
   bytes_per_point = bytes_for_a_point + bytes_for_an_axis * (reading.on_sphere() ? 3 : dim) +
                     (reading.weights.empty() ? 0 : bytes_for_a_weight) +
-                    (reading.colors.empty() ? 0 : bytes_for_a_color);
+                    (reading.colors.empty() ? 0 : bytes_for_a_color) +
+                    (about.all_left_out > 0 ? bytes_for_a_number : 0);
   bytes_per_point_without_output = bytes_per_point - bytes_for_a_label - bytes_for_an_axis / 2 * dim;
   bytes_per_point_with_table = bytes_per_point + bytes_for_a_member + bytes_for_a_mass + bytes_for_a_group +
                                bytes_for_an_axis * dim +

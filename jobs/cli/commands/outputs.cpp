@@ -5,6 +5,7 @@
 #include <array>
 
 #include "distributed/io/base/words.hpp"
+#include "distributed/io/file_list.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/report/report.hpp"
 #include "jobs/cli/results/result_file.hpp"
@@ -23,16 +24,21 @@ std::string lacking_file(const Communicator& comm, const Arguments& arguments, c
       return fmt::format("its {} is missing", option);
   if (arguments.has("export") && earlier.text("keep") != arguments.text("keep"))
     return "its export has other rows";
-  if (arguments.has("export") && earlier.text("export-columns") != arguments.text("export-columns"))
-    return "its export has other columns";
+  for (const char* option : {"export-columns", "join"})
+    if (arguments.has("export") && earlier.text(option) != arguments.text(option))
+      return "its export has other columns";
   return "";
 }
 
 /// An export or a table carries more of the input than a checksum of values covers.
 std::string stale_export(const Communicator& comm, const Arguments& arguments, const InputRecord& inputs) {
+  const auto is_stale = [&](const std::string& path) {
+    for (std::size_t at = comm.rank(); at < inputs.files.size(); at += comm.size())
+      if (inputs.checksums_of[at] == "values" && is_older(path, inputs.files[at])) return true;
+    return false;
+  };
   for (const std::string option : {"export", "table"})
-    if (arguments.has(option) && inputs.checksums_of.front() == "values" &&
-        comm.any(comm.leads() && is_older(arguments.text(option), inputs.files.front())))
+    if (arguments.has(option) && comm.any(is_stale(arguments.text(option))))
       return fmt::format("its {} is older than the input", option);
   return "";
 }
@@ -94,6 +100,11 @@ void Outputs::check_before_work() const {
   check_against(arguments_.operands);
   for (std::size_t one = 0; one < file_options.size(); ++one) {
     const std::string path = arguments_.text(file_options[one]);
+    for (const std::string& input : arguments_.operands)
+      if (!path.empty() && io::would_match(input, path))
+        console_.note(fmt::format(
+            "warning: {} matches {}, so a later run would take it for an input; another folder avoids that",
+            path, input));
     for (const char* other : std::span(file_options).subspan(one + 1))
       if (!path.empty() && arguments_.has(other) &&
           comm_.any(full_path(path) == full_path(arguments_.text(other))))

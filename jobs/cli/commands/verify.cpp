@@ -10,6 +10,7 @@
 #include "jobs/cli/runtime/json.hpp"
 #include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
+#include "jobs/spec/arrays.hpp"
 #include "jobs/verify/verify.hpp"
 
 namespace netprune::cli {
@@ -31,16 +32,24 @@ void locate_inputs(const Communicator& comm, const Arguments& arguments, const O
                    RunConfig& config) {
   const std::string& result = arguments.operands.front();
   const std::vector<std::string> named(arguments.operands.begin() + 1, arguments.operands.end());
+  // The run's own files came after its patterns were matched.
+  const auto pass_over = [&](const std::string& folder) {
+    config.reading.unmatched = {result};
+    for (const char* option : {"output", "report", "table", "export"})
+      if (origin.arguments.has(option))
+        config.reading.unmatched.push_back(path_from(folder, origin.arguments.text(option)));
+  };
   if (named.empty()) {
     if (std::ranges::count(config.inputs, "-") > 0)
       refuse(
           fmt::format("{0} was made from standard input; name a file with the same rows, or pipe them to: "
                       "netprune verify {0} {1}",
                       result, joined(config.inputs, " ")));
-    const std::string folder = find_folder(comm, origin, config, result);
-    for (std::string& input : config.inputs) input = path_from(folder, input);
+    config.reading.folder = find_folder(comm, origin, config, result);
+    pass_over(config.reading.folder);
   } else if (named.size() == config.inputs.size()) {
     config.inputs = named;
+    pass_over(folder_of(result));
   } else {
     refuse(fmt::format("{} was made from {}: {}; name all or none", result,
                        counted(std::ssize(config.inputs), "input"), joined(config.inputs)));
@@ -102,10 +111,12 @@ void run_verify(const Communicator& comm, const Arguments& arguments, Console& c
   std::vector<std::string> faults;
   for (std::size_t place = 0; place < config.asked.size(); ++place) {
     const Asked& asked = config.asked[place];
-    const Result result = stored.whole_result(place, first.size());
-    Verdict verdict =
-        verify(comm.handle(), first, second, config.options, asked.question, result, {},
-               {.system_sine = !stored.origin().portable_math, .nearest_images = config.reading.heedless});
+    const Result result = stored.whole_result(place, inputs.tables.front(),
+                                              more_arrays(asked.question, first, config.options.catalog));
+    Verdict verdict = verify(comm.handle(), first, second, config.options, asked.question, result, {},
+                             {.system_sine = !stored.origin().portable_math,
+                              .nearest_images = config.reading.heedless,
+                              .plain_groups = !stored.origin().sizes_groups});
     check_figures(comm, inputs, stored.answers()[place], verdict);
     text += arguments.has("json") ? verdict_json(config, result, verdict)
                                   : verdict_text(account_of(config, asked.question, result).finding, verdict);

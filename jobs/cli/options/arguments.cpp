@@ -11,6 +11,7 @@
 #include "distributed/io/format_table.hpp"
 #include "distributed/io/output/generate.hpp"
 #include "jobs/cli/options/values.hpp"
+#include "jobs/cli/runtime/paths.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
@@ -116,7 +117,10 @@ void take_operands(const CLI::App& parser, Arguments& arguments) {
   for (const std::string& word : extras)
     if (word.starts_with('-') && word != "-") refuse_option(command, word);
   if (!extras.empty())
-    refuse(fmt::format("'{}' is one word too many for: {}", extras.front(), usage_line(command)));
+    refuse(fmt::format("'{}' is one word too many for: {}{}", extras.front(), usage_line(command),
+                       path_exists(extras.front())
+                           ? "; several files are one input as a pattern in quotes, such as 'tiles/*.laz'"
+                           : ""));
   for (std::size_t place = 0; place < command.most_operands; ++place)
     for (const std::string& word : parser.get_option(fmt::format("operand{}", place))->results())
       arguments.operands.push_back(word);
@@ -140,7 +144,7 @@ void take_option(const CLI::App& parser, const OptionSpec& spec, Arguments& argu
     refuse(fmt::format("--{0} is given {1} times; give it once, as --{0} {2}", spec.name, given.size(),
                        spec.value));
   // Otherwise `--output --force` would write a file called --force.
-  if (given.front().empty() || given.front().starts_with("--"))
+  if ((given.front().empty() && !spec.value.ends_with("|''")) || given.front().starts_with("--"))
     refuse(fmt::format("--{0} needs a value: --{0} {1}", spec.name, spec.value));
   arguments.options[spec.name] = given.front();
 }

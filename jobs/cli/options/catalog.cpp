@@ -15,22 +15,35 @@ const OptionSpec quiet_flag{"quiet", "", "no progress and no notes; warnings sta
 const OptionSpec verbose_flag{"verbose", "", "show every step of the progress, from the start"};
 
 OptionGroup space_options() {
-  return {"Space",
-          {{"periodic", "L|Lx,Ly,Lz|auto", "a periodic box; 0 leaves an axis open; auto: the file's box"},
-           {"latlon", "", "latitude and longitude in degrees; distances in km"},
-           {"sphere-radius", "R", "the sphere of --latlon (default 6371.0088)"},
-           {"sky", "", "right ascension and declination in degrees; distances in degrees"}}};
+  return {
+      "Space",
+      {{"periodic", "L|Lx,Ly,Lz|auto", "a periodic box; 0 leaves an axis open; auto: the file's box"},
+       {"latlon", "", "latitude and longitude in degrees; distances in km;\na radius may be 500m"},
+       {"sphere-radius", "R", "the sphere of --latlon (default 6371.0088)"},
+       {"sky", "", "right ascension and declination, and distances, in degrees;\na radius may be 2arcsec"}}};
 }
 
 OptionGroup input_options() {
-  return {"Input (FILE, FILE.h5:/path, or - for standard input; --version lists the formats)",
-          {{"columns", "x,y,z", "the coordinates, by name or by index from 0"},
-           {"units", "U[,U...]", "the coordinates' units, such as m,m,ft or rad, in place of the file's"},
-           {"weights", "NAME", "a column of positive integers: a row counts that many times"},
-           {"colors", "NAME", "a column of integers or text, for --require"},
-           {"frame", "N", "the frame of a trajectory (default 0)"},
-           {"transpose", "", "the matrix is stored d x N"},
-           {"drop-invalid", "", "skip rows with a missing or non-finite value"}}};
+  return {
+      "Input (FILE, FILE.h5:/path, 'tiles/*.laz', @LIST, or - for standard input; see --version for formats)",
+      {{"columns", "x,y,z", "the coordinates, by name or by index from 0"},
+       {"where", "EXPR",
+        "use only the rows that meet a filter, such as\n  classification == 2 and not (intensity < 100)\n  "
+        "type in (1, 3)   name != \"Halley\"   `g mag` <= 17.5"},
+       {"units", "U[,U...]", "the coordinates' units, such as m,m,ft or rad, in place of the file's"},
+       {"weights", "NAME", "a column of positive integers: a row counts that many times"},
+       {"colors", "NAME", "a column of integers or text, for --require"},
+       {"frame", "N", "the frame of a trajectory (default 0)"},
+       {"transpose", "", "the matrix is stored d x N"},
+       {"drop-invalid", "", "skip rows with a missing or non-finite value"}}};
+}
+
+OptionGroup second_input_options(bool is_bare) {
+  OptionGroup group{
+      is_bare ? "The file of --fixed" : "Second input (in place of the options for both)",
+      {{"columns2", "x,y,z", "its coordinates"}, {"where2", "EXPR|''", "its filter; '' takes every row"}}};
+  if (!is_bare) group.options.push_back({"weights2", "NAME|''", "its weights; '' for none"});
+  return group;
 }
 
 OptionGroup text_options() {
@@ -51,8 +64,10 @@ OptionGroup search_options() {
 
 OptionGroup group_options() {
   return {"Groups",
-          {{"catalog", "", "add each group's mass, centroid and radius to the result"},
+          {{"catalog", "", "add each group's mass, centroid, radius, gyration and extent"},
            {"masses", "NAME", "for --catalog, which it implies (default: the particles', or the weights)"},
+           {"group-mean", "A,B", "add each group's mean of these columns, by mass; implies --catalog"},
+           {"group-sum", "A,B", "the same for their sums, each row once"},
            {"largest-first", "", "number the groups by falling size"}}};
 }
 
@@ -65,6 +80,8 @@ OptionGroup export_options(const Returns& returns) {
         group.options.end(),
         {{"export", "FILE", "the rows with their values, as " + io::sink_extensions()},
          {"export-columns", "A,B", "export only these columns; input stands for all of the input's"}});
+  if (returns.neighbors)
+    group.options.push_back({"join", "A,B|all", "export these columns of each row's neighbour too, as A_2"});
   if (returns.solution())
     group.options.push_back({"keep", "ROWS", "export only these: centers, grouped, masked or unmasked"});
   return group;
@@ -98,6 +115,8 @@ CommandSpec job_command(const JobSpec& job) {
                        input_options(),
                        text_options(),
                        search_options()}};
+  if (job.sets != Sets::one || std::ranges::any_of(job.options, &OptionSpec::names_second_set))
+    command.groups.insert(command.groups.end() - 2, second_input_options(job.sets == Sets::one));
   if (OptionGroup exports = export_options(job.returns); !exports.options.empty())
     command.groups.insert(command.groups.begin() + 2, std::move(exports));
   if (job.returns.groups != Groups::none) command.groups.insert(command.groups.begin() + 1, group_options());

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "distributed/io/base/words.hpp"
+#include "distributed/io/columns/units.hpp"
 #include "jobs/cli/options/values.hpp"
 
 namespace netprune::cli {
@@ -16,10 +17,15 @@ struct FieldParser {
   Question& question;
   const std::string& name;
   const std::string& text;
+  const Geometry* geometry;  ///< if the value is a length
+
+  [[nodiscard]] double amount() const {
+    return geometry != nullptr ? parse_length(name, text, *geometry) : parse_amount(name, text);
+  }
 
   Parameter operator()(std::monostate /*none*/) const { return text; }
   Parameter operator()(bool Question::*member) const { return question.*member = true; }
-  Parameter operator()(double Question::*member) const { return question.*member = parse_amount(name, text); }
+  Parameter operator()(double Question::*member) const { return question.*member = amount(); }
   // A requirement names colours, which are composed as they are read.
   Parameter operator()(std::string Question::*member) const {
     return question.*member = member == &Question::require ? io::composed(text) : text;
@@ -28,7 +34,7 @@ struct FieldParser {
     return Count{(question.*member).emplace(parse_integer(name, text, 0))};
   }
   Parameter operator()(std::optional<double> Question::*member) const {
-    return (question.*member).emplace(parse_amount(name, text));
+    return (question.*member).emplace(amount());
   }
   Parameter operator()(WholeField field) const {
     if (field.plenty == 0) return Count{question.*field.member = parse_integer<std::int64_t>(name, text, 1)};
@@ -69,11 +75,18 @@ void check_need(const JobSpec& job, const Arguments& arguments, const std::strin
 }
 
 /// `arguments` hold a single value for each option.
-Asked plan_question(const JobSpec& job, const Arguments& arguments) {
+Asked plan_question(const JobSpec& job, const Arguments& arguments, const Geometry& geometry) {
   Asked asked{{.job = &job}, {}};
   for (const OptionSpec& option : job.options) {
     if (!arguments.has(option.name)) continue;
-    const FieldParser parser{asked.question, option.name, arguments.options.at(option.name)};
+    const std::string& text = arguments.options.at(option.name);
+    if (option.is_length && io::parse_length(text, geometry, "--" + option.name) &&
+        arguments.has("sphere-radius") &&
+        !io::parse_length(arguments.text("sphere-radius"), geometry, "--sphere-radius"))
+      refuse(fmt::format(
+          "--{} has a unit and --sphere-radius has none; give both one, as in --sphere-radius 3389.5km",
+          option.name));
+    const FieldParser parser{asked.question, option.name, text, option.is_length ? &geometry : nullptr};
     asked.parameters.emplace_back(option.name, std::visit(parser, option.field));
   }
   job.guarantee(asked.question);  // A question that cannot be put is refused before a long read.
@@ -82,17 +95,18 @@ Asked plan_question(const JobSpec& job, const Arguments& arguments) {
 
 }  // namespace
 
-std::vector<Asked> plan_questions(const JobSpec& job, Arguments arguments) {
+std::vector<Asked> plan_questions(const JobSpec& job, Arguments arguments, const Geometry& geometry) {
   for (const OptionSpec& option : job.options)
     if (!option.need.empty()) check_need(job, arguments, option.need);
   const auto listed = std::ranges::find_if(job.options, [&](const OptionSpec& option) {
     return option.takes_list() && arguments.has(option.name);
   });
-  if (listed == job.options.end()) return {plan_question(job, arguments)};
+  if (listed == job.options.end()) return {plan_question(job, arguments, geometry)};
   std::vector<Asked> asked;
   for (const std::string& value : parse_list(listed->name, arguments.text(listed->name))) {
     arguments.options[listed->name] = value;
-    asked.push_back(plan_question(job, arguments));
+    asked.push_back(plan_question(job, arguments, geometry));
+    asked.back().listed = listed->name;
   }
   return asked;
 }

@@ -26,10 +26,9 @@ Pivot parse_pivot(const std::string& text) {
 }
 
 /// A reader knows nothing of the requirement, so a summed column that it misses gets its position here.
-io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config,
-                     const io::ReadOptions& reading) {
+io::Table read_table(const Communicator& comm, const std::string& input, const RunConfig& config) {
   try {
-    return io::read_input(comm, input, reading);
+    return io::read_input(comm, input, config.reading);
   } catch (const io::ChoiceError& error) {
     if (error.kind != io::ChoiceError::Kind::missing ||
         std::ranges::count(config.reading.sums, error.name) == 0)
@@ -39,27 +38,68 @@ io::Table read_table(const Communicator& comm, const std::string& input, const R
   }
 }
 
-/// Of a second input, nothing is exported or catalogued.
-io::ReadOptions second_reading(const RunConfig& config) {
+std::shared_ptr<const io::Filter> filter_of(const std::string& text) {
+  return text.empty() ? nullptr : std::make_shared<io::Filter>(text);
+}
+
+/// Of a second input, nothing is catalogued.
+io::ReadOptions plan_second_reading(const Arguments& arguments, const RunConfig& config) {
+  for (const std::string option : {"columns2", "where2", "weights2"})
+    if (arguments.has(option) && config.inputs.size() < 2)
+      refuse(fmt::format("--{} is for a second input, and there is none; name one, or use --{}", option,
+                         option.substr(0, option.size() - 1)));
   io::ReadOptions reading = config.reading;
   reading.masses.clear();
-  reading.want_masses = reading.keep_columns = false;
-  if (!config.second_is_bare) return reading;
-  reading.weights.clear();
-  reading.colors.clear();
-  reading.want_box = false;
+  reading.group_means = reading.group_sums = {};
+  reading.want_masses = false;
+  if (config.second_is_bare) {
+    reading.weights.clear();
+    reading.colors.clear();
+    reading.where = nullptr;
+  }
+  if (arguments.has("columns2")) reading.columns = parse_list("columns2", arguments.text("columns2"));
+  if (arguments.has("where2")) reading.where = filter_of(arguments.text("where2"));
+  if (arguments.has("weights2")) reading.weights = arguments.text("weights2");
   return reading;
+}
+
+/// Its errors name the options that are its own. It needs a box only if the first input has none.
+io::Table read_second_table(const Communicator& comm, RunConfig& config, const io::Table& first) {
+  io::ReadOptions& reading = config.second_reading;
+  reading.heedless = config.reading.heedless;
+  reading.folder = config.reading.folder;
+  reading.unmatched = config.reading.unmatched;
+  reading.may_lack_box = true;
+  if (config.second_is_bare && !first.box.lengths.empty()) reading.want_box = false;
+  try {
+    return io::read_input(comm, config.inputs.back(), reading);
+  } catch (const Error& error) {
+    std::string message = error.what();
+    for (const std::string option : {"--columns", "--weights"})
+      for (std::size_t at = 0; (at = message.find(option, at)) != std::string::npos;)
+        message.insert(at += option.size(), "2");
+    if (message.starts_with("bad filter") && reading.where == config.reading.where)
+      message +=
+          ". --where applies to both inputs, unless the second has --where2; --where2 '' takes every row";
+    throw Error(error.status(), message);
+  }
 }
 
 /// Takes what the files say of their box into the geometry.
 void take_box(const Inputs& inputs, RunConfig& config, Console& console) {
   Geometry& geometry = config.options.geometry;
-  const io::Table& first = inputs.tables.front();
   const io::Table& last = inputs.tables.back();
+  const io::Table& first =
+      config.reading.want_box && inputs.tables.front().box.lengths.empty() ? last : inputs.tables.front();
   // Converting a unit may have rounded one of them.
   const auto is_same = [](double a, double b) { return std::abs(a - b) <= 0x1p-50 * a; };
   if (config.reading.want_box) {
-    if (!std::ranges::equal(first.box.lengths, last.box.lengths, is_same) && !config.second_is_bare)
+    if (first.box.lengths.empty())
+      refuse(fmt::format(
+          "--periodic auto needs a box, and neither {} nor {} has one; give --periodic L or Lx,Ly,Lz",
+          inputs.tables.front().name, last.name));
+    if (!last.box.lengths.empty() && !std::ranges::equal(first.box.lengths, last.box.lengths, is_same) &&
+        !config.second_is_bare)
       refuse(fmt::format("{} has the box {} but {} has {}; give the lengths to use with --periodic",
                          first.name, joined(first.box.lengths), last.name, joined(last.box.lengths)));
     geometry.periodic = first.box.lengths;
@@ -100,6 +140,7 @@ io::ReadOptions plan_reading(const Arguments& arguments) {
           fmt::format("--units takes lengths such as m, km, ft or nm, and angles such as deg, rad, hour or "
                       "arcsec, not '{}'",
                       unit));
+  reading.where = filter_of(arguments.text("where"));
   reading.weights = arguments.text("weights");
   reading.colors = arguments.text("colors");
   if (arguments.has("require")) {
@@ -134,30 +175,40 @@ Geometry plan_geometry(const Arguments& arguments) {
   geometry.latlon = arguments.has("latlon");
   if (arguments.has("sphere-radius")) {
     if (!geometry.latlon) refuse("--sphere-radius needs --latlon");
-    geometry.sphere_radius = parse_amount("sphere-radius", arguments.text("sphere-radius"));
+    geometry.sphere_radius = parse_length("sphere-radius", arguments.text("sphere-radius"), geometry);
   }
   if (arguments.has("periodic") && arguments.text("periodic") != "auto")
     for (const std::string& length : parse_list("periodic", arguments.text("periodic")))
-      geometry.periodic.push_back(parse_amount("periodic", length));
+      geometry.periodic.push_back(parse_length("periodic", length, geometry));
   return geometry;
 }
 
 RunConfig plan_run(const Arguments& arguments) {
   const CommandSpec& command = *arguments.command;
   if (command.job == nullptr) refuse(command.name + " is not a job");
-  RunConfig config{
-      command.name, plan_questions(*command.job, arguments), arguments.operands, plan_reading(arguments), {}};
+  const Geometry geometry = plan_geometry(arguments);
+  RunConfig config{command.name,
+                   plan_questions(*command.job, arguments, geometry),
+                   arguments.operands,
+                   plan_reading(arguments),
+                   {.geometry = geometry}};
   for (const OptionSpec& option : command.job->options)
     if (option.names_second_set && arguments.has(option.name)) {
       config.inputs.push_back(arguments.text(option.name));
       config.second_is_bare = true;
     }
   if (std::ranges::count(config.inputs, "-") > 1) refuse("standard input can be only one of the inputs");
-  config.options.geometry = plan_geometry(arguments);
-  config.options.catalog = arguments.has("catalog") || arguments.has("masses") || arguments.has("table");
+  for (const char* option : {"catalog", "masses", "table", "group-mean", "group-sum"})
+    config.options.catalog = config.options.catalog || arguments.has(option);
+  if (arguments.has("group-mean"))
+    config.reading.group_means = parse_list("group-mean", arguments.text("group-mean"));
+  if (arguments.has("group-sum"))
+    config.reading.group_sums = parse_list("group-sum", arguments.text("group-sum"));
   config.options.largest_first = arguments.has("largest-first");
   config.reading.masses = arguments.text("masses");
   config.reading.want_masses = config.options.catalog;
+  config.reading.may_lack_box = config.inputs.size() > 1;
+  config.second_reading = plan_second_reading(arguments, config);
   config.options.seed = parse_integer<std::uint64_t>("seed", arguments.text("seed"), 0);
   config.options.pivot = parse_pivot(arguments.text("pivot"));
   return config;
@@ -178,7 +229,8 @@ Inputs read_inputs(const Communicator& comm, RunConfig& config, Console& console
   Inputs inputs;
   for (const std::string& name : config.inputs) {
     const io::Table& table = inputs.tables.emplace_back(
-        read_table(comm, name, config, inputs.tables.empty() ? config.reading : second_reading(config)));
+        inputs.tables.empty() ? read_table(comm, name, config)
+                              : read_second_table(comm, config, inputs.tables.front()));
     for (const std::string& note : table.notes) console.note(note);
     inputs.files.insert(inputs.files.end(), table.schema.files.begin(), table.schema.files.end());
   }

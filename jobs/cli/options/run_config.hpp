@@ -17,6 +17,7 @@ struct RunConfig {
   io::ReadOptions reading;
   Options options;  ///< geometry, seed and pivot; read_inputs() fills in the box of --periodic auto
   bool second_is_bare = false;  ///< the second input is named by an option, and gives only coordinates
+  io::ReadOptions second_reading{};
 };
 
 /// These three throw Error for bad usage, and touch no file.

@@ -8,6 +8,8 @@
 #include <cmath>
 #include <optional>
 
+#include "distributed/io/columns/units.hpp"
+
 namespace netprune::cli {
 namespace {
 
@@ -58,6 +60,11 @@ double parse_amount(const std::string& option, const std::string& text) {
   if (!number || !std::isfinite(*number) || *number < 0)
     refuse(fmt::format("--{} must be a finite number of at least 0, not '{}'", option, text));
   return std::abs(*number);  // -0 would be printed with its sign.
+}
+
+double parse_length(const std::string& option, const std::string& text, const Geometry& geometry) {
+  const auto length = io::parse_length(text, geometry, "--" + option);
+  return length && *length >= 0 && std::isfinite(*length) ? std::abs(*length) : parse_amount(option, text);
 }
 
 double parse_size(const std::string& option, const std::string& text) {

@@ -26,6 +26,10 @@ template <class Integer>
 /// Finite and not negative.
 [[nodiscard]] double parse_amount(const std::string& option, const std::string& text);
 
+/// The same, perhaps with a unit that suits the geometry.
+[[nodiscard]] double parse_length(const std::string& option, const std::string& text,
+                                  const Geometry& geometry);
+
 /// Bytes, from a size such as 256G. The units are powers of 1024, as in Slurm.
 [[nodiscard]] double parse_size(const std::string& option, const std::string& text);
 

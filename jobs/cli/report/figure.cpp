@@ -6,16 +6,12 @@
 #include <cmath>
 #include <numbers>
 
+#include "jobs/cli/report/axis.hpp"
 #include "jobs/cli/report/html.hpp"
 
 namespace netprune::cli {
 namespace {
 
-// Room for the axes, in pixels.
-constexpr int left_room = 46;
-constexpr int bottom_room = 42;
-constexpr int edge_room = 8;
-constexpr double letter_width = 8.5;
 constexpr double finder_radius = 16;
 
 std::string svg_circle(const char* kind, Spot center, double radius) {
@@ -85,38 +81,11 @@ std::string periodic_images(const View& view, const std::string& name) {
   return svg;
 }
 
-/// An axis that runs to the right from the origin. Its labels lie below it if `side` is 1, and above if -1.
-std::string axis_svg(const std::string& name, double middle, double step, int pixels, int side) {
-  // Ticks are at multiples of 1, 2 or 5 times a power of ten, with as many digits as tell them apart.
-  const double size = std::abs(middle) + step * pixels;
-  const int digits = std::clamp(static_cast<int>(std::log10(size / step)), 7, 17);
-  const double least = step * std::max(60.0, letter_width * (3 + std::log10(size / step)));
-  const double power = std::pow(10.0, std::floor(std::log10(least)));
-  const double spacing = power * (2 * power >= least ? 2 : 5 * power >= least ? 5 : 10);
-  const double first = std::ceil((middle - step * pixels / 2) / spacing);
-  std::string svg;
-  for (int tick = 0; tick <= pixels / 60; ++tick) {
-    const double value = (first + tick) * spacing;
-    const double x = 0.5 * pixels + (value - middle) / step;
-    const std::string label = fmt::format("{:.{}g}", value, digits);
-    const double half = letter_width * static_cast<double>(label.size()) / 2;
-    if (x < 0 || x > pixels || x + half > pixels + edge_room) continue;
-    svg += fmt::format(R"(<path class="frame" d="M{0:.1f} 0v{1}"/><text x="{0:.1f}" y="{2}">{3}</text>)", x,
-                       4 * side, 5 + 13 * side, label);
-  }
-  return svg + fmt::format(R"(<text x="{}" y="{}" font-weight="bold">{}</text>)", pixels / 2, 5 + 31 * side,
-                           escaped(name));
-}
-
-std::string axes_svg(const View& view) {
+std::string axes_of(const View& view) {
   const auto& names = view.chart.names;
-  std::string svg =
-      fmt::format(R"svg(<g text-anchor="middle" transform="translate(0 {})">)svg", view.height) +
-      axis_svg(names[view.across], view.middle[view.across], view.across_step, view.width, 1);
-  if (view.chart.axes > 1)
-    svg += R"svg(<g transform="rotate(-90)">)svg" +
-           axis_svg(names[view.up], view.middle[view.up], view.up_step, view.height, -1) + "</g>";
-  return svg + "</g>";
+  const Axis up{names[view.up], view.middle[view.up], view.up_step, view.height};
+  return axes_svg({names[view.across], view.middle[view.across], view.across_step, view.width},
+                  view.chart.axes > 1 ? &up : nullptr, view.height);
 }
 
 }  // namespace
@@ -131,7 +100,7 @@ std::string figure_html(const View& view, const Scene& scene, const std::string&
       R"(<svg {4}><image {4} href="{5}"/><g id="{6}">{7}</g>{8}</svg><rect class="frame" {4}/>{9}</svg>)"
       "<figcaption>{10}</figcaption></figure>\n",
       whole_width, -left_room, -edge_room, edge_room + view.height + bottom_room, size, image, name,
-      scene_shapes(view, scene), periodic_images(view, name), axes_svg(view), escaped(caption));
+      scene_shapes(view, scene), periodic_images(view, name), axes_of(view), escaped(caption));
 }
 
 }  // namespace netprune::cli

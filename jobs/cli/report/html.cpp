@@ -30,6 +30,10 @@ figure { margin: 0; min-width: 0; }
 .reach { fill: none; stroke: #10151c; stroke-opacity: .22; }
 .found { fill: none; stroke: #d1202f; stroke-width: 1.8; }
 .finder { fill: none; stroke: #d1202f; stroke-width: 1.2; stroke-dasharray: 4 3; }
+.bar { fill: #3d76b8; }
+.curve { fill: none; stroke: #3d76b8; stroke-width: 1.8; }
+.whisker { stroke: #3d76b8; stroke-width: 5; stroke-opacity: .3; }
+.beside { flex: 1 1 370px; max-width: 514px; padding-top: 4px; text-align: left; }
 .key { display: inline-block; width: 10px; height: 10px; margin: 0 5px 0 12px; border-radius: 50%; }
 .legend { text-align: center; }
 .scroll { overflow-x: auto; }

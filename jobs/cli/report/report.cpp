@@ -8,6 +8,7 @@
 #include "distributed/io/output/pending_file.hpp"
 #include "jobs/cli/report/figure.hpp"
 #include "jobs/cli/report/html.hpp"
+#include "jobs/cli/report/spreads.hpp"
 #include "jobs/cli/report/tables.hpp"
 #include "jobs/cli/results/summary.hpp"
 #include "jobs/cli/runtime/wording.hpp"
@@ -72,8 +73,10 @@ std::string Report::pictures(const Returns& returns, const Result& result) const
 void Report::add(const Asked& asked, const Answer& answer) {
   if (overviews_.empty()) overviews_ = overviews(comm_, inputs_, config_.options.geometry);
   const Result& result = answer.result;
-  const std::string picture =
-      sections_.size() < most_pictured_answers ? pictures(asked.question.job->returns, result) : "";
+  const std::string picture = sections_.size() < most_pictured_answers
+                                  ? pictures(returns_of(asked.question), result) + sizes_html(comm_, result) +
+                                        distances_html(comm_, result, config_.options.geometry)
+                                  : "";
   const Account account = account_of(config_, asked.question, result, Digits::few);
   sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}{}</section>\n",
                                   escaped(account.finding), paragraph(account.guarantee),
@@ -81,13 +84,15 @@ void Report::add(const Asked& asked, const Answer& answer) {
                                   rounds_html(answer)));
 }
 
-void Report::write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,
-                   const RankLoad& own_load, bool replace) const {
+void Report::write(const Arguments& arguments, const std::vector<Answer>& answers,
+                   const std::vector<PhaseTime>& phases, const RankLoad& own_load, bool replace) const {
   const auto loads = comm_.gather_all(std::vector{own_load});
   const std::string inputs = joined(config_.inputs, " and ");
   std::string body = fmt::format("<h1>{} <span>of {}</span></h1>\n", config_.job, escaped(inputs));
-  body += paragraph(fmt::format("{}; netprune {}", setting(config_, last), version()), "aside");
-  body += joined(sections_, "");
+  body += paragraph(fmt::format("{}; netprune {}", setting(config_, answers.back()), version()), "aside");
+  std::vector<Result> results(answers.size());
+  std::ranges::transform(answers, results.begin(), &Answer::result);
+  body += list_html(config_, results) + joined(sections_, "");
   body += "<section>" + phases_html(phases) + loads_html(loads) + "</section>\n";
   body += fmt::format("<section><h3>Command</h3><pre>{}</pre>\n", escaped(arguments.line()));
   for (const io::Table& table : inputs_.tables)

@@ -20,8 +20,8 @@ class Report {
 
   /// A section for one answer, which must still have its arrays.
   void add(const Asked& asked, const Answer& answer);
-  void write(const Arguments& arguments, const Answer& last, const std::vector<PhaseTime>& phases,
-             const RankLoad& own_load, bool replace) const;
+  void write(const Arguments& arguments, const std::vector<Answer>& answers,
+             const std::vector<PhaseTime>& phases, const RankLoad& own_load, bool replace) const;
 
  private:
   [[nodiscard]] std::string pictures(const Returns& returns, const Result& result) const;

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "distributed/comm/homes.hpp"
 #include "jobs/cli/report/html.hpp"
+#include "jobs/cli/report/spreads.hpp"
 #include "jobs/cli/runtime/wording.hpp"
 
 namespace netprune::cli {
@@ -44,23 +46,7 @@ void show_centers(Scene& scene, const Communicator& comm, const Chart& chart, in
 }
 
 void show_largest_groups(Scene& scene, const Communicator& comm, const Result& result) {
-  struct Group {
-    Weight size;
-    std::int64_t label;
-  };
-  const auto keep_largest = [](std::vector<Group>& groups) {
-    std::ranges::sort(groups, {}, [](const Group& group) { return std::pair(-group.size, group.label); });
-    groups.resize(std::min(groups.size(), most_colored_groups));
-  };
-  const auto starts = comm.offsets(std::ssize(result.sizes));
-  std::vector<Group> groups;
-  for (std::int64_t own = 0; own < std::ssize(result.sizes); ++own) {
-    groups.push_back({result.sizes[own], starts[comm.rank()] + own});
-    if (groups.size() > 2 * most_colored_groups) keep_largest(groups);
-  }
-  groups = comm.gather_all(groups);
-  keep_largest(groups);
-
+  const std::vector<LargeGroup> groups = largest_groups(comm, result, most_colored_groups);
   std::unordered_map<std::int64_t, Hue> hues;
   for (std::size_t place = 0; place < groups.size(); ++place)
     hues[groups[place].label] = static_cast<Hue>(place % group_hues);
@@ -69,12 +55,10 @@ void show_largest_groups(Scene& scene, const Communicator& comm, const Result& r
     return found == hues.end() ? grey_hue : found->second;
   };
   scene.legend =
-      std::ssize(groups) == starts.back()
+      std::ssize(groups) == result.count
           ? "Points are coloured by group."
           : fmt::format("The {} largest groups are coloured, and the rest are grey.", groups.size());
   if (comm.any(std::ranges::count(result.labels, -1) > 0)) scene.legend += " Points in no group are grey.";
-  if (!groups.empty())
-    scene.legend += fmt::format(" The largest has {}.", counted(groups.front().size, "point"));
 }
 
 void show_mask(Scene& scene, const Communicator& comm, const Points& set, const Chart& chart,
@@ -115,10 +99,9 @@ void show_distances(Scene& scene, const Communicator& comm, const Inputs& inputs
 
 /// Collective.
 Place place_of_row(const Communicator& comm, const Points& set, const Chart& chart, Row row) {
-  const Row own = row - comm.offsets(static_cast<Row>(set.size()))[comm.rank()];
+  const Homes homes(comm, set.size(), set.row_numbers);
   std::vector<Place> found;
-  if (own >= 0 && own < static_cast<Row>(set.size()))
-    found.push_back(chart.place(&set.coordinates[own * set.dim]));
+  if (homes.holds(row)) found.push_back(chart.place(&set.coordinates[homes.place_of(row) * set.dim]));
   return comm.gather_all(found).at(0);
 }
 

@@ -32,6 +32,7 @@ void add_result(Json& json, const Result& result, bool per_row) {
   json["exact"] = result.exact();
   json["failure_probability"] = result.failure_probability;
   if (result.count) json["count"] = *result.count;
+  if (result.largest_size) json["largest_size"] = *result.largest_size;
   if (!result.mean.empty()) {
     const auto of = [&](const std::vector<double>& values) {
       return per_row ? Json(values.front()) : Json(values);
@@ -72,6 +73,7 @@ Result parse_result(const Json& json, const std::string& source) {
   if (json.at("exact").get<bool>() != result.exact())
     refuse(source + " has an `exact` that contradicts its `lower` and `upper`");
   if (json.contains("count")) result.count = json["count"].get<std::int64_t>();
+  if (json.contains("largest_size")) result.largest_size = json["largest_size"].get<Weight>();
   const auto numbers = [&](const char* key) {
     const Json entry = json.value(key, Json::array());
     return entry.is_array() ? entry.get<std::vector<double>>() : std::vector{entry.get<double>()};

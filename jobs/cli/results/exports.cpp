@@ -15,9 +15,10 @@
 namespace netprune::cli {
 namespace {
 
-void check_keep(const Arguments& arguments) {
+void check_keep(const Arguments& arguments, const Returns& returns) {
   if (!arguments.has("export")) refuse("--keep chooses the rows of an export; add --export FILE");
-  const Returns& returns = arguments.command->job->returns;
+  if (!returns.solution())
+    refuse("--keep chooses among the rows that are matched or not; add --radius R or --mutual");
   std::vector<std::string> choices;
   if (returns.groups != Groups::none) choices = {"centers", "grouped"};
   if (!returns.mask.empty()) choices.insert(choices.end(), {"masked", "unmasked"});
@@ -29,16 +30,19 @@ void check_keep(const Arguments& arguments) {
 }  // namespace
 
 void plan_exports(const Arguments& arguments, RunConfig& config) {
-  if (arguments.has("keep")) check_keep(arguments);
-  for (const char* option : {"table", "export"})
-    if (arguments.has(option) && config.asked.size() > 1)
-      refuse(fmt::format("--{} holds one answer, and a list asks for {}; give one value, or use --output",
-                         option, config.asked.size()));
+  if (arguments.has("keep")) check_keep(arguments, returns_of(config.asked.front().question));
+  if (arguments.has("export") && config.asked.size() > 1)
+    refuse(fmt::format("--export holds one answer, and a list asks for {}; give one value, or use --output",
+                       config.asked.size()));
   if (arguments.has("table") && io::sink_for(arguments.text("table")) != &io::csv_sink)
     refuse(fmt::format("--table writes CSV, so '{}' must end in .csv", arguments.text("table")));
   config.reading.keep_columns = arguments.has("table") || arguments.has("export");
   if (arguments.has("export-columns") && !arguments.has("export"))
     refuse("--export-columns chooses the columns of an export; add --export FILE");
+  if (arguments.has("join") && !arguments.has("export"))
+    refuse("--join adds columns to an export; add --export FILE");
+  arguments.exclude("join", "all");
+  config.second_reading.keep_columns = arguments.has("join");
   if (!arguments.has("export")) return;
   if (io::sink_for(arguments.text("export")) == nullptr)
     refuse(fmt::format("--export tells the format by the name, so '{}' must end in {}",
@@ -48,9 +52,17 @@ void plan_exports(const Arguments& arguments, RunConfig& config) {
 }
 
 Exports::Exports(const Communicator& comm, const Arguments& arguments, const RunConfig& config,
-                 const io::Table& table)
-    : comm_(comm), arguments_(arguments), reading_(config.reading), table_(table) {
+                 const Inputs& inputs)
+    : comm_(comm),
+      arguments_(arguments),
+      reading_(config.reading),
+      table_(inputs.tables.front()),
+      has_list_(config.asked.size() > 1) {
   if (!arguments.has("export")) return;
+  if (arguments.has("join"))
+    join_.emplace(comm, inputs.tables.back(), config.second_reading,
+                  arguments.text("join") == "all" ? std::vector<std::string>()
+                                                  : parse_list("join", arguments.text("join")));
   io::Sheet trial = sheet_for("export");
   lay_out(trial, blank_result(config.asked.front().question));
 }
@@ -59,24 +71,29 @@ io::Sheet Exports::sheet_for(const char* option) const {
   return {comm_, arguments_.text(option), table_, reading_};
 }
 
-void Exports::lay_out(io::Sheet& sheet, const Result& result) const {
+void Exports::lay_out(io::Sheet& sheet, const Result& result) {
   const bool picks = arguments_.has("export-columns");
+  std::vector<io::SheetColumn> added = columns_of(result, row_table);
+  if (join_) std::ranges::move(join_->columns(), std::back_inserter(added));
   io::lay_out(
-      sheet, *io::sink_for(sheet.path), columns_of(result, row_table),
+      sheet, *io::sink_for(sheet.path), std::move(added),
       picks ? parse_list("export-columns", arguments_.text("export-columns")) : std::vector<std::string>());
 }
 
 // An array with M values for each item gives NAME_1 to NAME_M, and one of points a column for each axis.
-std::vector<io::SheetColumn> Exports::columns_of(const Result& result, std::string_view table) const {
+std::vector<io::SheetColumn> Exports::columns_of(const Result& result, std::string_view table,
+                                                 std::optional<bool> trailing) const {
   std::vector<std::string> axes = io::coordinate_names(table_, reading_);
   for_each_array(result, 0, [&](const ArraySpec& array, bool /*present*/, const auto& /*values*/) {
     for (std::string& axis : axes)
-      if (array.table == table && (axis == array.column || axis == "group")) axis += "_input";
+      if (array.table == table && !array.trails && (axis == array.column || axis == "group"))
+        axis += "_input";
   });
   std::vector<io::SheetColumn> columns;
   for_each_array(result, table_.dim, [&](const ArraySpec& array, bool present, const auto& values) {
+    if (!present || array.table != table || array.trails != trailing.value_or(array.trails)) return;
     const std::size_t width = std::max(array.width, 1);
-    for (std::size_t part = 0; present && array.table == table && part < width; ++part) {
+    for (std::size_t part = 0; part < width; ++part) {
       const std::string ending = array.holds_points ? axes[part]
                                  : array.width > 0  ? fmt::format("_{}", part + 1)
                                                     : "";
@@ -91,7 +108,7 @@ std::vector<io::SheetColumn> Exports::columns_of(const Result& result, std::stri
 
 std::vector<std::uint8_t> Exports::kept_rows(const Result& result) const {
   const std::string keep = arguments_.text("keep");
-  if (keep == "centers") return io::mark_rows(comm_, result.labels.size(), result.centers);
+  if (keep == "centers") return io::mark_rows(table_.homes(comm_), result.centers);
   std::vector<std::uint8_t> kept;
   if (keep == "grouped")
     std::ranges::transform(result.labels, std::back_inserter(kept),
@@ -102,28 +119,55 @@ std::vector<std::uint8_t> Exports::kept_rows(const Result& result) const {
   return kept;
 }
 
-void Exports::write(const Result& result, Console& console) {
-  const auto start = [&](const io::Sheet& sheet) {
-    return files_.emplace_back(std::make_shared<io::PendingFile>(comm_, sheet.path, arguments_.has("force")));
-  };
-  if (arguments_.has("table")) {
-    io::Sheet sheet = sheet_for("table");
-    std::vector<std::int64_t> numbers(result.centers.size());
-    std::iota(numbers.begin(), numbers.end(), comm_.offsets(std::ssize(numbers))[comm_.rank()]);
-    std::vector<io::SheetColumn> columns = columns_of(result, group_table);
-    columns.insert(columns.begin(), io::SheetColumn::in_memory("group", io::Values::of(numbers.data())));
-    io::write_group_table(sheet, columns, result.centers, *start(sheet), arguments_.has("serial-io"));
-    for (const std::string& note : sheet.notes) console.note(note);
+const std::shared_ptr<io::PendingFile>& Exports::start(const char* option) {
+  return files_.emplace_back(
+      std::make_shared<io::PendingFile>(comm_, arguments_.text(option), arguments_.has("force")));
+}
+
+void Exports::write_table(const Asked& asked, const Result& result, Console& console) {
+  const bool is_first = !group_file_;
+  if (is_first) group_file_.emplace(comm_, *start("table"), arguments_.has("serial-io"));
+  std::vector<std::int64_t> numbers(result.centers.size());
+  std::iota(numbers.begin(), numbers.end(), comm_.offsets(std::ssize(numbers))[comm_.rank()]);
+  std::vector<io::SheetColumn> leading = columns_of(result, group_table, false);
+  leading.insert(leading.begin(), io::SheetColumn::in_memory("group", io::Values::of(numbers.data())));
+  const std::string value =
+      has_list_ ? std::visit([](const auto& one) { return fmt::format("{}", one); }, asked.listed_value())
+                : "";
+  const std::string_view cell = value;
+  if (has_list_) {
+    // A group has a radius of its own.
+    const bool is_taken = std::ranges::count(leading, asked.listed, &io::Column::name) > 0;
+    std::string name = asked.listed + (is_taken ? "_asked" : "");
+    std::ranges::replace(name, '-', '_');
+    leading
+        .insert(leading.begin(),
+                io::SheetColumn::in_memory(name, io::Values::of(io::Scalar::Kind::text, &cell)))
+        ->values.stride = 0;
   }
-  if (arguments_.has("export")) {
-    io::Sheet sheet = sheet_for("export");
-    const std::vector<std::uint8_t> kept = kept_rows(result);
-    sheet.keeps_all = !arguments_.has("keep");
-    sheet.kept = kept;
-    lay_out(sheet, result);
-    io::sink_for(sheet.path)->write(sheet, start(sheet), arguments_.has("serial-io"));
-    for (const std::string& note : sheet.notes) console.note(note);
+  io::Sheet sheet = sheet_for("table");
+  io::write_group_table(sheet, leading, columns_of(result, group_table, true), result.centers, *group_file_);
+  for (const std::string& note : is_first ? sheet.notes : std::vector<std::string>()) console.note(note);
+}
+
+void Exports::write_rows(const Result& result, Console& console) {
+  io::Sheet sheet = sheet_for("export");
+  const io::Sink* const sink = io::sink_for(sheet.path);
+  const std::vector<std::uint8_t> kept = kept_rows(result);
+  sheet.keeps_all = !arguments_.has("keep");
+  sheet.kept = kept;
+  if (join_) {
+    join_->fetch(result.neighbors, sink == &io::csv_sink);
+    sheet.notes = join_->notes();
   }
+  lay_out(sheet, result);
+  sink->write(sheet, start("export"), arguments_.has("serial-io"));
+  for (const std::string& note : sheet.notes) console.note(note);
+}
+
+void Exports::write(const Asked& asked, const Result& result, Console& console) {
+  if (arguments_.has("table")) write_table(asked, result, console);
+  if (arguments_.has("export")) write_rows(result, console);
 }
 
 void Exports::commit() {

@@ -4,6 +4,8 @@
 #include <memory>
 
 #include "distributed/io/export/export.hpp"
+#include "distributed/io/export/join.hpp"
+#include "distributed/io/export/shared_file.hpp"
 #include "jobs/cli/options/run_config.hpp"
 
 namespace netprune::cli {
@@ -16,23 +18,30 @@ class Exports {
  public:
   /// Refuses an input that cannot be exported as asked. The arguments must outlive this.
   Exports(const Communicator& comm, const Arguments& arguments, const RunConfig& config,
-          const io::Table& table);
+          const Inputs& inputs);
 
   [[nodiscard]] bool wanted() const { return arguments_.has("table") || arguments_.has("export"); }
-  void write(const Result& result, Console& console);
+  void write(const Asked& asked, const Result& result, Console& console);
   void commit();
 
  private:
   [[nodiscard]] io::Sheet sheet_for(const char* option) const;
-  [[nodiscard]] std::vector<io::SheetColumn> columns_of(const Result& result, std::string_view table) const;
+  [[nodiscard]] std::vector<io::SheetColumn> columns_of(const Result& result, std::string_view table,
+                                                        std::optional<bool> trailing = {}) const;
   [[nodiscard]] std::vector<std::uint8_t> kept_rows(const Result& result) const;
-  void lay_out(io::Sheet& sheet, const Result& result) const;
+  void lay_out(io::Sheet& sheet, const Result& result);
+  const std::shared_ptr<io::PendingFile>& start(const char* option);
+  void write_table(const Asked& asked, const Result& result, Console& console);
+  void write_rows(const Result& result, Console& console);
 
   const Communicator& comm_;
   const Arguments& arguments_;
   const io::ReadOptions& reading_;
   const io::Table& table_;
+  bool has_list_;
+  std::optional<io::Join> join_;
   std::vector<std::shared_ptr<io::PendingFile>> files_;
+  std::optional<io::SharedFile> group_file_;
 };
 
 }  // namespace netprune::cli

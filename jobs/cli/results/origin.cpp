@@ -16,9 +16,12 @@ void add_to_record(const Communicator& comm, const RunConfig& config, const io::
   if (by_bytes && !files.empty()) {
     prints = io::fingerprints(comm, files);
   } else {
-    const std::string checksum = io::checksum_of(comm, table, config.reading.want_box);
-    for (const std::int64_t bytes : io::file_sizes(comm, files)) prints.push_back({bytes, checksum});
-    if (files.empty()) prints = {{0, checksum}};
+    const std::vector<std::string> checksums = io::checksums_of(comm, table, config.reading.want_box);
+    const std::vector<std::int64_t> sizes = io::file_sizes(comm, files);
+    for (std::size_t member = 0; member < checksums.size(); ++member)
+      for (std::size_t file = 0; file < table.members[member].files; ++file)
+        prints.push_back({sizes[prints.size()], checksums[member]});
+    if (files.empty()) prints = {{0, checksums[0]}};
   }
   record.checksums_of.insert(record.checksums_of.end(), prints.size(),
                              by_bytes && !files.empty() ? "bytes" : "values");
@@ -56,7 +59,10 @@ std::string change_since(const Communicator& comm, const InputRecord& record, co
     if (now.checksums_of[place] != record.checksums_of[place])
       return fmt::format("the result has the checksum of the file {}, which standard input cannot stand for",
                          record.files[place]);
-    const bool has_pieces = now.checksums_of[place] == "values" && now.files.size() > inputs.tables.size();
+    const bool has_pieces =
+        now.checksums_of[place] == "values" &&
+        std::ranges::count(now.fingerprints, found.checksum, &io::Fingerprint::checksum) > 1 &&
+        now.files.size() > inputs.tables.size();
     return fmt::format(
         "{}{} has changed since the result was made: its {} had the checksum {}, and now have {}",
         file == "-" ? "standard input" : file, has_pieces ? ", or a file that is read with it," : "",

@@ -25,6 +25,7 @@ struct Origin {
   InputRecord inputs;
   bool portable_math = false;  ///< older versions used the sine of their machine
   bool heeds_files = false;    ///< and read them as ReadOptions::heedless does, and unwrapped no linked group
+  bool sizes_groups = false;   ///< and gave no largest size, gyrations or extents
 };
 
 [[nodiscard]] InputRecord record_inputs(const Communicator& comm, const RunConfig& config,

@@ -17,11 +17,13 @@ class ResultWriter {
   ResultWriter(const Communicator& comm, const Arguments& arguments, const InputRecord& inputs,
                std::size_t values);
 
-  void write_arrays(std::size_t place, const Answer& answer);
+  /// The rows that the filter of the first input, `table`, left out get the values of dropped ones.
+  void write_arrays(std::size_t place, const Answer& answer, const io::Table& table);
   /// Stores each answer's JSON, and gives the file its name.
   void commit(const std::vector<std::string>& answers);
 
  private:
+  const Communicator& comm_;
   io::OutputFile file_;
   std::size_t values_;
 };
@@ -34,8 +36,10 @@ class ResultReader {
   [[nodiscard]] const Origin& origin() const { return origin_; }
   /// Without their arrays.
   [[nodiscard]] const std::vector<Answer>& answers() const { return answers_; }
-  /// With this rank's part of the arrays: labels and mask for its `rows` rows, an even share of the rest.
-  [[nodiscard]] Result whole_result(std::size_t place, std::size_t rows) const;
+  /// With this rank's part of the arrays: labels and mask for its rows of the first input, `table`, and an
+  /// even share of the rest. `more` names the further arrays.
+  [[nodiscard]] Result whole_result(std::size_t place, const io::Table& table,
+                                    std::vector<NamedArray> more) const;
 
  private:
   const Communicator& comm_;

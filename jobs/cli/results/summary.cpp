@@ -72,14 +72,17 @@ Account account_of(const RunConfig& config, const Question& question, const Resu
   const bool bound = guarantee.minimizes || job.returns.groups == Groups::around_centers;
   Outcome outcome{question, result, config.inputs.size() == 2,
                   distance(result.value, bound ? Rounding::up : Rounding::nearest),
-                  distance(question.radius, Rounding::down)};
+                  distance(question.reach.value_or(question.radius), Rounding::down)};
   for (const double mean : result.mean) outcome.mean.push_back(distance(mean, Rounding::nearest));
   for (const double rms : result.rms) outcome.rms.push_back(distance(rms, Rounding::nearest));
   const Sentences told = job.tell(outcome);
-  const std::string witness = witness_sentence(config, result, digits);
+  std::vector<std::string> evidence{witness_sentence(config, result, digits), told.remark};
+  if (result.largest_size.value_or(0) > 0)
+    evidence.push_back(fmt::format("The largest group has {}.", counted(*result.largest_size, "point")));
+  std::erase(evidence, "");
   return {told.finding,
           told.guarantee.empty() ? interval_sentence(result, guarantee.minimizes, distance) : told.guarantee,
-          witness + (witness.empty() || told.remark.empty() ? "" : " ") + told.remark};
+          joined(evidence, " ")};
 }
 
 std::string setting(const RunConfig& config, const Answer& answer) {

@@ -105,7 +105,14 @@ struct Result {
       centroids{};              ///< their centres of mass, in the input's coordinates; NaN if there is none
   std::vector<double> radii{};  ///< the largest distance from the centre to a member
 
+  /// With a catalogue, mean_NAME for each of Points::group_means, and then sum_NAME for each of its
+  /// group_sums.
   std::vector<NamedArray> more{};
+
+  std::optional<Weight> largest_size{};  ///< of any group, or 0; it is set even without the groups' arrays
+  bool has_spreads = false;              ///< whether the next two arrays are filled, as for any catalogue
+  std::vector<double> gyrations{};  ///< the members' root mean square distance from the centroid, by mass
+  std::vector<double> extents{};    ///< and the largest; both are NaN if the centroid has a NaN
 
   [[nodiscard]] bool exact() const { return lower == upper; }
 };
@@ -131,12 +138,24 @@ class Analysis {
   Result net(double radius);
   /// Marks the rows that have fewer than `m` other points closer than `radius`.
   Result isolated(double radius, Weight m = 1);
+  /// Marks the rows whose mean distance to their `m` nearest points exceeds `value`: the mean of those means
+  /// plus `sigma` standard deviations.
+  Result isolated_by_sigma(double sigma, Weight m = 1);
   /// Groups that weigh less than `min_size` are left out, and their rows get label -1.
   Result components(double radius, Weight min_size = 1);
   /// The mask marks the core rows, and a row that is in no group gets label -1.
   Result dbscan(double radius, Weight min_points);
   /// For each row, its m-th nearest other point, or point of the second set, by distance and then by row.
   Result neighbors(Weight m = 1, NeighborValues values = NeighborValues::last);
+  /// The same, but a point beyond `radius` is no neighbour, and gives NaN and -1. The mask marks the rows
+  /// that have all m, and `count`, `value`, `mean` and `rms` cover those.
+  Result neighbors_within(double radius, Weight m = 1, NeighborValues values = NeighborValues::last);
+  /// As neighbors_within(), but a row keeps its nearest point only if it is that point's nearest too.
+  Result mutual_neighbors(double radius = infinity);
+  /// For each of `rows`, as Result::neighbors names them, the bytes that go with that row of the last set,
+  /// or zeros for -1. `items` has `item_bytes` for each row of that set that this rank gave.
+  std::vector<std::byte> join(std::span<const Row> rows, std::span<const std::byte> items,
+                              std::size_t item_bytes);
 
   Result closest_pair(bool nonzero = false, double eps = 0);
   Result nn_distance(const Rank& rank, Weight m = 1, double eps = 0);

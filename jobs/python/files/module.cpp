@@ -49,6 +49,8 @@ class File : public std::enable_shared_from_this<File> {
     fields["color_names"] = table_.color_names;
     table_.coordinates.reserve(1);
     fields["coordinates"] = Memory{shared_from_this(), std::as_writable_bytes(std::span(table_.coordinates))};
+    fields["numbers"] = lend(table_.numbers);
+    fields["first_row"] = table_.homes(comm_).first_own_row();
     fields["dropped"] = lend(table_.dropped);
     fields["weights"] = lend(std::move(table_.weights));
     fields["colors"] = lend(std::move(table_.colors));
@@ -83,6 +85,7 @@ class File : public std::enable_shared_from_this<File> {
  private:
   [[nodiscard]] io::Sheet sheet(const std::vector<std::string>& picks) const {
     io::Sheet made{comm_, table_.name, table_, reading_};
+    if (picks.empty()) made.picker = "";
     io::lay_out(made, io::hdf5_sink, {}, picks);
     io::leave_out_unusual(made);
     return made;

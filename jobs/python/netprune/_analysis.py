@@ -3,9 +3,9 @@
 from typing import Any, Self, Unpack
 
 from ._lists import listing_method
-from ._options import GroupOptions, Options, Points
+from ._options import GroupOptions, Joined, Length, Options, Points
 from ._result import Result
-from ._scalars import Quantile, each, one_of, ranks, real, requirement, whole
+from ._scalars import Quantile, each, length, one_of, ranks, real, requirement, whole
 from ._sets import Sets
 
 
@@ -53,19 +53,25 @@ class Analysis:
         return self._sets.beside(fixed).ask("k-center", groups, k=counts, polish=rounds, fixed="fixed")
 
     @listing_method
-    def net(self, radius: float, **groups: Unpack[GroupOptions]) -> Any:
+    def net(self, radius: Length, **groups: Unpack[GroupOptions]) -> Any:
         """See `netprune.net`."""
-        return self._sets.ask("net", groups, radius=each(real, "radius", radius))
+        return self._sets.ask("net", groups, radius=each(length, "radius", radius))
 
     @listing_method
-    def isolated(self, radius: float, *, m: int = 1) -> Any:
+    def isolated(self, radius: Length | None = None, *, m: int = 1, sigma: float | None = None) -> Any:
         """See `netprune.isolated`."""
-        return self._sets.ask("isolated", {}, radius=each(real, "radius", radius), m=whole("m", m))
+        name, limits = one_of(radius=radius, sigma=sigma)
+        return self._sets.ask(
+            "isolated",
+            {},
+            **{name: each(length if name == "radius" else real, name, limits)},
+            m=whole("m", m),
+        )
 
     @listing_method
     def components(
         self,
-        radius: float | None = None,
+        radius: Length | None = None,
         *,
         linking_length: float | None = None,
         min_size: int = 1,
@@ -74,18 +80,47 @@ class Analysis:
         """See `netprune.components`."""
         name, lengths = one_of(radius=radius, linking_length=linking_length)
         return self._sets.ask(
-            "components", groups, **{name: each(real, name, lengths)}, min_size=whole("min_size", min_size)
+            "components",
+            groups,
+            **{name: each(length if name == "radius" else real, name, lengths)},
+            min_size=whole("min_size", min_size),
         )
 
     @listing_method
-    def dbscan(self, radius: float, min_points: int, **groups: Unpack[GroupOptions]) -> Any:
+    def dbscan(self, radius: Length, min_points: int, **groups: Unpack[GroupOptions]) -> Any:
         """See `netprune.dbscan`."""
-        radii = each(real, "radius", radius)
+        radii = each(length, "radius", radius)
         return self._sets.ask("dbscan", groups, radius=radii, min_points=whole("min_points", min_points))
 
-    def neighbors(self, *, m: int = 1, average: bool = False, all: bool = False) -> Result:
+    @listing_method
+    def neighbors(
+        self,
+        *,
+        m: int = 1,
+        average: bool = False,
+        all: bool = False,
+        radius: Length | None = None,
+        mutual: bool = False,
+        join: Joined = None,
+    ) -> Any:
         """See `netprune.neighbors`."""
-        return self._sets.answer("neighbors", {}, m=whole("m", m), average=bool(average), all=bool(all))
+        if all and join is not None:
+            raise ValueError("join and all exclude each other; ask for one of them")
+        radii = None if radius is None else each(length, "radius", radius)
+        columns = {} if join is None else self._sets.columns_to_join(join)
+        found = self._sets.ask(
+            "neighbors",
+            {},
+            m=whole("m", m),
+            average=bool(average),
+            all=bool(all),
+            radius=radii,
+            mutual=bool(mutual),
+        )
+        for result in found if isinstance(found, list) else [found]:
+            if result.neighbors is not None:
+                result.more.update(self._sets.join(result.neighbors, columns))
+        return found
 
     def closest_pair(self, *, nonzero: bool = False, eps: float = 0) -> Result:
         """See `netprune.closest_pair`."""

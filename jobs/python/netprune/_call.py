@@ -37,7 +37,9 @@ def request_from(options: Options) -> Request:
         comm=None if comm is None else handle_of(comm),
         periodic=_scalars.box(options.get("periodic")),
         latlon=bool(options.get("latlon")),
-        sphere_radius=None if radius is None else _scalars.real("sphere_radius", radius),
+        sphere_radius=None
+        if radius is None
+        else _scalars.measured("sphere_radius", _scalars.length("sphere_radius", radius), True, False),
         sky=bool(options.get("sky")),
         seed=_scalars.whole("seed", options.get("seed", 0), bits=64),
         pivot=_scalars.pivot(options.get("pivot", "batch")),

@@ -1,5 +1,6 @@
 """From the caller's points and columns to one rank's share of each set."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _engine, _scalars
 from ._arrays import array_of, by_index, holds_numbers, integers, numbered_colors, reals, with_gaps
+from ._columns import failing_rows, summed_columns, summed_names
 from ._options import Options, Points
 from ._reading import Table
 from ._tables import GLOBE, PLANE, SKY, Frame, frame_of
@@ -15,6 +17,7 @@ from ._wording import doubts_among, python_words
 
 # Ocean grids run past 360 degrees. Far beyond that, a value is a mark for missing data.
 WIDEST_LONGITUDE = 720
+NAMED_COLUMNS = ("sums", "group_means", "group_sums")
 
 
 class Layout(NamedTuple):
@@ -25,6 +28,8 @@ class Layout(NamedTuple):
     masses: bool
     colors: str | None
     sums: list[str]
+    group_means: list[str]
+    group_sums: list[str]
 
 
 @dataclass
@@ -41,10 +46,20 @@ class Share:
     color_names: list[str] = field(default_factory=list)
     sums: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     dropped: NDArray[np.bool_] | None = None
+    group_means: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    group_sums: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
     def layout(self) -> Layout:
         colors = None if self.colors is None else "text" if self.color_names else "integers"
-        return Layout(self.dim, self.weights is not None, self.masses is not None, colors, sorted(self.sums))
+        return Layout(
+            self.dim,
+            self.weights is not None,
+            self.masses is not None,
+            colors,
+            sorted(self.sums),
+            list(self.group_means),
+            list(self.group_sums),
+        )
 
     def axes(self) -> list[str]:
         """What the coordinates mean, where they have names or units."""
@@ -63,7 +78,8 @@ class Share:
         if self.rows_in_use() == 0:
             self.dim = layout.dim
             self.coordinates = np.zeros((len(self.coordinates), self.dim))
-            self.sums = {name: np.zeros(len(self.coordinates)) for name in layout.sums}
+            for role in NAMED_COLUMNS:
+                setattr(self, role, {name: np.zeros(len(self.coordinates)) for name in getattr(layout, role)})
         elif self.colors is not None and self.color_names != color_names:
             numbers = {name: number for number, name in enumerate(color_names)}
             self.colors = np.array([numbers[name] for name in self.color_names], np.int64)[self.colors]
@@ -74,7 +90,8 @@ class Share:
         for name in ("coordinates", "weights", "masses", "colors"):
             if (array := getattr(self, name)) is not None:
                 setattr(self, name, array.copy())
-        self.sums = {name: array.copy() for name, array in self.sums.items()}
+        for role in NAMED_COLUMNS:
+            setattr(self, role, {name: array.copy() for name, array in getattr(self, role).items()})
 
 
 def first_share(points: Points, options: Options, doubts: list[str]) -> Share:
@@ -82,8 +99,17 @@ def first_share(points: Points, options: Options, doubts: list[str]) -> Share:
     if sums is not None and not (hasattr(sums, "items") and all(isinstance(key, str) for key in sums)):
         raise ValueError("sums must map names to columns, as in sums={'water': litres}")
     roles = _roles(options)
-    share = _share(_frame("points", points, roles, options), points, roles, options, None, doubts)
+    frame = _frame("points", points, roles, options)
+    share = _share(frame, points, roles, options, None, doubts)
     _add_columns(share, roles, [] if sums is None else list(sums), bool(options.get("drop_invalid")))
+    for keyword in ("group_mean", "group_sum"):
+        given: Any = options.get(keyword)
+        if not isinstance(given, Mapping):
+            names, places = (
+                getattr(share.choice, name, ()) for name in (f"{keyword[6:]}_names", f"{keyword}s")
+            )
+            given = {name: frame.columns[place].values for name, place in zip(names, places, strict=True)}
+        setattr(share, f"{keyword}s", summed_columns(keyword, given, frame, len(share.coordinates), doubts))
     return share
 
 
@@ -91,6 +117,12 @@ def second_share(
     name: str, points: Points, first: Share, options: Options, doubts: list[str], weighted: bool = True
 ) -> Share:
     """Names that were given for the first set's columns hold for this one's too, where it has them."""
+    options = options | Options(group_mean=None, group_sum=None)
+    if not weighted or options.get("other_where") is not None:
+        options["where"] = _scalars.filter_text("other_where", options.get("other_where"))
+    own_columns = options.get("other_columns")
+    if own_columns is not None:
+        options["columns"] = own_columns
     roles = _roles(options) | {"other_weights": options.get("other_weights")}
     frame = _frame(name, points, roles, options)
     names = {column.name for column in frame.columns}
@@ -99,7 +131,12 @@ def second_share(
     if own is None:
         own = roles.get("weights", points.options.get("weights") if isinstance(points, Table) else None)
     roles["weights"] = own
-    if not frame.has_names and first.choice is not None and not all(map(str.isdigit, first.choice.columns)):
+    if (
+        own_columns is None
+        and not frame.has_names
+        and first.choice is not None
+        and not all(map(str.isdigit, first.choice.columns))
+    ):
         options = options | Options(columns=None)
     share = _share(frame, points, roles, options, first.choice, doubts)
     if weighted:
@@ -117,6 +154,9 @@ def _roles(options: Options) -> dict[str, Any]:
 def _frame(name: str, points: Points, roles: dict[str, Any], options: Options) -> Frame:
     axes = [SKY] if options.get("sky") else [GLOBE] if options.get("latlon") else [PLANE, GLOBE, SKY]
     asked = [given for given in roles.values() if isinstance(given, str)]
+    asked += summed_names(options.get("group_mean")) + summed_names(options.get("group_sum"))
+    if where := _scalars.filter_text("where", options.get("where")):
+        asked += _engine.Filter(where).names
     return frame_of(name, points, axes, asked + (_scalars.names(options.get("columns")) or []))
 
 
@@ -142,6 +182,9 @@ def _share(
         _screen_angles(share, bool(options.get("sky")), doubts)
     if isinstance(points, Table) and points.dropped.any():
         share.dropped = points.dropped | (False if share.dropped is None else share.dropped)
+    if choice is not None and (where := options.get("where")):
+        failing = failing_rows(where, frame, choice.filtered, len(coordinates), doubts)
+        share.dropped = failing | (False if share.dropped is None else share.dropped)
     return share
 
 
@@ -153,7 +196,19 @@ def _choose(
     if not frame.columns or (not frame.has_names and frame.matrix is not None and len(frame.matrix) == 0):
         roles.update(dict.fromkeys(named, ()))
         return None
-    if not (frame.has_names or named or wanted is not None or units or frame.columns[0].unit):
+    further = {
+        "where": options.get("where"),
+        "group_means": summed_names(options.get("group_mean")),
+        "group_sums": summed_names(options.get("group_sum")),
+    }
+    if not (
+        frame.has_names
+        or named
+        or wanted is not None
+        or units
+        or frame.columns[0].unit
+        or any(further.values())
+    ):
         return None
     if wanted == []:
         raise ValueError(f"{frame.name}: no column is left for the coordinates; name some in columns")
@@ -168,7 +223,7 @@ def _choose(
         "sky": bool(options.get("sky")),
     }
     with python_words():
-        choice = _engine.Choice(frame, keywords)
+        choice = _engine.Choice(frame, keywords | further)
     doubts += doubts_among(choice.notes)
     for role, given in named.items():
         roles[role] = frame.columns[
@@ -219,7 +274,7 @@ def _add_columns(share: Share, roles: dict[str, Any], sums: list[str], may_drop:
                 f"{what} has shape {array.shape}, but {share.name} has {len(share.coordinates)} rows"
             )
         if array.dtype.kind == "f" and share.dropped is not None:
-            gaps = ~np.isfinite(array) | (False if gaps is None else gaps)
+            gaps = ~np.isfinite(array) | share.dropped | (False if gaps is None else gaps)
         if gaps is None or not gaps.any():
             return array
         dropped = np.zeros_like(gaps) if share.dropped is None else share.dropped

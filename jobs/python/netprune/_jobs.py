@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from ._analysis import OneQuestion
 from ._lists import listing
-from ._options import Options, Points
+from ._options import Joined, Length, Options, Points
 from ._result import Result
 from ._scalars import Quantile
 
@@ -34,7 +34,7 @@ def k_center(
 
 
 @listing
-def net(points: Points, radius: float, **options: Unpack[Options]) -> Any:
+def net(points: Points, radius: Length, **options: Unpack[Options]) -> Any:
     """Thins the points to centres at least `radius` apart, with every point nearer than that to one.
 
     `value` is the covering radius reached. Gives `count`, `centers`, `center_points`, `sizes` and `labels`.
@@ -43,15 +43,26 @@ def net(points: Points, radius: float, **options: Unpack[Options]) -> Any:
 
 
 @listing
-def isolated(points: Points, radius: float, *, m: int = 1, **options: Unpack[Options]) -> Any:
-    """Finds the rows with fewer than m other points closer than `radius`. Gives `count` and `mask`."""
-    return OneQuestion(points, None, options).isolated(radius, m=m)
+def isolated(
+    points: Points,
+    radius: Length | None = None,
+    *,
+    m: int = 1,
+    sigma: float | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """Finds the rows with fewer than m other points closer than `radius`. Gives `count` and `mask`.
+
+    With `sigma` in its place, finds those whose mean distance to their m nearest exceeds `value`: the mean of
+    those means plus that many standard deviations.
+    """
+    return OneQuestion(points, None, options).isolated(radius, m=m, sigma=sigma)
 
 
 @listing
 def components(
     points: Points,
-    radius: float | None = None,
+    radius: Length | None = None,
     *,
     linking_length: float | None = None,
     min_size: int = 1,
@@ -69,7 +80,7 @@ def components(
 
 
 @listing
-def dbscan(points: Points, radius: float, min_points: int, **options: Unpack[Options]) -> Any:
+def dbscan(points: Points, radius: Length, min_points: int, **options: Unpack[Options]) -> Any:
     """Groups the core rows, which have a weight of `min_points` within `radius`, their own included.
 
     Another row joins its nearest core row's group if that is within `radius`, and else gets label -1. Gives
@@ -78,6 +89,7 @@ def dbscan(points: Points, radius: float, min_points: int, **options: Unpack[Opt
     return OneQuestion(points, None, options).dbscan(radius, min_points)
 
 
+@listing
 def neighbors(
     points: Points,
     other: Points | None = None,
@@ -85,14 +97,23 @@ def neighbors(
     m: int = 1,
     average: bool = False,
     all: bool = False,
+    radius: Length | None = None,
+    mutual: bool = False,
+    join: Joined = None,
     **options: Unpack[Options],
-) -> Result:
+) -> Any:
     """Each row's distance to its m-th nearest other point, or m-th nearest point of `other`.
 
     Gives `distances`, those points' rows in `neighbors`, and the distances' `mean` and `rms`. With `average`
     a row's distance is the mean over its m nearest, and with `all` both arrays have m columns, nearest first.
+
+    A point beyond `radius` is no neighbour, nor with `mutual` is one whose own nearest is another row. Those
+    give NaN and -1, and `mask` and `count` cover the rows that have all m. `join` names columns, or "all", or
+    maps names to arrays, and gives each row its neighbour's values as the masked array `NAME_2`.
     """
-    return OneQuestion(points, other, options).neighbors(m=m, average=average, all=all)
+    return OneQuestion(points, other, options).neighbors(
+        m=m, average=average, all=all, radius=radius, mutual=mutual, join=join
+    )
 
 
 def closest_pair(

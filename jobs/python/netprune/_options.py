@@ -6,6 +6,8 @@ from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 Points: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+Joined: TypeAlias = Sequence[str] | Mapping[str, ArrayLike] | None
+Length: TypeAlias = float | str  # On a sphere it may have a unit, as "2arcsec" or an Astropy quantity does.
 
 
 class Communicator(Protocol):
@@ -20,7 +22,7 @@ class GroupOptions(TypedDict, total=False):
     """The keywords that may change between the questions to one `Analysis`.
 
     Attributes:
-        catalog: Adds each group's `masses`, `centroids` and `radii` to the result.
+        catalog: Adds each group's `masses`, `centroids`, `radii`, `gyrations` and `extents` to the result.
         largest_first: Numbers the groups by falling size, and not by their centres' rows.
     """
 
@@ -35,14 +37,18 @@ class Options(GroupOptions, total=False):
 
     Attributes:
         columns: The coordinates, by name or by index from 0.
+        where: A filter such as "type in (1, 3)". The other rows keep their places, like dropped ones.
+        other_columns, other_where: For the second set or `fixed`, in place of those two. "" takes every row.
         units: Those of the coordinates, in place of their own: one for all, or one for each.
         weights: A positive integer for each row, which then counts as that many coincident points.
         other_weights: The same for the second set.
         colors: An integer or a text for each row, for `colors` and `color("...")` in a requirement.
         sums: Columns of non-negative numbers by name, for `sum(name)` in a requirement.
         masses: A non-negative number for each row, for the masses and centroids of `catalog`.
+        group_mean, group_sum: Names of columns, or arrays by name. Each group's mean by mass is then
+            `mean_NAME`, and its sum `sum_NAME`. They imply `catalog`.
         periodic: The length of a periodic box, or one for each axis, where 0 leaves an axis open.
-            "auto" takes the box of a `Table`.
+            "auto" takes the box of whichever `Table` has one.
         latlon: The two columns are latitude and longitude in degrees; distances are great-circle arcs in km.
         sphere_radius: The radius for `latlon`, in the unit wanted. The default is 6371.0088.
         sky: The two columns are right ascension and declination in degrees, and so are the distances.
@@ -54,15 +60,20 @@ class Options(GroupOptions, total=False):
     """
 
     columns: Sequence[str | int] | None
+    where: str | None
+    other_columns: Sequence[str | int] | None
+    other_where: str | None
     units: str | Sequence[str] | None
     weights: ArrayLike | None
     other_weights: ArrayLike | None
     colors: ArrayLike | None
     sums: Mapping[str, ArrayLike] | None
     masses: ArrayLike | None
+    group_mean: Sequence[str] | Mapping[str, ArrayLike] | None
+    group_sum: Sequence[str] | Mapping[str, ArrayLike] | None
     periodic: ArrayLike | None
     latlon: bool
-    sphere_radius: float | None
+    sphere_radius: Length | None
     sky: bool
     drop_invalid: bool
     seed: int

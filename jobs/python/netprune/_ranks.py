@@ -3,7 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 from ._call import warn
+from ._columns import Gapped, without_objects
 from ._inputs import Layout, Share
 from ._options import Communicator
 
@@ -13,7 +16,7 @@ T = TypeVar("T")
 def agreed_shares(comm: Communicator | None, make: Callable[[list[str]], list[Share]]) -> list[Share]:
     """make(doubts) gives this rank's shares. Rank 0 warns of the doubts of all."""
     doubts: list[str] = []
-    shares = _together(comm, lambda: make(doubts))
+    shares = together(comm, lambda: make(doubts))
     if comm is not None:
         ranks = comm.allgather((len(shares), doubts))
         for rank, (count, _) in enumerate(ranks):
@@ -26,11 +29,11 @@ def agreed_shares(comm: Communicator | None, make: Callable[[list[str]], list[Sh
         doubts = [doubt for _, theirs in ranks for doubt in theirs]
     if doubts:
         said = list(dict.fromkeys(doubts)) if comm is None or comm.Get_rank() == 0 else []
-        _together(comm, lambda: list(map(warn, said)))
+        together(comm, lambda: list(map(warn, said)))
     return shares
 
 
-def _together(comm: Communicator | None, work: Callable[[], T]) -> T:
+def together(comm: Communicator | None, work: Callable[[], T]) -> T:
     """A rank that raised alone would leave the others waiting, so all learn of a fault and raise it."""
     if comm is None:
         return work()
@@ -44,6 +47,28 @@ def _together(comm: Communicator | None, work: Callable[[], T]) -> T:
         if fault is not None:
             raise fault[0](f"on rank {rank}, {fault[1]}") from own
     return outcome
+
+
+def alike_on_all_ranks(comm: Communicator, columns: dict[str, Gapped]) -> dict[str, Gapped]:
+    """Each gets a type that holds the values of all ranks, and marks for its gaps."""
+    plain = {name: (without_objects(array, gaps), gaps) for name, (array, gaps) in columns.items()}
+    ranks = comm.allgather(
+        {
+            name: (array.dtype, len(array) > (0 if gaps is None else gaps.sum()))
+            for name, (array, gaps) in plain.items()
+        }
+    )
+    names = max(map(list, ranks), key=len)
+    if any(theirs and list(theirs) != names for theirs in ranks):
+        raise ValueError("the ranks differ in the columns to join; give each the same")
+    alike: dict[str, Gapped] = {}
+    for name in names:
+        dtype = np.result_type(
+            *[theirs[name][0] for theirs in ranks if theirs and theirs[name][1]] or [float]
+        )
+        array, gaps = plain.get(name, (np.empty(0), None))
+        alike[name] = array.astype(dtype), np.zeros(len(array), bool) if gaps is None else gaps
+    return alike
 
 
 def _unify(share: Share, comm: Communicator) -> None:

@@ -1,6 +1,7 @@
 """Files, opened by the program's own readers."""
 
 import os
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +20,8 @@ class Table:
     has its share of the rows, and all ask for a column together.
 
     Attributes:
-        coordinates: A row for each of the file's, with NaN for one that was dropped.
+        coordinates: A row for each of the file's that meets the filter, with NaN for one that was dropped.
+        rows: Their numbers in the file. A result counts the table's own rows, and so indexes these.
         columns, units: Those of the coordinates. A unit is empty where the file states none.
         names: All of the file's columns.
         dropped: True for the rows that take no part.
@@ -43,6 +45,7 @@ class Table:
         if len(self.dropped) == 0:
             self.dropped = np.zeros(len(self), bool)
         self.coordinates[self.dropped] = np.nan
+        self._numbers, self._first_row = np.frombuffer(fields["numbers"], np.int64), fields["first_row"]
         self._origin: list[float] = fields["origin"]
         self._is_flat: bool = fields["flat"]
 
@@ -59,6 +62,12 @@ class Table:
             colors, names = np.frombuffer(fields["colors"], np.int64), fields["color_names"]
             self.options["colors"] = np.array(names, object)[colors] if names else colors
 
+    @property
+    def rows(self) -> NDArray[np.int64]:
+        return (
+            self._numbers if len(self._numbers) else np.arange(self._first_row, self._first_row + len(self))
+        )
+
     def __len__(self) -> int:
         return len(self.coordinates)
 
@@ -73,7 +82,9 @@ class Table:
         try:
             parts = [_column(*part) for part in self._file.column(name)]
         except ValueError as error:
-            raise KeyError(str(error).replace(" for --export-columns", "")) from None
+            raise KeyError(
+                str(error).replace(" for --export-columns", "").partition("; name the columns that all")[0]
+            ) from None
         stack = np.ma.column_stack if any(np.ma.isMaskedArray(part) for part in parts) else np.column_stack
         return parts[0] if len(parts) == 1 else stack(parts)
 
@@ -90,9 +101,10 @@ def _column(memory: Any, dtype: str, mark: str) -> NDArray[Any]:
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     *,
     columns: Any = None,
+    where: str | None = None,
     units: Any = None,
     weights: str | int | None = None,
     colors: str | int | None = None,
@@ -112,7 +124,8 @@ def read(
 ) -> Table:
     """Opens any file that the program reads, as the program would with the options of these names.
 
-    `path` may end in `:/dataset`. With `comm` all ranks call together, and each gets its share of the rows.
+    `path` may end in `:/dataset`. A pattern, "@list.txt" or a list of paths gives several files as one table.
+    It holds only the rows that meet `where`. With `comm` all ranks call together, and each gets its share.
     """
     try:
         from ._files import File  # It loads HDF5, which the jobs do without.
@@ -139,6 +152,12 @@ def read(
         "header": None if header is None else bool(header),
         "skip_lines": None if skip_lines is None else _scalars.whole("skip_lines", skip_lines),
     }
+    keywords["where"] = _scalars.filter_text("where", where)
+    if not isinstance(path, str | bytes | os.PathLike):
+        keywords["listed"] = [os.fsencode(one) for one in path]
+        if not keywords["listed"]:
+            raise ValueError("the list of paths is empty")
+        path = "the list of files"
     with python_words():
         table = Table(
             File(os.fsencode(path), keywords, None if comm is None else handle_of(comm)), keywords, comm

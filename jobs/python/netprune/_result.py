@@ -39,7 +39,8 @@ class Result:
         value: The answer; where there is a solution, what it reaches.
         lower, upper: The optimum lies between them, and so does `value`.
         failure_probability: The chance that it does not. 0 unless `kth_distance` sampled.
-        count: The number of centres, clusters, components or isolated rows.
+        count: The number of centres, clusters, components, or isolated or matched rows.
+        largest_size: The weight of the largest group.
         witness: A pair of rows at that distance, or the centre of the smallest ball.
         rounds: The driver's log.
         centers: The rows that are centres, ascending unless `largest_first`.
@@ -47,12 +48,13 @@ class Result:
         sizes: The total weight of each centre's group.
         labels: For each row an index into `centers`, or -1 if it was dropped or is in no group.
         certificate: For `k_center`, k + 1 rows that are pairwise at least 2 `lower` apart.
-        mask: True for the rows that are isolated, in the ball, in the component found, or core rows.
+        mask: True for the rows that are isolated, in the ball, in the component found, core rows, or matched.
         distances, neighbors: For each row, the distance to its neighbour, and that one's row.
         mean, rms: Of the rows' distances. `hausdorff` gives lists, with an entry for each direction.
         masses, centroids, radii: With `catalog`, each group's mass, centre of mass, and the largest distance
             from its centre to a member.
-        more: Any further arrays, by name. Each is an attribute too.
+        gyrations, extents: The members' root mean square distance from the centre of mass, and the largest.
+        more: Any further arrays by name, such as `mean_NAME`, or a joined `NAME_2`. Each is an attribute too.
     """
 
     value: float
@@ -76,6 +78,9 @@ class Result:
     centroids: NDArray[np.float64] | None = field(default=None, repr=False)
     radii: NDArray[np.float64] | None = field(default=None, repr=False)
     more: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    largest_size: int | None = field(default=None, repr=False)
+    gyrations: NDArray[np.float64] | None = field(default=None, repr=False)
+    extents: NDArray[np.float64] | None = field(default=None, repr=False)
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         if name not in vars(self).get("more", ()):
@@ -110,6 +115,7 @@ def result_from(job: str, fields: dict[str, Any]) -> Result:
         upper=fields["upper"],
         failure_probability=fields["failure_probability"],
         count=fields["count"],
+        largest_size=fields["largest_size"],
         witness=witness,
         mean=moment(fields["mean"]),
         rms=moment(fields["rms"]),

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from . import _engine
+from ._wording import python_words
 
 T = TypeVar("T")
 Quantile: TypeAlias = float | str | Decimal
@@ -38,6 +39,28 @@ def real(name: str, value: Any) -> float:
         return float(value)
     except OverflowError:
         raise ValueError(f"{name} is too large for a float") from None
+
+
+def length(name: str, value: Any) -> float | str:
+    """One with a unit stays text, until the geometry is known."""
+    if hasattr(value, "unit") and np.ndim(value) == 0:
+        return f"{float(value.value)!r} {value.unit}"
+    return value if isinstance(value, str) else real(name, value)
+
+
+def measured(name: str, value: float | str, latlon: bool, sky: bool) -> float:
+    """What length() gave, in the unit of the distances."""
+    with python_words():
+        number = _engine.parse_length(value, latlon, sky, name) if isinstance(value, str) else None
+    return real(name, value if number is None else number)
+
+
+def filter_text(name: str, text: Any) -> str:
+    if not (text is None or isinstance(text, str)):
+        raise ValueError(
+            f"{name} must be text such as 'type == 2'; with an array of booleans, index the points"
+        )
+    return text or ""
 
 
 def each(convert: Callable[[str, Any], T], name: str, values: Any) -> T | list[T]:

@@ -2,15 +2,21 @@
 
 import threading
 from copy import copy as shallow_copy
+from numbers import Real
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _engine
-from ._call import check_mpi_runs, request_from, run
+from ._call import check_mpi_runs, request_from, run, warn
+from ._columns import Gapped, columns_to_join
 from ._inputs import Share, first_share, second_share
 from ._options import GroupOptions, Options, Points, check_keywords
-from ._ranks import agreed_shares
+from ._ranks import agreed_shares, alike_on_all_ranks, together
 from ._reading import Table
 from ._result import Result
+from ._scalars import measured
 
 
 class Sets:
@@ -19,10 +25,13 @@ class Sets:
         if isinstance(points, Table):
             options = points.options | options
         wants_box = isinstance(periodic := options.get("periodic"), str) and periodic == "auto"
+        boxed = [table for table in (points, other) if isinstance(table, Table) and table.box is not None]
         if wants_box:
-            if not isinstance(points, Table) or points.box is None:
+            if not boxed:
                 raise ValueError("periodic='auto' needs a Table from read() that has a box; give the lengths")
-            options = options | Options(periodic=points.box)
+            options = options | Options(periodic=boxed[0].box)
+        if options.get("group_mean") is not None or options.get("group_sum") is not None:
+            options = Options(catalog=True) | options
 
         def make(doubts: list[str]) -> list[Share]:
             shares = [first_share(points, options, doubts)]
@@ -35,9 +44,11 @@ class Sets:
             return shares
 
         self._options = options
+        self._last = points if other is None else other
         self._request = request_from(options)
-        if isinstance(points, Table) and self._request.periodic:
-            self._request.origin, self._request.flat = points._origin, points._is_flat and wants_box
+        table = boxed[0] if wants_box else points
+        if isinstance(table, Table) and self._request.periodic:
+            self._request.origin, self._request.flat = table._origin, table._is_flat and wants_box
         self._shares = agreed_shares(options.get("comm"), make)
         self._session: _engine.Session | None = None
         self._turn = threading.Lock()
@@ -64,7 +75,7 @@ class Sets:
 
     def close(self) -> None:
         with self._turn:
-            self._session, self._shares, self._options = None, [], {}
+            self._session, self._shares, self._options, self._last = None, [], {}, []
 
     def ask(self, job: str, groups: GroupOptions, **arguments: Any) -> Result | list[Result]:
         """At most one argument is a list, and each of its values is a question."""
@@ -75,8 +86,47 @@ class Sets:
 
     def answer(self, job: str, groups: GroupOptions, **arguments: Any) -> Result:
         check_keywords(groups, GroupOptions, "the others go to Analysis(), and a job with groups takes")
+        if isinstance(radius := arguments.get("radius"), str):
+            arguments["radius"] = measured("radius", radius, self._request.latlon, self._request.sky)
+            if isinstance(self._options.get("sphere_radius"), Real):
+                raise ValueError(
+                    "radius has a unit and sphere_radius has none; give both one, as in '3389.5km'"
+                )
+        if len(self._shares) == 1:
+            for name in ("other_columns", "other_where"):
+                if self._options.get(name) is not None and job != "k-center":
+                    raise ValueError(f"{name} needs a second set of points")
         with self._turn:
             return run(self.sort(), job, arguments, {**self._options, **groups})
+
+    def columns_to_join(self, join: Any) -> dict[str, Gapped]:
+        """Of the last set. With `comm` they get one plain type on all ranks."""
+        self._check_open()
+        if not self._request.solutions:
+            raise ValueError("join needs the rows' neighbours; leave out solutions=False")
+        comm, doubts = self._options.get("comm"), list[str]()
+        columns = together(
+            comm, lambda: columns_to_join(self._last, join, len(self._shares[-1].coordinates), doubts)
+        )
+        together(comm, lambda: list(map(warn, doubts)))
+        return columns if comm is None else alike_on_all_ranks(comm, columns)
+
+    def join(self, neighbors: NDArray[np.int64], columns: dict[str, Gapped]) -> dict[str, NDArray[Any]]:
+        """Masked where a row has no neighbour, or that has no value."""
+
+        def take(array: NDArray[Any]) -> NDArray[Any]:
+            if self._request.comm is None:
+                return array[neighbors]
+            with self._turn:
+                items = self.sort().join(
+                    neighbors, np.ascontiguousarray(array).view(np.uint8), array.itemsize
+                )
+            return np.frombuffer(items, array.dtype)
+
+        return {
+            name: np.ma.array(take(array), mask=(neighbors < 0) | (False if gaps is None else take(gaps)))
+            for name, (array, gaps) in columns.items()
+        }
 
     def _check_open(self) -> None:
         if not self._shares:

@@ -1,6 +1,6 @@
 """Containers of points as named columns. Which of those are the coordinates is for the engine's chooser."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -37,7 +37,7 @@ class Frame:
     index: Any = None  # pandas' labels of the rows
 
 
-def frame_of(name: str, points: Any, axes: list[set[str]], asked: Iterable[str]) -> Frame:
+def frame_of(name: str, points: Any, axes: list[set[str]], asked: Collection[str]) -> Frame:
     """`axes` are the pairs of meanings that would do as coordinates. `asked` has the options' names."""
     if isinstance(points, Table):
         return _of_file(name, points, asked)
@@ -86,13 +86,19 @@ def _of_matrix(name: str, points: Any) -> Frame:
     return Frame(name, [Column("", values, unit_of(points)) for values in matrix.T], matrix, has_names=False)
 
 
-def _of_file(name: str, table: Table, asked: Iterable[str]) -> Frame:
+def _of_file(name: str, table: Table, asked: Collection[str]) -> Frame:
     columns = [Column(*about) for about in zip(table.columns, table.coordinates.T, table.units, strict=True)]
-    for wanted in set(asked) - set(table.columns):
+    lacks_any = False
+    for wanted in sorted(set(asked) - set(table.columns)):
         try:
             columns += _columns([(wanted, table[wanted])], companion=True)
         except KeyError:
-            continue  # It may be meant for the other set.
+            lacks_any = True  # It may be meant for the other set.
+    if lacks_any:  # A refusal should list all that the table has.
+        known = {column.name.lower() for column in columns}
+        columns += [
+            Column(other, None, companion=True) for other in table.names if other.lower() not in known
+        ]
     return Frame(name, columns, table.coordinates, is_settled=True, system=table.system)
 
 
