@@ -11,7 +11,10 @@ double distance_between(const Space& space, const double* one, const double* oth
 }
 
 Rows::Rows(const Workspace& workspace, const Placement& set)
-    : Homes(set), set_(set), points_(workspace.points_of(set)) {}
+    : Homes(workspace.comm(), set.own_rows(), workspace.points_of(set).row_numbers,
+            workspace.comm().tuning().first_row),
+      set_(set),
+      points_(workspace.points_of(set)) {}
 
 double Rows::distance(std::size_t place, const double* given) const {
   return distance_between(set_.global()->space(), coordinates_of_row(points_, place), given);

@@ -13,7 +13,7 @@ from pathlib import Path
 from scaling import text
 from scaling.program import ROOT, RunError, default_program, located
 
-from . import answers, cliffs, dimensions, files, interfaces, loop, quality, ranks, spaces, targets
+from . import answers, cliffs, dimensions, files, interfaces, loop, quality, ranks, spaces, tables, targets
 from .context import Bench, Options
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -28,10 +28,11 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "dimensions": dimensions.dimensions,
     "loop": loop.loop,
     "files": files.files,
+    "tables": tables.tables,
     "csv": interfaces.csv,
     "python": interfaces.python,
 }
-WITH_PEERS = ("targets", "sort", "spaces", "files", "csv")
+WITH_PEERS = ("targets", "sort", "spaces", "files", "tables", "csv")
 QUICK_SECTIONS = ("targets", "sort")
 
 
@@ -96,7 +97,7 @@ def setting() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
     packages = ", ".join(
-        f"{name} {version(name)}" for name in ("fpsample", "quitefastmst", "scipy", "pandas")
+        f"{name} {version(name)}" for name in ("fpsample", "quitefastmst", "scipy", "pandas", "astropy")
     )
     flags = Path(sys.prefix, "compiled-with")
     built = f"with `{flags.read_text().strip()}`" if flags.exists() else "as the given environment had them"
