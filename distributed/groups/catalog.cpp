@@ -23,6 +23,24 @@ struct GroupExtent {
   }
 };
 
+/// The same for the second round of sums, once the centroid is known.
+struct GroupSpread {
+  double extent2 = 0;
+  double largest_term = 0;
+
+  void widen(const GroupSpread& other) {
+    extent2 = std::max(extent2, other.extent2);
+    largest_term = std::max(largest_term, other.largest_term);
+  }
+
+  [[nodiscard]] Count units_of(std::span<const double> terms) const {
+    const FixedPoint scale(largest_term);
+    Count units = 0;
+    for (const double term : terms) units += FixedPoint::units(scale.share(term));
+    return units;
+  }
+};
+
 /// In fixed point: for each axis the sum of mass times step from the centre, and then the sum of the masses.
 using GroupSums = std::array<Count, max_dim + 1>;
 
@@ -48,10 +66,7 @@ class Cataloger {
 
   /// Returns how many of this rank's groups go all around the box.
   std::int64_t run() {
-    if (has_masses_)
-      masses_ = location_sums(
-          set_, 1, [](Index) { return true; },
-          [&](std::size_t place, double* mass) { *mass = mass_of_row(points_, place); });
+    if (has_masses_) masses_ = location_masses(set_, points_);
     start_with_centers_alone();
     finish_whole_pieces();
     finish_shared_pieces();
@@ -59,19 +74,14 @@ class Cataloger {
   }
 
  private:
-  /// What the spread is measured from, in a group of that extent.
-  struct Middle {
-    Index piece;
-    const double* center;
-    GroupExtent extent;
-    const double* centroid;  ///< as finish() gives it
-  };
   /// A shared group, at its centre's home.
   struct Total {
     GroupExtent extent;
     std::vector<Count> sums;
     std::vector<double> words;
     std::vector<double> middle;
+    GroupSpread spread;
+    Count spread_units = 0;
   };
   static constexpr std::size_t centroid_word = 4;
 
@@ -186,31 +196,46 @@ class Cataloger {
     return FixedPoint(space_.sphere() ? space_.distance(extent.radius2) : std::sqrt(extent.radius2));
   }
 
-  /// Term 0 is the squared distance from the centroid, and term 1 that times the mass.
-  [[nodiscard]] double spread_term(const Middle& middle, Index location, std::size_t term) const {
-    const FixedPoint unit = spread_unit(middle.extent);
-    double distance2 = 0;
+  /// For each member, its squared distance from the centroid in that unit. `middle` is as finish() gives it.
+  void measure_spread(Index piece, const double* center, const GroupExtent& extent, const double* middle,
+                      double* distances2) const {
+    const FixedPoint unit = spread_unit(extent);
+    const std::span<const Index> locations = members_.of(piece);
+    std::fill_n(distances2, locations.size(), 0.0);
+    if (std::isnan(middle[0])) return;
     for (std::size_t axis = 0; axis < dim_; ++axis) {
-      const double step =
-          space_.sphere() ? tree_.axis(axis)[location] - middle.centroid[axis]
-                          : unit.share(step_to(location, axis, start_of(middle.piece, axis, middle.extent),
-                                               middle.center) -
-                                       middle.centroid[axis]);
-      distance2 += step * step;
+      const double start = start_of(piece, axis, extent);
+      for (double* distance2 = distances2; const Index location : locations) {
+        const double step = space_.sphere()
+                                ? tree_.axis(axis)[location] - middle[axis]
+                                : unit.share(step_to(location, axis, start, center) - middle[axis]);
+        *distance2++ += step * step;
+      }
     }
-    if (space_.sphere()) {
+    for (double& distance2 : std::span(distances2, space_.sphere() ? locations.size() : 0)) {
       const double arc = unit.share(space_.distance(distance2));
       distance2 = arc * arc;
     }
-    return term == 0 ? distance2 : distance2 * FixedPoint(middle.extent.heaviest).share(mass(location));
   }
 
-  void finish_spread(const GroupExtent& extent, std::span<const TermSum> sums, double* words) const {
+  /// Multiplies those by the members' masses.
+  GroupSpread weigh_spread(Index piece, const GroupExtent& extent, double* terms) const {
+    const FixedPoint masses(extent.heaviest);
+    GroupSpread spread;
+    for (const Index location : members_.of(piece)) {
+      const double distance2 = *terms;
+      spread.widen({distance2, *terms++ = distance2 * masses.share(mass(location))});
+    }
+    return spread;
+  }
+
+  void finish_spread(const GroupExtent& extent, const GroupSpread& spread, Count units, double* words) const {
     const auto distance = [&](double distance2) {
       return spread_unit(extent).from_share(std::sqrt(distance2)) / (space_.sphere() ? 1 : space_.scale());
     };
-    words[3] = distance(sums[0].largest);
-    words[2] = std::min(words[3], distance(sums[1].value() / FixedPoint(extent.heaviest).share(words[0])));
+    words[3] = distance(spread.extent2);
+    words[2] = std::min(words[3], distance(FixedPoint(spread.largest_term).from_units(units) /
+                                           FixedPoint(extent.heaviest).share(words[0])));
   }
 
   void store(Row center, const double* words) {
@@ -223,6 +248,7 @@ class Cataloger {
   }
 
   void finish_whole_pieces() {
+    Buffer<double> terms;
     const auto pack = [&](std::size_t item, double* words) {
       const auto piece = static_cast<Index>(item);
       if (!members_.is_whole(piece)) return no_row;
@@ -241,11 +267,10 @@ class Cataloger {
       Point centroid;
       finish(center.data(), extent, sums.data(), words, centroid.data());
       if (std::isnan(centroid[0])) return row;
-      const Middle middle{piece, center.data(), extent, centroid.data()};
-      std::array<TermSum, 2> spread;
-      members_.add_up(piece, spread,
-                      [&](Index location, std::size_t i) { return spread_term(middle, location, i); });
-      finish_spread(extent, spread, words);
+      terms.resize(locations.size());
+      measure_spread(piece, center.data(), extent, centroid.data(), terms.data());
+      const GroupSpread spread = weigh_spread(piece, extent, terms.data());
+      finish_spread(extent, spread, spread.units_of(terms), words);
       return row;
     };
     for (Index piece = 0; piece < members_.pieces() && needs_unwrapping({}); ++piece) members_.share(piece);
@@ -326,22 +351,39 @@ class Cataloger {
 
   void spread_shared_pieces(std::span<const Index> pieces, std::span<const double> centers,
                             std::span<const GroupExtent> extents, std::unordered_map<Row, Total>& totals) {
-    std::vector<double> middles(centers.size());
+    const auto center_of = [&](std::size_t i) { return grouping_.centers[pieces[i]]; };
+    std::vector<std::vector<double>> terms(pieces.size());
     set_.from_homes<double>(
-        pieces.size(), dim_, [&](std::size_t i) { return grouping_.centers[pieces[i]]; },
+        pieces.size(), dim_, center_of,
         [&](Row center, double* middle) { std::ranges::copy(totals.at(center).middle, middle); },
-        [&](std::size_t i, const double* middle) { std::copy_n(middle, dim_, &middles[i * dim_]); });
-    members_.add_up_shared(
-        pieces, 2,
-        [&](std::size_t i, Index location, std::size_t term) {
-          const Middle middle{pieces[i], &centers[i * dim_], extents[i], &middles[i * dim_]};
-          return std::isnan(middle.centroid[0]) ? 0 : spread_term(middle, location, term);
-        },
-        [&](Row center, std::span<const TermSum> spread) {
-          Total& total = totals.at(center);
-          if (!std::isnan(total.middle[0])) finish_spread(total.extent, spread, total.words.data());
-          store(center, total.words.data());
+        [&](std::size_t i, const double* middle) {
+          terms[i].resize(members_.of(pieces[i]).size());
+          measure_spread(pieces[i], &centers[i * dim_], extents[i], middle, terms[i].data());
         });
+    set_.to_homes<GroupSpread>(
+        pieces.size(), 1,
+        [&](std::size_t i, GroupSpread* spread) {
+          *spread = weigh_spread(pieces[i], extents[i], terms[i].data());
+          return center_of(i);
+        },
+        [&](Row center, const GroupSpread* spread) { totals.at(center).spread.widen(*spread); });
+    std::vector<Count> units(pieces.size());
+    set_.from_homes<GroupSpread>(
+        pieces.size(), 1, center_of,
+        [&](Row center, GroupSpread* spread) { *spread = totals.at(center).spread; },
+        [&](std::size_t i, const GroupSpread* spread) { units[i] = spread->units_of(terms[i]); });
+    set_.to_homes<Count>(
+        pieces.size(), 1,
+        [&](std::size_t i, Count* part) {
+          *part = units[i];
+          return center_of(i);
+        },
+        [&](Row center, const Count* part) { totals.at(center).spread_units += *part; });
+    for (auto& [center, total] : totals) {
+      if (!std::isnan(total.middle[0]))
+        finish_spread(total.extent, total.spread, total.spread_units, total.words.data());
+      store(center, total.words.data());
+    }
   }
 
   const Placement& set_;
@@ -365,7 +407,6 @@ void add_catalog(const Workspace& workspace, const Grouping& grouping, const Gro
                  PublishedGroups& groups) {
   GroupMembers members(workspace.first(), grouping, index, groups.sizes);
   const std::int64_t own = Cataloger(workspace, grouping, members, groups).run();
-  add_group_columns(workspace, grouping, members, groups);
   if (!workspace.space().periodic()) return;
   move_into_box(workspace, groups.centroids);
   if (const std::int64_t count = workspace.comm().sum(own); count > 0)

@@ -1,6 +1,7 @@
 #include "distributed/groups/publish.hpp"
 
 #include "core/base/radix_sort.hpp"
+#include "distributed/groups/columns.hpp"
 
 namespace netprune {
 namespace {
@@ -112,9 +113,10 @@ void move_groups(const Workspace& workspace, std::span<const std::int64_t> place
   groups = std::move(moved);
 }
 
-/// Fills all of `groups` but the rows' labels, and returns the label of each piece.
+/// Fills all of `groups` but the rows' labels and the `columns` that rest on those, and returns the label of
+/// each piece.
 Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& grouping, Weight min_size,
-                                 PublishedGroups& groups) {
+                                 PublishedGroups& groups, std::optional<GroupColumns>& columns) {
   const Communicator& comm = workspace.comm();
   const Placement& set = workspace.first();
   const bool largest_first = workspace.options().largest_first;
@@ -134,10 +136,13 @@ Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& gro
       [&](std::size_t piece, const std::int64_t* label) { labels[piece] = *label; });
 
   if (workspace.options().catalog) add_catalog(workspace, grouping, index, groups);
+  const Points& points = workspace.points();
+  if (workspace.options().catalog && points.group_means.size() + points.group_sums.size() > 0)
+    columns.emplace(workspace, groups);
   const std::size_t dim = workspace.space().input_dim();
   reserve_on_huge_pages(groups.center_points, groups.centers.size() * dim);
   for (const Row center : groups.centers)
-    for (const double x : std::span(coordinates_of_row(workspace.points(), set.place_of(center)), dim))
+    for (const double x : std::span(coordinates_of_row(points, set.place_of(center)), dim))
       groups.center_points.push_back(x);
   if (largest_first) move_groups(workspace, by_size, groups);
   return labels;
@@ -183,11 +188,13 @@ GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight mi
 
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size) {
   PublishedGroups groups;
-  const Buffer<std::int64_t> label_of_piece = list_groups(workspace, grouping, min_size, groups);
+  std::optional<GroupColumns> columns;
+  const Buffer<std::int64_t> label_of_piece = list_groups(workspace, grouping, min_size, groups, columns);
   groups.labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) {
     const Index piece = grouping.piece_of[location];
     return piece == no_index ? -1 : label_of_piece[piece];
   });
+  if (columns) columns->finish(groups);
   return groups;
 }
 

@@ -21,24 +21,24 @@ namespace netprune::io {
 namespace {
 
 template <bool (*test)(std::string_view first_bytes)>
-bool by_bytes(const ByteSource& source, const ReadOptions& /*options*/) {
-  return test(source.read(0, signature_bytes));
+bool by_bytes(Probe& probe) {
+  return test(probe.source.read(0, signature_bytes));
 }
 
 // With --skip-lines the user asks for the plain table below a header.
 template <bool (*test)(const FirstLines& lines)>
-bool by_lines(const ByteSource& source, const ReadOptions& options) {
-  return !options.skip_lines && test(first_lines(Text(source, options.encoding)));
+bool by_lines(Probe& probe) {
+  if (probe.options.skip_lines) return false;
+  if (!probe.lines) probe.lines = first_lines(Text(probe.source, probe.options.encoding));
+  return test(*probe.lines);
 }
 
-bool has_pcd_header(const ByteSource& source, const ReadOptions& options) {
-  return !options.skip_lines && by_bytes<is_pcd>(source, options);
-}
+bool has_pcd_header(Probe& probe) { return !probe.options.skip_lines && by_bytes<is_pcd>(probe); }
 
-bool has_hdf5_signature(const ByteSource& source, const ReadOptions& /*options*/) {
-  const std::string bytes = source.read(0, 16);
+bool has_hdf5_signature(Probe& probe) {
+  const std::string bytes = probe.source.read(0, 16);
   return bytes.starts_with("\x89HDF") || bytes.starts_with("MATLAB 7.3") ||
-         (!source.is_stream() && hdf5::is_hdf5(source.name()));
+         (!probe.source.is_stream() && hdf5::is_hdf5(probe.source.name()));
 }
 
 Reader read_streamed;
@@ -46,8 +46,7 @@ Reader read_streamed;
 /// In the order in which they are tried. The last takes what no other does.
 constexpr std::array known_formats{
     Format{"npy", Storage::binary, by_bytes<is_npy>, ".npy", read_npy},
-    Format{"FITS", Storage::parts,
-           [](const ByteSource& source, const ReadOptions&) { return is_fits(source); }, ".fits",
+    Format{"FITS", Storage::parts, [](Probe& probe) { return is_fits(probe.source); }, ".fits",
            has_fits ? read_fits : nullptr, &fits_sink, "libcfitsio-dev (cfitsio on conda-forge)"},
     Format{"gzip", Storage::stream, by_bytes<is_gzip>, "", reads_gzip ? read_streamed : nullptr, nullptr,
            "zlib1g-dev (conda: zlib)"},
@@ -93,8 +92,9 @@ void require_regular_file(const std::string& file) {
 
 const Format& format_of(const ByteSource& source, const ReadOptions& options) {
   if (source.read(0, 1).empty()) refuse(source.name(), "it is empty, so there are no points");
+  Probe probe{source, options};
   for (const Format& format : known_formats)
-    if (format.recognizes != nullptr && format.recognizes(source, options)) return format;
+    if (format.recognizes != nullptr && format.recognizes(probe)) return format;
   require_known_format(source);
   if (source.is_named({".h5", ".hdf5", ".h5md", ".mat", ".nc"}) &&
       source.read(0, signature_bytes).find('\0') != std::string::npos)

@@ -8,6 +8,7 @@
 
 #include "distributed/io/columns/source.hpp"
 #include "distributed/io/export/sheet.hpp"
+#include "distributed/io/text/blocks.hpp"
 
 namespace netprune::io {
 
@@ -18,11 +19,18 @@ enum class Storage {
   stream,  ///< it holds a text, which one rank reads
 };
 
+/// A file whose format is sought.
+struct Probe {
+  const ByteSource& source;
+  const ReadOptions& options;
+  std::optional<FirstLines> lines{};  ///< once a test has wanted them
+};
+
 struct Format {
   std::string_view name;
   Storage storage;
   /// Whether the content shows this format. Local. Null if only the extension can tell.
-  bool (*recognizes)(const ByteSource& source, const ReadOptions& options);
+  bool (*recognizes)(Probe& probe);
   /// In lower case, with blanks between. They count only if no format recognises the content.
   std::string_view extensions;
   Reader* read;  ///< null in a build that lacks the library

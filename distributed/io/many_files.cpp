@@ -23,6 +23,38 @@ namespace {
 /// Opening a file and reading its header takes about as long as reading so many bytes.
 constexpr std::int64_t opening_bytes = 1 << 16;
 
+/// Collective. See RowFiller::reuse() for `spare`.
+Table read_file(const Communicator& comm, const std::string& input, const ReadOptions& options,
+                Rows spare = {}) {
+  const Identified found = identify(comm, input, options);
+  Table table;
+  if (found.format->storage == Storage::stream) {
+    table = read_stream(comm, found.file, options, found.format->read);
+  } else {
+    RowFiller filler(comm, input, options, options.describing ? [](Rows&) {} : std::function<void(Rows&)>());
+    filler.reuse(std::move(spare));
+    found.format->read({comm, std::make_shared<ByteSource>(comm, found.file), options, filler, found.part});
+    table = filler.finish();
+  }
+  if (options.keep_columns) table.settle_decimals(comm);
+  return table;
+}
+
+/// The same, but a text without rows gives a table without dimensions.
+Table read_member(const Communicator& comm, const ListedFile& file, const ReadOptions& options, Rows spare) {
+  try {
+    return read_file(comm, file.input(), options, std::move(spare));
+  } catch (const ChoiceError& error) {
+    if (error.kind != ChoiceError::Kind::rows) throw;
+    Table table;
+    table.name = file.input();
+    table.schema.files = {file.file};
+    table.members = {{0, 1}};
+    table.notes = {fmt::format("warning: {}: it has no rows", file.file)};
+    return table;
+  }
+}
+
 /// The run of files of each rank, if none is to read more than `most` bytes. Ranks that share a file have it
 /// alone, so that the rows stay in the order of the ranks.
 std::vector<Range> deal_files(const std::vector<ListedFile>& files, std::int64_t most) {
@@ -109,10 +141,11 @@ class Collector {
 
   /// `part` is file number `member`, which starts with its row `first` on this rank.
   void add(const ListedFile& file, std::size_t member, Table part, Row first) {
-    const auto count = static_cast<Row>(part.size());
-    if (!merger.empty()) reorder_as(merger.about(), part, part.coordinates);
-    if (part.has_color_text) name_colors(part);
     bytes_left_ -= file.bytes;
+    if (part.dim == 0) return merger.append(Merger(std::move(part)), *options_);
+    const auto count = static_cast<Row>(part.size());
+    reorder_as(merger.about(), part, part.coordinates);
+    if (part.has_color_text) name_colors(part);
     shares_.push_back({member, {places_, count}, first, !part.numbers.empty(), {}});
     if (options_->keep_columns) keep_way_back(file, part);
     if (!part.dropped.empty() || !rows_.dropped.empty()) {
@@ -120,16 +153,16 @@ class Collector {
       part.dropped.resize(count, 0);
     }
     if (!part.numbers.empty()) rows_.numbers.resize(places_);
-    for_each_array([&](auto& all, auto& more) { append(all, std::move(more), file.bytes); }, rows_, part);
+    for_each_array([&](auto& all, auto& more) { append(all, more, file.bytes); }, rows_, part);
     places_ += count;
     bytes_read_ += file.bytes;
-    static_cast<Rows&>(part) = {};
+    spare = std::exchange<Rows>(part, {});
     merger.append(Merger(std::move(part)), *options_);
   }
 
   /// Collective. `all` describes the files of all ranks.
   Table finish(const Communicator& comm, Merger all, const std::string& name) && {
-    if (!merger.empty()) reorder_as(all.about(), merger.about(), rows_.coordinates);
+    reorder_as(all.about(), merger.about(), rows_.coordinates);
     const std::vector<std::string> keys = all.keys();
     Table table = std::move(all).finish(name);
     static_cast<Rows&>(table) = std::move(rows_);
@@ -153,6 +186,7 @@ class Collector {
   }
 
   Merger merger;
+  Rows spare;  ///< the arrays of the last file, emptied
 
  private:
   struct Share {
@@ -165,7 +199,7 @@ class Collector {
 
   /// Room that stays untouched costs nothing, so a guess from the bytes so far errs on the high side.
   template <class T>
-  void append(Buffer<T>& all, Buffer<T> more, std::int64_t bytes) const {
+  void append(Buffer<T>& all, Buffer<T>& more, std::int64_t bytes) const {
     if (all.empty() && bytes_left_ == 0) return all.swap(more);
     const std::size_t size = all.size() + more.size();
     const double growth =
@@ -178,6 +212,7 @@ class Collector {
     }
     all.resize(size);
     std::ranges::copy(more, all.end() - std::ssize(more));
+    more.clear();
   }
 
   /// Each file has numbered its colours for itself.
@@ -253,20 +288,6 @@ Merger merge_ranks(const Communicator& comm, const Merger& own, const ReadOption
 
 }  // namespace
 
-Table read_file(const Communicator& comm, const std::string& input, const ReadOptions& options) {
-  const Identified found = identify(comm, input, options);
-  Table table;
-  if (found.format->storage == Storage::stream) {
-    table = read_stream(comm, found.file, options, found.format->read);
-  } else {
-    RowFiller filler(comm, input, options, options.describing ? [](Rows&) {} : std::function<void(Rows&)>());
-    found.format->read({comm, std::make_shared<ByteSource>(comm, found.file), options, filler, found.part});
-    table = filler.finish();
-  }
-  if (options.keep_columns) table.settle_decimals(comm);
-  return table;
-}
-
 Table read_files(const Communicator& comm, const std::string& name, const std::vector<ListedFile>& files,
                  const ReadOptions& options) {
   if (files.size() == 1) return read_file(comm, files[0].input(), options);
@@ -278,8 +299,8 @@ Table read_files(const Communicator& comm, const std::string& name, const std::v
   std::exception_ptr fault;
   try {
     for (Row at = own.first; at < own.end(); ++at) {
-      Table part = read_file(*team, files[at].input(), options);
-      const Row first = team->offsets(static_cast<Row>(part.size()))[team->rank()];
+      Table part = read_member(*team, files[at], options, std::move(collector.spare));
+      const Row first = team->offsets(part.dim > 0 ? static_cast<Row>(part.size()) : 0)[team->rank()];
       collector.add(files[at], at, std::move(part), first);
     }
   } catch (const Error&) {
@@ -289,6 +310,7 @@ Table read_files(const Communicator& comm, const std::string& name, const std::v
     if (fault) std::rethrow_exception(fault);
   });
   Merger all = merge_ranks(comm, team->leads() ? collector.merger : Merger(), options);
+  if (all.about().dim == 0) refuse(name, "none of its files has rows, so there are no points");
   refuse_files_read_twice(files, all.about());
   return std::move(collector).finish(comm, std::move(all), name);
 }

@@ -6,11 +6,8 @@
 
 namespace netprune::io {
 
-/// Collective, like the next.
-Table read_file(const Communicator& comm, const std::string& input, const ReadOptions& options);
-
-/// The files are dealt out in order, by their sizes: a run of small ones to a rank, or a large one to a team
-/// of ranks. No other rank opens them. `name` is what the user calls them all.
+/// Collective. The files are dealt out in order, by their sizes: a run of small ones to a rank, or a large
+/// one to a team of ranks. No other rank opens them. `name` is what the user calls them all.
 Table read_files(const Communicator& comm, const std::string& name, const std::vector<ListedFile>& files,
                  const ReadOptions& options);
 

@@ -37,7 +37,7 @@ def save(path: Path, **arrays: Points) -> None:
 
 
 def in_turns(bench: Bench, *lines: str) -> list[Figures]:
-    """The fastest run of each, with `time` from reading to writing. Taking turns evens out the machine's drift."""
+    """The fastest run of each, with `time` from reading to writing. Taking turns evens out any drift."""
 
     def once(line: str) -> Figures:
         command = [bench.options.netprune, *shlex.split(line), "--json", "--quiet"]
@@ -196,12 +196,12 @@ def tables(bench: Bench) -> str:
     if bench.options.peers_only:
         return ""
     return captioned(
-        f"Two surveys of {bench.n:,} sources on one rank. netprune's time includes reading them and writing the result.",
+        f"Two surveys of {bench.n:,} sources on one rank. Only netprune's time includes reading and writing.",
         ["Job", "`match_to_catalog_sky`, s", "netprune, s", "Times as fast", "Target", "Answer"],
         matches,
     ) + captioned(
-        f"\n{bench.n:,} rows on one rank, from reading to writing. The job is `nn-distance --quantile 0.5`, and for "
-        "the means `components` on the halos.",
+        f"\n{bench.n:,} rows on one rank, from reading to writing. The job is `nn-distance --quantile 0.5`, "
+        "and for the means `components` on the halos.",
         ["With", "Without, s", "With, s", "Ratio", "Target", "Answer"],
         costs(bench),
     )

@@ -12,7 +12,7 @@ file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
      ${PROJECT_SOURCE_DIR}/distributed/io/table/*.cpp ${PROJECT_SOURCE_DIR}/distributed/io/text/*.cpp
      ${PROJECT_SOURCE_DIR}/distributed/io/formats/*.cpp ${PROJECT_SOURCE_DIR}/core/families/requirement*.cpp)
 add_library(netprune_fuzzed STATIC
-            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp
+            ${parsers} ${PROJECT_SOURCE_DIR}/core/base/buffer.cpp ${PROJECT_SOURCE_DIR}/core/base/scanner.cpp
             ${PROJECT_SOURCE_DIR}/distributed/comm/communicator.cpp)
 set_target_properties(netprune_fuzzed PROPERTIES UNITY_BUILD ON)
 target_include_directories(netprune_fuzzed
@@ -26,7 +26,7 @@ target_compile_definitions(netprune_fuzzed PUBLIC _GLIBCXX_ASSERTIONS)
 target_link_options(netprune_fuzzed PUBLIC ${sanitizers})
 
 add_custom_target(fuzzers)
-foreach(parser IN ITEMS fits gro ipac lammps las npy obj off packed pcd pdb ply ptx requirement text tsplib xyz)
+foreach(parser IN ITEMS filter fits gro ipac lammps las npy obj off packed pcd pdb ply ptx requirement text tsplib xyz)
   add_executable(fuzz_${parser} ${parser}.cpp)
   target_link_libraries(fuzz_${parser} PRIVATE netprune_fuzzed)
   add_dependencies(fuzzers fuzz_${parser})

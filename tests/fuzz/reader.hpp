@@ -51,6 +51,7 @@ inline ReadOptions options_from(std::uint32_t bits) {
   if (const std::uint32_t header = take(4); header > 1) options.header = header == 2;
   if (take(2) == 1) options.skip_lines = 1;
   options.keep_columns = take(2) == 1;
+  if (take(2) == 1) options.where = std::make_shared<Filter>("`0` < 2 or not `1` >= `0`");
   return options;
 }
 

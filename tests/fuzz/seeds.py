@@ -55,6 +55,10 @@ INSTANCES = [
     "DIMENSION 1\nEDGE_WEIGHT_TYPE EUC_3D\nNODE_COORD_SECTION\n1 1 2 3\n",
     "DIMENSION : 1\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_SECTION\n0\n",
 ]
+FILTERS = [
+    "abc == 2 and not (v[0] < -1.5e3 or `g m` <= 9223372036854775807)",
+    """ab in ("a", 'é', 1) or 0 < a != true or abc not in [0]""",
+]
 REQUIREMENTS = [
     'atleast(2, count >= 10, colors >= all, color("a\\"b") >= 1e3)',
     "(2.5*sum(water) + sum('gas')*3 >= 0.125 or colors >= 3) and count >= 9223372036854775807",
@@ -188,6 +192,7 @@ def main() -> None:
         name: [file + end for file in some for end in (NO_OPTIONS, LABELLED)] for name, some in files.items()
     }
     seeds["requirement"] = [text.encode() for text in REQUIREMENTS]
+    seeds["filter"] = [text.encode() for text in FILTERS]
     seeds["packed"] = [gzip.compress(TEXTS[0].encode(), mtime=0) * 2, ZSTD * 2]
     for name, inputs in seeds.items():
         folder = Path(sys.argv[1], name)

@@ -112,3 +112,20 @@ def test_the_size_does_not_grow_with_the_input(netprune):
         netprune(f"generate uniform --n {rows} --output {rows}.h5")
         netprune(f"net {rows}.h5 --radius 1e-4 --report {rows}.html")
     assert os.path.getsize("100000.html") < 1.02 * os.path.getsize("5000.html") < 1e6
+
+
+def test_histograms_and_curves(netprune, browse):
+    save_csv("a.csv", x=[*range(40), 100, 101, 102, 200, 300], y=[0] * 45)
+    netprune("components a.csv --radius 1,70,98 --catalog --report groups.html", ranks=3)
+    netprune("neighbors a.csv --radius 99 --report near.html", ranks=2)
+    netprune("nn-distance a.csv --largest 1,2,3 --report ranks.html")
+    netprune("neighbors a.csv --radius 0.1 --report none.html")
+    groups, near, ranks, none = browse(["groups.html", "near.html", "ranks.html", "none.html"])
+    assert groups["plots"][:3] == [
+        ["1: 4", "70: 3", "98: 2"],
+        ["1: 40", "70: 43", "98: 44"],
+        ["2 groups of size 1", "1 group of size 2 to 3", "1 group of size 32 to 63"],
+    ]
+    assert "0\t0\t40\t40\t11.54\n1\t40\t3\t3\t0.8165" in groups["text"]
+    assert [[bar.split(" from")[0] for bar in plot] for plot in near["plots"]] == [["43 rows", "1 row"]]
+    assert (ranks["plots"], none["plots"]) == ([["1: 100", "2: 98", "3: 1"]], [])

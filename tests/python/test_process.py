@@ -221,3 +221,19 @@ def test_only_a_lone_call_works_after_mpi_has_ended(python):
             print("finalised" in str(error))
     """
     assert python(script) == ["2.0", "True"]
+
+
+def test_ranks_join_and_add_up_columns(python):
+    script = """
+        import netprune
+        from mpi4py import MPI
+        comm = MPI.COMM_WORLD
+        mine = {"x": [20.1 - 10 * comm.rank, 99], "y": [0, 0]}
+        theirs = {"x": [10 * comm.rank], "y": [0], "name": ["n" * (1 + comm.rank)]} if comm.rank != 1 else []
+        found = netprune.neighbors(mine, theirs, columns="x,y", radius=1, join="name", comm=comm)
+        groups = netprune.net(theirs, 99, columns="x,y", where="x >= 0", group_sum="x", comm=comm)
+        ranks = comm.gather((found.name_2.tolist(), groups.sum_x.tolist()))
+        if comm.rank == 0:
+            print([names for names, _ in ranks], sum((sums for _, sums in ranks), []))
+    """
+    assert python(script, ranks=3) == ["[['nnn', None], [None, None], ['n', None]] [20.0]"]

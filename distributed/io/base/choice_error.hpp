@@ -15,6 +15,7 @@ struct ChoiceError : Error {
     dataset,  ///< several datasets or tables could be the points
     columns,  ///< the coordinates are not evident, or the chosen ones will not do
     missing,  ///< no column or dataset is called `name`
+    rows,     ///< a text has no more than a header, which is no fault in one of many files
   };
 
   ChoiceError(Kind what, const std::string& message, std::string wanted = "")

@@ -109,6 +109,7 @@ std::vector<std::string_view> words_of(std::string_view text) {
 }
 
 std::string without_doubled_quotes(std::string_view text) {
+  if (text.find('"') == std::string_view::npos) return std::string(text);
   std::string single;
   for (; !text.empty(); text.remove_prefix(text.starts_with("\"\"") ? 2 : 1)) single += text.front();
   return single;

@@ -12,6 +12,15 @@ bool is_view(const Values& values) {
   return values.type.kind == Scalar::Kind::cell || values.type.kind == Scalar::Kind::text;
 }
 
+/// Classes and types, which filters mostly test, are short integers.
+std::optional<double> parse_cell(std::string_view cell, char decimal) {
+  if (cell.empty() || cell.size() > 3 || !std::ranges::all_of(cell, is_digit))
+    return parse_real(cell, decimal);
+  int number = 0;
+  for (const char digit : cell) number = 10 * number + (digit - '0');
+  return number;
+}
+
 bool is_masked(const Batch& batch, const Masked& field, std::size_t row) {
   return field.mask && batch.columns[*field.mask].is_set(row);
 }
@@ -43,7 +52,7 @@ void FieldReader::copy_reals(const Batch& batch, const Masked& field, double* re
     if (is_masked(batch, field, row)) {
       reals[row * step] = NAN;
     } else if (!values.type.is_number()) {
-      const auto plain = is_view(values) ? parse_real(values.view_at(row), decimal) : std::nullopt;
+      const auto plain = is_view(values) ? parse_cell(values.view_at(row), decimal) : std::nullopt;
       reals[row * step] = plain ? *plain : static_cast<double>(number_at(batch, field.column, row));
     }
   }

@@ -137,7 +137,13 @@ void Values::copy_reals(std::size_t count, double* reals, std::size_t step) cons
   const double scale = coding->scale;
   const double zero = coding->zero;
   const bool is_scaled = scale != 1 || zero != 0;
-  if (coding->bits > 0 || (is_scaled && type.size == 8 && holds_integers())) {
+  if (coding->bits > 0) {
+    const unsigned mask = (1U << coding->bits) - 1;
+    for (std::size_t row = 0; row < count; ++row)
+      reals[row * step] = load_little<std::uint8_t>(at(row)) >> coding->first_bit & mask;
+    return;
+  }
+  if (is_scaled && type.size == 8 && holds_integers()) {
     for (std::size_t row = 0; row < count; ++row) reals[row * step] = real_at(row);
     return;
   }

@@ -96,9 +96,10 @@ std::vector<std::string> checksums_of(const Communicator& comm, const Table& tab
     const std::size_t first = place_from(start);
     const std::size_t end = place_from(start + table.members[member].rows);
     const auto sum_of = [&](const auto& values, std::size_t each) {
+      const std::size_t run = table.numbers.empty() ? end - first : 1;
       std::uint64_t sum = 0;
-      for (std::size_t place = first; place < end && !values.empty(); ++place)
-        sum += sum_of_values(std::span(values).subspan(place * each, each),
+      for (std::size_t place = first; place < end && !values.empty(); place += run)
+        sum += sum_of_values(std::span(values).subspan(place * each, run * each),
                              (homes.row_at(place) - start) * static_cast<Row>(each));
       return sum;
     };

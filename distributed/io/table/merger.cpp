@@ -106,7 +106,7 @@ std::vector<std::string> column_keys(const Table& table) {
 Merger::Merger(Table about) : about_(std::move(about)), keys_(column_keys(about_)) {
   for (std::string& note : std::exchange(about_.notes, {}))
     notes_.push_back({note, kind_of_note(note, about_.schema.files.front())});
-  (about_.system.is_stated() ? with_system_ : without_system_) = about_.name;
+  if (about_.dim > 0) (about_.system.is_stated() ? with_system_ : without_system_) = about_.name;
   about_.color_names.clear();
 }
 
@@ -175,10 +175,23 @@ void Merger::take_box(const Table& later, const ReadOptions& options) {
 }
 
 void Merger::append(Merger later, const ReadOptions& options) {
-  if (later.empty()) return;
-  if (empty()) return void(*this = std::move(later));
   Table& other = later.about_;
   Schema& schema = about_.schema;
+  for (Note& note : later.notes_)
+    if (const auto known = std::ranges::find(notes_, note.kind, &Note::kind); known != notes_.end())
+      known->files += note.files;
+    else
+      notes_.push_back(std::move(note));
+  schema.files.insert(schema.files.end(), other.schema.files.begin(), other.schema.files.end());
+  about_.members.insert(about_.members.end(), other.members.begin(), other.members.end());
+  if (other.dim == 0) return;
+  if (about_.dim == 0) {
+    other.schema.files = std::move(schema.files);
+    other.members = std::move(about_.members);
+    later.notes_ = std::move(notes_);
+    *this = std::move(later);
+    return;
+  }
   if (!is_one_format(schema.format, other.schema.format))
     refuse(other.name, fmt::format("it is {}, and {} is {}; the files of one input have one format",
                                    other.schema.format, about_.name, schema.format));
@@ -202,20 +215,13 @@ void Merger::append(Merger later, const ReadOptions& options) {
   take_columns(later);
   take_box(other, options);
 
-  for (Note& note : later.notes_)
-    if (const auto known = std::ranges::find(notes_, note.kind, &Note::kind); known != notes_.end())
-      known->files += note.files;
-    else
-      notes_.push_back(std::move(note));
   if (about_.lower.empty()) std::tie(about_.lower, about_.upper) = std::tie(other.lower, other.upper);
   for (std::size_t axis = 0; axis < other.lower.size(); ++axis) {
     about_.lower[axis] = std::min(about_.lower[axis], other.lower[axis]);
     about_.upper[axis] = std::max(about_.upper[axis], other.upper[axis]);
   }
-  schema.files.insert(schema.files.end(), other.schema.files.begin(), other.schema.files.end());
   schema.is_spelled = schema.is_spelled && other.schema.is_spelled;
   schema.cell_bytes = std::max(schema.cell_bytes, other.schema.cell_bytes);
-  about_.members.insert(about_.members.end(), other.members.begin(), other.members.end());
   about_.all_rows += other.all_rows;
   about_.all_dropped += other.all_dropped;
   about_.all_left_out += other.all_left_out;

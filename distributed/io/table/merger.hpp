@@ -15,7 +15,7 @@ class Merger {
   /// Of one file, whose rows are not needed.
   explicit Merger(Table about);
 
-  [[nodiscard]] bool empty() const { return about_.members.empty(); }
+  /// It has no dimensions until some file has had columns.
   [[nodiscard]] const Table& about() const { return about_; }
   [[nodiscard]] const std::vector<std::string>& keys() const { return keys_; }
 

@@ -14,6 +14,9 @@ class RowFiller : public Receiver {
   RowFiller(const Communicator& comm, std::string name, const ReadOptions& options,
             std::function<void(Rows&)> overflow = {});
 
+  /// The rows will go into these arrays, which are empty, and whose pages are in place.
+  void reuse(Rows spare) { static_cast<Rows&>(table_) = std::move(spare); }
+
   void take(std::shared_ptr<ColumnSource> source) override;
   Wanted begin(Schema schema, std::int64_t expected) override;
   bool add(const Batch& batch) override;

@@ -56,10 +56,11 @@ void TextRows::add_void(Fields fields, std::int64_t line) {
 
 std::int64_t TextRows::add_run(Lines& lines, std::int64_t most) {
   if (wanted_.needs_cells && !has_all_fields_) return 0;
-  run_fields_.clear();
-  const std::size_t room = run_.size() / wanted_.coordinates.size() - 1;
+  const std::size_t width = wanted_.needs_cells ? batch_.columns.size() : wanted_.coordinates.size();
+  const std::size_t room = std::max<std::size_t>(run_numbers / width, 2) - 1;
+  run_fields_.resize(wanted_.needs_cells ? (room + 1) * width : 0);
   const auto run = tokenizer_.read_run(lines.buffered(), std::min<std::size_t>(room, most), run_.data(),
-                                       wanted_.needs_cells ? &run_fields_ : nullptr);
+                                       wanted_.needs_cells ? run_fields_.data() : nullptr);
   if (run.lines == 0) return 0;
   Batch batch{.first = lines.number(), .count = run.lines, .numbers = run_.data()};
   if (wanted_.needs_cells) {

@@ -160,7 +160,7 @@ inline const char* Tokenizer::after_field(const char* at, std::string_view& fiel
   return at;
 }
 
-inline const char* Tokenizer::scan(const char* at, double* numbers, Fields* fields) {
+inline const char* Tokenizer::scan(const char* at, double* numbers, const auto& take) {
   // In locals, since the compiler must assume that a store to `numbers` changes a char.
   const char separator = separator_;
   const char decimal = decimal_;
@@ -185,8 +185,7 @@ inline const char* Tokenizer::scan(const char* at, double* numbers, Fields* fiel
     } else {
       at = after_field(at, field);
     }
-    if (fields != nullptr && column <= limits::columns) fields->push_back(field);
-    ++column;
+    take(column++, field);
     if (next == '\n' || ends_record(at)) break;
     at = after_padding(at + 1);
   }
@@ -198,23 +197,38 @@ inline const char* Tokenizer::scan(const char* at, double* numbers, Fields* fiel
   fields.clear();
   end_ = text.data() + text.size();
   met_end_ = false;
-  const char* const record_end = scan(text.data(), numbers_.data(), &fields);
+  const char* const record_end =
+      scan(text.data(), numbers_.data(), [&](std::size_t column, std::string_view field) {
+        if (column <= limits::columns) fields.push_back(field);
+      });
   return met_end_ && !is_whole ? std::string_view::npos : record_end - text.data();
 }
 
-[[gnu::flatten]] Tokenizer::Run Tokenizer::read_run(std::string_view text, std::size_t most, double* numbers,
-                                                    Fields* fields) {
+[[gnu::flatten, gnu::noinline]] Tokenizer::Run Tokenizer::scan_run(std::string_view text, std::size_t most,
+                                                                   double* numbers, const auto& take) {
   end_ = text.data() + text.size();
   Run run;
   const char* at = text.data();
   for (std::size_t line = 0; line <= most; ++line, numbers += numbers_.size()) {
-    const char* const line_end = fields == nullptr ? scan(at, numbers, nullptr) : scan(at, numbers, fields);
+    const char* const line_end =
+        scan(at, numbers, [&](std::size_t column, std::string_view field) { take(line, column, field); });
     if (!is_plain_) break;
     run = {line, static_cast<std::size_t>(at - text.data())};
     if (end_ - line_end < 2) break;
     at = line_end + (line_end[0] == '\r' && line_end[1] == '\n' ? 2 : 1);
   }
   return run;
+}
+
+Tokenizer::Run Tokenizer::read_run(std::string_view text, std::size_t most, double* numbers,
+                                   std::string_view* fields) {
+  if (fields == nullptr)
+    return scan_run(text, most, numbers, [](std::size_t, std::size_t, std::string_view) {});
+  return scan_run(
+      text, most, numbers,
+      [fields, width = places_.size()](std::size_t line, std::size_t column, std::string_view field) {
+        if (column < width) fields[line * width + column] = field;
+      });
 }
 
 }  // namespace netprune::io

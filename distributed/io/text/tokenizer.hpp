@@ -32,12 +32,14 @@ class Tokenizer {
     std::size_t bytes = 0;
   };
   /// Stores the numbers of up to `most` plain lines that `text` starts with. The last such line is left out,
-  /// since the text may end inside it. `numbers` has room for one more. `fields` gets theirs, and some more.
-  Run read_run(std::string_view text, std::size_t most, double* numbers, Fields* fields = nullptr);
+  /// since the text may end inside it. `numbers` has room for one more, and so has `fields` for all of
+  /// theirs, unless it is null.
+  Run read_run(std::string_view text, std::size_t most, double* numbers, std::string_view* fields);
 
  private:
-  /// Returns the record's end. `fields` may be null.
-  const char* scan(const char* at, double* numbers, Fields* fields);
+  /// Calls take(column, field) for each, and returns the record's end.
+  const char* scan(const char* at, double* numbers, const auto& take);
+  Run scan_run(std::string_view text, std::size_t most, double* numbers, const auto& take);
   /// Takes any field, and returns the separator or the end that follows it.
   const char* after_field(const char* at, std::string_view& field);
   const char* closing_quote(const char* opening);

@@ -38,6 +38,32 @@ TEST(ForgedRows, OfNeighborsAreNoticed) {
       {{[](Result& r) { r.rms[1] = 2; }, "mean and rms"}, {[](Result& r) { r.mean.pop_back(); }, "means"}});
 }
 
+TEST(ForgedRows, OfMatchesAreNoticed) {
+  expect_noticed({two_runs, {.job = &job_named("neighbors"), .reach = 5, .mutual = true}},
+                 {{[](Result& r) { r.mask[2] = 1; }, "row 2, which is not matched"},
+                  {[](Result& r) { r.neighbors[2] = 1, r.distances[2] = 1; }, "row 2 has the distance 1"},
+                  {[](Result& r) { r.count = 5; }, "4 rows are matched"},
+                  {[](Result& r) { r.has_mask = false; }, "lacks a mask"}});
+  expect_noticed(
+      {two_runs, {.job = &job_named("isolated"), .sigma = 1}},
+      {{[](Result& r) { r.value = r.lower = r.upper = r.value * (1 + 1e-8); }, "standard deviations"},
+       {[](Result& r) { r.mask[7] = 0, r.count = 0; }, "row 7, which is isolated"},
+       {[](Result& r) { r.count = 2; }, "count is 2"}});
+}
+
+TEST(ForgedRows, OfGroupColumnsAreNoticed) {
+  Scene scene = two_runs;
+  scene.first.gas = {1, 2, 6, -1, -1, 0, 0, 9};
+  expect_noticed({scene, {.job = &job_named("components"), .radius = 1}, {.options = {.catalog = true}}},
+                 {{[](Result& r) { std::get<0>(r.more[0].values)[0] += 1e-8; }, "has the mean_gas 3"},
+                  {[](Result& r) { std::get<0>(r.more[1].values)[1] = std::nan(""); }, "has the sum_gas -2"},
+                  {[](Result& r) { r.more.pop_back(); }, "further arrays"},
+                  {[](Result& r) { r.gyrations[0] *= 1 + 1e-8; }, "has the gyration"},
+                  {[](Result& r) { r.extents[1] = 3; }, "has the extent 1.5"},
+                  {[](Result& r) { r.has_spreads = false; }, "lacks gyrations"},
+                  {[](Result& r) { r.largest_size = 3; }, "largest group has the size 4"}});
+}
+
 TEST(ForgedRows, OfGroupsAreNoticed) {
   expect_noticed({two_runs, {.job = &job_named("dbscan"), .radius = 1, .min_points = 3}},
                  {{[](Result& r) { r.mask[0] = 1; }, "not in the core"},

@@ -37,6 +37,51 @@ void judge_centroid(const Cloud& global, const GroupFacts& group, const double* 
   }
 }
 
+/// By the images nearest to the stated centroid, which are the right ones in a group that is small in its
+/// box.
+void judge_spread(const Cloud& global, const GroupFacts& group, const std::vector<std::size_t>& members,
+                  const Result& result, std::size_t label) {
+  const Space& space = global.space();
+  const std::span centroid(&result.centroids[label * space.input_dim()], space.input_dim());
+  const bool has_none = std::ranges::any_of(centroid, [](double x) { return std::isnan(x); });
+  EXPECT_EQ(std::isnan(result.gyrations.at(label)), has_none);
+  EXPECT_EQ(std::isnan(result.extents.at(label)), has_none);
+  Point middle{};
+  space.embed(centroid.data(), middle.data());
+  double size = 0;
+  for (std::size_t axis = 0; axis < space.dim(); ++axis) {
+    if (has_none || 4 * group.radius * space.scale() >= space.period(axis)) return;
+    size = std::max(size, std::abs(middle[axis]) / space.scale());
+  }
+  double extent = 0;
+  long double squares = 0;
+  for (const std::size_t row : members) {
+    const long double distance = space.distance(space.distance2(middle.data(), global.point(row)));
+    extent = std::max(extent, static_cast<double>(distance));
+    squares += distance * distance *
+               (global.set().water.empty() ? static_cast<double>(global.set().weight(row))
+                                           : global.set().water[row]);
+  }
+  const double doubt = 1e-12 * extent + 1e-14 * size + 8 * space.rounding(extent);
+  EXPECT_NEAR(result.extents[label], extent, doubt);
+  EXPECT_NEAR(result.gyrations[label], static_cast<double>(std::sqrt(squares / group.mass)), doubt);
+}
+
+void judge_gas(const PointSet& set, const std::vector<std::size_t>& members, double mean, double sum) {
+  std::array<long double, 5> sums{};  // of gas, |gas|, mass, mass * gas, mass * |gas|
+  for (const std::size_t row : members) {
+    const long double gas = set.gas[row];
+    const long double mass = set.water.empty() ? static_cast<double>(set.weight(row)) : set.water[row];
+    if (std::isnan(gas)) continue;
+    sums = {sums[0] + gas, sums[1] + std::abs(gas), sums[2] + mass, sums[3] + mass * gas,
+            sums[4] + mass * std::abs(gas)};
+  }
+  EXPECT_NEAR(sum, static_cast<double>(sums[0]), static_cast<double>(1e-15 * sums[1]));
+  EXPECT_EQ(std::isnan(mean), sums[2] == 0);
+  if (sums[2] == 0) return;
+  EXPECT_NEAR(mean, static_cast<double>(sums[3] / sums[2]), static_cast<double>(2e-15 * sums[4] / sums[2]));
+}
+
 /// `centers` has the centre of each row's group, or -1.
 void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const Result& result) {
   const Cloud global(trial.scene.first, space_of(trial.scene));
@@ -53,8 +98,9 @@ void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const R
   std::vector<std::int64_t> labels(centers.size(), -1);
   for (std::size_t label = 0; label < groups.size(); ++label) {
     const GroupFacts& group = groups[label];
+    std::vector<std::size_t> members;
     for (std::size_t row = 0; row < centers.size(); ++row)
-      if (centers[row] == group.center) labels[row] = static_cast<std::int64_t>(label);
+      if (centers[row] == group.center) labels[members.emplace_back(row)] = static_cast<std::int64_t>(label);
     EXPECT_EQ(result.centers[label], group.center + trial.conditions.tuning.first_row);
     EXPECT_EQ(result.sizes.at(label), group.size);
     EXPECT_EQ(result.center_points.at(label * dim + dim - 1), global.set().at(group.center)[dim - 1]);
@@ -62,7 +108,13 @@ void judge_groups(const RowCase& trial, const std::vector<Row>& centers, const R
     EXPECT_NEAR(result.masses.at(label), static_cast<double>(group.mass), 1e-15 * result.masses[label]);
     EXPECT_EQ(result.radii.at(label), group.radius);
     judge_centroid(global, group, &result.centroids.at(label * dim));
+    judge_spread(global, group, members, result, label);
+    const auto more = [&](std::size_t at) {
+      return std::get<std::vector<double>>(result.more.at(at).values).at(label);
+    };
+    if (!global.set().gas.empty()) judge_gas(global.set(), members, more(0), more(1));
   }
+  EXPECT_EQ(result.largest_size, groups.empty() ? 0 : std::ranges::max(groups, {}, &GroupFacts::size).size);
   EXPECT_EQ(result.labels, labels);
 }
 
@@ -74,6 +126,10 @@ RowCase random_group_case(const char* job, std::uint64_t seed, Dice& dice) {
   const double unit = dice.pick({0.0, 0.0, 1.0, 1e-300, 1e270});
   for (std::size_t row = 0; row < trial.scene.first.size() && unit > 0; ++row)
     trial.scene.first.water.push_back(unit * dice.pick({0.0, 0.1, 1e-9, 1e6 * dice.unit()}));
+  const double odd = dice.pick({1.0, 1e60, std::nan("")});
+  trial.scene.first.gas.resize(dice.one_in(3) ? 0 : trial.scene.first.size());
+  for (double& gas : trial.scene.first.gas)
+    gas = dice.one_in(9) ? odd : dice.pick({1e-30, 1.0}) * (dice.unit() - 0.5);
   return trial;
 }
 

@@ -1,4 +1,5 @@
-// Runs a question of the registry on a scene. A set's `water` serves as its masses.
+// Runs a question of the registry on a scene. A set's `water` serves as its masses, and groups have the mean
+// and the sum of its `gas`.
 #pragma once
 
 #include <fmt/ranges.h>
@@ -32,6 +33,8 @@ struct RowShares {
         sets{first.points()} {
     if (const auto water = sets[0].sums.find("water"); water != sets[0].sums.end())
       sets[0].masses = water->second;
+    if (const auto gas = sets[0].sums.extract("gas"))
+      sets[0].group_means = sets[0].group_sums = {{"gas", gas.mapped()}};
     if (trial.scene.second) sets.push_back(second.points());
   }
 
@@ -92,8 +95,8 @@ void expect_row_case(RowCase trial, Judge&& judge) {
   RowCase bare = trial;
   bare.conditions.options.solutions = false;
   const Result numbers = answer_of(bare);
-  EXPECT_EQ(std::tie(numbers.value, numbers.count, numbers.mean, numbers.rms),
-            std::tie(result.value, result.count, result.mean, result.rms));
+  EXPECT_EQ(std::tie(numbers.value, numbers.count, numbers.largest_size, numbers.mean, numbers.rms),
+            std::tie(result.value, result.count, result.largest_size, result.mean, result.rms));
   if (my_rank() != 0) return;
   judge(result);
   trial.conditions.tuning = {.first_row = trial.conditions.tuning.first_row};

@@ -71,7 +71,8 @@ class HeadingFinder {
   }
 
   [[nodiscard]] bool is_named(const SampleRecord& record) const {
-    return names_coordinates(record.names(), options_);
+    const bool has_names = record.count(Content::number) < record.fields.size() || !options_.columns.empty();
+    return has_names && names_coordinates(record.names(), options_);
   }
 
   /// How many of a fitting record's numeric columns hold `content`.

@@ -149,6 +149,10 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
   if (layout.selection.weights) columns.push_back(*layout.selection.weights);
   for (const auto& sum : layout.selection.sums) columns.push_back(sum.second);
   if (layout.selection.masses) columns.push_back(*layout.selection.masses);
+  for (const auto* fields :
+       {&layout.selection.group_means, &layout.selection.group_sums, &layout.selection.filtered})
+    for (const Masked& field : *fields)
+      if (layout.schema.columns[field.column].numeric) columns.push_back(field.column);
   std::erase_if(columns, [&](std::size_t column) { return column >= layout.width; });
   std::size_t points = 0;
   std::size_t commas = 0;
@@ -157,7 +161,9 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
   for (const SampleRecord* row : rows) {
     for (const std::size_t column : columns) {
       const std::string& field = row->fields[column].text;
-      if (field.find('.') != std::string::npos && parse_real(without_thousands(field, '.'), '.')) ++points;
+      if (field.find('.') != std::string::npos &&
+          (parse_real(field) || parse_real(without_thousands(field, '.'), '.')))
+        ++points;
       if (field.find(',') == std::string::npos || !parse_real(without_thousands(field, ','), ',')) continue;
       ++commas;
       // Spreadsheets write semicolons exactly where the comma is the decimal mark.
@@ -199,6 +205,14 @@ std::string doubt_about_title(const Sample& sample, const Heading& heading, cons
       layout.schema.source, layout.first_line, layout.selection.coordinates.size());
 }
 
+bool has_only_header(const Text& text) {
+  Lines lines(text);
+  int filled = 0;
+  while (filled < 2 && lines.passed() < limits::header_bytes && lines.next())
+    filled += is_filled(lines.line()) && !after_comment_mark(lines.line()) ? 1 : 0;
+  return filled < 2 && lines.passed() < limits::header_bytes;
+}
+
 Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& options) {
   constexpr std::string_view no_rows =
       "the file is empty, or has no rows of numbers near its start; --skip-lines passes a long title, and "
@@ -209,6 +223,8 @@ Layout layout_of(const Text& text, const Sample& sample, const ReadOptions& opti
       refuse_choice(ChoiceError::Kind::columns, text.name(),
                     "its rows have no plain numbers; if they hold sexagesimal angles, add --sky or --latlon");
   }
+  if (sample.width == 0 && has_only_header(text))
+    refuse_choice(ChoiceError::Kind::rows, text.name(), no_rows);
   if (sample.width == 0) refuse(text.name(), no_rows);
   if (sample.width > limits::columns)
     refuse(text.name(),

@@ -17,6 +17,8 @@
 namespace netprune::io {
 namespace {
 
+constexpr std::size_t most_records = 1000;
+
 struct KnownSeparator {
   char character;
   std::string_view name;
@@ -40,6 +42,7 @@ char stated_separator(const std::string& stated) {
 
 Content content_of(const std::string& field, bool has_angles) {
   if (!is_filled(field)) return Content::nothing;
+  if (is_digit(field.back()) && parse_real(field)) return Content::number;
   if (is_missing(field)) return Content::missing;
   if (parse_wkt_point(field) || (has_angles && parse_sexagesimal(field))) return Content::number;
   for (const char decimal : {'.', ','})
@@ -50,8 +53,10 @@ Content content_of(const std::string& field, bool has_angles) {
 SampleRecord copy_of(const Text& text, const Records& records, bool is_comment, bool has_angles) {
   SampleRecord record{records.line(), records.next_line(), text.decoded(records.text()), {}, is_comment};
   if (is_comment) return record;
+  record.fields.reserve(records.fields().size());
   for (const std::string_view field : records.fields()) {
-    std::string decoded = without_doubled_quotes(text.decoded(field));
+    std::string decoded = text.decoded(field);
+    if (decoded.find('"') != std::string::npos) decoded = without_doubled_quotes(decoded);
     const Content content = content_of(decoded, has_angles);
     record.fields.push_back({std::move(decoded), content});
   }
@@ -72,7 +77,7 @@ bool only_looks_like_comment(const Records& records, char separator, const std::
 }
 
 bool is_enough(std::size_t records, std::size_t bytes) {
-  return records >= 1000 || (records >= 100 && bytes >= limits::header_bytes / 4) ||
+  return records >= most_records || (records >= 100 && bytes >= limits::header_bytes / 4) ||
          (records >= 3 && bytes >= limits::header_bytes);
 }
 
@@ -109,14 +114,33 @@ std::vector<SampleRecord> first_records(const Text& text, char separator, std::i
   return sample;
 }
 
+/// Left unsplit, 1,5 would always pass for one number.
+bool may_be_one_number(std::string_view text, std::string_view field, char separator) {
+  return parse_wkt_point(field) || (separator == blanks && text.find(',') == std::string::npos);
+}
+
+/// False only if a sample would get no score. It spares most separators the making of one.
+bool may_score(const Text& text, char separator, std::int64_t first_line) {
+  Records records(Lines(text), Tokenizer(separator), first_line, std::numeric_limits<std::int64_t>::max());
+  for (std::size_t seen = 0, taken = 0, bytes = 0; !is_enough(taken, bytes); ++seen) {
+    records.limit_search(limits::header_bytes);
+    if (!records.next()) return records.has_given_up();
+    const std::string_view record = records.text();
+    if (records.fields().size() > 1 || seen > 2 * most_records || !is_ascii(record) ||
+        may_be_one_number(record, records.fields()[0], separator))
+      return true;
+    taken += records.is_comment() ? 0 : 1;
+    bytes += records.is_comment() ? 0 : record.size();
+  }
+  return false;
+}
+
 // Sets the width, and returns how many characters are numbers in the records of that width.
 std::size_t measure(Sample& sample, bool may_be_single) {
   std::map<std::size_t, std::size_t> numeric_characters;
   for (const SampleRecord& record : sample.records) {
-    // Left unsplit, 1,5 would always pass for one number.
-    const bool is_single = record.fields.size() == 1;
-    if (is_single && !may_be_single && !parse_wkt_point(record.fields[0].text) &&
-        (sample.separator != blanks || record.text.find(',') != std::string::npos))
+    if (record.fields.size() == 1 && !may_be_single &&
+        !may_be_one_number(record.text, record.fields[0].text, sample.separator))
       continue;
     for (const SampleField& field : record.fields)
       if (field.content == Content::number) numeric_characters[record.fields.size()] += field.text.size();
@@ -186,8 +210,10 @@ Sample take_sample(const Text& text, const ReadOptions& options) {
                   0,
                   std::max<std::int64_t>(std::min(skipped, text.source().size()), hint ? 1 : 0) + 1,
                   stated.has_value()};
+    const bool may_be_single = stated || (separator == blanks && options.decimal == ",");
+    if (!may_be_single && !may_score(text, separator, sample.first_line)) continue;
     sample.records = first_records(text, separator, sample.first_line, options.on_sphere());
-    const std::size_t score = measure(sample, stated || (separator == blanks && options.decimal == ","));
+    const std::size_t score = measure(sample, may_be_single);
     if (score <= best_score) continue;
     best_score = score;
     best = std::move(sample);

@@ -12,6 +12,7 @@ std::optional<WktPoint> parse_wkt_point(std::string_view field) {
     if (is_there) field = trimmed(field.substr(word.size()));
     return is_there;
   };
+  if (!field.empty() && (is_digit(field[0]) || field[0] == '-')) return std::nullopt;
   field = trimmed(field);
   if (take("srid=")) field = trimmed(field.substr(field.find(';') + 1));
   if (!take("point")) return std::nullopt;
