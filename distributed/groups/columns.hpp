@@ -1,6 +1,7 @@
 // Each group's means and sums of the columns that come with the points.
 #pragma once
 
+#include "core/base/binned_sum.hpp"
 #include "distributed/groups/publish.hpp"
 
 namespace netprune {
@@ -9,28 +10,31 @@ namespace netprune {
 /// calls are collective.
 class GroupColumns {
  public:
-  /// While each rank has the groups of its own rows. Gives them their columns, as if each were its centre
-  /// alone.
+  /// While each rank has the groups of its own rows. Gives them their columns, and fills those of single
+  /// rows.
   GroupColumns(const Workspace& workspace, PublishedGroups& groups);
 
   /// Once the groups are in their final order, and the rows have their labels. Adds up the larger groups.
-  void finish(PublishedGroups& groups) const;
+  void finish(PublishedGroups& groups);
 
  private:
-  /// A mean has a sum of mass times value, and if it lacks values, another of the masses of the rest.
-  struct Term {
-    const RowValues* column;
-    enum class Kind { weighted, plain, mass } kind;
-    std::size_t divisor = 0;  ///< of a mean: the place of its term of masses, if it has one
+  /// What is added up for a column. A mean that lacks values also needs the masses of the rest.
+  enum class Term { weighted, plain, mass };
+  struct Column {
+    const RowValues* values;
+    Term term;
+    std::int64_t gaps = 0;
   };
+  struct Slots;
 
-  void look_for_gaps();
-  void for_each_term(std::span<const Index> slots, const auto& prefetch, const auto& visit) const;
+  void note_gap(Column& column, std::size_t place);
+  Buffer<BinnedSum> add_up(const Slots& slots, std::span<Column> columns);
 
   const Workspace& workspace_;
   const Points& points_;
-  std::vector<Term> terms_;             ///< one for each column, and then those of masses
-  double mass_unit_ = 1;                ///< a power of two that keeps the products in range
+  std::vector<Column> columns_;
+  double mass_unit_ = 1;  ///< a power of two that keeps the products in range
+  std::optional<std::pair<std::size_t, const RowValues*>> too_large_;  ///< the first such value, by its place
   std::vector<std::uint8_t> is_alone_;  ///< for each row: it is all of its group
 };
 

@@ -36,19 +36,15 @@ def save(path: Path, **arrays: Points) -> None:
         file.update(arrays)
 
 
-def in_turns(bench: Bench, *lines: str) -> list[Figures]:
-    """The fastest run of each, with `time` from reading to writing. Taking turns evens out any drift."""
+def timed(bench: Bench, line: str) -> Figures:
+    """netprune's JSON, with `time` from reading to writing."""
 
-    def once(line: str) -> Figures:
+    def once() -> Figures:
         command = [bench.options.netprune, *shlex.split(line), "--json", "--quiet"]
         result: Figures = json.loads(execute(command, bench.options.limit or 300)[0])
         return result | {"time": sum(result["seconds"].values())}
 
-    def measure() -> Figures:
-        runs = [[once(line) for line in lines] for _ in range(bench.options.repeat)]
-        return {"runs": [min(own, key=lambda run: run["time"]) for own in zip(*runs, strict=True)], "time": 0}
-
-    return list(bench.ours.get(" against ".join(lines), measure)["runs"])
+    return bench.ours.get(line.replace(f"{bench.library.folder}/", ""), lambda: bench.fastest(once))
 
 
 def sky_pair(bench: Bench) -> list[Path]:
@@ -86,7 +82,7 @@ def cross_match(bench: Bench) -> list[list[object]]:
     output = bench.library.folder / "matched.h5"
     plain = shlex.join(["neighbors", *map(str, paths), "--sky", "--force", "--output", str(output)])
     options = ["", f"--radius {MATCH_ARCSECONDS}arcsec", f"--radius {MATCH_ARCSECONDS}arcsec --mutual"]
-    runs = in_turns(bench, *(f"{plain} {more}" for more in options))
+    runs = [timed(bench, f"{plain} {more}") for more in options]
     output.unlink(missing_ok=True)
     agreement = bench.check(runs[1]["count"] == peer["count"] >= runs[2]["count"], "the cross-match")
     return [
@@ -103,7 +99,7 @@ def cross_match(bench: Bench) -> list[list[object]]:
 
 
 def cost(bench: Bench, title: str, plain: str, other: str, target: float) -> list[object]:
-    base, run = in_turns(bench, plain, other)
+    base, run = timed(bench, plain), timed(bench, other)
     agrees = all(base.get(key) == run.get(key) for key in ("points", "value", "count", "witness"))
     ratio = run["time"] / base["time"]
     return [

@@ -57,7 +57,8 @@ def test_many_filtered_files_are_one_table(netprune, ending):
     for number, rows in zip((1, 2, 3, 10, 11), np.split(np.arange(400), [10, 10, 330, 331]), strict=True):
         save(frame.iloc[rows, :: -1 if number % 2 else 1], f"t{number}.{ending}")
     used = frame[frame.kind.isin([1, 3]) & (frame.mag <= np.float32(17.3)) | (frame.index == 330)]
-    line = f"neighbors t*.{ending} --where 'kind in (1, 3) and mag <= 17.3 or x == {frame.x[330]}' --export e.csv"
+    where = f"kind in (1, 3) and mag <= 17.3 or x == {frame.x[330]}"
+    line = f"neighbors t*.{ending} --where '{where}' --export e.csv"
     for ranks in (1, 3, 7):
         answer, arrays = netprune.solve(line, ranks)
         assert answer["points"] == len(used)

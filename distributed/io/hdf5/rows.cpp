@@ -10,6 +10,8 @@ namespace {
 
 /// For all datasets together. A parallel file system is slow with less.
 constexpr std::size_t row_block_bytes = std::size_t{4} << 20;
+/// A larger block lies on fresh pages, which cost each of many small files more than its few further reads.
+constexpr std::size_t small_block_bytes = std::size_t{1} << 19;
 /// The chunks of a virtual dataset's pieces are out of sight. A block that spans several splits few of them.
 constexpr std::size_t virtual_block_bytes = std::size_t{64} << 20;
 /// Well within the usual limits on open files, which are 256 and 1024.
@@ -27,8 +29,11 @@ class BlockReader {
     const Dataset dataset = file.dataset(lead().dataset);
     auto row_bytes = static_cast<std::int64_t>(H5Tget_size(dataset.type));
     for (const std::int64_t side : region_of(fields_, columns_, {0, 1}).count) row_bytes *= side;
-    const auto budget = static_cast<std::int64_t>(std::min(
-        (is_virtual(dataset) ? virtual_block_bytes : row_block_bytes) / datasets, tuning.transfer_bytes));
+    const bool is_small = end <= static_cast<Row>(4 * row_block_bytes) / row_bytes;
+    const std::size_t all = is_virtual(dataset) ? virtual_block_bytes
+                            : is_small          ? small_block_bytes
+                                                : row_block_bytes;
+    const auto budget = static_cast<std::int64_t>(std::min(all / datasets, tuning.transfer_bytes));
     // Whole chunks, so that none is decompressed twice.
     const std::int64_t chunk = chunk_shape(dataset)[lead().row_axis];
     step_ = std::max<std::int64_t>(1, budget / row_bytes / chunk) * chunk;

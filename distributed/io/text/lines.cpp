@@ -11,6 +11,8 @@
 namespace netprune::io {
 namespace {
 
+constexpr std::size_t first_read_bytes = 8 << 10;
+
 std::string at_line(const Text& text, std::int64_t line) {
   return fmt::format("{}, line {}", text.name(), line);
 }
@@ -44,7 +46,10 @@ bool Lines::read_more() {
   feed_ -= std::min(feed_, begin_);
   return_ -= std::min(return_, begin_);
   discarded_ += std::exchange(begin_, 0);
-  const std::size_t count = std::min(text_.source().block_bytes(), static_cast<std::size_t>(end_ - offset_));
+  // Many readers want only the first lines.
+  const std::size_t wanted =
+      std::min(text_.source().block_bytes(), first_read_bytes + discarded_ + buffer_.size());
+  const std::size_t count = std::min(wanted, static_cast<std::size_t>(end_ - offset_));
   const std::int64_t reached = text_.append(offset_, count, buffer_);
   offset_ =
       reached > offset_ ? reached : end_;  // A share can end in half a character, inside an endless line.

@@ -2,13 +2,46 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
+#include "core/base/binned_sum.hpp"
 #include "core/base/bisect.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/radix_sort.hpp"
 #include "core/base/work_meter.hpp"
 
 namespace netprune {
+
+TEST(BinnedSum, HasTheSameBitsInAnyOrderAndGrouping) {
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 500; ++trial) {
+    const int least = static_cast<int>(random() % 1800) - 1070;
+    std::vector<double> terms(1 + random() % 30);
+    long double plain = 0;
+    double largest = 0;
+    for (double& term : terms) {
+      term = std::ldexp(static_cast<double>(static_cast<std::int32_t>(random())),
+                        least + static_cast<int>(random() % 200));
+      plain += term;
+      largest = std::max(largest, std::abs(term));
+    }
+    BinnedSum whole;
+    for (const double term : terms) whole.add(term);
+    std::ranges::shuffle(terms, random);
+    std::array<BinnedSum, 3> parts;
+    for (const double term : terms) parts[random() % 3].add(term);
+    parts[1].add(parts[2]);
+    parts[0].add(parts[1]);
+    EXPECT_EQ(parts[0].value(), whole.value());
+    EXPECT_NEAR(whole.value(), static_cast<double>(plain), 1e-17 * largest + 3e-16 * std::abs(whole.value()));
+  }
+}
+
+TEST(BinnedSum, KeepsWhatCancellingLeaves) {
+  BinnedSum sum;
+  for (const double term : {0x1p60, 1.0, -0x1p60}) sum.add(term);
+  EXPECT_EQ(sum.value(), 1);
+}
 
 TEST(RadixSort, SortsKeysOfEveryWidth) {
   for (const std::size_t count : {0, 7, 49, 3000}) {

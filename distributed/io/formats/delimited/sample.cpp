@@ -114,33 +114,37 @@ std::vector<SampleRecord> first_records(const Text& text, char separator, std::i
   return sample;
 }
 
-/// Left unsplit, 1,5 would always pass for one number.
-bool may_be_one_number(std::string_view text, std::string_view field, char separator) {
-  return parse_wkt_point(field) || (separator == blanks && text.find(',') == std::string::npos);
-}
-
-/// False only if a sample would get no score. It spares most separators the making of one.
-bool may_score(const Text& text, char separator, std::int64_t first_line) {
-  Records records(Lines(text), Tokenizer(separator), first_line, std::numeric_limits<std::int64_t>::max());
-  for (std::size_t seen = 0, taken = 0, bytes = 0; !is_enough(taken, bytes); ++seen) {
-    records.limit_search(limits::header_bytes);
-    if (!records.next()) return records.has_given_up();
-    const std::string_view record = records.text();
-    if (records.fields().size() > 1 || seen > 2 * most_records || !is_ascii(record) ||
-        may_be_one_number(record, records.fields()[0], separator))
-      return true;
-    taken += records.is_comment() ? 0 : 1;
-    bytes += records.is_comment() ? 0 : record.size();
+/// The known separators but those that are surely in none of the sample's lines. Trying one takes long.
+std::string likely_separators(const Text& text, std::int64_t first_line) {
+  std::array<bool, 256> is_there{};
+  bool is_sure = true;
+  Lines lines(text);
+  for (std::size_t taken = 0; taken < most_records && is_sure && lines.next();) {
+    const std::string_view line = lines.line();
+    is_sure =
+        first_line == 1 && lines.passed() < limits::header_bytes && std::ranges::count(line, '"') % 2 == 0;
+    if (!is_filled(line)) continue;
+    for (const unsigned char c : line) is_there[c] = true;
+    // Blanks also stand for a single column.
+    if (line.find(',') == std::string_view::npos) is_there[blanks] = true;
+    taken += after_comment_mark(line) ? 0 : 1;
   }
-  return false;
+  is_there[blanks] = is_there[blanks] || is_there['\t'];
+  std::string separators;
+  for (const KnownSeparator& known : known_separators)  // A POINT (1 2) may fill a line by itself.
+    if (!is_sure || is_there['('] || is_there[static_cast<unsigned char>(known.character)])
+      separators += known.character;
+  return separators;
 }
 
 // Sets the width, and returns how many characters are numbers in the records of that width.
 std::size_t measure(Sample& sample, bool may_be_single) {
   std::map<std::size_t, std::size_t> numeric_characters;
   for (const SampleRecord& record : sample.records) {
-    if (record.fields.size() == 1 && !may_be_single &&
-        !may_be_one_number(record.text, record.fields[0].text, sample.separator))
+    // Left unsplit, 1,5 would always pass for one number.
+    const bool is_single = record.fields.size() == 1;
+    if (is_single && !may_be_single && !parse_wkt_point(record.fields[0].text) &&
+        (sample.separator != blanks || record.text.find(',') != std::string::npos))
       continue;
     for (const SampleField& field : record.fields)
       if (field.content == Content::number) numeric_characters[record.fields.size()] += field.text.size();
@@ -199,21 +203,17 @@ Sample take_sample(const Text& text, const ReadOptions& options) {
   if (skipped < 0) refuse("--skip-lines", fmt::format("{} is negative", skipped));
   const std::optional<char> hint = separator_hint(text);
   const std::optional<char> stated = options.separator.empty() ? hint : stated_separator(options.separator);
-  std::string candidates;
-  for (const KnownSeparator& known : known_separators) candidates += known.character;
-  if (stated) candidates = *stated;
+  const std::int64_t first_line =
+      std::max<std::int64_t>(std::min(skipped, text.source().size()), hint ? 1 : 0) + 1;
+  std::string candidates = stated ? std::string(1, *stated) : likely_separators(text, first_line);
+  if (!stated && options.decimal == "," && !candidates.ends_with(blanks)) candidates += blanks;
+
   Sample best;
   std::size_t best_score = 0;
   for (const char separator : candidates) {
-    Sample sample{separator,
-                  {},
-                  0,
-                  std::max<std::int64_t>(std::min(skipped, text.source().size()), hint ? 1 : 0) + 1,
+    Sample sample{separator, first_records(text, separator, first_line, options.on_sphere()), 0, first_line,
                   stated.has_value()};
-    const bool may_be_single = stated || (separator == blanks && options.decimal == ",");
-    if (!may_be_single && !may_score(text, separator, sample.first_line)) continue;
-    sample.records = first_records(text, separator, sample.first_line, options.on_sphere());
-    const std::size_t score = measure(sample, may_be_single);
+    const std::size_t score = measure(sample, stated || (separator == blanks && options.decimal == ","));
     if (score <= best_score) continue;
     best_score = score;
     best = std::move(sample);
