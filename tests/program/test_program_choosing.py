@@ -290,3 +290,14 @@ def test_tiles_in_other_systems_or_too_far_apart_are_refused(netprune):
         finished = netprune("neighbors a?.las --export e.las --force", status=status)
         assert_allclose(laspy.read("e.las").x[60:], np.asarray(las.x) - offset + 3e7, rtol=0, atol=0.006)
     assert "LAS cannot hold" in finished.stderr
+
+
+def test_a_file_with_only_a_header_counts_among_others(netprune):
+    for name, text in {"a0.csv": "x,y\n", "a1.csv": "x,y\n0,0\n3,4\n", "a2.csv": "# none\nx,y\n"}.items():
+        Path(name).write_text(text)
+    for ranks in (1, 4):
+        finished = netprune("neighbors a?.csv --export e.csv --output r.h5 --force", ranks)
+        assert "a0.csv: it has no rows (likewise in 1 more)" in finished.stderr
+        assert exported().distance.tolist() == [5, 5]
+    netprune("verify r.h5")
+    assert "none of its files has rows" in netprune.refusal("info a[02].csv")

@@ -96,15 +96,21 @@ std::string File::link_target(const std::string& path) const {
 }
 
 std::string File::obstacle(const std::string& path) const {
-  if (!has_link(path) || Handle(H5Oopen(id_, path.c_str(), H5P_DEFAULT)).valid()) return "";
+  if (kind(path) != H5I_BADID || !has_link(path) || Handle(H5Oopen(id_, path.c_str(), H5P_DEFAULT)).valid())
+    return "";
   const std::string cause = last_failure();
   const std::string target = link_target(path);
   return target.empty() ? "cannot be opened: " + cause : "it links to " + target + ", which is missing";
 }
 
-H5I_type_t File::kind(const std::string& path) const {
+const File::Object& File::object_at(const std::string& path) const {
+  const auto [known, is_new] = objects_.try_emplace(path);
+  if (!is_new) return known->second;
   const Handle object(H5Oopen(id_, path.c_str(), H5P_DEFAULT));
-  return object.valid() ? H5Iget_type(object) : H5I_BADID;
+  if (!object.valid()) return known->second;
+  const auto stop = [](hid_t, const char*, const H5A_info_t*, void*) -> herr_t { return 1; };
+  return known->second = {H5Iget_type(object),
+                          H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, stop, nullptr) == 0};
 }
 
 Dataset File::dataset(const std::string& path) const {
@@ -143,16 +149,18 @@ std::vector<std::string> File::descendants(const std::string& group, std::size_t
 }
 
 bool File::has_attribute(const std::string& object, const std::string& name) const {
-  return H5Aexists_by_name(id_, object.c_str(), name.c_str(), H5P_DEFAULT) > 0;
+  return !object_at(object).is_bare && H5Aexists_by_name(id_, object.c_str(), name.c_str(), H5P_DEFAULT) > 0;
 }
 
 std::size_t File::real_bytes(const std::string& object, const std::string& name) const {
+  if (!has_array(object, name)) return {};
   const SmallArray array(id_, object, name);
   return array.count() > 0 && H5Tget_class(array.type()) == H5T_FLOAT ? H5Tget_size(array.type()) : 0;
 }
 
 template <class T>
 std::vector<T> File::numbers(const std::string& object, const std::string& name) const {
+  if (!has_array(object, name)) return {};
   const SmallArray array(id_, object, name);
   if (array.count() == 0 || !is_number(array.type()) || H5Tget_class(array.type()) == H5T_BITFIELD) return {};
   std::vector<T> values(array.count());
@@ -164,6 +172,7 @@ template std::vector<double> File::numbers(const std::string&, const std::string
 template std::vector<std::int64_t> File::numbers(const std::string&, const std::string&) const;
 
 std::vector<std::string> File::texts(const std::string& object, const std::string& name) const {
+  if (!has_array(object, name)) return {};
   const SmallArray array(id_, object, name);
   if (array.count() == 0 || H5Tget_class(array.type()) != H5T_STRING) return {};
   const std::size_t size = H5Tget_size(array.type());

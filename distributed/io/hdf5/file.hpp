@@ -1,6 +1,7 @@
 // An HDF5 file that one rank reads on its own. Failures are Errors with Status::bad_input.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -58,10 +59,21 @@ class File {
  private:
   /// Where a soft or external link leads; empty for any other.
   [[nodiscard]] std::string link_target(const std::string& path) const;
-  [[nodiscard]] H5I_type_t kind(const std::string& path) const;
+  /// Conventions ask an object for dozens of attributes that it mostly lacks, and HDF5 is slow to say so.
+  struct Object {
+    H5I_type_t kind = H5I_BADID;
+    bool is_bare = true;  ///< it has no attributes
+  };
+  [[nodiscard]] const Object& object_at(const std::string& path) const;
+  [[nodiscard]] H5I_type_t kind(const std::string& path) const { return object_at(path).kind; }
+  /// See numbers().
+  [[nodiscard]] bool has_array(const std::string& object, const std::string& name) const {
+    return name.empty() ? has_dataset(object) : has_attribute(object, name);
+  }
 
   std::string name_;
   Handle id_;
+  mutable std::map<std::string, Object> objects_;
 };
 
 /// Whether the file has HDF5's signature, at its start or after a user block such as MATLAB's.
