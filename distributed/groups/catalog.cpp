@@ -1,48 +1,15 @@
 // Each group's mass, radius, centre of mass, and spread about that.
 #include <fmt/format.h>
 
+#include <memory>
 #include <unordered_map>
 
-#include "core/base/fixed_point.hpp"
-#include "distributed/groups/members.hpp"
-#include "distributed/groups/unwrapping.hpp"
+#include "distributed/groups/piece_sums.hpp"
 #include "distributed/tree/box_bounds.hpp"
 #include "distributed/tree/location_values.hpp"
 
 namespace netprune {
 namespace {
-
-/// The largest terms of a group's sums. They set the fixed point in which all its pieces are added.
-struct GroupExtent {
-  double radius2 = 0;
-  double heaviest = 0;
-
-  void widen(const GroupExtent& other) {
-    radius2 = std::max(radius2, other.radius2);
-    heaviest = std::max(heaviest, other.heaviest);
-  }
-};
-
-/// The same for the second round of sums, once the centroid is known.
-struct GroupSpread {
-  double extent2 = 0;
-  double largest_term = 0;
-
-  void widen(const GroupSpread& other) {
-    extent2 = std::max(extent2, other.extent2);
-    largest_term = std::max(largest_term, other.largest_term);
-  }
-
-  [[nodiscard]] Count units_of(std::span<const double> terms) const {
-    const FixedPoint scale(largest_term);
-    Count units = 0;
-    for (const double term : terms) units += FixedPoint::units(scale.share(term));
-    return units;
-  }
-};
-
-/// In fixed point: for each axis the sum of mass times step from the centre, and then the sum of the masses.
-using GroupSums = std::array<Count, max_dim + 1>;
 
 /// A piece that is all of its group is finished where it lies. For the others the centre's home tells its
 /// point, then gathers and tells the extent, and then adds up the sums. A linked group that spans much of a
@@ -60,13 +27,15 @@ class Cataloger {
         grouping_(grouping),
         members_(members),
         groups_(groups),
-        has_masses_(comm_.any(!points_.masses.empty())) {
-    if (grouping.link2 && space_.periodic()) unwrapping_.emplace(space_, *grouping.link2);
-  }
+        unwrapping_(grouping.link2 && space_.periodic()
+                        ? std::make_unique<Unwrapping>(space_, *grouping.link2)
+                        : nullptr),
+        sums_(tree_, grouping, members,
+              comm_.any(!points_.masses.empty()) ? location_masses(set_, points_) : Buffer<double>(),
+              unwrapping_.get()) {}
 
   /// Returns how many of this rank's groups go all around the box.
   std::int64_t run() {
-    if (has_masses_) masses_ = location_masses(set_, points_);
     start_with_centers_alone();
     finish_whole_pieces();
     finish_shared_pieces();
@@ -83,25 +52,9 @@ class Cataloger {
     GroupSpread spread;
     Count spread_units = 0;
   };
-  static constexpr std::size_t centroid_word = 4;
 
-  [[nodiscard]] double mass(Index location) const {
-    return has_masses_ ? masses_[location] : static_cast<double>(tree_.weight(location));
-  }
   void embed_own_row(Row row, double* point) const {
     space_.embed(coordinates_of_row(points_, set_.place_of(row)), point);
-  }
-
-  [[nodiscard]] bool needs_unwrapping(std::size_t axis, const GroupExtent& extent) const {
-    return unwrapping_ && unwrapping_->is_needed(axis, extent.radius2);
-  }
-  [[nodiscard]] bool needs_unwrapping(const GroupExtent& extent) const {
-    for (std::size_t axis = 0; unwrapping_ && axis < dim_; ++axis)
-      if (needs_unwrapping(axis, extent)) return true;
-    return false;
-  }
-  [[nodiscard]] FixedPoint steps_along(std::size_t axis, const GroupExtent& extent) const {
-    return FixedPoint(needs_unwrapping(axis, extent) ? space_.period(axis) : std::sqrt(extent.radius2));
   }
 
   /// Most groups may be a single row, and then their pieces have nothing to tell.
@@ -125,126 +78,14 @@ class Cataloger {
     }
   }
 
-  [[nodiscard]] GroupExtent extent_of(Index piece, const double* center) const {
-    GroupExtent extent;
-    for (const Index location : members_.of(piece)) {
-      double distance2 = 0;  // A step has the size of the gap that Space::distance2 squares.
-      for (std::size_t axis = 0; axis < dim_; ++axis) {
-        const double step = space_.step(axis, center[axis], tree_.axis(axis)[location]);
-        distance2 += step * step;
-      }
-      extent.widen({distance2, mass(location)});
-    }
-    tree_.count_work(std::ssize(members_.of(piece)));
-    return extent;
-  }
-
-  /// Negative unless the group is unwrapped along that axis.
-  [[nodiscard]] double start_of(Index piece, std::size_t axis, const GroupExtent& extent) const {
-    return needs_unwrapping(axis, extent) ? unwrapping_->start(grouping_.centers[piece], axis) : -1;
-  }
-
-  [[nodiscard]] double step_to(Index location, std::size_t axis, double start, const double* center) const {
-    const double x = tree_.axis(axis)[location];
-    return start >= 0 ? unwrapping_->step(axis, start, center[axis], x) : space_.step(axis, center[axis], x);
-  }
-
-  void sum_up(Index piece, const double* center, const GroupExtent& extent, Count* sums) const {
-    const FixedPoint masses(extent.heaviest);
-    for (std::size_t axis = 0; axis < dim_; ++axis) {
-      const FixedPoint steps = steps_along(axis, extent);
-      const double start = start_of(piece, axis, extent);
-      Count sum = 0;
-      for (const Index location : members_.of(piece))
-        sum += FixedPoint::units(masses.share(mass(location)) *
-                                 steps.share(step_to(location, axis, start, center)));
-      sums[axis] = sum;
-    }
-    Count sum = 0;
-    for (const Index location : members_.of(piece)) sum += FixedPoint::units(masses.share(mass(location)));
-    sums[dim_] = sum;
-  }
-
-  /// The words of a finished group: its mass, radius, gyration and extent, and its centroid in the input's
-  /// coordinates. `middle` gets the centroid too: on the sphere embedded, and else as a step from the centre.
-  void finish(const double* center, const GroupExtent& extent, const Count* sums, double* words,
-              double* middle) const {
-    words[0] = FixedPoint(extent.heaviest).from_units(sums[dim_]);
-    words[1] = space_.distance(extent.radius2);
-    std::fill_n(words + 2, 2 + space_.input_dim(), middle[0] = std::numeric_limits<double>::quiet_NaN());
-    if (sums[dim_] == 0) return;
-    Point centroid;
-    double length2 = 0;
-    for (std::size_t axis = 0; axis < dim_; ++axis) {
-      middle[axis] = steps_along(axis, extent)
-                         .from_share(static_cast<double>(sums[axis]) / static_cast<double>(sums[dim_]));
-      centroid[axis] = center[axis] + middle[axis];
-      length2 += centroid[axis] * centroid[axis];
-    }
-    // So near the middle of the sphere, rounding alone would give the direction.
-    if (space_.sphere() && length2 < 1e-30) {
-      middle[0] = std::numeric_limits<double>::quiet_NaN();
-      return;
-    }
-    space_.project(centroid.data());
-    if (space_.sphere()) std::copy_n(extent.radius2 > 0 ? centroid.data() : center, dim_, middle);
-    space_.restore(centroid.data(), words + centroid_word);
-  }
-
-  /// The unit keeps the squares of distances in range.
-  [[nodiscard]] FixedPoint spread_unit(const GroupExtent& extent) const {
-    return FixedPoint(space_.sphere() ? space_.distance(extent.radius2) : std::sqrt(extent.radius2));
-  }
-
-  /// For each member, its squared distance from the centroid in that unit. `middle` is as finish() gives it.
-  void measure_spread(Index piece, const double* center, const GroupExtent& extent, const double* middle,
-                      double* distances2) const {
-    const FixedPoint unit = spread_unit(extent);
-    const std::span<const Index> locations = members_.of(piece);
-    std::fill_n(distances2, locations.size(), 0.0);
-    if (std::isnan(middle[0])) return;
-    for (std::size_t axis = 0; axis < dim_; ++axis) {
-      const double start = start_of(piece, axis, extent);
-      for (double* distance2 = distances2; const Index location : locations) {
-        const double step = space_.sphere()
-                                ? tree_.axis(axis)[location] - middle[axis]
-                                : unit.share(step_to(location, axis, start, center) - middle[axis]);
-        *distance2++ += step * step;
-      }
-    }
-    for (double& distance2 : std::span(distances2, space_.sphere() ? locations.size() : 0)) {
-      const double arc = unit.share(space_.distance(distance2));
-      distance2 = arc * arc;
-    }
-  }
-
-  /// Multiplies those by the members' masses.
-  GroupSpread weigh_spread(Index piece, const GroupExtent& extent, double* terms) const {
-    const FixedPoint masses(extent.heaviest);
-    GroupSpread spread;
-    for (const Index location : members_.of(piece)) {
-      const double distance2 = *terms;
-      spread.widen({distance2, *terms++ = distance2 * masses.share(mass(location))});
-    }
-    return spread;
-  }
-
-  void finish_spread(const GroupExtent& extent, const GroupSpread& spread, Count units, double* words) const {
-    const auto distance = [&](double distance2) {
-      return spread_unit(extent).from_share(std::sqrt(distance2)) / (space_.sphere() ? 1 : space_.scale());
-    };
-    words[3] = distance(spread.extent2);
-    words[2] = std::min(words[3], distance(FixedPoint(spread.largest_term).from_units(units) /
-                                           FixedPoint(extent.heaviest).share(words[0])));
-  }
-
   void store(Row center, const double* words) {
     const std::int64_t place = members_.group_of(center);
     groups_.masses[place] = words[0];
     groups_.radii[place] = words[1];
     groups_.gyrations[place] = words[2];
     groups_.extents[place] = words[3];
-    std::copy_n(words + centroid_word, space_.input_dim(), &groups_.centroids[place * space_.input_dim()]);
+    std::copy_n(words + PieceSums::centroid_word, space_.input_dim(),
+                &groups_.centroids[place * space_.input_dim()]);
   }
 
   void finish_whole_pieces() {
@@ -257,31 +98,33 @@ class Cataloger {
       const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
       Point center;
       if (own != locations.end()) tree_.copy_point(*own, center.data());
-      const GroupExtent extent = own != locations.end() ? extent_of(piece, center.data()) : GroupExtent();
-      if (own == locations.end() || needs_unwrapping(extent)) {
+      const GroupExtent extent =
+          own != locations.end() ? sums_.extent_of(piece, center.data()) : GroupExtent();
+      if (own == locations.end() || sums_.needs_unwrapping(extent)) {
         members_.share(piece);
         return no_row;
       }
       GroupSums sums;
-      sum_up(piece, center.data(), extent, sums.data());
+      sums_.sum_up(piece, center.data(), extent, sums.data());
       Point centroid;
-      finish(center.data(), extent, sums.data(), words, centroid.data());
+      sums_.finish(center.data(), extent, sums.data(), words, centroid.data());
       if (std::isnan(centroid[0])) return row;
       terms.resize(locations.size());
-      measure_spread(piece, center.data(), extent, centroid.data(), terms.data());
-      const GroupSpread spread = weigh_spread(piece, extent, terms.data());
-      finish_spread(extent, spread, spread.units_of(terms), words);
+      sums_.measure_spread(piece, center.data(), extent, centroid.data(), terms.data());
+      const GroupSpread spread = sums_.weigh_spread(piece, extent, terms.data());
+      sums_.finish_spread(extent, spread, spread.units_of(terms), words);
       return row;
     };
-    for (Index piece = 0; piece < members_.pieces() && needs_unwrapping({}); ++piece) members_.share(piece);
-    set_.to_homes<double>(members_.pieces(), centroid_word + space_.input_dim(), pack,
+    for (Index piece = 0; piece < members_.pieces() && sums_.needs_unwrapping({}); ++piece)
+      members_.share(piece);
+    set_.to_homes<double>(members_.pieces(), PieceSums::centroid_word + space_.input_dim(), pack,
                           [&](Row center, const double* words) { store(center, words); });
   }
 
   void unwrap(const std::vector<Index>& pieces, const std::vector<GroupExtent>& extents) {
     for (std::size_t i = 0; i < pieces.size(); ++i) {
       for (std::size_t axis = 0; axis < dim_; ++axis) {
-        if (!needs_unwrapping(axis, extents[i])) continue;
+        if (!sums_.needs_unwrapping(axis, extents[i])) continue;
         std::vector<double> values;
         for (const Index location : members_.of(pieces[i])) values.push_back(tree_.axis(axis)[location]);
         unwrapping_->add(grouping_.centers[pieces[i]], axis, std::move(values));
@@ -315,7 +158,7 @@ class Cataloger {
     };
     std::vector<Part> parts;
     for (std::size_t i = 0; i < pieces.size(); ++i)
-      parts.push_back({grouping_.centers[pieces[i]], extent_of(pieces[i], &centers[i * dim_])});
+      parts.push_back({grouping_.centers[pieces[i]], sums_.extent_of(pieces[i], &centers[i * dim_])});
     std::unordered_map<Row, Total> totals;
     const std::vector<GroupExtent> extents = round_trip(
         comm_, parts, [&](const Part& part) { return set_.home(part.center); },
@@ -329,7 +172,7 @@ class Cataloger {
     set_.to_homes<Count>(
         pieces.size(), dim_ + 1,
         [&](std::size_t i, Count* sums) {
-          sum_up(pieces[i], &centers[i * dim_], extents[i], sums);
+          sums_.sum_up(pieces[i], &centers[i * dim_], extents[i], sums);
           return parts[i].center;
         },
         [&](Row center, const Count* part) {
@@ -340,10 +183,10 @@ class Cataloger {
     for (auto& [row, total] : totals) {
       Point center;
       embed_own_row(row, center.data());
-      total.words.resize(centroid_word + space_.input_dim());
+      total.words.resize(PieceSums::centroid_word + space_.input_dim());
       total.middle.resize(dim_);
-      finish(center.data(), total.extent, total.sums.data(), total.words.data(), total.middle.data());
-      if (unwrapping_ && blank_axes_gone_around(row, &total.words[centroid_word]))
+      sums_.finish(center.data(), total.extent, total.sums.data(), total.words.data(), total.middle.data());
+      if (unwrapping_ && blank_axes_gone_around(row, &total.words[PieceSums::centroid_word]))
         total.middle[0] = std::numeric_limits<double>::quiet_NaN();
     }
     spread_shared_pieces(pieces, centers, extents, totals);
@@ -358,12 +201,12 @@ class Cataloger {
         [&](Row center, double* middle) { std::ranges::copy(totals.at(center).middle, middle); },
         [&](std::size_t i, const double* middle) {
           terms[i].resize(members_.of(pieces[i]).size());
-          measure_spread(pieces[i], &centers[i * dim_], extents[i], middle, terms[i].data());
+          sums_.measure_spread(pieces[i], &centers[i * dim_], extents[i], middle, terms[i].data());
         });
     set_.to_homes<GroupSpread>(
         pieces.size(), 1,
         [&](std::size_t i, GroupSpread* spread) {
-          *spread = weigh_spread(pieces[i], extents[i], terms[i].data());
+          *spread = sums_.weigh_spread(pieces[i], extents[i], terms[i].data());
           return center_of(i);
         },
         [&](Row center, const GroupSpread* spread) { totals.at(center).spread.widen(*spread); });
@@ -381,7 +224,7 @@ class Cataloger {
         [&](Row center, const Count* part) { totals.at(center).spread_units += *part; });
     for (auto& [center, total] : totals) {
       if (!std::isnan(total.middle[0]))
-        finish_spread(total.extent, total.spread, total.spread_units, total.words.data());
+        sums_.finish_spread(total.extent, total.spread, total.spread_units, total.words.data());
       store(center, total.words.data());
     }
   }
@@ -395,10 +238,9 @@ class Cataloger {
   const Grouping& grouping_;
   GroupMembers& members_;
   PublishedGroups& groups_;
-  bool has_masses_;
-  std::optional<Unwrapping> unwrapping_;
+  std::unique_ptr<Unwrapping> unwrapping_;
+  PieceSums sums_;
   std::int64_t going_around_ = 0;
-  Buffer<double> masses_;  ///< of the locations, if the rows have masses of their own
 };
 
 }  // namespace

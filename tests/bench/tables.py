@@ -31,7 +31,7 @@ def made(path: Path, write: Callable[[Path], object]) -> Path:
     return path
 
 
-def save(path: Path, **arrays: Points) -> None:
+def save(path: Path, **arrays: NDArray[np.number[Any]]) -> None:
     with h5py.File(path, "w") as file:
         file.update(arrays)
 
@@ -52,7 +52,8 @@ def sky_pair(bench: Bench) -> list[Path]:
     random = np.random.default_rng(0)
 
     def scattered() -> Points:
-        return np.c_[random.uniform(0, 360, bench.n), np.degrees(np.arcsin(random.uniform(-1, 1, bench.n)))]
+        longitudes = random.uniform(0, 360, bench.n)
+        return np.column_stack([longitudes, np.degrees(np.arcsin(random.uniform(-1, 1, bench.n)))])
 
     theirs, mine = scattered(), scattered()
     shared = random.random(bench.n) < 0.7

@@ -123,7 +123,7 @@ def test_a_filter_spares_the_rows_it_leaves_out_their_faults(netprune):
     assert "line 5" in netprune.refusal("closest-pair a.csv --where 'ok > 0'")
     assert "none of its 4 rows meets" in netprune.refusal("closest-pair a.csv --where 'ok > 5'", ranks=2)
     assert (
-        "position 11 ('kind > 1'): a.csv has no column 'kind'. Its columns are x, y, ok, w"
+        """position 11 ('kind > 1'): a.csv has no column "kind". Its columns are x, y, ok, w"""
         in netprune.refusal("closest-pair a.csv --where 'x > 0 and kind > 1'")
     )
 
@@ -186,7 +186,7 @@ def test_lists_and_names(netprune):
     Path("twice.txt").write_text("é.csv\n./é.csv\n")
     Path("gone.txt").write_text("é.csv\nnone.csv\n")
     assert "twice" in netprune.refusal("info @twice.txt")
-    assert "line 2: there is no file 'none.csv'" in netprune.refusal("info @gone.txt")
+    assert 'line 2: there is no file "none.csv"' in netprune.refusal("info @gone.txt")
     assert "matches it" in netprune.refusal("info *.laz")
     assert "pattern in quotes" in netprune.refusal("net é.csv 'a b.csv' --radius 1")
 
@@ -203,9 +203,9 @@ def test_files_that_do_not_fit_are_named(netprune):
     save_csv("a1.csv", x=[0], y=[0], z=[0], w=[1])
     for columns, line, words in [
         ({"x": [1], "y": [1]}, "", "a2.csv: its coordinates are x, y,"),
-        ({"x": [1], "y": [1], "z": [1]}, "--weights w", "a2.csv: there is no column 'w'"),
-        ({"x": [1], "y": [1], "z": [1]}, "--export e.csv", "a2.csv has no column 'w'"),
-        ({"x": [1], "y": [1], "z": [1], "w": [1], "v": [1]}, "--export e.csv", "a1.csv has no column 'v'"),
+        ({"x": [1], "y": [1], "z": [1]}, "--weights w", 'a2.csv: there is no column "w"'),
+        ({"x": [1], "y": [1], "z": [1]}, "--export e.csv", 'a2.csv has no column "w"'),
+        ({"x": [1], "y": [1], "z": [1], "w": [1], "v": [1]}, "--export e.csv", 'a1.csv has no column "v"'),
         ({"x [m]": [1], "y [m]": [1], "z [ft]": [1]}, "", "a2.csv: its coordinates are in"),
         ({"w": [1], "x": [1], "y": [1], "z": [1]}, "--weights 3", "a2.csv"),
     ]:
@@ -214,9 +214,9 @@ def test_files_that_do_not_fit_are_named(netprune):
     save_csv("a2.csv", x=[1], y=[1], z=[1])
     netprune("neighbors a*.csv --export e.csv --export-columns x,neighbor")
     assert Path("e.csv").read_text() == "x,neighbor\n0,1\n1,0\n"
-    assert "a2.csv has no column 'w'" in netprune("net a*.csv --radius 1 --table t.csv").stderr
+    assert 'a2.csv has no column "w"' in netprune("net a*.csv --radius 1 --table t.csv").stderr
     np.save("a3.npy", [[1.0, 2, 3]])
-    assert "a3.npy: it is npy, and a1.csv is text" in netprune.refusal("info a*")
+    assert "a3.npy: it is NumPy, and a1.csv is text" in netprune.refusal("info a*")
 
 
 def test_columns_get_a_type_that_holds_all_files(netprune):

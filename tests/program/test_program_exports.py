@@ -155,6 +155,7 @@ def test_depots_and_cities_keep_their_names(netprune, order):
     expected |= {"size": arrays["sizes"], "mass": arrays["masses"], "radius": arrays["radii"]}
     expected |= {"centroid_lat": arrays["centroids"][:, 0], "centroid_lon": arrays["centroids"][:, 1]}
     expected |= {"name": np.take(names, centers), "size_input": cities["size"].to_numpy()[centers]}
+    expected |= {"gyration": arrays["gyrations"], "extent": arrays["extents"]}
     pandas.testing.assert_frame_equal(read_csv("depots.csv"), pandas.DataFrame(expected), check_dtype=False)
 
 
@@ -254,7 +255,7 @@ def test_an_export_may_have_no_rows(netprune, name):
     ("line", "words"),
     [
         ("net a.csv --radius 1,2 --export c.csv", "one answer"),
-        ("k-center a.csv --k 1,2 --table c.csv", "one answer"),
+        ("k-center a.csv --k 1,2 --export c.csv", "one answer"),
         ("closest-pair a.csv --export c.csv", "--export"),
         ("isolated a.csv --radius 1 --table c.csv", "--table"),
         ("isolated a.csv --radius 1 --export c.csv --keep centers", "masked, unmasked"),

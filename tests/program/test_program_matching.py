@@ -135,7 +135,7 @@ def test_what_makes_no_sense_is_refused(netprune, points):
         "neighbors a.csv --mutual --m 2": "m must be 1",
         "neighbors a.csv --join kind": "add --export",
         "neighbors a.csv --join kind --all --export e.csv": "exclude each other",
-        "neighbors a.csv --join mass --export e.csv": "'mass' for --join. Its columns are x, y, kind",
+        "neighbors a.csv --join mass --export e.csv": "for --join. Its columns are x, y, kind",
         "neighbors a.csv --keep masked --export e.csv": "add --radius",
         "isolated a.csv --sigma 1 --radius 1": "exclude each other",
         "net a.csv --radius 1 --group-mean kind": "--group-mean needs numbers",

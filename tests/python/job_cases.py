@@ -9,7 +9,8 @@ import numpy as np
 
 ROWS = 900
 ARRAYS = ["centers", "center_points", "sizes", "labels", "certificate", "mask"]
-ARRAYS += ["distances", "neighbors", "masses", "centroids", "radii"]
+ARRAYS += ["distances", "neighbors", "masses", "centroids", "radii", "gyrations", "extents"]
+ARRAYS += ["mean_water", "sum_water"]
 
 
 def make_columns():
@@ -54,6 +55,14 @@ CASES = [
     ),
     ("neighbors", ["holes"], {"m": 4, "all": True, "drop_invalid": True}),
     ("neighbors", ["points", "other"], {"m": 3, "average": True, "columns": [2, 0]}),
+    (
+        "neighbors",
+        ["points", "other"],
+        {"radius": 0.05, "mutual": True, "where": "x < 0.5", "other_where": "z > 0.1"},
+    ),
+    ("neighbors", ["stars", "globe"], {"sky": True, "radius": "200arcmin", "other_columns": [1, 0]}),
+    ("isolated", ["points"], {"sigma": 1.5, "m": 8}),
+    ("net", ["points"], {"radius": 0.2, "where": "y > 0.1", "group_mean": "water", "group_sum": "water"}),
     ("closest_pair", ["points"], {"nonzero": True, "units": ["m", "ft", "cm"]}),
     ("closest_pair", ["points", "other"], {"eps": 0.5}),
     ("nn_distance", ["points"], {"quantile": 0.07, "m": 3, "pivot": "midnn"}),
@@ -83,9 +92,10 @@ def call(case, columns, **more):
     }
     if "weights" in keywords and len(sets) == 2:
         keywords["other_weights"] = keywords["weights"]
-    if "sums" in keywords:
-        keywords["sums"] = {keywords["sums"]: columns[keywords["sums"]]}
-    return dataclasses.asdict(getattr(netprune, job)(*(columns[name] for name in sets), **keywords, **more))
+    for name in {"sums", "group_mean", "group_sum"} & set(keywords):
+        keywords[name] = {keywords[name]: columns[keywords[name]]}
+    fields = dataclasses.asdict(getattr(netprune, job)(*(columns[name] for name in sets), **keywords, **more))
+    return dict.fromkeys(ARRAYS) | fields | fields["more"]
 
 
 def call_all_on_three_ranks(output):

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import re
 import sys
 
 import h5py
@@ -35,13 +36,23 @@ def command_line(case, input_file):
     yield from (f"{input_file}:/{name}" for name in sets)
     for name, value in keywords.items():
         if name != "sums":  # The program finds those by the names in the requirement.
-            yield "--" + name.replace("_", "-")
+            yield "--" + re.sub(r"other-(.*)", r"\g<1>2", name.replace("_", "-"))
             if value is not True:
                 yield ",".join(map(str, value)) if isinstance(value, list) else value
 
 
 def assert_same(fields, printed, file):
-    for name in ["value", "lower", "upper", "failure_probability", "count", "witness", "mean", "rms"]:
+    for name in [
+        "value",
+        "lower",
+        "upper",
+        "failure_probability",
+        "count",
+        "largest_size",
+        "witness",
+        "mean",
+        "rms",
+    ]:
         assert fields[name] == printed.get(name), name
     rounds = [line | {"upper": math.inf} if line["upper"] is None else line for line in printed["rounds"]]
     assert [line._asdict() for line in fields["rounds"]] == rounds

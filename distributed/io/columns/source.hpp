@@ -42,9 +42,10 @@ class Picker {
 using VisitBatch = std::function<void(const Batch&)>;
 
 struct Wanted {
-  Columns columns;      ///< the coordinates first
-  Columns coordinates;  ///< a text may parse these on its way
-  bool needs_cells;     ///< else a batch with those numbers needs no columns
+  Columns columns;                   ///< the coordinates first
+  Columns coordinates;               ///< a text may parse these on its way
+  bool needs_cells;                  ///< else a batch with those numbers needs no columns
+  std::size_t most_rows = SIZE_MAX;  ///< in a batch of a text
 };
 
 /// A table that can be read at any row, and more than once.

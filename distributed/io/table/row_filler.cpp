@@ -72,7 +72,7 @@ Wanted RowFiller::begin(Schema schema, std::int64_t expected) {
   start(std::move(schema), expected);
   wanted_ = options_.keep_columns ? table_.schema.all() : selection_.all();
   return {wanted_, selection_.coordinates,
-          options_.keep_columns || !has_only_points_ || !table_.roles.empty()};
+          options_.keep_columns || !has_only_points_ || !table_.roles.empty(), comm_.tuning().round_records};
 }
 
 void RowFiller::start(Schema schema, std::int64_t expected) {

@@ -57,7 +57,7 @@ void TextRows::add_void(Fields fields, std::int64_t line) {
 std::int64_t TextRows::add_run(Lines& lines, std::int64_t most) {
   if (wanted_.needs_cells && !has_all_fields_) return 0;
   const std::size_t width = wanted_.needs_cells ? batch_.columns.size() : wanted_.coordinates.size();
-  const std::size_t room = std::max<std::size_t>(run_numbers / width, 2) - 1;
+  const std::size_t room = std::min(std::max<std::size_t>(run_numbers / width, 2) - 1, wanted_.most_rows);
   run_fields_.resize(wanted_.needs_cells ? (room + 1) * width : 0);
   const auto run = tokenizer_.read_run(lines.buffered(), std::min<std::size_t>(room, most), run_.data(),
                                        wanted_.needs_cells ? run_fields_.data() : nullptr);

@@ -65,14 +65,15 @@ TEST(ForgedRows, OfGroupColumnsAreNoticed) {
 }
 
 TEST(ForgedRows, OfGroupsAreNoticed) {
-  expect_noticed({two_runs, {.job = &job_named("dbscan"), .radius = 1, .min_points = 3}},
-                 {{[](Result& r) { r.mask[0] = 1; }, "not in the core"},
-                  {[](Result& r) { r.labels[0] = -1, --r.sizes[0]; }, "row 0 is in no group"},
-                  {[](Result& r) { r.labels[7] = 1, ++r.sizes[1]; }, "belongs in no group"}});
+  expect_noticed(
+      {two_runs, {.job = &job_named("dbscan"), .radius = 1, .min_points = 3}},
+      {{[](Result& r) { r.mask[0] = 1; }, "not in the core"},
+       {[](Result& r) { r.labels[0] = -1, --r.sizes[0]; }, "row 0 is in no group"},
+       {[](Result& r) { r.labels[7] = 1, r.largest_size = ++r.sizes[1]; }, "belongs in no group"}});
   expect_noticed({two_runs,
                   {.job = &job_named("components"), .radius = 1, .min_size = 2},
                   {.options = {.catalog = true, .largest_first = true}}},
-                 {{[](Result& r) { r.labels[7] = 0, ++r.sizes[0]; }, "has the radius 20"},
+                 {{[](Result& r) { r.labels[7] = 0, r.largest_size = ++r.sizes[0]; }, "has the radius 20"},
                   {[](Result& r) { r.sizes[1] = 5; }, "falling size"},
                   {[](Result& r) { r.masses[1] *= 1 + 1e-8; }, "has the mass 3"},
                   {[](Result& r) { r.centroids[0] += 1e-8; }, "centroid"},

@@ -137,7 +137,7 @@ TEST(NumberedRows, GiveWhatDroppingTheOthersGives) {
     PointSet& set = trial.scene.first;
     const std::size_t one_in = dice.pick<std::size_t>({1, 2, 2, 9});
     set.dropped.resize(set.size(), 0);
-    for (std::uint8_t& mark : set.dropped) mark |= dice.one_in(one_in) ? 0 : 1;
+    for (std::uint8_t& mark : set.dropped) mark = dice.one_in(one_in) ? mark : 1;
     if (set.used_rows().size() < 3) continue;
     trial.question.radius = random_radius(trial.scene, dice);
     trial.question.k = trial.question.m = 2;

@@ -34,6 +34,7 @@ Result grouped(double value, const std::vector<Row>& center_of) {
     result.labels.push_back(std::ranges::find(result.centers, center) - result.centers.begin());
   result.labels.push_back(-1);
   result.count = std::ssize(result.centers);
+  result.largest_size = std::ranges::max(result.sizes);
   return result;
 }
 

@@ -106,9 +106,9 @@ TEST_F(FilteredText, AgreesWithPlainCode) {
     for (double& value : values[row]) value = random() % 8 == 0 ? NAN : static_cast<double>(random() % 5);
     text += fmt::format("{},0,{},{}\n", row, values[row][0], values[row][1]);
   }
-  using Test = std::function<bool(const std::array<double, 2>&)>;
-  const std::function<std::pair<std::string, Test>(int)> make =
-      [&](int depth) -> std::pair<std::string, Test> {
+  using Check = std::function<bool(const std::array<double, 2>&)>;
+  const std::function<std::pair<std::string, Check>(int)> make =
+      [&](int depth) -> std::pair<std::string, Check> {
     const auto kind = random() % 3;
     if (depth == 0) {
       const std::size_t column = random() % 2;
