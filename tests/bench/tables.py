@@ -5,12 +5,14 @@ import shlex
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import h5py
 import laspy
 import numpy as np
 import pandas
 from astropy.coordinates import SkyCoord
+from numpy.typing import NDArray
 from scaling.program import execute
 
 from .context import Bench, captioned, met

@@ -47,8 +47,9 @@ constexpr std::array<ForeignBytes, 18> foreign_bytes{{
 /// The first lines, trimmed and in lower case.
 class Opening {
  public:
-  explicit Opening(const Text& text) : source_(text.source()) {
-    for (const std::string& line : first_lines(text)) lines_.push_back(lowered(trimmed(line)));
+  explicit Opening(const Text& text) : source_(text.source()), lines_(first_lines(text)) {
+    std::ranges::copy(lowered(*lines_.letters), lines_.letters->begin());
+    for (std::string_view& line : lines_) line = trimmed(line);
   }
 
   [[nodiscard]] std::string_view line(std::size_t at) const {
@@ -56,14 +57,14 @@ class Opening {
   }
   [[nodiscard]] Fields words(std::size_t at) const { return words_of(line(at)); }
   [[nodiscard]] bool starts(std::string_view start) const {
-    const auto first = std::ranges::find_if(lines_, [](const std::string& line) { return !line.empty(); });
+    const auto first = std::ranges::find_if(lines_, [](std::string_view line) { return !line.empty(); });
     return first != lines_.end() && first->starts_with(start);
   }
   [[nodiscard]] bool has_line_starting(std::string_view start) const {
-    return std::ranges::any_of(lines_, [&](const std::string& line) { return line.starts_with(start); });
+    return std::ranges::any_of(lines_, [&](std::string_view line) { return line.starts_with(start); });
   }
   [[nodiscard]] bool has_line_ending(std::string_view end) const {
-    return std::ranges::any_of(lines_, [&](const std::string& line) { return line.ends_with(end); });
+    return std::ranges::any_of(lines_, [&](std::string_view line) { return line.ends_with(end); });
   }
   /// A line such as "ncols 4".
   [[nodiscard]] bool has_entry(std::string_view key) const {
@@ -82,7 +83,7 @@ class Opening {
 
  private:
   const ByteSource& source_;
-  std::vector<std::string> lines_;
+  FirstLines lines_;
 };
 
 bool is_cube(const Opening& opening) {

@@ -112,7 +112,7 @@ void walk_ipac(Blocks& blocks) {
 
 // The rows of other tables that are drawn with bars have bars too.
 bool is_ipac(const FirstLines& lines) {
-  const auto is_keyword = [](const std::string& line) { return line.starts_with('\\') || !is_filled(line); };
+  const auto is_keyword = [](std::string_view line) { return line.starts_with('\\') || !is_filled(line); };
   const auto names = std::ranges::find_if_not(lines, is_keyword);
   if (names == lines.end()) return lines.size() > 100 && lines[0].starts_with('\\');
   const auto rows = std::find_if_not(names, lines.end(), is_between_bars);

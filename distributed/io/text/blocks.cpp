@@ -144,8 +144,13 @@ void Blocks::transform(const Transform& map, std::array<std::string_view, 3> fro
 FirstLines first_lines(const Text& text) {
   constexpr std::int64_t bytes = 64 << 10;
   FirstLines first;
+  std::vector<std::size_t> ends;
   for (Lines lines(text, text.begin(), std::min(bytes, text.source().size()), 1); lines.next();)
-    first.emplace_back(lines.line());
+    ends.push_back(first.letters->append(lines.line()).size());
+  for (std::size_t begin = 0; const std::size_t end : ends) {
+    first.emplace_back(first.letters->data() + begin, end - begin);
+    begin = end;
+  }
   return first;
 }
 

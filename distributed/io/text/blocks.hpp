@@ -10,7 +10,9 @@
 namespace netprune::io {
 
 /// The start of a text, blank lines included, from which its format is told.
-using FirstLines = std::vector<std::string>;
+struct FirstLines : std::vector<std::string_view> {
+  std::unique_ptr<std::string> letters = std::make_unique<std::string>();  ///< what the lines are views of
+};
 
 /// Takes a point p to p[0] * axes[0] + p[1] * axes[1] + p[2] * axes[2] + origin.
 struct Transform {

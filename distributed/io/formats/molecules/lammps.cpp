@@ -254,7 +254,7 @@ void walk_dump(Blocks& blocks) {
 }  // namespace
 
 bool is_lammps_dump(const FirstLines& lines) {
-  const auto first = std::ranges::find_if(lines, [](const std::string& line) { return is_filled(line); });
+  const auto first = std::ranges::find_if(lines, [](std::string_view line) { return is_filled(line); });
   return first != lines.end() && dump_item(*first) &&
          (dump_item(*first)->starts_with("TIME") || dump_item(*first) == "UNITS" ||
           dump_item(*first)->starts_with("NUMBER OF"));

@@ -149,9 +149,9 @@ void walk_xyz(Blocks& blocks) {
 }  // namespace
 
 bool is_xyz(const FirstLines& lines) {
-  const auto count = std::ranges::find_if(lines, [](const std::string& line) { return is_filled(line); });
+  const auto count = std::ranges::find_if(lines, [](std::string_view line) { return is_filled(line); });
   if (lines.end() - count < 2 || !parse_count(*count)) return false;
-  const std::string& comment = count[1];
+  const std::string_view comment = count[1];
   if (comment_value(comment, "properties") || comment_value(comment, "lattice")) return true;
   // A count above a plain table is followed by a row, or by a header.
   const Fields words = words_of(comment);

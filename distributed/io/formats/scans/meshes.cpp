@@ -103,17 +103,17 @@ void walk_off(Blocks& blocks) {
 
 bool is_obj(const FirstLines& lines) {
   const Fields keywords = words_of("v vn vt vp f l p o g s mtllib usemtl");
-  const auto is_statement = [&](const std::string& line) {
+  const auto is_statement = [&](std::string_view line) {
     const Fields words = words_of(line);
     return words.empty() || is_mesh_remark(line) || std::ranges::count(keywords, words[0]) > 0;
   };
-  const auto has_position = [](const std::string& line) {
+  const auto has_position = [](std::string_view line) {
     const Fields words = words_of(line);
     return words.size() >= 4 && words[0] == "v" && are_numbers({&words[1], &words[1] + 3}, 3);
   };
   // The last line may be only the start of one.
-  return std::ranges::any_of(lines, has_position) &&
-         std::all_of(lines.begin(), lines.end() - 1, is_statement);
+  return !lines.empty() && std::all_of(lines.begin(), lines.end() - 1, is_statement) &&
+         std::ranges::any_of(lines, has_position);
 }
 
 bool is_off(const FirstLines& lines) {

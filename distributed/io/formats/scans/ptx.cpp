@@ -75,7 +75,7 @@ void walk_ptx(Blocks& blocks) {
 
 bool is_ptx(const FirstLines& lines) {
   std::size_t at = 0;
-  for (const std::string& line : lines) {
+  for (const std::string_view line : lines) {
     if (!is_filled(line)) continue;
     if (at < 2 ? !parse_count(line) : !are_numbers(words_of(line), at < 6 ? 3 : 4)) return false;
     if (++at == 10) return true;
