@@ -204,6 +204,20 @@ Grouping Components::grouping() {
   return grouping;
 }
 
+GroupCount Components::count(Weight min_size) {
+  const Tree& tree = global_->tree();
+  Buffer<Weight> weights(tree.size());
+  for (Index location = 0; location < tree.size(); ++location) {
+    weights[location] = 0;
+    weights[pieces_.forest().find(location)] += tree.weight(location);  // A root is the least of its set.
+  }
+  GroupTally tally(global_->comm(), min_size);
+  for (const auto& [root, key] : pieces_.keys())
+    if (root < tree.size()) tally.add_part(key, std::exchange(weights[root], 0));
+  for (const Weight weight : weights) tally.add_whole(weight);
+  return std::move(tally).total();
+}
+
 Grouping group_around_cores(const DistributedTree& global, const Selection& cores, double radius2) {
   const Tree& tree = global.tree();
   const std::shared_ptr<const DistributedTree> global_cores = global.subset(tree.list(cores));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "distributed/groups/distributed_union_find.hpp"
+#include "distributed/groups/tally.hpp"
 #include "distributed/steps/grouping.hpp"
 #include "distributed/tree/distributed_tree.hpp"
 
@@ -28,6 +29,8 @@ class Components {
   }
   /// A component's centre is its least row.
   Grouping grouping();
+  /// Of the components that weigh `min_size` or more. It is faster than counting a grouping().
+  GroupCount count(Weight min_size);
 
  private:
   /// A node or a location, and a rank that has it in reach.

@@ -198,29 +198,16 @@ PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, We
   return groups;
 }
 
-PublishedGroups count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
-  PublishedGroups groups;
-  const auto add = [&](Weight size) {
-    groups.count += size >= min_size ? 1 : 0;
-    groups.largest_size = std::max(groups.largest_size, size);
-  };
-  const Buffer<Weight> weights = weigh_pieces(set.global()->tree(), grouping);
-  Buffer<Weight> sizes;  // of the shared groups, by their centres' places
-  set.to_homes<Weight>(
-      weights.size(), 1,
-      [&](std::size_t piece, Weight* weight) {
-        *weight = weights[piece];
-        if (grouping.shared(piece)) return *weight > 0 ? grouping.centers[piece] : no_row;
-        add(*weight);
-        return no_row;
-      },
-      [&](Row center, const Weight* weight) {
-        if (sizes.empty()) sizes.assign(set.own_rows(), 0);
-        sizes[set.place_of(center)] += *weight;
-      });
-  std::ranges::for_each(sizes, add);
-  const Weight largest = set.comm().max(groups.largest_size);
-  return {.count = set.comm().sum(groups.count), .largest_size = largest >= min_size ? largest : 0};
+GroupCount count_groups(const Placement& set, const Grouping& grouping, Weight min_size) {
+  GroupTally tally(set.comm(), min_size);
+  for (std::size_t piece = 0; const Weight weight : weigh_pieces(set.global()->tree(), grouping)) {
+    if (grouping.shared(piece))
+      tally.add_part(grouping.centers[piece], weight);
+    else
+      tally.add_whole(weight);
+    ++piece;
+  }
+  return std::move(tally).total();
 }
 
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows) {

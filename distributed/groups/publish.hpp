@@ -1,6 +1,7 @@
 // From groups of locations to labels for the rows and a numbered list of groups. All calls are collective.
 #pragma once
 
+#include "distributed/groups/tally.hpp"
 #include "distributed/steps/grouping.hpp"
 #include "distributed/tree/workspace.hpp"
 
@@ -39,8 +40,7 @@ void add_catalog(const Workspace& workspace, const Grouping& grouping, const Gro
 
 /// Both leave out the groups that weigh less than `min_size`.
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size);
-/// Only the count and the largest size.
-PublishedGroups count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
+GroupCount count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
 
 /// Sends each row to its home, and returns those that came here, ascending.
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows);

@@ -13,6 +13,11 @@
 namespace netprune {
 namespace {
 
+void add_count(Result& result, const GroupCount& groups) {
+  result.count = groups.count;
+  result.largest_size = groups.largest_size;
+}
+
 Family family_of(const Workspace& workspace, std::string_view job, const Requirement& require) {
   if (require.sketches) {
     workspace.comm().agree([&] {
@@ -138,18 +143,17 @@ Result result_of(const Driver& driver) {
 }
 
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size) {
-  result.has_groups = workspace.options().solutions;
-  if (result.has_groups)
-    workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
-  PublishedGroups groups = result.has_groups ? publish(workspace, grouping, min_size)
-                                             : count_groups(workspace.first(), grouping, min_size);
-  result.count = groups.count;
-  result.largest_size = groups.largest_size;
+  if (!workspace.options().solutions)
+    return add_count(result, count_groups(workspace.first(), grouping, min_size));
+  workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
+  PublishedGroups groups = publish(workspace, grouping, min_size);
+  add_count(result, {groups.count, groups.largest_size});
+  result.has_groups = true;
   result.centers = std::move(groups.centers);
   result.center_points = std::move(groups.center_points);
   result.sizes = std::move(groups.sizes);
   result.labels = std::move(groups.labels);
-  result.has_catalog = result.has_spreads = result.has_groups && workspace.options().catalog;
+  result.has_catalog = result.has_spreads = workspace.options().catalog;
   result.masses = std::move(groups.masses);
   result.centroids = std::move(groups.centroids);
   result.radii = std::move(groups.radii);
@@ -161,6 +165,7 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
 }
 
 void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size) {
+  if (!workspace.options().solutions) return add_count(result, components.count(min_size));
   Grouping grouping = Components(std::move(components)).grouping();  // The forest is freed at once.
   grouping.link2 = workspace.space().within(result.value);
   add_groups(result, workspace, grouping, min_size);
@@ -169,7 +174,18 @@ void add_groups(Result& result, const Workspace& workspace, Components component
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2) {
   const DistributedTree& global = workspace.global();
-  add_groups(result, workspace, assign(global, global.tree(), centers, radius2));
+  const Tree& tree = global.tree();
+  if (workspace.options().solutions)
+    return add_groups(result, workspace, assign(global, tree, centers, radius2));
+  // Counting needs no label for each location.
+  const CenterHalo halo(global, tree, centers, radius2);
+  std::vector<Weight> sizes(halo.centers().size());
+  halo.visit_assigned(tree, tree.all(),
+                      [&](Index location, double, Index center) { sizes[center] += tree.weight(location); });
+  GroupTally tally(global.comm(), 1);
+  for (std::size_t center = 0; center < sizes.size(); ++center)
+    tally.add_part(halo.centers()[center].row, sizes[center]);
+  add_count(result, std::move(tally).total());
 }
 
 std::vector<std::uint8_t> mask_of(const Workspace& workspace, const Selection& selection) {

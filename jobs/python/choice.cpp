@@ -1,8 +1,8 @@
 #include "jobs/python/choice.hpp"
 
 #include "distributed/io/columns/axes.hpp"
-#include "jobs/python/crossing.hpp"
 #include "distributed/io/columns/units.hpp"
+#include "jobs/python/crossing.hpp"
 
 namespace netprune::python {
 namespace {
