@@ -19,7 +19,8 @@ std::string axis_svg(const Axis& axis, int side) {
   const double size = std::abs(middle) + step * pixels;
   const int digits = std::clamp(static_cast<int>(std::log10(size / step)), 7, 17);
   const double room =
-      base > 0 ? 40 + 10 * (1 + side) : std::max(60.0, letter_width * (3 + std::log10(size / step)));
+      base > 0 ? 40 + 10 * (1 + side)
+               : std::max(std::clamp(pixels / 5.0, 45.0, 60.0), letter_width * (3 + std::log10(size / step)));
   const double least = std::max(step * room, base > 0 || is_whole ? 0.99 : 0);
   const double power = std::pow(10.0, std::floor(std::log10(least)));
   const double spacing = power * (2 * power >= least ? 2 : 5 * power >= least ? 5 : 10);
