@@ -42,7 +42,7 @@ def save(frame, name):
 
 
 def exported(name="e.csv"):
-    return pd.read_csv(name, float_precision="round_trip")
+    return pd.read_csv(name)
 
 
 def nearest_rows(frame):

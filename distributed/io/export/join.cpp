@@ -91,7 +91,7 @@ void Join::pack_own_rows(Buffer<std::size_t>& starts) {
         const std::string_view text = values[column].view_at(picked[at]);
         append(bytes_, text);
         std::replace(bytes_.end() - std::ssize(text), bytes_.end(), '\0', ' ');
-        append(bytes_, {"", 1});
+        bytes_.push_back('\0');
       }
     }
   });
