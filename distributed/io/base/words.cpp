@@ -68,7 +68,9 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
 }  // namespace
 
 bool is_ascii(std::string_view text) {
-  return std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 0x80; });
+  unsigned char bits = 0;  // Without a branch, the compiler takes many at once.
+  for (const unsigned char c : text) bits |= c;
+  return bits < 0x80;
 }
 
 std::string_view trimmed(std::string_view text) {

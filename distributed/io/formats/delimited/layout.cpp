@@ -154,6 +154,11 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
     for (const Masked& field : *fields)
       if (layout.schema.columns[field.column].numeric) columns.push_back(field.column);
   std::erase_if(columns, [&](std::size_t column) { return column >= layout.width; });
+  const bool has_commas = std::ranges::any_of(rows, [&](const SampleRecord* row) {
+    return std::ranges::any_of(
+        columns, [&](std::size_t column) { return row->fields[column].text.find(',') != std::string::npos; });
+  });
+  if (!has_commas) return '.';
   std::size_t points = 0;
   std::size_t commas = 0;
   std::size_t doubtful = 0;

@@ -116,24 +116,24 @@ std::vector<SampleRecord> first_records(const Text& text, char separator, std::i
 
 /// The known separators but those that are surely in none of the sample's lines. Trying one takes long.
 std::string likely_separators(const Text& text, std::int64_t first_line) {
-  std::array<bool, 256> is_there{};
+  std::string seen;
   bool is_sure = true;
   Lines lines(text);
   for (std::size_t taken = 0; taken < most_records && is_sure && lines.next();) {
     const std::string_view line = lines.line();
-    is_sure =
-        first_line == 1 && lines.passed() < limits::header_bytes && std::ranges::count(line, '"') % 2 == 0;
+    is_sure = first_line == 1 && lines.passed() < limits::header_bytes &&
+              (line.find('"') == std::string_view::npos || std::ranges::count(line, '"') % 2 == 0);
     if (!is_filled(line)) continue;
-    for (const unsigned char c : line) is_there[c] = true;
+    seen += line;
     // Blanks also stand for a single column.
-    if (line.find(',') == std::string_view::npos) is_there[blanks] = true;
+    if (line.find(',') == std::string_view::npos) seen += blanks;
     taken += after_comment_mark(line) ? 0 : 1;
   }
-  is_there[blanks] = is_there[blanks] || is_there['\t'];
+  const auto is_there = [&](char c) { return seen.find(c) != std::string::npos; };
+  if (is_there('\t')) seen += blanks;
   std::string separators;
   for (const KnownSeparator& known : known_separators)  // A POINT (1 2) may fill a line by itself.
-    if (!is_sure || is_there['('] || is_there[static_cast<unsigned char>(known.character)])
-      separators += known.character;
+    if (!is_sure || is_there('(') || is_there(known.character)) separators += known.character;
   return separators;
 }
 
