@@ -67,7 +67,6 @@ Result call_neighbors(Analysis& analysis, const Question& question) {
 
 Result neighbors_of(const Workspace& workspace, const NeighborRequest& request, bool marks_rows) {
   check_neighbors_exist(workspace, request.m);
-  if (request.radius != infinity) check_radius(request.radius, true);
   workspace.report("search", 0, workspace.global().size());
   RowNeighbors found = find_row_neighbors(workspace, request);
   Result result = exactly(found.moments.largest);
@@ -101,6 +100,7 @@ Result Analysis::neighbors_within(double radius, Weight m, NeighborValues values
 }
 
 Result Analysis::mutual_neighbors(double radius) {
+  if (radius != infinity) check_radius(radius, true);
   return neighbors_of(*workspace_, {.radius = radius, .mutual = true}, true);
 }
 

@@ -7,8 +7,6 @@
 namespace netprune {
 namespace {
 
-bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xc0) != 0x80; }
-
 /// The start of `text` on one line, cut between UTF-8 characters.
 std::string quote_start(std::string_view text) {
   constexpr std::size_t shown = 24;

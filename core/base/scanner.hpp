@@ -7,6 +7,9 @@
 
 namespace netprune {
 
+/// Of UTF-8.
+inline bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xc0) != 0x80; }
+
 /// A bad_input that gives the position of the byte at `offset`, the text there, and the reason. `what` is the
 /// text's name, such as "requirement".
 [[nodiscard]] Error fault_in(std::string_view what, std::string_view text, std::size_t offset,

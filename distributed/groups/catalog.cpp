@@ -24,13 +24,12 @@ class Cataloger {
         tree_(workspace.global().tree()),
         space_(tree_.space()),
         dim_(space_.dim()),
-        grouping_(grouping),
         members_(members),
         groups_(groups),
         unwrapping_(grouping.link2 && space_.periodic()
                         ? std::make_unique<Unwrapping>(space_, *grouping.link2)
                         : nullptr),
-        sums_(tree_, grouping, members,
+        sums_(tree_, members,
               comm_.any(!points_.masses.empty()) ? location_masses(set_, points_) : Buffer<double>(),
               unwrapping_.get()) {}
 
@@ -93,7 +92,7 @@ class Cataloger {
     const auto pack = [&](std::size_t item, double* words) {
       const auto piece = static_cast<Index>(item);
       if (!members_.is_whole(piece)) return no_row;
-      const Row row = grouping_.centers[piece];
+      const Row row = members_.center(piece);
       const std::span<const Index> locations = members_.of(piece);
       const auto own = std::ranges::find(locations, row, [&](Index location) { return tree_.row(location); });
       Point center;
@@ -127,7 +126,7 @@ class Cataloger {
         if (!sums_.needs_unwrapping(axis, extents[i])) continue;
         std::vector<double> values;
         for (const Index location : members_.of(pieces[i])) values.push_back(tree_.axis(axis)[location]);
-        unwrapping_->add(grouping_.centers[pieces[i]], axis, std::move(values));
+        unwrapping_->add(members_.center(pieces[i]), axis, std::move(values));
       }
     }
     unwrapping_->settle(set_);
@@ -149,7 +148,7 @@ class Cataloger {
     const std::vector<Index> pieces = members_.shared_pieces();
     std::vector<double> centers(pieces.size() * dim_);
     set_.from_homes<double>(
-        pieces.size(), dim_, [&](std::size_t i) { return grouping_.centers[pieces[i]]; },
+        pieces.size(), dim_, [&](std::size_t i) { return members_.center(pieces[i]); },
         [&](Row center, double* point) { embed_own_row(center, point); },
         [&](std::size_t i, const double* point) { std::copy_n(point, dim_, &centers[i * dim_]); });
     struct Part {
@@ -158,7 +157,7 @@ class Cataloger {
     };
     std::vector<Part> parts;
     for (std::size_t i = 0; i < pieces.size(); ++i)
-      parts.push_back({grouping_.centers[pieces[i]], sums_.extent_of(pieces[i], &centers[i * dim_])});
+      parts.push_back({members_.center(pieces[i]), sums_.extent_of(pieces[i], &centers[i * dim_])});
     std::unordered_map<Row, Total> totals;
     const std::vector<GroupExtent> extents = round_trip(
         comm_, parts, [&](const Part& part) { return set_.home(part.center); },
@@ -194,7 +193,7 @@ class Cataloger {
 
   void spread_shared_pieces(std::span<const Index> pieces, std::span<const double> centers,
                             std::span<const GroupExtent> extents, std::unordered_map<Row, Total>& totals) {
-    const auto center_of = [&](std::size_t i) { return grouping_.centers[pieces[i]]; };
+    const auto center_of = [&](std::size_t i) { return members_.center(pieces[i]); };
     std::vector<std::vector<double>> terms(pieces.size());
     set_.from_homes<double>(
         pieces.size(), dim_, center_of,
@@ -235,7 +234,6 @@ class Cataloger {
   const Tree& tree_;
   const Space& space_;
   std::size_t dim_;
-  const Grouping& grouping_;
   GroupMembers& members_;
   PublishedGroups& groups_;
   std::unique_ptr<Unwrapping> unwrapping_;

@@ -10,8 +10,6 @@
 namespace netprune {
 namespace {
 
-/// No sum of such values overflows.
-constexpr double largest_value = 1e280;
 constexpr double no_mean = std::numeric_limits<double>::quiet_NaN();
 /// The rows' groups come in no order, so the sums of so many rows are fetched together.
 constexpr std::size_t block_rows = 256;
@@ -89,7 +87,7 @@ GroupColumns::GroupColumns(const Workspace& workspace, PublishedGroups& groups)
     const std::size_t place = workspace.first().place_of(groups.centers[group]);
     is_alone_[place] = 1;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (const double value = value_at(*columns_[i].values, place); !(std::abs(value) <= largest_value))
+      if (const double value = value_at(*columns_[i].values, place); !(std::abs(value) <= largest_summand))
         note_gap(columns_[i], place);
       else if (columns_[i].term == Term::plain || groups.masses[group] > 0)
         groups.columns[i][group] = value + 0.0;
@@ -122,7 +120,7 @@ Buffer<BinnedSum> GroupColumns::add_up(const Slots& slots, std::span<Column> col
       const Term term = columns[i].term;
       BinnedSum* const firsts = sums.data() + i;
       for (std::size_t at = 0; at < count; ++at) {
-        if (const double value = values[places[at] * stride]; std::abs(value) <= largest_value)
+        if (const double value = values[places[at] * stride]; std::abs(value) <= largest_summand)
           firsts[own_slots[at] * width].add(term == Term::weighted ? masses[at] * value
                                             : term == Term::plain  ? value
                                                                    : masses[at]);
@@ -154,7 +152,7 @@ void GroupColumns::finish(PublishedGroups& groups) {
     throw Error(Status::bad_input, fmt::format("{}: row {} has {} in {}, and sums take values up to {}; if "
                                                "it marks a missing value, leave such rows out",
                                                points_.name, workspace_.first().row_at(place),
-                                               value_at(*values, place), values->name, largest_value));
+                                               value_at(*values, place), values->name, largest_summand));
   });
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     const bool is_mean = columns_[i].term == Term::weighted;

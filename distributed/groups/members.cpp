@@ -33,7 +33,7 @@ GroupMembers::GroupMembers(const Placement& set, const Grouping& grouping, const
 std::vector<Index> GroupMembers::shared_pieces() const {
   std::vector<Index> pieces;
   for (Index piece = 0; piece < kinds_.size(); ++piece)
-    if (is_shared(piece)) pieces.push_back(piece);
+    if (kinds_[piece] == Kind::shared) pieces.push_back(piece);
   return pieces;
 }
 

@@ -26,7 +26,6 @@ class GroupMembers {
   [[nodiscard]] bool is_whole(Index piece) const {
     return kinds_[piece] == Kind::whole && index_.piece_weights[piece] > 1;
   }
-  [[nodiscard]] bool is_shared(Index piece) const { return kinds_[piece] == Kind::shared; }
   void share(Index piece) {
     if (kinds_[piece] == Kind::whole) kinds_[piece] = Kind::shared;
   }

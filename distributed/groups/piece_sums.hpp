@@ -45,12 +45,11 @@ class PieceSums {
   static constexpr std::size_t centroid_word = 4;
 
   /// `masses` are those of the locations, or none if their weights serve. `unwrapping` may be null.
-  PieceSums(const Tree& tree, const Grouping& grouping, const GroupMembers& members, Buffer<double> masses,
+  PieceSums(const Tree& tree, const GroupMembers& members, Buffer<double> masses,
             const Unwrapping* unwrapping)
       : tree_(tree),
         space_(tree.space()),
         dim_(space_.dim()),
-        grouping_(grouping),
         members_(members),
         masses_(std::move(masses)),
         unwrapping_(unwrapping) {}
@@ -120,7 +119,7 @@ class PieceSums {
     space_.restore(centroid.data(), words + centroid_word);
   }
 
-  /// For each member, its squared distance from the centroid in that unit. `middle` is as finish() gives it.
+  /// For each member, its squared distance from the centroid in spread_unit(). `middle` is from finish().
   void measure_spread(Index piece, const double* center, const GroupExtent& extent, const double* middle,
                       double* distances2) const {
     const FixedPoint unit = spread_unit(extent);
@@ -173,7 +172,7 @@ class PieceSums {
 
   /// Negative unless the group is unwrapped along that axis.
   [[nodiscard]] double start_of(Index piece, std::size_t axis, const GroupExtent& extent) const {
-    return needs_unwrapping(axis, extent) ? unwrapping_->start(grouping_.centers[piece], axis) : -1;
+    return needs_unwrapping(axis, extent) ? unwrapping_->start(members_.center(piece), axis) : -1;
   }
 
   [[nodiscard]] double step_to(Index location, std::size_t axis, double start, const double* center) const {
@@ -189,7 +188,6 @@ class PieceSums {
   const Tree& tree_;
   const Space& space_;
   std::size_t dim_;
-  const Grouping& grouping_;
   const GroupMembers& members_;
   Buffer<double> masses_;
   const Unwrapping* unwrapping_;

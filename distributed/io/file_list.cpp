@@ -28,15 +28,6 @@ constexpr std::string_view no_such_file =
 
 bool has_wildcard(std::string_view name) { return name.find_first_of("*?[") != std::string_view::npos; }
 
-std::string in_folder(const std::string& folder, const std::string& path) {
-  return folder.empty() ? path : (std::filesystem::path(folder) / path).string();
-}
-
-std::string normal_form(const std::string& path) {
-  std::error_code ignored;
-  return std::filesystem::absolute(path, ignored).lexically_normal().string();
-}
-
 std::vector<std::string> matches_of(const std::string& folder, const std::string& pattern) {
   std::string literal;
   for (const char c : folder) (literal += has_wildcard({&c, 1}) || c == '\\' ? "\\" : "") += c;
@@ -175,6 +166,15 @@ Files list_files(const Communicator& comm, const std::string& input, const ReadO
   for (std::size_t at = 0; const std::int64_t bytes : file_sizes(comm, names)) files[at++].bytes = bytes;
   keep_one_piece(comm, files, options);
   return files;
+}
+
+std::string in_folder(const std::string& folder, const std::string& path) {
+  return std::filesystem::path(folder) / path;
+}
+
+std::string normal_form(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::absolute(path, ignored).lexically_normal();
 }
 
 bool would_match(const std::string& input, const std::string& path) {

@@ -20,6 +20,11 @@ struct ListedFile {
 std::vector<ListedFile> list_files(const Communicator& comm, const std::string& input,
                                    const ReadOptions& options);
 
+/// An empty folder is the working one. An absolute path stays as it is.
+std::string in_folder(const std::string& folder, const std::string& path);
+/// Absolute, and without . and .., so that two spellings of a path compare equal. Links are not followed.
+std::string normal_form(const std::string& path);
+
 /// Whether `input` is a pattern that a file of that name would match. Local.
 bool would_match(const std::string& input, const std::string& path);
 

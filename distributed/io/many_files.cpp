@@ -5,7 +5,6 @@
 #include <boost/mpi/collectives/gather.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
-#include <filesystem>
 #include <numeric>
 #include <set>
 
@@ -259,15 +258,13 @@ class Collector {
 
 /// A virtual dataset reads other files, which a pattern may match too.
 void refuse_files_read_twice(const std::vector<ListedFile>& files, const Table& about) {
-  const auto normal = [](const std::string& path) {
-    return std::filesystem::path(path).lexically_normal().string();
-  };
   std::set<std::string> inputs;
-  for (const ListedFile& file : files) inputs.insert(normal(file.file) + file.part);
+  for (const ListedFile& file : files) inputs.insert(normal_form(file.file) + file.part);
   auto name = about.schema.files.begin();
   for (std::size_t member = 0; member < files.size(); ++member)
     for (std::size_t count = 0; count < about.members[member].files; ++count, ++name)
-      if (normal(*name) != normal(files[member].file) && inputs.contains(normal(*name) + files[member].part))
+      if (normal_form(*name) != normal_form(files[member].file) &&
+          inputs.contains(normal_form(*name) + files[member].part))
         refuse(*name, fmt::format("its rows are read as part of {} too; leave one of the two out",
                                   files[member].file));
 }

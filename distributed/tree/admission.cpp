@@ -107,11 +107,11 @@ Magnitudes check_rows(const Points& points, const Geometry& geometry, const Home
 }
 
 void check_masses(const Points& points, const Homes& homes) {
-  constexpr double heaviest = 1e280;  // No sum of such masses overflows.
   for (std::size_t row = 0; row < points.masses.size(); ++row)
-    if (const double mass = points.masses[row]; row_in_use(points, row) && !(mass >= 0 && mass <= heaviest))
+    if (const double mass = points.masses[row];
+        row_in_use(points, row) && !(mass >= 0 && mass <= largest_summand))
       refuse_points(points, fmt::format("row {} has the mass {}, but masses are from 0 to {}",
-                                        number_of(homes, row), mass, heaviest));
+                                        number_of(homes, row), mass, largest_summand));
 }
 
 Count check_weights(const Points& points, const Homes& homes, std::int64_t rows_in_use) {

@@ -8,6 +8,9 @@
 
 namespace netprune {
 
+/// No sum of such masses, or of such values of a column, overflows.
+inline constexpr double largest_summand = 1e280;
+
 /// A set that has passed the checks, and what they found out about it over all ranks.
 struct Admitted {
   const Points* points;

@@ -7,10 +7,19 @@
 namespace netprune::python {
 namespace {
 
+using NamedPlaces = std::vector<std::pair<std::string, std::size_t>>;
+
 struct Choice : io::Selection, io::Axes {
-  std::vector<std::string> mean_names;
-  std::vector<std::string> sum_names;
+  NamedPlaces named_means;
+  NamedPlaces named_sums;
 };
+
+NamedPlaces named_places(const io::Schema& schema, const std::vector<io::Masked>& fields) {
+  NamedPlaces named;
+  for (const std::string& name : io::summed_names(schema, fields))
+    named.emplace_back(name, fields[named.size()].column);
+  return named;
+}
 
 std::vector<std::size_t> places_of(const std::vector<io::Masked>& fields) {
   std::vector<std::size_t> places(fields.size());
@@ -45,8 +54,8 @@ Choice choose(py::handle frame, const py::dict& keywords) {
   options.further_dimensions = true;
   const io::Schema schema = schema_of(frame);
   const io::Selection selection = io::choose_columns(schema, options);
-  return {selection, io::axes_of(schema, selection, options), io::summed_names(schema, selection.group_means),
-          io::summed_names(schema, selection.group_sums)};
+  return {selection, io::axes_of(schema, selection, options), named_places(schema, selection.group_means),
+          named_places(schema, selection.group_sums)};
 }
 
 }  // namespace
@@ -65,11 +74,8 @@ void define_choice(py::module_& module) {
       .def_readonly("masses", &Choice::masses)
       .def_readonly("colors", &Choice::colors)
       .def_readonly("sums", &Choice::sums)
-      .def_readonly("mean_names", &Choice::mean_names)
-      .def_readonly("sum_names", &Choice::sum_names)
-      .def_property_readonly("group_means",
-                             [](const Choice& choice) { return places_of(choice.group_means); })
-      .def_property_readonly("group_sums", [](const Choice& choice) { return places_of(choice.group_sums); })
+      .def_readonly("group_means", &Choice::named_means)
+      .def_readonly("group_sums", &Choice::named_sums)
       .def_property_readonly("filtered", [](const Choice& choice) { return places_of(choice.filtered); });
   module.def("find_columns", [](py::handle frame, const std::string& name, std::string_view keyword) {
     return io::find_columns(schema_of(frame), name, keyword);

@@ -313,6 +313,12 @@ class Chooser {
 
 }  // namespace
 
+std::vector<Masked> Selection::with_gaps() const {
+  std::vector<Masked> all = group_means;
+  for (const auto* more : {&group_sums, &filtered}) all.insert(all.end(), more->begin(), more->end());
+  return all;
+}
+
 Columns Selection::all() const {
   Columns used = coordinates;
   const auto add = [&](std::optional<std::size_t> column) {
@@ -321,9 +327,10 @@ Columns Selection::all() const {
   for (const auto& column : {weights, colors, masses, withheld}) add(column);
   for (const auto& sum : sums) add(sum.second);
   std::ranges::for_each(masks, add);
-  for (const auto* fields : {&group_means, &group_sums, &filtered})
-    for (const auto& [column, mask] : *fields)
-      std::ranges::for_each(std::array{std::optional(column), mask}, add);
+  for (const auto& [column, mask] : with_gaps()) {
+    add(column);
+    add(mask);
+  }
   return used;
 }
 

@@ -24,6 +24,8 @@ struct Selection {
   std::vector<Masked> group_sums;
   std::vector<Masked> filtered;  ///< for each of the filter's names
 
+  /// Those last three in a row.
+  [[nodiscard]] std::vector<Masked> with_gaps() const;
   /// Those with any role, once each, and the coordinates first.
   [[nodiscard]] Columns all() const;
 };

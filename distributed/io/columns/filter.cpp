@@ -19,7 +19,7 @@ class Filter::Parser : Scanner {
 
   void parse() {
     for (std::size_t characters = 0; at_ < text_.size(); ++at_)
-      if ((text_[at_] & 0xC0) != 0x80 && ++characters > max_length)
+      if (starts_character(text_[at_]) && ++characters > max_length)
         refuse(fmt::format("it is longer than the limit of {} characters", max_length));
     at_ = 0;
     alternatives();

@@ -86,7 +86,7 @@ std::vector<Fingerprint> fingerprints(const Communicator& comm, const std::vecto
 std::vector<std::string> checksums_of(const Communicator& comm, const Table& table, bool with_box) {
   const Homes homes = table.homes(comm);
   const std::size_t width = 5 + table.sums.size() + 1;
-  const std::size_t summed = table.mean_names.size() + table.sum_names.size();
+  const std::size_t summed = table.summed_width();
   std::vector<std::uint64_t> sums(table.members.size() * width);
   const auto place_from = [&](Row row) {
     return row >= homes.end_own_row() ? table.size() : homes.place_of(std::max(row, homes.first_own_row()));

@@ -34,8 +34,7 @@ void describe_roles(const Selection& selection, Table& table) {
   };
   for (const auto& column : {selection.weights, selection.colors, selection.masses}) add(column);
   for (const auto& sum : selection.sums) add(sum.second);
-  for (const auto* fields : {&selection.group_means, &selection.group_sums, &selection.filtered})
-    for (const Masked& field : *fields) add(field.column);
+  for (const Masked& field : selection.with_gaps()) add(field.column);
 }
 
 }  // namespace
@@ -121,7 +120,7 @@ void RowFiller::resize(std::size_t rows) {
   if (selection_.colors) table_.colors.resize(rows);
   if (selection_.masses) table_.masses.resize(rows);
   for (auto& sum : table_.sums) sum.second.resize(rows);
-  table_.summed.resize(rows * (table_.mean_names.size() + table_.sum_names.size()));
+  table_.summed.resize(rows * table_.summed_width());
   if (has_numbers_) table_.numbers.resize(rows);
   if (!table_.dropped.empty()) table_.dropped.resize(rows, 0);
 }
@@ -157,7 +156,7 @@ void RowFiller::fill(const Batch& batch) {
   make_room(batch.count);
   for (std::size_t row = 0; row < batch.count && has_numbers_; ++row)
     table_.numbers[filled_ + row] = seen_ + batch.row_at(row) - batch.first;
-  const std::size_t width = table_.mean_names.size() + table_.sum_names.size();
+  const std::size_t width = table_.summed_width();
   for (double* summed = table_.summed.data() + filled_ * width;
        const auto* fields : {&selection_.group_means, &selection_.group_sums})
     for (const Masked& field : *fields) reader_->copy_reals(batch, field, summed++, width);

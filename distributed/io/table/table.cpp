@@ -33,7 +33,7 @@ Points Table::points() const {
               .masses = masses,
               .row_numbers = numbers};
   for (const auto& [column, values] : sums) view.sums[column] = values;
-  const std::size_t width = mean_names.size() + sum_names.size();
+  const std::size_t width = summed_width();
   for (std::size_t at = 0; at < width; ++at) {
     const bool is_mean = at < mean_names.size();
     (is_mean ? view.group_means : view.group_sums)

@@ -84,6 +84,7 @@ struct Table : Axes, Rows {
 
   [[nodiscard]] std::size_t size() const { return coordinates.size() / dim; }
   [[nodiscard]] std::int64_t all_in_use() const { return all_rows - all_dropped - all_left_out; }
+  [[nodiscard]] std::size_t summed_width() const { return mean_names.size() + sum_names.size(); }
   [[nodiscard]] Points points() const;
   /// Collective.
   [[nodiscard]] Homes homes(const Communicator& comm) const { return {comm, size(), numbers}; }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "distributed/io/file_list.hpp"
 #include "jobs/cli/commands/commands.hpp"
 #include "jobs/cli/options/values.hpp"
 #include "jobs/cli/results/result_file.hpp"
@@ -22,9 +23,9 @@ std::string find_folder(const Communicator& comm, const Origin& origin, const Ru
   std::vector<std::string> folders{origin.directory, folder_of(result), "."};
   if (origin.arguments.text("output").find('/') == std::string::npos) std::swap(folders[0], folders[1]);
   for (const std::string& folder : folders)
-    if (comm.all(path_exists(path_from(folder, origin.inputs.files.front())))) return folder;
+    if (comm.all(path_exists(io::in_folder(folder, origin.inputs.files.front())))) return folder;
   refuse(fmt::format("cannot find {}, an input of {}; say where it is now: netprune verify {} {}",
-                     path_from(origin.directory, origin.inputs.files.front()), result, result,
+                     io::in_folder(origin.directory, origin.inputs.files.front()), result, result,
                      config.inputs.size() == 1 ? "IN" : "IN IN2"));
 }
 
@@ -37,7 +38,7 @@ void locate_inputs(const Communicator& comm, const Arguments& arguments, const O
     config.reading.unmatched = {result};
     for (const char* option : {"output", "report", "table", "export"})
       if (origin.arguments.has(option))
-        config.reading.unmatched.push_back(path_from(folder, origin.arguments.text(option)));
+        config.reading.unmatched.push_back(io::in_folder(folder, origin.arguments.text(option)));
   };
   if (named.empty()) {
     if (std::ranges::count(config.inputs, "-") > 0)

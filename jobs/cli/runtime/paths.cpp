@@ -25,8 +25,4 @@ std::string folder_of(const std::string& path) {
   return std::filesystem::path(full_path(path)).parent_path();
 }
 
-std::string path_from(const std::string& folder, const std::string& path) {
-  return std::filesystem::path(folder) / path;
-}
-
 }  // namespace netprune::cli

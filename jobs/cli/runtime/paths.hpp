@@ -11,7 +11,5 @@ namespace netprune::cli {
 /// Absolute and free of links, as far as the path exists.
 [[nodiscard]] std::string full_path(const std::string& path);
 [[nodiscard]] std::string folder_of(const std::string& path);
-/// `path` as seen from `folder`.
-[[nodiscard]] std::string path_from(const std::string& folder, const std::string& path);
 
 }  // namespace netprune::cli

@@ -38,10 +38,8 @@ class Choice:
     masses: int | None
     colors: int | None
     sums: dict[str, int]
-    group_means: list[int]
-    group_sums: list[int]
-    mean_names: list[str]
-    sum_names: list[str]
+    group_means: list[tuple[str, int]]
+    group_sums: list[tuple[str, int]]
     filtered: list[int]
     def __init__(self, frame: Frame, keywords: dict[str, Any], /) -> None: ...
     def align(self, first: Choice, /) -> list[str]: ...

@@ -102,14 +102,15 @@ def first_share(points: Points, options: Options, doubts: list[str]) -> Share:
     frame = _frame("points", points, roles, options)
     share = _share(frame, points, roles, options, None, doubts)
     _add_columns(share, roles, [] if sums is None else list(sums), bool(options.get("drop_invalid")))
-    for keyword in ("group_mean", "group_sum"):
+
+    def summed(keyword: str, chosen: list[tuple[str, int]]) -> dict[str, NDArray[np.float64]]:
         given: Any = options.get(keyword)
         if not isinstance(given, Mapping):
-            names, places = (
-                getattr(share.choice, name, ()) for name in (f"{keyword[6:]}_names", f"{keyword}s")
-            )
-            given = {name: frame.columns[place].values for name, place in zip(names, places, strict=True)}
-        setattr(share, f"{keyword}s", summed_columns(keyword, given, frame, len(share.coordinates), doubts))
+            given = {name: frame.columns[place].values for name, place in chosen}
+        return summed_columns(keyword, given, frame, len(share.coordinates), doubts)
+
+    share.group_means = summed("group_mean", share.choice.group_means if share.choice else [])
+    share.group_sums = summed("group_sum", share.choice.group_sums if share.choice else [])
     return share
 
 

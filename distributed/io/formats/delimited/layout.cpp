@@ -149,10 +149,8 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
   if (layout.selection.weights) columns.push_back(*layout.selection.weights);
   for (const auto& sum : layout.selection.sums) columns.push_back(sum.second);
   if (layout.selection.masses) columns.push_back(*layout.selection.masses);
-  for (const auto* fields :
-       {&layout.selection.group_means, &layout.selection.group_sums, &layout.selection.filtered})
-    for (const Masked& field : *fields)
-      if (layout.schema.columns[field.column].numeric) columns.push_back(field.column);
+  for (const Masked& field : layout.selection.with_gaps())
+    if (layout.schema.columns[field.column].numeric) columns.push_back(field.column);
   std::erase_if(columns, [&](std::size_t column) { return column >= layout.width; });
   const bool has_commas = std::ranges::any_of(rows, [&](const SampleRecord* row) {
     return std::ranges::any_of(
@@ -166,9 +164,7 @@ char find_decimal(const Text& text, const Layout& layout, const SampleRows& rows
   for (const SampleRecord* row : rows) {
     for (const std::size_t column : columns) {
       const std::string& field = row->fields[column].text;
-      if (field.find('.') != std::string::npos &&
-          (parse_real(field) || parse_real(without_thousands(field, '.'), '.')))
-        ++points;
+      if (field.find('.') != std::string::npos && parse_real(without_thousands(field, '.'), '.')) ++points;
       if (field.find(',') == std::string::npos || !parse_real(without_thousands(field, ','), ',')) continue;
       ++commas;
       // Spreadsheets write semicolons exactly where the comma is the decimal mark.
