@@ -17,6 +17,8 @@ foreach(source IN LISTS sources)
     add_test(NAME example_${name}_on_${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
                      $<TARGET_FILE:example_${name}> ${MPIEXEC_POSTFLAGS})
-    set_tests_properties(example_${name}_on_${ranks} PROPERTIES TIMEOUT 120 PROCESSORS ${ranks})
+    # Open MPI's launchers would remove a shared temporary folder under each other.
+    set_tests_properties(example_${name}_on_${ranks} PROPERTIES TIMEOUT 120 PROCESSORS ${ranks}
+                         ENVIRONMENT OMPI_MCA_orte_tmpdir_base=${CMAKE_BINARY_DIR}/launches/example_${name}_on_${ranks})
   endforeach()
 endforeach()

@@ -9,16 +9,21 @@ target_link_libraries(netprune_test_main PUBLIC netprune_settings GTest::gtest G
 
 add_custom_target(suites)
 
-# Registers a suite's program at a rank count, with any further arguments. The time limit turns a deadlock into a
-# failure.
-function(netprune_run_suite name suite ranks)
-  if(ranks GREATER cores AND NOT NETPRUNE_OVERSUBSCRIBE)
-    return()
-  endif()
-  add_test(NAME ${name}_on_${ranks}
+# Registers a program at a rank count, with any further arguments. The time limit turns a deadlock into a failure.
+# Each launch has a temporary folder of its own: Open MPI's launchers remove a shared one under each other.
+function(netprune_run_program name program ranks)
+  set(test ${name}_on_${ranks})
+  add_test(NAME ${test}
            COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-                   $<TARGET_FILE:test_${suite}> ${MPIEXEC_POSTFLAGS} --gtest_color=no ${ARGN})
-  set_tests_properties(${name}_on_${ranks} PROPERTIES TIMEOUT 400 PROCESSORS ${ranks})
+                   $<TARGET_FILE:${program}> ${MPIEXEC_POSTFLAGS} ${ARGN})
+  set_tests_properties(${test} PROPERTIES TIMEOUT 400 PROCESSORS ${ranks}
+                       ENVIRONMENT OMPI_MCA_orte_tmpdir_base=${CMAKE_BINARY_DIR}/launches/${test})
+endfunction()
+
+function(netprune_run_suite name suite ranks)
+  if(ranks LESS_EQUAL cores OR NETPRUNE_OVERSUBSCRIBE)
+    netprune_run_program(${name} test_${suite} ${ranks} --gtest_color=no ${ARGN})
+  endif()
 endfunction()
 
 # Builds the sources of the calling folder and of FOLDERS into one GoogleTest program, and registers it at each

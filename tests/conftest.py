@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,14 @@ import pytest
 def pytest_configure():
     # A shell's background job ignores SIGINT, and so would the programs to which the tests send it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_launch_folder():
+    """Open MPI's launchers remove a shared temporary folder under each other, and suites run side by side."""
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OMPI_MCA_orte_tmpdir_base", folder)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -126,7 +126,5 @@ def test_lack_of_memory(netprune, ranks, starved):
 
 def test_lone_runs_share_no_temporary_folder_that_one_could_remove(netprune, points):
     """A plain file stands in for the temporary folder, so any use of it fails."""
-    assert (
-        netprune("net a.csv --radius 1 --output new.h5 --quiet", wrapper="export TMPDIR=$PWD/a.csv").stderr
-        == ""
-    )
+    wrapper = "export TMPDIR=$PWD/a.csv OMPI_MCA_orte_tmpdir_base=$PWD/a.csv"
+    assert netprune("net a.csv --radius 1 --output new.h5 --quiet", wrapper=wrapper).stderr == ""
