@@ -186,6 +186,8 @@ def test_lists_and_names(netprune):
     Path("twice.txt").write_text("é.csv\n./é.csv\n")
     Path("gone.txt").write_text("é.csv\nnone.csv\n")
     assert "twice" in netprune.refusal("info @twice.txt")
+    Path("twice.txt").write_text(f"é.csv\n{Path.cwd()}/é.csv\n")
+    assert "twice" in netprune.refusal("info @twice.txt")
     assert 'line 2: there is no file "none.csv"' in netprune.refusal("info @gone.txt")
     assert "matches it" in netprune.refusal("info *.laz")
     assert "pattern in quotes" in netprune.refusal("net é.csv 'a b.csv' --radius 1")
