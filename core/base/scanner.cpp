@@ -9,16 +9,11 @@ namespace {
 
 /// The start of `text` on one line, cut between UTF-8 characters.
 std::string quote_start(std::string_view text) {
-  constexpr std::size_t shown = 24;
-  std::size_t length = std::min(shown, text.size());
-  while (length > 0 && length < text.size() && !starts_character(text[length])) --length;
-  std::string start(text.substr(0, length));
+  std::string start(cut_to(text, 24));
   std::ranges::replace_if(
       start, [](unsigned char byte) { return byte < ' '; }, ' ');
-  return fmt::format("'{}{}'", start, length < text.size() ? "..." : "");
+  return fmt::format("'{}{}'", start, start.size() < text.size() ? "..." : "");
 }
-
-char ascii_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
 }  // namespace
 
@@ -29,7 +24,7 @@ Error fault_in(std::string_view what, std::string_view text, std::size_t offset,
 }
 
 bool Scanner::continues_word(char c) {
-  return is_numeral(c) || c == '_' || (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z') ||
+  return is_digit(c) || c == '_' || (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z') ||
          static_cast<unsigned char>(c) >= 0x80;
 }
 

@@ -5,18 +5,16 @@
 #include <string>
 #include <string_view>
 
-namespace netprune {
+#include "core/base/letters.hpp"
 
-/// Of UTF-8.
-inline bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xc0) != 0x80; }
+namespace netprune {
 
 /// A bad_input that gives the position of the byte at `offset`, the text there, and the reason. `what` is the
 /// text's name, such as "requirement".
 [[nodiscard]] Error fault_in(std::string_view what, std::string_view text, std::size_t offset,
                              std::string_view reason);
 
-/// The base of a parser by recursive descent. Its tests of characters are spelled out, because <cctype>
-/// follows the locale of the program that links us.
+/// The base of a parser by recursive descent.
 class Scanner {
  protected:
   static constexpr std::string_view spaces = " \t\r\n";
@@ -25,7 +23,6 @@ class Scanner {
   Scanner(std::string_view what, std::string_view text, std::size_t max_depth)
       : text_(text), what_(what), max_depth_(max_depth) {}
 
-  static bool is_numeral(char c) { return c >= '0' && c <= '9'; }
   static bool continues_word(char c);
 
   /// The next character that is not blank, or 0 at the end.

@@ -193,7 +193,7 @@ class Formula::Parser : Scanner {
     refuse("expected >= and a number, or + and another term");
   }
 
-  bool at_number() { return is_numeral(peek()) || peek() == '.'; }
+  bool at_number() { return is_digit(peek()) || peek() == '.'; }
 
   Formula& formula_;
 };

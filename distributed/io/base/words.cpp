@@ -83,7 +83,7 @@ std::string_view trimmed(std::string_view text) {
 
 std::string lowered(std::string_view text) {
   std::string lower(text);
-  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  for (char& c : lower) c = ascii_lower(c);
   return lower;
 }
 
@@ -109,21 +109,19 @@ std::vector<std::string_view> words_of(std::string_view text) {
   return words;
 }
 
-std::string without_doubled_quotes(std::string_view text) {
-  if (text.find('"') == std::string_view::npos) return std::string(text);
+std::string without_doubled_quotes(std::string text) {
+  if (text.find('"') == std::string::npos) return text;
   std::string single;
-  for (; !text.empty(); text.remove_prefix(text.starts_with("\"\"") ? 2 : 1)) single += text.front();
+  for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(rest.starts_with("\"\"") ? 2 : 1))
+    single += rest.front();
   return single;
 }
 
 std::string shown(std::string_view text) {
-  constexpr std::size_t longest = 60;
-  std::size_t length = std::min(text.size(), longest);
-  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // inside a character
-  std::string part(text.substr(0, length));
+  std::string part(cut_to(text, 60));
   std::replace_if(
       part.begin(), part.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return fmt::format("\"{}{}\"", part, length < text.size() ? "..." : "");
+  return fmt::format("\"{}{}\"", part, part.size() < text.size() ? "..." : "");
 }
 
 std::string listed(const std::vector<std::string>& items) {

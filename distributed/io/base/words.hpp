@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/letters.hpp"
 #include "netprune/types.hpp"
 
 namespace netprune::io {
@@ -17,7 +18,6 @@ inline constexpr std::string_view no_break_space = "\xC2\xA0";
 
 inline bool is_blank(char c) { return c == ' ' || c == '\t'; }
 inline bool is_line_end(char c) { return c == '\n' || c == '\r'; }
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool is_ascii(std::string_view text);
 /// Without white space, no-break spaces included, at either end.
@@ -29,7 +29,7 @@ std::string composed(std::string_view text);
 /// The runs of characters between blanks, up to several times the limit on columns.
 std::vector<std::string_view> words_of(std::string_view text);
 /// With each "" turned into ".
-std::string without_doubled_quotes(std::string_view text);
+std::string without_doubled_quotes(std::string text);
 /// In quotes for a message: shortened, and without control characters.
 std::string shown(std::string_view text);
 /// Separated by commas for a message, and shortened.

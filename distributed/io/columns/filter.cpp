@@ -118,7 +118,7 @@ class Filter::Parser : Scanner {
       found.text = composed(quoted());
     } else if (first == '`') {
       found.name = add_name(quoted(), found.offset);
-    } else if (is_numeral(first) || first == '.' || first == '-' || first == '+') {
+    } else if (is_digit(first) || first == '.' || first == '-' || first == '+') {
       found.number = number();
     } else if (take("true")) {
       found.number = 1;
@@ -152,7 +152,7 @@ class Filter::Parser : Scanner {
     while (at_ < text_.size() && (continues_word(text_[at_]) || text_[at_] == '.')) ++at_;
     if (at_ < text_.size() && text_[at_] == '[') {
       const std::size_t digits = ++at_;
-      while (at_ < text_.size() && is_numeral(text_[at_])) ++at_;
+      while (at_ < text_.size() && is_digit(text_[at_])) ++at_;
       if (at_ == digits || !text_.substr(at_).starts_with(']'))
         refuse("expected an index from 0 and ], as in Velocities[0]");
       ++at_;

@@ -255,9 +255,7 @@ void Sheet::leave_out(const std::function<bool(const SheetColumn&)>& test, std::
 void Sheet::fit_names(bool (*is_legal)(char), std::size_t longest) {
   const auto fitted = [&](std::string name, const std::string& ending) {
     std::ranges::replace_if(name, std::not_fn(is_legal), '_');
-    std::size_t length = std::min(name.size(), longest - ending.size());
-    while (length > 0 && (name[length] & 0xC0) == 0x80) --length;  // inside a character
-    return name.substr(0, length) + ending;
+    return std::string(cut_to(name, longest - ending.size())) + ending;
   };
   std::set<std::string> taken;
   std::vector<std::string> changes;

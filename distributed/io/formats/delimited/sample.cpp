@@ -55,8 +55,7 @@ SampleRecord copy_of(const Text& text, const Records& records, bool is_comment, 
   if (is_comment) return record;
   record.fields.reserve(records.fields().size());
   for (const std::string_view field : records.fields()) {
-    std::string decoded = text.decoded(field);
-    if (decoded.find('"') != std::string::npos) decoded = without_doubled_quotes(decoded);
+    std::string decoded = without_doubled_quotes(text.decoded(field));
     const Content content = content_of(decoded, has_angles);
     record.fields.push_back({std::move(decoded), content});
   }
