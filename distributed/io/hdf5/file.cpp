@@ -104,7 +104,7 @@ std::string File::obstacle(const std::string& path) const {
 }
 
 const File::Object& File::object_at(const std::string& path) const {
-  const auto [known, is_new] = objects_.try_emplace(path);
+  const auto [known, is_new] = objects_->try_emplace(path);
   if (!is_new) return known->second;
   const Handle object(H5Oopen(id_, path.c_str(), H5P_DEFAULT));
   if (!object.valid()) return known->second;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,8 @@ struct Dataset {
 class File {
  public:
   explicit File(std::string name);
+  /// The file of that name. If it is this one, it is not opened again.
+  [[nodiscard]] File or_other(const std::string& name) const { return name == name_ ? *this : File(name); }
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string label(const std::string& path) const { return name_ + ":" + path; }
@@ -73,7 +76,8 @@ class File {
 
   std::string name_;
   Handle id_;
-  mutable std::map<std::string, Object> objects_;
+  /// Copies share what is known.
+  std::shared_ptr<std::map<std::string, Object>> objects_ = std::make_shared<std::map<std::string, Object>>();
 };
 
 /// Whether the file has HDF5's signature, at its start or after a user block such as MATLAB's.

@@ -12,12 +12,15 @@
 
 namespace netprune::io::hdf5 {
 
-/// Owns an identifier of any kind. It may hold the negative one of a failed call.
+/// Owns an identifier of any kind, with its copies. It may hold the negative one of a failed call.
 class Handle {
  public:
   explicit Handle(hid_t id = -1) : id_(id) {}
+  Handle(const Handle& other) : id_(other.id_) {
+    if (valid()) H5Iinc_ref(id_);
+  }
   Handle(Handle&& other) noexcept : id_(other.release()) {}
-  Handle& operator=(Handle&& other) noexcept {
+  Handle& operator=(Handle other) noexcept {
     std::swap(id_, other.id_);
     return *this;
   }

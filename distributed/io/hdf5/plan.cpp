@@ -75,7 +75,7 @@ class Planner {
     const std::size_t files = schema.files.size();
     std::int64_t rows = 0;
     for (const std::string& name : schema.files) {
-      const File piece(name);
+      const File piece = file_.or_other(name);
       // A piece need not have particles of every type.
       if (name != file_.name() && (!piece.has_link(lead) || piece.dataset(lead).empty())) continue;
       rows += plan.pieces.emplace_back(Piece{name, check_piece(piece, wanted, others)}).rows;
@@ -268,10 +268,10 @@ class DatasetColumns : public ColumnSource {
     const std::string located = locate_points(file, path, options);
     const auto files = files_with(file, located);
     const auto lead = std::ranges::find_if(files, [&](const std::string& piece_name) {
-      const File piece(piece_name);
+      const File piece = file.or_other(piece_name);
       return piece.has_group(located) || (piece.has_dataset(located) && !piece.dataset(located).empty());
     });
-    planner_.emplace(File(lead == files.end() ? name : *lead), located, files, options);
+    planner_.emplace(file.or_other(lead == files.end() ? name : *lead), located, files, options);
     schema = planner_->describe(located != "/points" && located != path_in("/", path));
   }
 
