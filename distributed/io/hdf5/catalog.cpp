@@ -33,7 +33,7 @@ std::string conventional_points(const File& file, const std::string& group) {
 std::vector<Candidate> particle_types(const File& file) {
   std::map<std::string, std::int64_t> rows;
   for (const std::string& name : snapshot_files(file)) {
-    const File piece(name);
+    const File piece = file.or_other(name);
     for (const std::string& group : piece.children("/")) {
       const std::string path = "/" + group + "/Coordinates";
       if (!group.starts_with("PartType") || !piece.has_dataset(path)) continue;
@@ -169,7 +169,7 @@ std::string locate_in(const File& file, const std::string& path, bool typed, con
   if (candidates.empty()) {
     // This piece of a catalogue may hold no groups.
     for (const std::string& name : snapshot_files(file))
-      if (const File piece(name); !candidates_in(piece, path, options).empty())
+      if (const File piece = file.or_other(name); !candidates_in(piece, path, options).empty())
         return locate_in(piece, path, typed, options);
   }
   if (candidates.empty())
@@ -193,7 +193,7 @@ std::string locate_points(const File& file, const std::string& path, const ReadO
   check_links(file, full);
   if (is_split_among_pieces(full)) {
     for (const std::string& name : snapshot_files(file))
-      if (const File piece(name); piece.has_dataset(full) || piece.has_group(full))
+      if (const File piece = file.or_other(name); piece.has_dataset(full) || piece.has_group(full))
         return locate_in(piece, full, true, options);
   }
   refuse(file.name(), fmt::format("there is no dataset or group {}; {}", full,
