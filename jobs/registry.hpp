@@ -9,6 +9,7 @@
 namespace netprune {
 
 JobSpec k_center_job();
+JobSpec cover_job();
 JobSpec net_job();
 JobSpec isolated_job();
 JobSpec components_job();
@@ -28,10 +29,10 @@ JobSpec cluster_job();
 /// In the order of --help.
 [[nodiscard]] inline const std::vector<JobSpec>& all_jobs() {
   static const std::vector<JobSpec> jobs{
-      k_center_job(),      net_job(),         isolated_job(),     components_job(),
-      dbscan_job(),        neighbors_job(),   closest_pair_job(), nn_distance_job(),
-      farthest_nn_job(),   hausdorff_job(),   kth_distance_job(), mst_edge_job(),
-      smallest_ball_job(), connect_any_job(), connect_all_job(),  cluster_job(),
+      k_center_job(),    cover_job(),        net_job(),          isolated_job(),      components_job(),
+      dbscan_job(),      neighbors_job(),    closest_pair_job(), nn_distance_job(),   farthest_nn_job(),
+      hausdorff_job(),   kth_distance_job(), mst_edge_job(),     smallest_ball_job(), connect_any_job(),
+      connect_all_job(), cluster_job(),
   };
   return jobs;
 }

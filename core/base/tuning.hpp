@@ -27,6 +27,7 @@ struct Tuning {
   std::int64_t sample_points = 4096;      ///< more give a narrower window, at a search each
   std::int64_t coreset_points = 1 << 14;  ///< k-center's coarse set is allowed at least this many
   std::int64_t swap_points = 20000;       ///< up to this many are replicated while centres are swapped
+  std::int64_t swap_net_points = 6000;    ///< the same for a net that stands in for a larger set
   std::int64_t lattice_centers = 100;     ///< for fewer, a lattice is mostly rim
   std::int64_t patch_points = 1 << 15;    ///< replicated while clusters are improved
   std::int64_t exact_pairs = 256;         ///< a point's pairs up to which kth-distance just counts

@@ -69,7 +69,8 @@ class SearchEffort {
   std::vector<Index> ball_;
 };
 
-/// A set of numbers below a limit, with insertion, removal and random choice in constant time.
+/// A set of numbers below a limit, with insertion, removal and random choice in constant time. A number
+/// leaves with the weight that it came with.
 class IndexPool {
  public:
   explicit IndexPool(std::size_t limit) : place_(limit, no_index) {}
@@ -78,13 +79,17 @@ class IndexPool {
   [[nodiscard]] std::span<const Index> items() const { return items_; }
   [[nodiscard]] Index any(SearchEffort& effort) const { return items_[effort.random(items_.size())]; }
 
-  void insert(Index item) {
+  [[nodiscard]] Weight weight() const { return weight_; }
+
+  void insert(Index item, Weight weight = 0) {
     if (place_[item] != no_index) return;
+    weight_ += weight;
     place_[item] = static_cast<Index>(items_.size());
     items_.push_back(item);
   }
-  void erase(Index item) {
+  void erase(Index item, Weight weight = 0) {
     if (place_[item] == no_index) return;
+    weight_ -= weight;
     place_[items_.back()] = place_[item];
     items_[place_[item]] = items_.back();
     items_.pop_back();
@@ -93,11 +98,13 @@ class IndexPool {
   void clear() {
     for (const Index item : items_) place_[item] = no_index;
     items_.clear();
+    weight_ = 0;
   }
 
  private:
   std::vector<Index> items_;
   std::vector<Index> place_;
+  Weight weight_ = 0;
 };
 
 }  // namespace netprune

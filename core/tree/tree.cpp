@@ -39,6 +39,12 @@ Weight Tree::weight_of(const Selection& selection) const {
   return total;
 }
 
+std::vector<Index> Tree::list_but(const Selection& selection) const {
+  Selection rest = all();
+  subtract(rest, selection);
+  return list(rest);
+}
+
 Selection Tree::repeated() const {
   Selection selection = none();
   for (Index id = 0; id < selection.size() && weighted(); ++id) {

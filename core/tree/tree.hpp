@@ -118,6 +118,7 @@ class Tree {
   }
   [[nodiscard]] Selection select(std::span<const Index> locations) const;
   [[nodiscard]] std::vector<Index> list(const Selection& selection) const;
+  [[nodiscard]] std::vector<Index> list_but(const Selection& selection) const;
   /// The locations whose weight is above 1.
   [[nodiscard]] Selection repeated() const;
   [[nodiscard]] Weight weight_of(const Selection& selection) const;

@@ -16,38 +16,19 @@ constexpr int proposal_rounds = 96;
 
 }  // namespace
 
-Cover::Cover(std::shared_ptr<const DistributedTree> global, const DistributedTree* fixed, std::int64_t k,
-             std::uint64_t seed)
-    : global_(std::move(global)),
-      k_(k),
-      seed_(seed),
-      has_fixed_(fixed != nullptr),
-      open_locations_(global_->size()) {
-  if (!has_fixed_) return;
-  const Tree& tree = global_->tree();
-  fixed_gaps_.assign(tree.size(), infinity);
-  visit_nearest(*fixed, tree, tree.all(), {},
-                [&](Index location, double gap) { fixed_gaps_[location] = gap; });
-  open_locations_ = global_->comm().sum(count_of(beyond_fixed(0)));
-}
-
-Selection Cover::beyond_fixed(double radius2) const {
-  const Tree& tree = global_->tree();
-  return has_fixed_ ? tree.where([&](Index i) { return fixed_gaps_[i] > radius2; }) : tree.all();
-}
-
 double Cover::half_of(double apart) const {
-  return std::max(0.0, apart / 2 - global_->space().rounding(apart));
+  return std::max(0.0, apart / 2 - clients_.space().rounding(apart));
 }
 
 Bounds Cover::decide(double radius, double /*slack*/) {
   if (found_) {
-    const double reached = global_->space().distance(found_->cover);
+    const double reached = clients_.space().distance(found_->cover);
     return {half_of(reached), reached};
   }
-  const double radius2 = global_->space().within(radius);
-  const Selection net = greedy_net(*global_, global_->tree(), beyond_fixed(radius2), radius2, seed_, k_);
-  return global_->comm().sum(count_of(net)) <= k_ ? Bounds{0, radius} : Bounds{half_of(radius), infinity};
+  const double radius2 = clients_.space().within(radius);
+  const Selection net =
+      greedy_net(clients_.global(), clients_.tree(), clients_.beyond_fixed(radius2), radius2, seed_, k_);
+  return clients_.count(net) <= k_ ? Bounds{0, radius} : Bounds{half_of(radius), infinity};
 }
 
 Proposal Cover::propose(std::uint64_t /*seed*/) {
@@ -60,30 +41,30 @@ Proposal Cover::propose(std::uint64_t /*seed*/) {
 // a thinned set. That fails if they then lie closer together than the last gap on the whole set. A single
 // centre cannot fail.
 std::optional<SeparatedCenters> Cover::try_farthest_first() const {
-  const DistributedTree& global = *global_;
-  if (is_small(global)) return farthest_of_sample(global, k_, seed_, fixed_gaps_);
-  if (!has_fixed_ && global.space().dim() <= thinned_dimensions && k_ > 1) {
-    Coarse coarse =
-        coarsen_to(global_, std::max(global.comm().tuning().coreset_points, cells_for_each_center * k_));
+  const DistributedTree& global = clients_.global();
+  if (is_small(global)) return farthest_of_sample(global, k_, seed_, clients_.fixed_gaps());
+  if (!clients_.has_fixed() && global.space().dim() <= thinned_dimensions && k_ > 1) {
+    Coarse coarse = coarsen_to(clients_.shared(),
+                               std::max(global.comm().tuning().coreset_points, cells_for_each_center * k_));
     SeparatedCenters separated = farthest_of_sample(*coarse.global, k_ / 2, seed_);
-    if (coarse.global != global_) {
+    if (coarse.global != clients_.shared()) {
       if (!is_small(*coarse.global))
-        grow_farthest_first(*coarse.global, separated, k_ / 2, seed_, proposal_rounds);
-      lift(std::exchange(coarse, {}), global, separated);
+        grow_farthest_first(*coarse.global, separated, {k_ / 2}, seed_, proposal_rounds);
+      lift(std::exchange(coarse, {}), clients_, separated);
     }
-    if (grow_farthest_first(global, separated, k_, seed_, proposal_rounds)) return separated;
+    if (grow_farthest_first(global, separated, {k_}, seed_, proposal_rounds)) return separated;
   }
-  SeparatedCenters separated =
-      has_fixed_ ? SeparatedCenters{.centers = global.tree().none(), .fixed_gaps = fixed_gaps_}
-                 : farthest_of_sample(global, 1, seed_);
-  if (grow_farthest_first(global, separated, k_, seed_, proposal_rounds)) return separated;
+  SeparatedCenters separated = clients_.has_fixed() ? SeparatedCenters{.centers = global.tree().none(),
+                                                                       .fixed_gaps = clients_.fixed_gaps()}
+                                                    : farthest_of_sample(global, 1, seed_);
+  if (grow_farthest_first(global, separated, {k_}, seed_, proposal_rounds)) return separated;
   return std::nullopt;
 }
 
 SeparatedCenters Cover::centers(double upper) {
   if (found_) return std::move(*found_);
-  SeparatedCenters separated = net_beyond(*global_, upper, seed_, fixed_gaps_);
-  grow_farthest_first(*global_, separated, k_, seed_);
+  SeparatedCenters separated = net_beyond(clients_, upper, seed_);
+  grow_farthest_first(clients_.global(), separated, {k_}, seed_);
   NETPRUNE_ASSERT(separated.count == k_ && separated.cover <= separated.separation);
   return separated;
 }

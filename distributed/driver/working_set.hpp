@@ -15,6 +15,7 @@ class WorkingSet {
 
   [[nodiscard]] const DistributedTree& first() const { return *first_; }
   [[nodiscard]] const std::shared_ptr<const DistributedTree>& shared_first() const { return first_; }
+  [[nodiscard]] const std::shared_ptr<const DistributedTree>& shared_second() const { return second_; }
   [[nodiscard]] bool two_sets() const { return second_ != nullptr; }
   /// The first, if there is no other.
   [[nodiscard]] const DistributedTree& last() const { return second_ ? *second_ : *first_; }

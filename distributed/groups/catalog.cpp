@@ -16,11 +16,12 @@ namespace {
 /// box goes that way too, to be unwrapped before the sums. The spread follows once the centroid is known.
 class Cataloger {
  public:
-  Cataloger(const Workspace& workspace, const Grouping& grouping, GroupMembers& members,
-            PublishedGroups& groups)
-      : set_(workspace.first()),
+  Cataloger(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
+            GroupMembers& members, PublishedGroups& groups)
+      : set_(index.set),
+        centers_are_members_(index.centers_are_members),
         comm_(workspace.comm()),
-        points_(workspace.points()),
+        points_(workspace.points_of(set_)),
         tree_(workspace.global().tree()),
         space_(tree_.space()),
         dim_(space_.dim()),
@@ -30,7 +31,9 @@ class Cataloger {
                         ? std::make_unique<Unwrapping>(space_, *grouping.link2)
                         : nullptr),
         sums_(tree_, members,
-              comm_.any(!points_.masses.empty()) ? location_masses(set_, points_) : Buffer<double>(),
+              comm_.any(!workspace.points().masses.empty())
+                  ? location_masses(workspace.first(), workspace.points())
+                  : Buffer<double>(),
               unwrapping_.get()) {}
 
   /// Returns how many of this rank's groups go all around the box.
@@ -64,7 +67,7 @@ class Cataloger {
     groups_.gyrations = groups_.extents = filled_vector(count, std::numeric_limits<double>::quiet_NaN());
     groups_.centroids = filled_vector(count * space_.input_dim(), std::numeric_limits<double>::quiet_NaN());
     Point center;
-    for (std::size_t place = 0; place < count; ++place) {
+    for (std::size_t place = 0; place < count && centers_are_members_; ++place) {
       const Row row = groups_.centers[place];
       groups_.masses[place] = mass_of_row(points_, set_.place_of(row));
       if (groups_.masses[place] == 0) continue;
@@ -114,7 +117,8 @@ class Cataloger {
       sums_.finish_spread(extent, spread, spread.units_of(terms), words);
       return row;
     };
-    for (Index piece = 0; piece < members_.pieces() && sums_.needs_unwrapping({}); ++piece)
+    for (Index piece = 0; piece < members_.pieces() && (!centers_are_members_ || sums_.needs_unwrapping({}));
+         ++piece)
       members_.share(piece);
     set_.to_homes<double>(members_.pieces(), PieceSums::centroid_word + space_.input_dim(), pack,
                           [&](Row center, const double* words) { store(center, words); });
@@ -228,7 +232,8 @@ class Cataloger {
     }
   }
 
-  const Placement& set_;
+  const Placement& set_;  ///< of the centres, like the points
+  bool centers_are_members_;
   const Communicator& comm_;
   const Points& points_;
   const Tree& tree_;
@@ -245,8 +250,8 @@ class Cataloger {
 
 void add_catalog(const Workspace& workspace, const Grouping& grouping, const GroupIndex& index,
                  PublishedGroups& groups) {
-  GroupMembers members(workspace.first(), grouping, index, groups.sizes);
-  const std::int64_t own = Cataloger(workspace, grouping, members, groups).run();
+  GroupMembers members(grouping, index, groups.sizes);
+  const std::int64_t own = Cataloger(workspace, grouping, index, members, groups).run();
   if (!workspace.space().periodic()) return;
   move_into_box(workspace, groups.centroids);
   if (const std::int64_t count = workspace.comm().sum(own); count > 0)

@@ -21,11 +21,12 @@ double value_at(const RowValues& column, std::size_t place) { return column.valu
 /// Numbers the groups that this rank adds to: its own that have several rows, and then the others of its
 /// rows.
 struct GroupColumns::Slots {
-  Slots(const Communicator& comm, const PublishedGroups& groups, std::span<const std::uint8_t> is_alone)
+  Slots(const Communicator& comm, const PublishedGroups& groups, std::span<const std::uint8_t> is_alone,
+        Weight lone_size)
       : homes(comm, groups.sizes.size(), {}), labels(groups.labels), of_own_groups(homes.own_rows() + 1) {
     for (std::size_t group = 0; group < homes.own_rows(); ++group) {
-      of_own_groups[group] = groups.sizes[group] > 1 ? own : no_index;
-      own += groups.sizes[group] > 1 ? 1 : 0;
+      of_own_groups[group] = groups.sizes[group] > lone_size ? own : no_index;
+      own += groups.sizes[group] > lone_size ? 1 : 0;
     }
     of_own_groups.back() = no_index;
     if (std::cmp_equal(homes.own_rows(), groups.count)) return;
@@ -69,8 +70,11 @@ void GroupColumns::note_gap(Column& column, std::size_t place) {
     too_large_.emplace(place, column.values);
 }
 
-GroupColumns::GroupColumns(const Workspace& workspace, PublishedGroups& groups)
-    : workspace_(workspace), points_(workspace.points()), is_alone_(points_.size()) {
+GroupColumns::GroupColumns(const Workspace& workspace, PublishedGroups& groups, bool centers_are_members)
+    : workspace_(workspace),
+      points_(workspace.points()),
+      lone_size_(centers_are_members ? 1 : 0),
+      is_alone_(points_.size()) {
   const bool are_alike = points_.masses.empty() && points_.weights.empty();
   double heaviest = are_alike && points_.size() > 0 ? 1 : 0;
   for (std::size_t place = 0; place < is_alone_.size() && !are_alike; ++place)
@@ -82,7 +86,7 @@ GroupColumns::GroupColumns(const Workspace& workspace, PublishedGroups& groups)
   for (const Column& column : columns_)
     groups.columns.push_back(
         filled_vector(groups.centers.size(), column.term == Term::weighted ? no_mean : 0));
-  for (std::size_t group = 0; group < groups.centers.size(); ++group) {
+  for (std::size_t group = 0; group < groups.centers.size() && centers_are_members; ++group) {
     if (groups.sizes[group] > 1) continue;
     const std::size_t place = workspace.first().place_of(groups.centers[group]);
     is_alone_[place] = 1;
@@ -144,7 +148,7 @@ Buffer<BinnedSum> GroupColumns::add_up(const Slots& slots, std::span<Column> col
 
 void GroupColumns::finish(PublishedGroups& groups) {
   const Communicator& comm = workspace_.comm();
-  const Slots slots(comm, groups, is_alone_);
+  const Slots slots(comm, groups, is_alone_, lone_size_);
   const Buffer<BinnedSum> sums = add_up(slots, columns_);
   comm.agree([&] {
     if (!too_large_) return;

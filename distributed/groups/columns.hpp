@@ -12,7 +12,7 @@ class GroupColumns {
  public:
   /// While each rank has the groups of its own rows. Gives them their columns, and fills those of single
   /// rows.
-  GroupColumns(const Workspace& workspace, PublishedGroups& groups);
+  GroupColumns(const Workspace& workspace, PublishedGroups& groups, bool centers_are_members);
 
   /// Once the groups are in their final order, and the rows have their labels. Adds up the larger groups.
   void finish(PublishedGroups& groups);
@@ -32,6 +32,7 @@ class GroupColumns {
 
   const Workspace& workspace_;
   const Points& points_;
+  Weight lone_size_;  ///< of a group that has no row but its centre
   std::vector<Column> columns_;
   double mass_unit_ = 1;  ///< a power of two that keeps the products in range
   std::optional<std::pair<std::size_t, const RowValues*>> too_large_;  ///< the first such value, by its place

@@ -4,9 +4,8 @@
 
 namespace netprune {
 
-GroupMembers::GroupMembers(const Placement& set, const Grouping& grouping, const GroupIndex& index,
-                           std::span<const Weight> sizes)
-    : set_(set), grouping_(grouping), index_(index) {
+GroupMembers::GroupMembers(const Grouping& grouping, const GroupIndex& index, std::span<const Weight> sizes)
+    : set_(index.set), grouping_(grouping), index_(index) {
   const Buffer<Weight>& weights = index_.piece_weights;
   kinds_.resize(weights.size());
   for (std::size_t piece = 0; piece < weights.size(); ++piece)

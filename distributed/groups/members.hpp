@@ -11,8 +11,7 @@ class GroupMembers {
   enum class Kind : std::uint8_t { left_out, whole, shared };
 
   /// Collective. `sizes` are those of the groups that `index` has listed.
-  GroupMembers(const Placement& set, const Grouping& grouping, const GroupIndex& index,
-               std::span<const Weight> sizes);
+  GroupMembers(const Grouping& grouping, const GroupIndex& index, std::span<const Weight> sizes);
 
   [[nodiscard]] std::size_t pieces() const { return kinds_.size(); }
   [[nodiscard]] std::span<const Index> of(Index piece) const {

@@ -70,13 +70,17 @@ std::vector<std::int64_t> places_by_size(const Communicator& comm, std::span<con
   return places;
 }
 
-/// Moves each group's entries to that place. The ranks get runs of about equal length.
-void move_groups(const Workspace& workspace, std::span<const std::int64_t> places, PublishedGroups& groups) {
-  const Communicator& comm = workspace.comm();
+/// The ranks get runs of about equal length.
+Homes runs_of(const Communicator& comm, std::int64_t groups) {
   std::vector<Row> starts;
   for (int rank = 0; rank <= comm.size(); ++rank)
-    starts.push_back(std::min(rank * ((groups.count + comm.size() - 1) / comm.size()), groups.count));
-  const Homes runs(comm, std::move(starts));
+    starts.push_back(std::min(rank * ((groups + comm.size() - 1) / comm.size()), groups));
+  return {comm, std::move(starts)};
+}
+
+/// Moves each group's entries to that place.
+void move_groups(const Workspace& workspace, std::span<const std::int64_t> places, PublishedGroups& groups) {
+  const Homes runs = runs_of(workspace.comm(), groups.count);
   const auto for_each_column = [&, dim = workspace.space().input_dim()](PublishedGroups& table,
                                                                         auto&& visit) {
     visit(table.centers, 1);
@@ -113,39 +117,57 @@ void move_groups(const Workspace& workspace, std::span<const std::int64_t> place
   groups = std::move(moved);
 }
 
+/// The place of each group whose centre is among this rank's rows, if they are not to go by row.
+using Places = std::optional<std::vector<std::int64_t>>;
+
 /// Fills all of `groups` but the rows' labels and the `columns` that rest on those, and returns the label of
 /// each piece.
-Buffer<std::int64_t> list_groups(const Workspace& workspace, const Grouping& grouping, Weight min_size,
-                                 PublishedGroups& groups, std::optional<GroupColumns>& columns) {
+Buffer<std::int64_t> list_groups(const Workspace& workspace, const Placement& set, const Grouping& grouping,
+                                 Weight min_size, Places places, PublishedGroups& groups,
+                                 std::optional<GroupColumns>& columns) {
   const Communicator& comm = workspace.comm();
-  const Placement& set = workspace.first();
-  const bool largest_first = workspace.options().largest_first;
-  const GroupIndex index(set, grouping, min_size, groups);
+  const GroupIndex index(workspace, set, grouping, min_size, groups);
   const std::vector<std::int64_t> starts = comm.offsets(std::ssize(groups.centers));
   groups.count = starts.back();
   groups.largest_size = comm.max(groups.sizes.empty() ? 0 : std::ranges::max(groups.sizes));
-  const auto by_size = largest_first ? places_by_size(comm, groups.sizes) : std::vector<std::int64_t>();
+  if (workspace.options().largest_first && index.centers_are_members)
+    places = places_by_size(comm, groups.sizes);
   Buffer<std::int64_t> labels(grouping.centers.size(), -1);
   set.from_homes<std::int64_t>(
       labels.size(), 1,
       [&](std::size_t piece) { return index.piece_weights[piece] > 0 ? grouping.centers[piece] : no_row; },
       [&](Row center, std::int64_t* label) {
         const std::int64_t group = index.group_of_row[set.place_of(center)];
-        *label = group < 0 ? -1 : largest_first ? by_size[group] : starts[comm.rank()] + group;
+        *label = group < 0 ? -1 : places ? (*places)[group] : starts[comm.rank()] + group;
       },
       [&](std::size_t piece, const std::int64_t* label) { labels[piece] = *label; });
-
   if (workspace.options().catalog) add_catalog(workspace, grouping, index, groups);
   const Points& points = workspace.points();
   if (workspace.options().catalog && points.group_means.size() + points.group_sums.size() > 0)
-    columns.emplace(workspace, groups);
+    columns.emplace(workspace, groups, index.centers_are_members);
+
   const std::size_t dim = workspace.space().input_dim();
   reserve_on_huge_pages(groups.center_points, groups.centers.size() * dim);
   for (const Row center : groups.centers)
-    for (const double x : std::span(coordinates_of_row(points, set.place_of(center)), dim))
+    for (const double x : std::span(coordinates_of_row(workspace.points_of(set), set.place_of(center)), dim))
       groups.center_points.push_back(x);
-  if (largest_first) move_groups(workspace, by_size, groups);
+  if (places) move_groups(workspace, *places, groups);
   return labels;
+}
+
+PublishedGroups publish(const Workspace& workspace, const Placement& set, const Grouping& grouping,
+                        Weight min_size, Places places) {
+  PublishedGroups groups;
+  std::optional<GroupColumns> columns;
+  const Buffer<std::int64_t> label_of_piece =
+      list_groups(workspace, set, grouping, min_size, std::move(places), groups, columns);
+  if (&set != &workspace.first() && !columns) return groups;
+  groups.labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) {
+    const Index piece = grouping.piece_of[location];
+    return piece == no_index ? -1 : label_of_piece[piece];
+  });
+  if (columns) columns->finish(groups);
+  return groups;
 }
 
 Buffer<Weight> weigh_pieces(const Tree& tree, const Grouping& grouping) {
@@ -158,10 +180,13 @@ Buffer<Weight> weigh_pieces(const Tree& tree, const Grouping& grouping) {
 
 }  // namespace
 
-GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight min_size,
-                       PublishedGroups& groups)
-    : piece_weights(weigh_pieces(set.global()->tree(), grouping)), group_of_row(set.own_rows(), 0) {
-  const Tree& tree = set.global()->tree();
+GroupIndex::GroupIndex(const Workspace& workspace, const Placement& homes, const Grouping& grouping,
+                       Weight min_size, PublishedGroups& groups)
+    : set(homes),
+      centers_are_members(&homes == &workspace.first()),
+      piece_weights(weigh_pieces(workspace.global().tree(), grouping)),
+      group_of_row(set.own_rows(), 0) {
+  const Tree& tree = workspace.global().tree();
   for (std::size_t piece = 0; piece < piece_weights.size() && min_size > 1; ++piece)
     if (piece_weights[piece] < min_size && !grouping.shared(piece)) piece_weights[piece] = 0;
 
@@ -178,7 +203,7 @@ GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight mi
   reserve_on_huge_pages(groups.sizes, count);
   for (std::size_t place = 0; place < group_of_row.size(); ++place) {
     const Weight size = std::exchange(group_of_row[place], -1);
-    if (size < min_size) continue;
+    if (size < min_size || (size == 0 && !row_in_use(workspace.points_of(set), place))) continue;
     group_of_row[place] = std::ssize(groups.centers);
     groups.centers.push_back(set.row_at(place));
     groups.sizes.push_back(size);
@@ -187,14 +212,40 @@ GroupIndex::GroupIndex(const Placement& set, const Grouping& grouping, Weight mi
 }
 
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size) {
-  PublishedGroups groups;
-  std::optional<GroupColumns> columns;
-  const Buffer<std::int64_t> label_of_piece = list_groups(workspace, grouping, min_size, groups, columns);
-  groups.labels = workspace.first().to_rows<std::int64_t>(-1, [&](Index location) {
-    const Index piece = grouping.piece_of[location];
-    return piece == no_index ? -1 : label_of_piece[piece];
-  });
-  if (columns) columns->finish(groups);
+  return publish(workspace, workspace.first(), grouping, min_size, std::nullopt);
+}
+
+PublishedGroups publish_in_order(const Workspace& workspace, const Grouping& grouping,
+                                 std::span<const Turn> turns, std::vector<double>& gaps) {
+  std::vector<std::pair<Row, std::int64_t>> own;
+  workspace.first().to_homes<std::int64_t>(
+      turns.size(), 1,
+      [&](std::size_t i, std::int64_t* place) {
+        *place = turns[i].place;
+        return turns[i].center;
+      },
+      [&](Row center, const std::int64_t* place) { own.emplace_back(center, *place); });
+  std::ranges::sort(own);
+  std::vector<std::int64_t> places(own.size());
+  std::ranges::transform(own, places.begin(), &std::pair<Row, std::int64_t>::second);
+  PublishedGroups groups = publish(workspace, workspace.first(), grouping, 1, std::move(places));
+
+  const Homes runs = runs_of(workspace.comm(), groups.count);
+  gaps.resize(runs.own_rows());
+  runs.to_homes<double>(
+      turns.size(), 1,
+      [&](std::size_t i, double* gap) {
+        *gap = turns[i].gap;
+        return turns[i].place;
+      },
+      [&](Row place, const double* gap) { gaps[runs.place_of(place)] = *gap; });
+  return groups;
+}
+
+PublishedGroups publish_fixed(const Workspace& workspace, const Grouping& grouping) {
+  PublishedGroups groups = publish(workspace, workspace.last(), grouping, 0, std::nullopt);
+  groups.labels = {};
+  for (Row& center : groups.centers) center = workspace.outer_row(center);
   return groups;
 }
 

@@ -28,8 +28,11 @@ struct PublishedGroups {
 /// What links a rank's pieces to the groups, which the homes of their centres list.
 struct GroupIndex {
   /// Fills the centres and sizes of `groups`, and leaves out those that weigh less than `min_size`.
-  GroupIndex(const Placement& set, const Grouping& grouping, Weight min_size, PublishedGroups& groups);
+  GroupIndex(const Workspace& workspace, const Placement& homes, const Grouping& grouping, Weight min_size,
+             PublishedGroups& groups);
 
+  const Placement& set;               ///< of the centres
+  bool centers_are_members;           ///< they are not if that is the second set
   Buffer<Weight> piece_weights;       ///< 0 where the piece's group is known to be left out
   Buffer<std::int64_t> group_of_row;  ///< for this rank's rows: its entry among the centres, or -1
 };
@@ -41,6 +44,19 @@ void add_catalog(const Workspace& workspace, const Grouping& grouping, const Gro
 /// Both leave out the groups that weigh less than `min_size`.
 PublishedGroups publish(const Workspace& workspace, const Grouping& grouping, Weight min_size);
 GroupCount count_groups(const Placement& set, const Grouping& grouping, Weight min_size);
+
+/// A centre's place in an order.
+struct Turn {
+  Row center;
+  std::int64_t place;
+  double gap;
+};
+/// Each centre has a turn, on any rank. The ranks get runs of the groups in that order, and their `gaps`.
+PublishedGroups publish_in_order(const Workspace& workspace, const Grouping& grouping,
+                                 std::span<const Turn> turns, std::vector<double>& gaps);
+
+/// For centres that are rows of the second set: a group for each of those, even an empty one, and no labels.
+PublishedGroups publish_fixed(const Workspace& workspace, const Grouping& grouping);
 
 /// Sends each row to its home, and returns those that came here, ascending.
 std::vector<Row> bring_home(const Placement& set, const std::vector<Row>& rows);

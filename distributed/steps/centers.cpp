@@ -1,6 +1,5 @@
 #include "distributed/steps/centers.hpp"
 
-#include "core/base/assertion.hpp"
 #include "core/base/radix_sort.hpp"
 
 namespace netprune {
@@ -50,14 +49,12 @@ Grouping assign(const DistributedTree& global, const Tree& home, const Selection
                 std::span<const double> fixed_gaps) {
   const Tree& tree = global.tree();
   const CenterHalo halo(global, home, centers, radius2);
-  Grouping grouping{.piece_of = Buffer<Index>(tree.size())};
-  if (checks_assertions || !fixed_gaps.empty()) std::ranges::fill(grouping.piece_of, no_index);
+  Grouping grouping{.piece_of = Buffer<Index>(tree.size(), no_index)};
   for (const Center& center : halo.centers()) grouping.add_piece(center.row, center.owner);
   halo.visit_assigned(tree, tree.all(), [&](Index location, double distance2, Index center) {
     if (fixed_gaps.empty() || distance2 < fixed_gaps[location])
       grouping.add_member(location, center, distance2);
   });
-  NETPRUNE_ASSERT(!fixed_gaps.empty() || std::ranges::count(grouping.piece_of, no_index) == 0);
   return grouping;
 }
 

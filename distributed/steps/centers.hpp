@@ -30,6 +30,8 @@ class CenterHalo {
 
   /// By ascending row.
   [[nodiscard]] const std::vector<Center>& centers() const { return centers_; }
+  /// Its rows are places in centers(), which keeps their order for ties.
+  [[nodiscard]] const Tree& tree() const { return tree_; }
 
   /// Calls visit(packet, first) for the selected queries, which are locations of the audience. The packet's
   /// lanes are those with no centre within `enough`. Each has the squared distance of its nearest centre, or
@@ -68,12 +70,12 @@ class CenterHalo {
  private:
   double radius2_;
   std::vector<Center> centers_;
-  Tree tree_;  ///< its rows are places in centers_, which keeps their order for ties
+  Tree tree_;
 };
 
-/// Collective. Groups the locations by their nearest centre, the least row among ties. Each has one within
-/// `radius2`, unless it has a fixed centre: with `fixed_gaps`, the squared distances to those, a location
-/// that one of them serves as well is in no group.
+/// Collective. Groups the locations by their nearest centre, the least row among ties. One that has none
+/// within `radius2` is in no group, and neither is one that a fixed centre serves as well: `fixed_gaps` are
+/// the squared distances to those.
 Grouping assign(const DistributedTree& global, const Tree& home, const Selection& centers, double radius2,
                 std::span<const double> fixed_gaps = {});
 

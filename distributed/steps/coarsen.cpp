@@ -73,6 +73,32 @@ Coarse with_tree(const DistributedTree& global, Coarse coarse) {
   return coarse;
 }
 
+bool is_near_enough(const DistributedTree& global, std::int64_t wanted) {
+  return global.size() / least_coarsening <= wanted;
+}
+
+Coarse unthinned(const std::shared_ptr<const DistributedTree>& global) {
+  return {.representatives = {global->tree().list(global->tree().all()), {}},
+          .size = global->size(),
+          .global = global};
+}
+
+/// Goes to finer grids, until there are about `wanted` cells besides those that are `lone`.
+Coarse refine(const DistributedTree& global, Grid grid, std::int64_t wanted, std::int64_t lone = 0) {
+  for (std::int64_t earlier = 0;;) {
+    Coarse coarse = elect(global, grid);
+    const std::int64_t size = coarse.size - lone;
+    if (size >= wanted - wanted / 4) return with_tree(global, std::move(coarse));
+    // A halving at most doubles the cells, which tells how many cannot overshoot. Near the end each try is a
+    // whole pass. So where the last try did not even triple them, as among many scales, this takes two more.
+    const bool slow = size > wanted / 8 && size < 3 * earlier;
+    earlier = size;
+    const auto halvings = std::bit_width(static_cast<std::uint64_t>(wanted / size));
+    grid = Grid(global.space(),
+                grid.halvings() + std::min(static_cast<int>(halvings), lone > 0 ? 6 : 64) + (slow ? 2 : 0));
+  }
+}
+
 }  // namespace
 
 Coarse coarsen(const DistributedTree& global, const Grid& grid) {
@@ -80,24 +106,18 @@ Coarse coarsen(const DistributedTree& global, const Grid& grid) {
 }
 
 Coarse coarsen_to(const std::shared_ptr<const DistributedTree>& global, std::int64_t wanted) {
-  if (global->size() / least_coarsening <= wanted)
-    return {.representatives = {global->tree().list(global->tree().all()), {}},
-            .size = global->size(),
-            .global = global};
-  const Space& space = global->space();
-  const std::vector<double>& corners = global->top_tree().bounding_box();
-  const Box box{corners.data(), corners.data() + space.dim()};
-  Grid grid = Grid::finer_than(space, space.distance(space.max_distance2(box, box)));
-  for (std::int64_t earlier = 0;;) {
-    Coarse coarse = elect(*global, grid);
-    if (coarse.size >= wanted - wanted / 4) return with_tree(*global, std::move(coarse));
-    // A halving at most doubles the cells, which tells how many cannot overshoot. Near the end each try is a
-    // whole pass. So where the last try did not even triple them, as among many scales, this takes two more.
-    const bool slow = coarse.size > wanted / 8 && coarse.size < 3 * earlier;
-    earlier = coarse.size;
-    const auto halvings = std::bit_width(static_cast<std::uint64_t>(wanted / coarse.size));
-    grid = Grid(space, grid.halvings() + static_cast<int>(halvings) + (slow ? 2 : 0));
-  }
+  if (is_near_enough(*global, wanted)) return unthinned(global);
+  return refine(*global, Grid::finer_than(global->space(), global->diameter()), wanted);
+}
+
+Coarse coarsen_around(const std::shared_ptr<const DistributedTree>& global, double radius,
+                      std::int64_t wanted) {
+  // In more dimensions, cells of that size would each hold a single location.
+  if (global->space().dim() > 3 || is_near_enough(*global, wanted)) return coarsen_to(global, wanted);
+  const Grid grid = Grid::finer_than(global->space(), 2 * radius);
+  const std::int64_t cells = elect(*global, grid).size;
+  if (is_near_enough(*global, wanted + cells)) return unthinned(global);
+  return refine(*global, Grid(global->space(), grid.halvings() + 3), wanted, cells - 1);
 }
 
 }  // namespace netprune

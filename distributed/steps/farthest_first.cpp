@@ -3,10 +3,10 @@
 #include "core/base/assertion.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/portable_math.hpp"
-#include "core/tree/farthest_queue.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/steps/net.hpp"
 #include "distributed/steps/select.hpp"
+#include "distributed/steps/traversal.hpp"
 
 namespace netprune {
 namespace {
@@ -48,65 +48,18 @@ constexpr std::int64_t most_overshoot = 4;
 /// this many locations for each that is wanted, and is good for a quarter of its size.
 constexpr std::int64_t sampled_for_each_center = 16;
 
-/// The outcome of the traversal of some replicated candidates.
-struct Traversal {
-  std::vector<Index> own_picks;
-  Tree picks;
-  double last_gap = infinity;  ///< of the last pick
-  double next_gap = 0;
-  Row next_row = 0;
-};
-
-/// Picks up to `wanted` of all ranks' candidates, farthest first, while their gaps are at least `floor`.
-template <class GapOf>
-Traversal traverse(const Communicator& comm, const Tree& tree, std::span<const Index> candidates,
-                   GapOf&& gap_of, double floor, std::int64_t wanted) {
-  struct Candidate {
-    Center center;
-    double gap;
-  };
-  PointMail<Candidate> mail(tree.dim());
-  for (const Index i : candidates) mail.add(0, tree.block(i), {{tree.row(i), {comm.rank(), i}}, gap_of(i)});
-  mail.replicate(comm);
-  std::vector<Row> rows;
-  mail.for_each(
-      [&](int, const double*, const Candidate& candidate) { rows.push_back(candidate.center.row); });
-  std::vector<Index> places;
-  const Tree all = make_tree(tree.context(), mail.points(), rows, {}, &places);
-  std::vector<double> gaps(all.size());
-  std::vector<Address> owners(all.size());
-  auto place = places.begin();
-  mail.for_each([&](int, const double*, const Candidate& candidate) {
-    gaps[*place] = candidate.gap;
-    owners[*place++] = candidate.center.owner;
-  });
-
-  Traversal found{{}, Tree(tree.context())};
-  std::vector<Index> picks;
-  FarthestQueue queue(all, std::move(gaps));
-  for (; std::ssize(picks) < wanted && queue.top_gap() >= floor && queue.top_gap() > 0; queue.pop()) {
-    found.last_gap = queue.top_gap();
-    picks.push_back(queue.top());
-    if (owners[queue.top()].rank == comm.rank()) found.own_picks.push_back(owners[queue.top()].location);
-  }
-  found.next_gap = queue.top_gap();
-  found.next_row = all.row(queue.top());
-  std::ranges::sort(picks);
-  found.picks = all.subset(picks);
-  return found;
-}
-
 /// Each round takes the locations whose gaps are at least some floor, and picks centres among them until no
 /// such gap is left. If they are few, the round is a *batch*: every rank traverses a copy of them, exactly,
 /// with few collectives. If they are many, it is a *level*: it takes a net of them, with the floor for its
 /// radius. Gaps and floors are squared distances.
 class Grower {
  public:
-  Grower(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted, std::uint64_t seed)
+  Grower(const DistributedTree& global, SeparatedCenters& separated, Quota quota, std::uint64_t seed)
       : global_(global),
         comm_(global.comm()),
         separated_(separated),
-        wanted_(wanted),
+        wanted_(quota.count),
+        enough_(quota.distance2),
         seed_(seed),
         far_(global.context()) {}
 
@@ -114,8 +67,8 @@ class Grower {
     const double fall = passes_are_quick() ? gentle_fall : usual_fall;
     shortlist(first_cutoff());
     for (int round = 0;; ++round) {
-      for (double drop = fall; open_count_ == 0; drop *= drop) shortlist(cutoff_ * drop);
-      if (room() <= 0) break;
+      for (double drop = fall; open_count_ == 0 && cutoff_ > enough_; drop *= drop) shortlist(cutoff_ * drop);
+      if (room() <= 0 || open_count_ == 0) break;
       if (round == most_rounds || !add_centers()) return false;
     }
     separated_.farthest =
@@ -146,7 +99,7 @@ class Grower {
 
   /// One pass over the set finds the gaps above the cutoff, and the rounds look at those alone.
   void shortlist(double cutoff) {
-    cutoff_ = cutoff;
+    cutoff_ = cutoff = std::max(cutoff, enough_);
     origins_.clear();
     gaps_.clear();
     const Tree& tree = global_.tree();
@@ -226,13 +179,14 @@ class Grower {
 
   void add_batch(const Floor& floor) {
     Traversal found = traverse(
-        comm_, far_, far_.list(candidates_from(floor.gap)), [&](Index i) { return gaps_[i]; }, floor.gap,
-        room());
-    const std::int64_t picked = found.picks.size();
+        comm_, far_, far_.list(candidates_from(floor.gap)), [&](Index i) { return gaps_[i]; },
+        {floor.gap, no_row}, room());
+    const std::int64_t picked = std::ssize(found.picks);
     yield_ = static_cast<double>(picked) / floor.candidates;
     // Among tight clumps a batch may hold the points of only a few, and pick one from each.
     batches_crawl_ = picked < std::min(room() / crawl_of_room, separated_.count / crawl_of_count);
-    accept(found.own_picks, picked, found.last_gap, CenterHalo(std::move(found.picks), separated_.cover));
+    accept(found.own_locations(comm_), picked, found.last_gap(),
+           CenterHalo(found.picked_tree(), separated_.cover));
   }
 
   bool add_level(double floor, double ceiling) {
@@ -247,7 +201,9 @@ class Grower {
       lowest_floor_ = next_up(floor);
       if (floor < ceiling) return true;
       if (floor < separated_.cover) return false;
-      picks = least_rows(picks, room());  // All are tied at the widest gap, so any of them will do.
+      // All are tied at the widest gap, so any of them will do.
+      const auto one = [](Index) { return Weight{1}; };
+      picks = least_up_to(comm_, far_, picks, one, one, room());
     }
     accept(far_.list(picks), std::min(counts[0], room()), floor,
            CenterHalo(global_, far_, picks, separated_.cover));
@@ -275,17 +231,11 @@ class Grower {
     measure_open_gaps();
   }
 
-  [[nodiscard]] Selection least_rows(const Selection& picks, std::int64_t count) const {
-    std::vector<Observation> rows;
-    far_.for_each(picks, [&](Index i) { rows.push_back({from_ordinal(far_.row(i)), 1}); });
-    const auto last = static_cast<Row>(ordinal(select_kth(comm_, rows, count)));
-    return far_.where(picks, [&](Index i) { return far_.row(i) <= last; });
-  }
-
   const DistributedTree& global_;
   const Communicator& comm_;
   SeparatedCenters& separated_;
   std::int64_t wanted_;
+  double enough_;
   std::uint64_t seed_;
   Tree far_;               ///< the shortlist
   Buffer<Index> origins_;  ///< its locations in the set's tree
@@ -300,10 +250,10 @@ class Grower {
 
 }  // namespace
 
-bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, std::int64_t wanted,
+bool grow_farthest_first(const DistributedTree& global, SeparatedCenters& separated, Quota quota,
                          std::uint64_t seed, int most_rounds) {
-  NETPRUNE_ASSERT(separated.count <= wanted);
-  return Grower(global, separated, wanted, seed).run(most_rounds);
+  NETPRUNE_ASSERT(separated.count <= quota.count);
+  return Grower(global, separated, quota, seed).run(most_rounds);
 }
 
 SeparatedCenters farthest_of_sample(const DistributedTree& global, std::int64_t wanted, std::uint64_t seed,
@@ -316,38 +266,36 @@ SeparatedCenters farthest_of_sample(const DistributedTree& global, std::int64_t 
       whole ? tree.list(tree.all())
             : sample_locations(global.comm(), tree, tree.all(), global.size(), size, seed);
   const Traversal found = traverse(
-      global.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; }, 0,
-      wanted);
-  return {.centers = tree.select(found.own_picks),
-          .count = found.picks.size(),
-          .separation = found.last_gap,
-          .cover = whole ? found.next_gap : infinity,
-          .farthest = found.next_row,
+      global.comm(), tree, sample, [&](Index i) { return fixed_gaps.empty() ? infinity : fixed_gaps[i]; },
+      {0, no_row}, wanted);
+  return {.centers = tree.select(found.own_locations(global.comm())),
+          .count = std::ssize(found.picks),
+          .separation = found.last_gap(),
+          .cover = whole ? found.next.gap : infinity,
+          .farthest = found.next.row,
           .fixed_gaps = fixed_gaps};
 }
 
-SeparatedCenters net_beyond(const DistributedTree& global, double covering_radius, std::uint64_t seed,
-                            std::span<const double> fixed_gaps) {
-  const Tree& tree = global.tree();
-  const double radius2 =
-      global.space().within(2 * (covering_radius + global.space().rounding(covering_radius)));
-  const Selection open =
-      fixed_gaps.empty() ? tree.all() : tree.where([&](Index i) { return fixed_gaps[i] > radius2; });
-  SeparatedCenters net{.centers = greedy_net(global, tree, open, radius2, seed),
-                       .separation = radius2,
-                       .cover = radius2,
-                       .fixed_gaps = fixed_gaps};
-  net.count = global.comm().sum(count_of(net.centers));
+SeparatedCenters net_of(const Clients& clients, double radius2, std::uint64_t seed) {
+  SeparatedCenters net{
+      .centers = greedy_net(clients.global(), clients.tree(), clients.beyond_fixed(radius2), radius2, seed),
+      .separation = radius2,
+      .cover = radius2,
+      .fixed_gaps = clients.fixed_gaps()};
+  net.count = clients.count(net.centers);
   return net;
 }
 
-void lift(const Coarse& coarse, const DistributedTree& whole, SeparatedCenters& separated) {
-  Selector centers(whole.tree());
-  coarse.global->tree().for_each(separated.centers,
-                                 [&](Index i) { centers.add(coarse.representatives.locations[i]); });
-  separated.centers = centers.take();
-  const Space& space = whole.space();
-  separated.cover = safely_within(space, space.distance(separated.cover) + space.distance(coarse.error));
+SeparatedCenters net_beyond(const Clients& clients, double covering_radius, std::uint64_t seed) {
+  const Space& space = clients.space();
+  return net_of(clients, space.within(2 * (covering_radius + space.rounding(covering_radius))), seed);
+}
+
+void lift(const Coarse& coarse, const Clients& whole, SeparatedCenters& separated) {
+  separated.centers =
+      lifted(coarse.global->tree(), separated.centers, coarse.representatives.locations, whole.tree());
+  separated.cover = coarse.widened(separated.cover);
+  separated.fixed_gaps = whole.fixed_gaps();
 }
 
 }  // namespace netprune

@@ -9,6 +9,7 @@ namespace {
 /// In radii. Around a narrower node there is too much other weight for it to fail as a whole. Wider ones
 /// spare a fifth of the work on clumped sets when balls need a thousand points.
 constexpr double wide_node = 8;
+constexpr Weight endless = std::numeric_limits<Weight>::max();
 
 /// Each lane starts with `wanted`. unsettled(query, missing) hears of those that stay short of it, in no
 /// order.
@@ -124,8 +125,14 @@ Selection BallTester::tallying_enough(const Tree& queries, Selection selection, 
   return selection;
 }
 
+std::vector<Weight> ball_weights(const DistributedTree& target, const Tree& queries, double radius2) {
+  std::vector<Weight> weights(queries.size(), endless);
+  weigh_balls(target, queries, queries.all(), {radius2}, endless, settles_nothing,
+              [&](Index query, Weight missing) { weights[query] -= missing; });
+  return weights;
+}
+
 Count count_pairs(const DistributedTree& target, const Tree& queries, double radius2, Count enough) {
-  constexpr Weight endless = std::numeric_limits<Weight>::max();
   Count pairs = 0;
   Weight heard = 0;
   const auto settles = [&](Index /*node*/) { return pairs >= enough; };

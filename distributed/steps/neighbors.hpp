@@ -38,6 +38,9 @@ class BallTester {
   std::optional<TreeSketches> sketches_;
 };
 
+/// For each query, the weight within `radius2`.
+std::vector<Weight> ball_weights(const DistributedTree& target, const Tree& queries, double radius2);
+
 /// Ordered pairs of a query and a location within `radius2`, by weight. Counting may end at
 /// `enough`.
 Count count_pairs(const DistributedTree& target, const Tree& queries, double radius2, Count enough);

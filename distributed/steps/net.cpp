@@ -59,29 +59,7 @@ class NetBuilder {
     for (Index i = 0; i < part.size(); ++i)
       order[i] =
           std::bit_cast<std::int64_t>(draw(seed_, part.row(i)) ^ std::numeric_limits<std::int64_t>::max());
-    const Priorities priorities(part, std::move(order));
-    Selector winners(part);
-    const auto finish = [&](Packet& packet, Index first, const Replies& replies) {
-      replies.read(
-          [&](Index lane, InArchive& beaten) { packet.lanes &= ~(Lanes{read_next<bool>(beaten)} << lane); });
-      for_each_lane(packet.lanes, [&](Index lane) { winners.add(first + lane); });
-    };
-    QueryForwarder forwarder(global_, part);
-    for_each_packet(part, part.all(), part, settles_nothing, [&](Packet& packet, Index first) {
-      for_each_lane(packet.lanes,
-                    [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
-      packet.distance2.fill(radius2_);
-      find_superior(part, priorities, radius2_, packet);
-      forwarder.hold(packet);
-      finish(packet, first, {});
-    });
-    const auto serve = [&](Packet& packet, OutArchive& replies) {
-      const Lanes asked = packet.lanes;
-      find_superior(part, priorities, radius2_, packet);
-      for_each_lane(asked, [&](Index lane) { replies << ((packet.lanes & lane_bit(lane)) == 0); });
-    };
-    forwarder.send(serve, finish);
-    return winners.take();
+    return local_peaks(global_, part, std::move(order), radius2_);
   }
 
   const DistributedTree& global_;
@@ -92,6 +70,32 @@ class NetBuilder {
 };
 
 }  // namespace
+
+Selection local_peaks(const DistributedTree& global, const Tree& part, Buffer<std::int64_t> of_locations,
+                      double radius2) {
+  const Priorities priorities(part, std::move(of_locations));
+  Selector winners(part);
+  const auto finish = [&](Packet& packet, Index first, const Replies& replies) {
+    replies.read(
+        [&](Index lane, InArchive& beaten) { packet.lanes &= ~(Lanes{read_next<bool>(beaten)} << lane); });
+    for_each_lane(packet.lanes, [&](Index lane) { winners.add(first + lane); });
+  };
+  QueryForwarder forwarder(global, part);
+  for_each_packet(part, part.all(), part, settles_nothing, [&](Packet& packet, Index first) {
+    for_each_lane(packet.lanes, [&](Index lane) { packet.value[lane] = priorities.locations[first + lane]; });
+    packet.distance2.fill(radius2);
+    find_superior(part, priorities, radius2, packet);
+    forwarder.hold(packet);
+    finish(packet, first, {});
+  });
+  const auto serve = [&](Packet& packet, OutArchive& replies) {
+    const Lanes asked = packet.lanes;
+    find_superior(part, priorities, radius2, packet);
+    for_each_lane(asked, [&](Index lane) { replies << ((packet.lanes & lane_bit(lane)) == 0); });
+  };
+  forwarder.send(serve, finish);
+  return winners.take();
+}
 
 Selection greedy_net(const DistributedTree& global, const Tree& tree, const Selection& candidates,
                      double radius2, std::uint64_t seed, std::optional<std::int64_t> most) {

@@ -5,6 +5,11 @@
 
 namespace netprune {
 
+/// Collective. The locations of `part` that have none of a higher priority within `radius2`. It holds some of
+/// those that `global` has on this rank.
+Selection local_peaks(const DistributedTree& global, const Tree& part, Buffer<std::int64_t> of_locations,
+                      double radius2);
+
 /// Collective. Goes through the candidates in an order drawn from their rows, and keeps each that has no kept
 /// one within `radius2`. `tree` holds some of the locations that `global` has on this rank.
 /// Once it has kept more than `most`, it may stop.

@@ -56,6 +56,30 @@ double select_kth(const Communicator& comm, std::span<const Observation> observa
   return range.most;
 }
 
+Selection least_up_to(const Communicator& comm, const Tree& tree, const Selection& selection,
+                      const std::function<Weight(Index)>& key, const std::function<Weight(Index)>& amount,
+                      Weight most) {
+  Selection taken = tree.none();
+  Selection tied = selection;
+  for (const auto& order : {key, std::function([&](Index i) { return tree.row(i); })}) {
+    const auto value = [&](Index i) {
+      return from_ordinal(std::min<std::uint64_t>(order(i), ordinal(1e308)));
+    };
+    std::vector<Observation> values;
+    Weight weight = 0;
+    tree.for_each(tied, [&](Index i) {
+      weight += values.emplace_back(Observation{value(i), amount(i)}).weight;
+    });
+    const double cut = comm.sum(weight) <= most ? infinity : select_kth(comm, values, most + 1);
+    unite(taken, tree.where(tied, [&](Index i) { return value(i) < cut; }));
+    tied = tree.where(tied, [&](Index i) { return value(i) == cut; });
+    weight = 0;
+    for (const Observation& seen : values) weight += seen.value < cut ? seen.weight : 0;
+    most -= comm.sum(weight);
+  }
+  return taken;
+}
+
 std::vector<Index> sample_locations(const Communicator& comm, const Tree& tree, const Selection& selection,
                                     std::int64_t selected, std::int64_t wanted, std::uint64_t seed) {
   const auto draw_of = [seed, rows = tree.rows()](Index location) { return draw(seed, rows[location]); };

@@ -1,6 +1,8 @@
 // Selecting a rank among spread values, and sampling spread locations. All steps are collective.
 #pragma once
 
+#include <functional>
+
 #include "core/base/histogram.hpp"
 #include "distributed/tree/distributed_tree.hpp"
 
@@ -14,6 +16,12 @@ struct Observation {
 
 /// The value of that rank, counted by weight from 1. The rank exists.
 double select_kth(const Communicator& comm, std::span<const Observation> observations, Count k);
+
+/// The longest run of the selected locations, by ascending key and then row, whose amounts add up to at most
+/// `most`. Neither is negative.
+Selection least_up_to(const Communicator& comm, const Tree& tree, const Selection& selection,
+                      const std::function<Weight(Index)>& key, const std::function<Weight(Index)>& amount,
+                      Weight most);
 
 void merge_over_ranks(const Communicator& comm, Histogram& histogram);
 

@@ -25,6 +25,12 @@ class DistributedTree {
   [[nodiscard]] std::int64_t size() const { return top_tree_.locations(); }
   [[nodiscard]] Weight weight() const { return top_tree_.weight(); }
 
+  /// Of the bounding box.
+  [[nodiscard]] double diameter() const {
+    const Box box{top_tree_.bounding_box().data(), top_tree_.bounding_box().data() + space().dim()};
+    return space().distance(space().max_distance2(box, box));
+  }
+
   /// Collective. See Tree::subset.
   [[nodiscard]] std::shared_ptr<const DistributedTree> subset(std::span<const Index> locations,
                                                               std::span<const Weight> weights = {}) const {

@@ -157,6 +157,13 @@ Placement::Placement(const Communicator& comm, const TreeContext& context, const
   comm.load().points += global_->tree().size();
 }
 
+std::vector<Index> Placement::locations_of(Row row) const {
+  const auto alias = std::ranges::find(aliases_, row, [&](const Alias& one) { return row_at(one.row); });
+  const Row sent = comm().min(alias == aliases_.end() ? row : row_at(alias->stand_in));
+  const auto repeat = std::ranges::find(repeats_, sent, &Repeat::row);
+  return repeat == repeats_.end() ? locations_named(global_->tree(), sent) : std::vector{repeat->location};
+}
+
 Row Placement::second_row(Row row) const {
   Row next = no_row;
   for (const Index location : locations_named(global_->tree(), row))

@@ -64,6 +64,9 @@ class Placement : public Homes {
     return values;
   }
 
+  /// Collective. The location of a row in use, on the rank that owns it, and none elsewhere.
+  [[nodiscard]] std::vector<Index> locations_of(Row row) const;
+
   /// Collective. The second row at the location that `row` names, or `row` itself if there is no other.
   [[nodiscard]] Row second_row(Row row) const;
 

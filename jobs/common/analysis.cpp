@@ -27,6 +27,12 @@ Load Analysis::load() const {
   return load;
 }
 
+const NamedArray& Result::array(std::string_view name) const {
+  const auto found = std::ranges::find(more, name, &NamedArray::name);
+  if (found == more.end()) throw Error(Status::bad_input, "the result has no array " + std::string(name));
+  return *found;
+}
+
 std::string_view version() { return NETPRUNE_VERSION; }
 
 }  // namespace netprune

@@ -4,7 +4,6 @@
 
 #include "core/base/portable_math.hpp"
 #include "core/families/groups.hpp"
-#include "distributed/groups/publish.hpp"
 #include "distributed/steps/centers.hpp"
 #include "distributed/tree/location_values.hpp"
 #include "distributed/tree/sketch_rows.hpp"
@@ -125,8 +124,12 @@ void warn_of_single_points(const Workspace& workspace, const Result& result, std
 }
 
 std::string covering_sentence(const Outcome& outcome) {
-  return fmt::format("{} {} every point within {}.", counted(outcome.count(), "centre"),
-                     outcome.count() == 1 ? "covers" : "cover", outcome.value);
+  const Weight uncovered = outcome.result.uncovered.value_or(0);
+  const std::string centers =
+      outcome.two_sets ? fmt::format("The fixed centres and {} cover", counted(outcome.count(), "new one"))
+                       : counted(outcome.count(), "centre") + (outcome.count() == 1 ? " covers" : " cover");
+  return fmt::format("{} {} within {}.", centers,
+                     uncovered > 0 ? "all but " + counted(uncovered, "point") : "every point", outcome.value);
 }
 
 Result exactly(double value) {
@@ -146,7 +149,10 @@ void add_groups(Result& result, const Workspace& workspace, const Grouping& grou
   if (!workspace.options().solutions)
     return add_count(result, count_groups(workspace.first(), grouping, min_size));
   workspace.report("label", 0, workspace.global().size(), {result.lower, result.upper});
-  PublishedGroups groups = publish(workspace, grouping, min_size);
+  add_groups(result, workspace, publish(workspace, grouping, min_size));
+}
+
+void add_groups(Result& result, const Workspace& workspace, PublishedGroups groups) {
   add_count(result, {groups.count, groups.largest_size});
   result.has_groups = true;
   result.centers = std::move(groups.centers);

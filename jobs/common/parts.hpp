@@ -3,6 +3,7 @@
 
 #include "distributed/driver/driver.hpp"
 #include "distributed/groups/components.hpp"
+#include "distributed/groups/publish.hpp"
 #include "jobs/spec/job_spec.hpp"
 
 namespace netprune {
@@ -38,7 +39,9 @@ Result exactly(double value);
 /// These fill in the count and the largest size, and the arrays unless the options say not to.
 void add_groups(Result& result, const Workspace& workspace, const Grouping& grouping, Weight min_size = 1);
 void add_groups(Result& result, const Workspace& workspace, Components components, Weight min_size = 1);
-/// For locations that each belong to their nearest centre, within `radius2`.
+/// Not collective.
+void add_groups(Result& result, const Workspace& workspace, PublishedGroups groups);
+/// For locations that each belong to their nearest centre, if it is within `radius2`.
 void add_nearest_centers(Result& result, const Workspace& workspace, const Selection& centers,
                          double radius2);
 /// For each of this rank's rows, whether its location is selected.

@@ -51,25 +51,52 @@ Rank Rank::quantile(std::string_view decimal) {
           std::string(static_cast<std::size_t>(std::min(zeros, most_leading_zeros)), '0') + digits};
 }
 
-Count Rank::among(Count total, std::string_view values) const {
-  Count rank = k_;
-  if (kind_ == Kind::quantile) {
-    // Long multiplication from the last digit, in steps that cannot overflow.
-    Count whole = 0;
-    bool fraction = false;
-    for (auto digit = digits_.rbegin(); digit != digits_.rend(); ++digit) {
-      const Count units = total % 10 * (*digit - '0') + whole % 10;
-      fraction = fraction || units % 10 != 0;
-      whole = total / 10 * (*digit - '0') + whole / 10 + units / 10;
-    }
-    rank = std::max<Count>(1, k_ * total + whole + (fraction ? 1 : 0));
+Count Rank::share_of(Count total, bool up) const {
+  // Long multiplication from the last digit, in steps that cannot overflow.
+  Count whole = 0;
+  bool fraction = false;
+  for (auto digit = digits_.rbegin(); digit != digits_.rend(); ++digit) {
+    const Count units = total % 10 * (*digit - '0') + whole % 10;
+    fraction = fraction || units % 10 != 0;
+    whole = total / 10 * (*digit - '0') + whole / 10 + units / 10;
   }
+  return k_ * total + whole + (up && fraction ? 1 : 0);
+}
+
+Count Rank::among(Count total, std::string_view values) const {
+  const Count rank = kind_ == Kind::quantile ? std::max<Count>(1, share_of(total, true)) : k_;
   if (total == 0) throw Error(Status::no_answer, fmt::format("there are 0 {}, so no rank exists", values));
   if (rank > total)
     throw Error(
         Status::no_answer,
         fmt::format("rank {} is past the last of the {}; the largest allowed is {}", rank, values, total));
   return kind_ == Kind::largest ? total - rank + 1 : rank;
+}
+
+Outliers::Outliers(Weight weight) : weight_(weight) {
+  if (weight < 0) throw Error(Status::bad_input, fmt::format("outliers must be 0 or more, not {}", weight));
+}
+
+Outliers Outliers::percent(std::string_view decimal) {
+  // The point moves two places, which leaves any exponent as it is.
+  std::string share = fmt::format("00{}", decimal);
+  const std::size_t point = std::min(share.find_first_of(".eE"), share.size());
+  if (point < share.size() && share[point] == '.') share.erase(point, 1);
+  share.insert(point - 2, 1, '.');
+  Outliers outliers(0);
+  try {
+    if (decimal.find_first_of("0123456789") < decimal.find_first_of("eE"))
+      outliers.share_ = Rank::quantile(share);
+  } catch (const Error&) {
+    outliers.share_.reset();
+  }
+  if (outliers.share_) return outliers;
+  throw Error(Status::bad_input,
+              fmt::format("a share of outliers is from 0% to 100%, not '{}%'", decimal.substr(0, 80)));
+}
+
+Weight Outliers::among(Weight total) const {
+  return share_ ? static_cast<Weight>(share_->share_of(total, false)) : std::min(weight_, total);
 }
 
 }  // namespace netprune

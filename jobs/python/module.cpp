@@ -81,6 +81,7 @@ void define_arguments(py::module_& module) {
       .value("prune", Action::prune)
       .value("done", Action::done)
       .value("refine", Action::refine);
+  py::class_<Outliers>(module, "Outliers").def(py::init<Weight>()).def_static("percent", &Outliers::percent);
   py::class_<Rank>(module, "Rank")
       .def_static("smallest",
                   [](std::int64_t high, std::uint64_t low) { return Rank::smallest(from_halves(high, low)); })

@@ -98,6 +98,9 @@ py::dict to_fields(Result result, int dim) {
   fields["failure_probability"] = result.failure_probability;
   fields["count"] = result.count;
   fields["largest_size"] = result.largest_size;
+  fields["radius"] = result.radius;
+  fields["uncovered"] = result.uncovered;
+  fields["fixed"] = result.fixed ? py::object(to_fields(std::move(*result.fixed), dim)) : py::none();
   fields["witness_rows"] = result.witness_rows;
   fields["witness_center"] = result.witness_center;
   fields["rounds"] = rounds;

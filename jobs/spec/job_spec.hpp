@@ -24,6 +24,8 @@ struct Returns {
   bool count = false;               ///< of the marked rows
   Witness witness = Witness::none;  ///< a pair only at eps 0
   bool neighbors = false;           ///< each row's, with their mean and rms
+  bool radius = false;              ///< the value is a count, and the radius comes beside it
+  bool uncovered = false;           ///< rows may be in no group, and the result has their weight
   std::vector<NamedArray> more{};   ///< as in Result::more, but empty
 
   [[nodiscard]] bool solution() const { return groups != Groups::none || !mask.empty(); }
@@ -34,7 +36,7 @@ struct Returns {
 
 /// What holds for every result of a question.
 struct Guarantee {
-  double factor = 1;               ///< upper <= factor lower
+  double factor = 1;               ///< upper <= factor lower; infinite if none is promised
   bool minimizes = false;          ///< the value is what a solution costs, not a distance that was measured
   bool may_sample = false;         ///< the interval may have a failure probability
   std::optional<double> radius{};  ///< the value, where the question sets it
@@ -44,6 +46,9 @@ inline Guarantee measured_within_eps(const Question& question) { return {.factor
 inline Guarantee least_within_eps(const Question& question) {
   return {.factor = 1 + question.eps, .minimizes = true};
 }
+
+/// The distance that a result speaks of.
+inline double length_of(const Result& result) { return result.radius.value_or(result.value); }
 
 /// What a job's sentences are made of. The distances are text already, with their unit.
 struct Outcome {

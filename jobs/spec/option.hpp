@@ -22,7 +22,8 @@ enum class RankField { smallest, largest, quantile };
 /// The program's own options have no field.
 using Field =
     std::variant<std::monostate, bool Question::*, double Question::*, std::string Question::*,
-                 std::optional<int> Question::*, std::optional<double> Question::*, WholeField, RankField>;
+                 std::optional<int> Question::*, std::optional<double> Question::*,
+                 std::optional<Row> Question::*, std::optional<Outliers> Question::*, WholeField, RankField>;
 
 struct OptionSpec {
   std::string name;   ///< without its dashes

@@ -35,6 +35,10 @@ struct Question {
   std::optional<double> sigma{};           ///< and so does this number of standard deviations
   std::optional<double> reach{};           ///< a radius that may be left out
   bool mutual = false;
+  std::optional<Outliers> outliers{};
+  bool order = false;
+  std::optional<Row> start{};
+  bool prove = false;
 };
 
 }  // namespace netprune

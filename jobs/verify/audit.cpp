@@ -1,7 +1,5 @@
 #include "jobs/verify/audit.hpp"
 
-#include "distributed/comm/point_mail.hpp"
-
 namespace netprune::audit {
 double distance_between(const Space& space, const double* one, const double* other) {
   std::array<Point, 2> points;
@@ -43,13 +41,14 @@ std::vector<double> Rows::coordinates(std::span<const Row> rows) const {
       rows, [&](std::size_t at) { return points_.coordinates[at]; }, points_.dim);
 }
 
+std::vector<Address> Rows::addresses(std::span<const Row> rows) const {
+  const auto own = set_.to_rows(Address{}, [&](Index location) { return Address{comm().rank(), location}; });
+  return fetch(rows, [&](std::size_t place) { return own[place]; });
+}
+
 Selection Rows::locations(std::span<const Row> rows) const {
-  const auto addresses = set_.to_rows(Address{}, [&](Index location) {
-    return Address{comm().rank(), location};
-  });
   Mail<Index> mail;
-  for (const Address& address : fetch(rows, [&](std::size_t place) { return addresses[place]; }))
-    mail[address.rank].push_back(address.location);
+  for (const Address& address : addresses(rows)) mail[address.rank].push_back(address.location);
   Selector selector(set_.global()->tree());
   for_each_record(comm().exchange(std::move(mail)), [&](Index location) { selector.add(location); });
   return selector.take();

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "distributed/comm/point_mail.hpp"
 #include "distributed/tree/workspace.hpp"
 #include "jobs/verify/verify.hpp"
 
@@ -45,6 +46,7 @@ class Rows : public Homes {
 
   /// As given, row after row.
   [[nodiscard]] std::vector<double> coordinates(std::span<const Row> rows) const;
+  [[nodiscard]] std::vector<Address> addresses(std::span<const Row> rows) const;
   /// This rank's locations among those of the rows that any rank names.
   [[nodiscard]] Selection locations(std::span<const Row> rows) const;
 

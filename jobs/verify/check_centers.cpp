@@ -1,6 +1,6 @@
-// k-center, net, cluster and smallest-ball: solutions that are measured from their centres.
-#include "distributed/steps/centers.hpp"
+// k-center, cover, net, cluster and smallest-ball: solutions that are measured from their centres.
 #include "distributed/steps/neighbors.hpp"
+#include "jobs/common/plans.hpp"
 #include "jobs/verify/checks.hpp"
 #include "jobs/verify/stated_groups.hpp"
 
@@ -24,26 +24,18 @@ Selection check_apart(const Audit& audit, std::span<const Row> rows, double dist
   return locations;
 }
 
-/// For each location, the squared distance to the nearest fixed centre, or infinity if there are none.
-std::vector<double> gaps_to_fixed(const Audit& audit) {
-  const Tree& tree = audit.workspace.global().tree();
-  std::vector<double> gaps(tree.size(), infinity);
-  if (audit.workspace.two_sets())
-    visit_nearest(*audit.workspace.last().global(), tree, tree.all(), {},
-                  [&](Index location, double gap) { gaps[location] = gap; });
-  return gaps;
-}
-
-/// Each row belongs to a nearest centre, the farthest is at `value`, and the centres are `separation` apart.
-void check_cover(const Audit& audit, double separation, const std::vector<double>& fixed_gaps) {
-  const StatedGroups groups(audit);
+/// Each row belongs to a nearest centre, the farthest is at the stated radius, and the centres are
+/// `separation` apart. Rows beyond that radius have no label, and weigh at most `outliers`.
+void check_nearest_centers(const Audit& audit, const Clients& clients, double separation,
+                           Weight outliers = 0) {
+  const StatedGroups groups(audit, outliers > 0);
   const std::vector<double> stated = groups.check_largest_radius();
   const Selection centers = check_apart(audit, audit.result.centers, separation, "centres");
 
-  const DistributedTree& global = audit.workspace.global();
-  const Tree& tree = global.tree();
+  const Tree& tree = clients.tree();
+  const double radius = length_of(audit.result);
   std::vector<double> distances2(tree.size(), infinity);
-  CenterHalo(global, tree, centers, global.space().within(audit.result.value + audit.leeway))
+  CenterHalo(clients.global(), tree, centers, clients.space().within(radius + audit.leeway))
       .visit_assigned(tree, tree.all(),
                       [&](Index location, double distance2, Index) { distances2[location] = distance2; });
   struct Nearest {
@@ -51,17 +43,47 @@ void check_cover(const Audit& audit, double separation, const std::vector<double
     bool is_fixed;
   };
   const std::vector<Nearest> nearest = audit.workspace.first().to_rows(Nearest{0, false}, [&](Index i) {
-    return Nearest{global.space().distance(std::min(distances2[i], fixed_gaps[i])),
-                   fixed_gaps[i] <= distances2[i]};
+    return Nearest{clients.space().distance(std::min(distances2[i], clients.fixed_gap(i))),
+                   clients.fixed_gap(i) <= distances2[i]};
   });
+  std::array<Weight, 2> weights{};  // beyond the radius, and at it
   audit.rows.check_each([&](std::size_t place) {
-    if (audit.differ(stated[place], nearest[place].distance))
+    if (!audit.rows.used(place)) return;
+    const bool is_out = audit.result.labels[place] < 0;
+    if (is_out || stated[place] == radius) weights[is_out ? 0 : 1] += audit.rows.weight(place);
+    if (is_out && nearest[place].distance <= radius)
+      reject("row {} has the label -1, but a centre within {}", audit.rows.row(place), radius);
+    if (!is_out && audit.differ(stated[place], nearest[place].distance))
       reject("row {} is {} from the centre of its label, but {} from the nearest", audit.rows.row(place),
              stated[place], nearest[place].distance);
     if (nearest[place].is_fixed && groups.center(place) != no_row)
       reject("row {} has the label of a new centre, but a fixed one is as near", audit.rows.row(place));
   });
   audit.checked("each label names a nearest centre");
+  if (!audit.result.uncovered) return;
+  audit.comm.reduce_each(std::span<Weight>(weights), std::plus<>());
+  if (weights[0] > outliers || weights[0] != audit.result.uncovered)
+    reject("the rows with the label -1 weigh {}, where {} is stated and {} allowed", weights[0],
+           *audit.result.uncovered, outliers);
+  if (radius > 0 && weights[0] + weights[1] <= outliers)
+    reject("value is too large: the rows at the distance {} could be outliers too", radius);
+  audit.checked("the rows beyond that distance weigh {}, and {} is allowed", weights[0], outliers);
+}
+
+/// Two of k + 1 rows share a centre, so one of them is at least half their distance from it.
+void check_certificate(const Audit& audit, const Clients& clients, double apart) {
+  const Result& result = audit.result;
+  if (const std::int64_t rows = audit.comm.sum(std::ssize(result.certificate)); rows != *result.count + 1)
+    reject("the certificate has {} rows, not {}", rows, *result.count + 1);
+  audit.rows.check_in_use(result.certificate, "an entry of the certificate");
+  const Selection certified = check_apart(audit, result.certificate, apart, "rows of the certificate");
+  if (!clients.has_fixed()) return;
+  const Tree& tree = clients.tree();
+  const Selection served =
+      tree.where(certified, [&](Index i) { return tree.space().distance(clients.fixed_gap(i)) < apart; });
+  if (const Row row = least_row(audit.comm, tree, served); row != no_row)
+    reject("row {} of the certificate is less than {} from a fixed centre", row, apart);
+  audit.checked("they are as far from the fixed centres");
 }
 
 void leave_lower_unchecked(const Audit& audit) {
@@ -99,32 +121,34 @@ void check_ball_mask(const Audit& audit) {
 
 void check_k_center(const Audit& audit) {
   const Result& result = audit.result;
-  const std::vector<double> fixed_gaps = gaps_to_fixed(audit);
-  const std::int64_t open =
-      audit.comm.sum<std::int64_t>(std::ranges::count_if(fixed_gaps, [](double gap) { return gap > 0; }));
-  const std::int64_t wanted = std::min(audit.question.k, open);
+  const Question& question = audit.question;
+  const Clients clients = clients_of(audit.workspace);
+  const std::int64_t wanted = std::min(question.k, clients.open_locations());
   if (result.count != wanted) reject("count is {}, not {}", result.count.value_or(0), wanted);
-  check_cover(audit, 0, fixed_gaps);
-  if (!result.has_certificate) return;
-  // Two of k + 1 rows share a centre, so one of them is at least half their distance from it.
-  if (const std::int64_t rows = audit.comm.sum(std::ssize(result.certificate)); rows != wanted + 1)
-    reject("the certificate has {} rows, not {}", rows, wanted + 1);
-  audit.rows.check_in_use(result.certificate, "an entry of the certificate");
-  const Selection certified =
-      check_apart(audit, result.certificate, 2 * result.lower, "rows of the certificate");
-  if (!audit.workspace.two_sets()) return;
-  const Tree& tree = audit.workspace.global().tree();
-  const Selection served =
-      tree.where(certified, [&](Index i) { return tree.space().distance(fixed_gaps[i]) < 2 * result.lower; });
-  if (const Row row = least_row(audit.comm, tree, served); row != no_row)
-    reject("row {} of the certificate is less than {} from a fixed centre", row, 2 * result.lower);
-  audit.checked("they are as far from the fixed centres");
+  const Weight outliers = question.outliers ? question.outliers->among(clients.global().weight()) : 0;
+  check_nearest_centers(audit, clients, 0, outliers);
+  if (question.order) check_order(audit, clients);
+  // Beside a packing, the certificate shows only the factor of 2.
+  if (result.has_certificate)
+    check_certificate(audit, clients, question.prove ? result.value : 2 * result.lower);
+  if (question.prove || question.outliers) check_packing_for_radius(audit, clients, outliers);
+}
+
+void check_cover(const Audit& audit) {
+  const Result& result = audit.result;
+  if (result.value != static_cast<double>(*result.count))
+    reject("value is {}, but count is {}", result.value, *result.count);
+  if (!(0 <= *result.radius && *result.radius <= audit.question.radius))
+    reject("the radius reached is {}, but {} was asked for", *result.radius, audit.question.radius);
+  const Clients clients = clients_of(audit.workspace);
+  check_nearest_centers(audit, clients, 0);
+  check_packing_for_count(audit, clients);
 }
 
 void check_net(const Audit& audit) {
   if (!(audit.result.value < audit.question.radius))
     reject("value is {}, but a net covers within less than {}", audit.result.value, audit.question.radius);
-  check_cover(audit, audit.question.radius, gaps_to_fixed(audit));
+  check_nearest_centers(audit, clients_of(audit.workspace), audit.question.radius);
 }
 
 void check_cluster(const Audit& audit) {

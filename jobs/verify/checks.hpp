@@ -3,14 +3,21 @@
 #pragma once
 
 #include "distributed/rows/row_neighbors.hpp"
+#include "distributed/steps/clients.hpp"
 #include "jobs/verify/audit.hpp"
 
 namespace netprune::audit {
 
 void check_k_center(const Audit& audit);
+void check_cover(const Audit& audit);
 void check_net(const Audit& audit);
 void check_cluster(const Audit& audit);
 void check_smallest_ball(const Audit& audit);
+
+/// Parts of those. The groups have been checked.
+void check_order(const Audit& audit, const Clients& clients);
+void check_packing_for_radius(const Audit& audit, const Clients& clients, Weight outliers);
+void check_packing_for_count(const Audit& audit, const Clients& clients);
 
 void check_isolated(const Audit& audit);
 void check_closest_pair(const Audit& audit);

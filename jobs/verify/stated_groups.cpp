@@ -21,6 +21,7 @@ void StatedGroups::check_centers() const {
   if (result.count != groups_.end_row())
     reject("count is {}, but there are {} centres", result.count.value_or(0), groups_.end_row());
   audit_.rows.check_in_use(result.centers, "a centre");
+  if (audit_.question.order) return;
   const std::int64_t first = groups_.first_own_row();
   const std::vector<std::int64_t> preceding(first > 0 ? 1 : 0, first - 1);
   const bool by_size = audit_.workspace.options().largest_first;
@@ -139,9 +140,9 @@ std::vector<double> StatedGroups::check_largest_radius() const {
     largest = std::max(largest, distances[place]);
   }
   largest = audit_.comm.max(largest);
-  if (audit_.differ(largest, audit_.result.value))
-    reject("the largest distance from a row to its centre is {}, but value is {}", largest,
-           audit_.result.value);
+  if (audit_.differ(largest, length_of(audit_.result)))
+    reject("the largest distance from a row to its centre is {}, but {} is {}", largest,
+           audit_.result.radius ? "radius" : "value", length_of(audit_.result));
   audit_.checked("the largest distance from a row to its centre is {}", largest);
   return distances;
 }

@@ -25,6 +25,8 @@ void check_ranks_agree(const Audit& audit) {
   for (const double x : result.rms) add(std::bit_cast<std::int64_t>(x));
   add(result.neighbor_columns);
   add(result.largest_size.value_or(-1));
+  add(result.uncovered.value_or(-1));
+  add(std::bit_cast<std::int64_t>(result.radius.value_or(-1)));
   add(result.count.value_or(0));
   add(result.count.has_value() ? 1 : 0);
   add(result.witness_rows.has_value() ? 1 : 0);
@@ -49,6 +51,8 @@ void check_parts(const Audit& audit, const Returns& returns) {
   check("a largest size", result.largest_size.has_value(), result.has_groups && !audit.legacy.plain_groups);
   check("a certificate", result.has_certificate, returns.certificate && result.value != 0);
   check("a count", result.count.has_value(), returns.groups != Groups::none || returns.count);
+  check("a radius", result.radius.has_value(), returns.radius);
+  check("an uncovered weight", result.uncovered.has_value(), returns.uncovered);
   check("witness rows", result.witness_rows.has_value(),
         returns.witness == Witness::pair && audit.question.eps == 0);
   check("a witness centre", !result.witness_center.empty(), returns.witness == Witness::center);
@@ -109,6 +113,7 @@ void check_numbers(const Audit& audit, const Returns& returns, const Guarantee& 
 
 void check_promise(const Audit& audit, double factor) {
   const Result& result = audit.result;
+  if (factor == infinity) return audit.checked("the result has all its parts");
   const Space& space = audit.workspace.space();
   // A ball's centre can be placed no more finely than its coordinates are spaced.
   double doubt = space.rounding(result.upper);

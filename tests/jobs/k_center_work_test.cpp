@@ -7,6 +7,7 @@ namespace {
 Outcome cover(Trial trial, std::int64_t k, std::optional<int> polish) {
   trial.question = {.job = Job::k_center, .k = k, .polish = polish};
   trial.conditions.tuning.swap_points = 4;
+  trial.conditions.tuning.swap_net_points = 0;
   Outcome outcome = run(trial);
   outcome.work = Communicator(MPI_COMM_WORLD).sum(outcome.work);
   return outcome;

@@ -38,7 +38,7 @@ def test_help_is_printed_once_under_a_launcher(netprune):
         ("", "--help"),
         ("k-centre a.csv --k 3", "did you mean k-center?"),
         ("hausdorf --help", "did you mean hausdorff?"),
-        ("voronoi a.csv", "the choices are k-center, net"),
+        ("voronoi a.csv", "the choices are k-center, cover, net"),
         ("--json net a.csv", "the job comes first"),
         ("net a.csv --raduis 1", "did you mean --radius?"),
         ("k-center a.csv -k 3", "did you mean --k?"),

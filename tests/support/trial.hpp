@@ -48,6 +48,7 @@ inline void treat_as_large(Tuning& values, std::uint64_t seed) {
   values.sample_points = 4 + static_cast<std::int64_t>(seed % 13);
   values.coreset_points = 1 + static_cast<std::int64_t>(seed % 8);
   values.swap_points = 4;
+  values.swap_net_points = seed % 3 == 0 ? 64 : 0;
   values.lattice_centers = 1 + static_cast<std::int64_t>(seed % 20);
   values.patch_points = 16;
   values.exact_pairs = 0;
@@ -72,6 +73,7 @@ inline std::string describe(const Tuning& values) {
   show("sample_points", &Tuning::sample_points);
   show("coreset_points", &Tuning::coreset_points);
   show("swap_points", &Tuning::swap_points);
+  show("swap_net_points", &Tuning::swap_net_points);
   show("lattice_centers", &Tuning::lattice_centers);
   show("patch_points", &Tuning::patch_points);
   show("exact_pairs", &Tuning::exact_pairs);

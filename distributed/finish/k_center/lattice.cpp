@@ -2,7 +2,7 @@
 #include "core/base/assertion.hpp"
 #include "core/base/hash.hpp"
 #include "core/base/portable_math.hpp"
-#include "distributed/finish/k_center/polish.hpp"
+#include "distributed/finish/k_center/moves.hpp"
 #include "distributed/groups/labels.hpp"
 
 namespace netprune {
@@ -22,6 +22,9 @@ constexpr double most_lattice_share = 0.94;
 /// the share lies across a surface or scattered points, and growing from it would be wasted.
 constexpr double missed_from = 1.1;
 constexpr double most_missed_share = 1.0 / 6;
+
+/// A fixed centre within this many squared radii of a site takes its place.
+constexpr double taken_within = 0.4;
 
 /// The corners and the middles of a grid's cells.
 class Lattice {
@@ -188,8 +191,9 @@ Selection nearest_to_lattice(const DistributedTree& global, double radius) {
 
 }  // namespace
 
-std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& global, const Covering& old,
+std::optional<SeparatedCenters> seed_on_lattice(const Clients& clients, const Covering& old,
                                                 std::int64_t count) {
+  const DistributedTree& global = clients.global();
   const Space& space = global.space();
   const Tree& tree = global.tree();
   if (count < global.comm().tuning().lattice_centers || space.dim() > lattice_axes || space.sphere())
@@ -200,12 +204,16 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& global, c
   double radius = lattice_radius_share * std::sqrt(old.distance2);
   // Clustered points can take more sites than that, and then the count tells the radius for a second try.
   for (int tries = 0; tries < 2; ++tries) {
-    const Selection sites = nearest_to_lattice(global, radius);
+    const Selection sites = tree.where(nearest_to_lattice(global, radius), [&](Index i) {
+      return clients.fixed_gap(i) > taken_within * radius * radius;
+    });
     Selector seeds(tree, sites);
     std::int64_t missed = 0;
     CenterHalo(global, tree, sites, old.distance2)
         .visit_beyond(tree, old.centers, std::min(missed_from * radius * radius, old.distance2),
                       [&](Index center, double gap) {
+                        if (clients.fixed_gap(center) <= old.distance2 && clients.fixed_gap(center) <= gap)
+                          return;
                         ++missed;
                         if (gap > old.distance2) seeds.add(center);
                       });
@@ -213,7 +221,8 @@ std::optional<SeparatedCenters> seed_on_lattice(const DistributedTree& global, c
     // Each location is near an old centre, and that is near a seed.
     SeparatedCenters separated{.centers = seeds.take(),
                                .separation = old.distance2,
-                               .cover = safely_within(space, 2 * space.distance(old.distance2))};
+                               .cover = safely_within(space, 2 * space.distance(old.distance2)),
+                               .fixed_gaps = clients.fixed_gaps()};
     separated.count = global.comm().sum(count_of(separated.centers));
     const double taken = static_cast<double>(separated.count) / static_cast<double>(count);
     if (taken <= most_lattice_share) return separated;

@@ -1,15 +1,11 @@
 // Moving centres to the middles of their clusters.
 #include "core/base/assertion.hpp"
 #include "distributed/comm/exchanges.hpp"
-#include "distributed/finish/k_center/polish.hpp"
+#include "distributed/finish/k_center/moves.hpp"
 
 namespace netprune {
 namespace {
 
-/// Recentring shrinks most clusters, but a few stay wide, and they alone would set the radius. So its two
-/// stages use only these shares of the centres, and the rest go to the farthest locations.
-constexpr double first_stage_share = 0.93;
-constexpr double second_stage_share = 0.97;
 /// More tries find a better middle, but on a ring or a shell none rules out another.
 constexpr int most_tries = 24;
 
@@ -96,8 +92,10 @@ class Members {
 };
 
 /// Collective. Assigns each location to its nearest centre, which is within `radius2`, and replaces each
-/// centre by its cluster's middle. Returns a squared distance that the new centres cover within.
-double recenter(const DistributedTree& global, Selection& centers, double radius2) {
+/// centre but the fixed ones by its cluster's middle. Returns a squared distance that the new centres cover
+/// within.
+double recenter_once(const Clients& clients, Selection& centers, double radius2) {
+  const DistributedTree& global = clients.global();
   const Communicator& comm = global.comm();
   const Tree& tree = global.tree();
   // Each centre heads a linked list of its members. Those of other ranks are numbered on from this rank's
@@ -110,7 +108,8 @@ double recenter(const DistributedTree& global, Selection& centers, double radius
   };
   PointMail<Guest> mail(tree.dim());
   const CenterHalo halo(global, tree, centers, radius2);
-  halo.visit_assigned(tree, tree.all(), [&](Index member, double /*squared distance*/, Index place) {
+  halo.visit_assigned(tree, tree.all(), [&](Index member, double distance2, Index place) {
+    if (clients.fixed_gap(member) <= distance2) return;
     const Center& center = halo.centers()[place];
     if (center.owner.rank == comm.rank())
       next[member] = std::exchange(first[center.owner.location], member);
@@ -146,30 +145,15 @@ double recenter(const DistributedTree& global, Selection& centers, double radius
   Selector moved(tree);
   for_each_record(comm.exchange(std::move(chosen)), [&](Index location) { moved.add(location); });
   centers = moved.take();
-  return comm.max(widest);
+  return clients.has_fixed() ? radius2 : comm.max(widest);
 }
 
 }  // namespace
 
-Covering recenter_and_fill(const DistributedTree& global, Coarse work, double distance2, std::int64_t count,
-                           int rounds, std::uint64_t seed) {
-  SeparatedCenters separated = net_beyond(*work.global, global.space().distance(distance2), seed);
-  const auto fill = [&](const DistributedTree& set, double share) {
-    separated.separation = separated.cover;
-    grow_farthest_first(
-        set, separated,
-        std::max<std::int64_t>(separated.count, std::llround(share * static_cast<double>(count))), seed);
-  };
-  for (const auto& [share, stage_rounds] :
-       {std::pair(first_stage_share, (rounds + 1) / 2), std::pair(second_stage_share, rounds / 2)}) {
-    if (stage_rounds == 0) break;
-    fill(*work.global, share);
-    for (int round = 0; round < stage_rounds; ++round)
-      separated.cover = recenter(*work.global, separated.centers, separated.cover);
-  }
-  lift(std::exchange(work, {}), global, separated);
-  fill(global, 1);
-  return {separated.centers, separated.cover};
+void recenter(const Clients& clients, SeparatedCenters& separated, int rounds) {
+  for (int round = 0; round < rounds; ++round)
+    separated.cover = recenter_once(clients, separated.centers, separated.cover);
+  separated.separation = separated.cover;
 }
 
 }  // namespace netprune

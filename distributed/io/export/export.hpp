@@ -19,11 +19,19 @@ void gather_columns(Sheet& sheet, Sink::Coordinates form, std::vector<SheetColum
 /// that the column was turned into.
 std::vector<std::string> coordinate_names(const Table& table, const ReadOptions& reading);
 
+/// Some groups, whose centres are rows of the input of `sheet`, which is empty.
+struct GroupLines {
+  Sheet sheet;
+  std::vector<SheetColumn> leading;
+  std::vector<SheetColumn> trailing;
+  std::span<const Row> centers;
+};
+
 /// Appends a line of CSV for each of this rank's groups, which follow those of the rank before: its values in
 /// `leading`, the input's columns at its centre's row but for the coordinates, and its values in `trailing`.
-/// `sheet` is empty. An empty file first gets the header.
-void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& leading,
-                       std::vector<SheetColumn> trailing, std::span<const Row> centers, SharedFile& file);
+/// The parts follow each other, with blanks for the columns that only another's input has. An empty file
+/// first gets the header.
+void write_group_table(std::span<GroupLines> parts, SharedFile& file);
 
 /// Those of an input's columns that have the name of an `added` one get the suffix _input.
 void yield_names(std::span<SheetColumn> own, std::span<const SheetColumn> added);

@@ -43,27 +43,66 @@ Mail<char> fetch_cells(const Sheet& sheet, const Homes& homes, std::span<const R
   return comm.exchange(std::move(answers));
 }
 
-}  // namespace
+/// The input's columns, but for the coordinates.
+void lay_out_others(GroupLines& part) {
+  Sheet& sheet = part.sheet;
+  sheet.picker = "";
+  gather_columns(sheet, Sink::Coordinates::as_typed, {}, {});
+  std::erase_if(sheet.columns, [](const SheetColumn& column) { return column.axis.has_value(); });
+  leave_out_unusual(sheet);
+  yield_names(sheet.columns, part.leading);
+}
 
-void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& leading,
-                       std::vector<SheetColumn> trailing, std::span<const Row> centers, SharedFile& file) {
+/// Gives all parts the same columns, in the order in which their names first come.
+void align_others(std::span<GroupLines> parts) {
+  static constexpr double nothing = std::numeric_limits<double>::quiet_NaN();
+  const Values blanks = Values::of(&nothing, 0);
+  std::vector<SheetColumn> all;
+  for (GroupLines& part : parts) {
+    std::vector<SheetColumn> aligned = all;
+    std::vector<bool> is_filled(all.size());
+    for (SheetColumn& column : part.sheet.columns) {
+      std::size_t at = 0;
+      while (at < is_filled.size() && (is_filled[at] || all[at].name != column.name)) ++at;
+      if (at == is_filled.size()) {
+        all.push_back(SheetColumn::in_memory(column.name, blanks));
+        aligned.push_back(std::move(column));
+      } else {
+        is_filled[at] = true;
+        aligned[at] = std::move(column);
+      }
+    }
+    part.sheet.columns = std::move(aligned);
+  }
+  for (GroupLines& part : parts)
+    part.sheet.columns.insert(part.sheet.columns.end(), all.begin() + std::ssize(part.sheet.columns),
+                              all.end());
+}
+
+std::string header_of(const GroupLines& part) {
+  std::string header;
+  std::vector<std::string> names;
+  for (const auto* columns : {&part.leading, &part.sheet.columns})
+    for (const SheetColumn& column : *columns) append_cell(header, names.emplace_back(column.name));
+  for (const SheetColumn& column : part.trailing) {
+    std::string name = column.name;
+    while (std::ranges::count(names, name) > 0) name += "_group";
+    append_cell(header, name);
+  }
+  header.back() = '\n';
+  return header;
+}
+
+void write_lines(GroupLines& part, SharedFile& file) {
+  Sheet& sheet = part.sheet;
+  const std::span<const Row> centers = part.centers;
   const Communicator& comm = sheet.comm;
   const Homes homes = sheet.table.homes(comm);
   const std::vector<std::uint8_t> marks = mark_rows(homes, centers);
   sheet.keeps_all = false;
   sheet.kept = marks;
-  sheet.picker = "";
-  lay_out(sheet, csv_sink, {}, {});
-  std::erase_if(sheet.columns, [](const SheetColumn& column) { return column.axis.has_value(); });
-  leave_out_unusual(sheet);
-  yield_names(sheet.columns, leading);
-  for (SheetColumn& column : trailing)
-    while (std::ranges::count(sheet.columns, column.name, &Column::name) +
-               std::ranges::count(leading, column.name, &Column::name) >
-           0)
-      column.name += "_group";
 
-  // Unless the groups go by size, each rank has those of its own rows, and need not hold their cells.
+  // Unless the groups have another order, each rank has those of its own rows, and need not hold their cells.
   const bool are_at_home = comm.all(std::ranges::is_sorted(centers) &&
                                     std::ranges::all_of(centers, [&](Row row) { return homes.is_own(row); }));
   const Mail<char> fetched = are_at_home ? Mail<char>() : fetch_cells(sheet, homes, centers);
@@ -74,17 +113,12 @@ void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& leading,
     for (std::size_t at = 0; at < bytes.size(); at += std::strlen(lines.back()) + 1)
       lines.push_back(&bytes[at]);
 
-  std::string header;
-  for (const auto* columns : {&leading, &std::as_const(sheet.columns), &std::as_const(trailing)})
-    for (const SheetColumn& column : *columns) append_cell(header, column.name);
-  header.back() = '\n';
-  if (file.size() == 0) file.append(header);
   file.append([&](ByteSink& sink) {
     std::size_t group = 0;
     const TakeCells write = [&](std::string_view cells) {
-      for (const SheetColumn& column : leading) append_cell(sink.bytes(), column.values, group);
+      for (const SheetColumn& column : part.leading) append_cell(sink.bytes(), column.values, group);
       sink.bytes().append(cells);
-      for (const SheetColumn& column : trailing) append_cell(sink.bytes(), column.values, group);
+      for (const SheetColumn& column : part.trailing) append_cell(sink.bytes(), column.values, group);
       sink.bytes().back() = '\n';
       sink.pass();
       ++group;
@@ -93,6 +127,15 @@ void write_group_table(Sheet& sheet, const std::vector<SheetColumn>& leading,
     for (const Row center : centers)
       write(lines[std::ranges::lower_bound(ascending, center) - ascending.begin()]);
   });
+}
+
+}  // namespace
+
+void write_group_table(std::span<GroupLines> parts, SharedFile& file) {
+  for (GroupLines& part : parts) lay_out_others(part);
+  align_others(parts);
+  if (file.size() == 0) file.append(header_of(parts.front()));
+  for (GroupLines& part : parts) write_lines(part, file);
 }
 
 }  // namespace netprune::io

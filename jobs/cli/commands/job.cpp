@@ -33,6 +33,7 @@ RankLoad greatest_load(const Communicator& comm, const RankLoad& own) {
 
 /// Frees what grows with the input, so that a list of values needs no more memory than one.
 void drop_arrays(Result& result) {
+  result.fixed.reset();
   for_each_array(result, 0, [](const ArraySpec& /*array*/, bool /*present*/, auto& values) {
     values = std::decay_t<decltype(values)>();
   });

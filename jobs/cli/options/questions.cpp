@@ -30,8 +30,18 @@ struct FieldParser {
   Parameter operator()(std::string Question::*member) const {
     return question.*member = member == &Question::require ? io::composed(text) : text;
   }
-  Parameter operator()(std::optional<int> Question::*member) const {
-    return Count{(question.*member).emplace(parse_integer(name, text, 0))};
+  template <std::integral Whole>
+  Parameter operator()(std::optional<Whole> Question::*member) const {
+    return Count{(question.*member).emplace(parse_integer<Whole>(name, text, 0))};
+  }
+  Parameter operator()(std::optional<Outliers> Question::*member) const {
+    if (!text.ends_with('%')) {
+      const auto weight = parse_integer<Weight>(name, text, 0);
+      question.*member = weight;
+      return Count{weight};
+    }
+    question.*member = Outliers::percent(text.substr(0, text.size() - 1));
+    return text;
   }
   Parameter operator()(std::optional<double> Question::*member) const {
     return (question.*member).emplace(amount());

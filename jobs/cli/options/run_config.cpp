@@ -204,6 +204,7 @@ RunConfig plan_run(const Arguments& arguments) {
     config.reading.group_means = parse_list("group-mean", arguments.text("group-mean"));
   if (arguments.has("group-sum"))
     config.reading.group_sums = parse_list("group-sum", arguments.text("group-sum"));
+  arguments.exclude("order", "largest-first");
   config.options.largest_first = arguments.has("largest-first");
   config.reading.masses = arguments.text("masses");
   config.reading.want_masses = config.options.catalog;

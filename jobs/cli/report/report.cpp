@@ -73,10 +73,14 @@ std::string Report::pictures(const Returns& returns, const Result& result) const
 void Report::add(const Asked& asked, const Answer& answer) {
   if (overviews_.empty()) overviews_ = overviews(comm_, inputs_, config_.options.geometry);
   const Result& result = answer.result;
-  const std::string picture = sections_.size() < most_pictured_answers
-                                  ? pictures(returns_of(asked.question), result) + sizes_html(comm_, result) +
-                                        distances_html(comm_, result, config_.options.geometry)
-                                  : "";
+  std::string picture;
+  // These are collective, and a sum would leave their order open.
+  if (sections_.size() < most_pictured_answers) {
+    picture = pictures(returns_of(asked.question), result);
+    picture += sizes_html(comm_, result);
+    picture += distances_html(comm_, result, config_.options.geometry);
+    picture += gaps_html(comm_, result, config_.options.geometry);
+  }
   const Account account = account_of(config_, asked.question, result, Digits::few);
   sections_.push_back(fmt::format("<section class=\"answer\"><h2>{}</h2>\n{}{}{}{}{}</section>\n",
                                   escaped(account.finding), paragraph(account.guarantee),

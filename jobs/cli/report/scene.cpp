@@ -30,7 +30,7 @@ void show_sets(Scene& scene, const Inputs& inputs) {
 
 void show_centers(Scene& scene, const Communicator& comm, const Chart& chart, int dim, const Result& result) {
   scene.hue_of = [&result](std::size_t /*set*/, std::size_t row) {
-    return static_cast<Hue>(result.labels[row] % group_hues);
+    return result.labels[row] < 0 ? grey_hue : static_cast<Hue>(result.labels[row] % group_hues);
   };
   const auto starts = comm.offsets(std::ssize(result.centers));
   const std::int64_t count = starts.back();
@@ -43,6 +43,7 @@ void show_centers(Scene& scene, const Communicator& comm, const Chart& chart, in
   scene.legend = fmt::format("Black dots are {}{}. Each point has the colour of its centre.",
                              stride == 1 ? "the centres" : fmt::format("one centre in {}", grouped(stride)),
                              scene.covering ? ", with circles of the radius reached" : "");
+  if (result.uncovered > 0) scene.legend += " The outliers are grey.";
 }
 
 void show_largest_groups(Scene& scene, const Communicator& comm, const Result& result) {
@@ -111,7 +112,7 @@ Scene set_scene(const Communicator& comm, const Inputs& inputs, const Chart& cha
                 const Result& result) {
   const Points& first = inputs.sets.front();
   Scene scene;
-  scene.radius = result.value;
+  scene.radius = length_of(result);
   if (returns.groups == Groups::around_centers)
     show_centers(scene, comm, chart, first.dim, result);
   else if (result.has_groups)

@@ -132,6 +132,23 @@ std::string distances_html(const Communicator& comm, const Result& result, const
                                         (is_logarithmic ? "; the first bar starts at 0" : "")));
 }
 
+std::string gaps_html(const Communicator& comm, const Result& result, const Geometry& geometry) {
+  const auto array = std::ranges::find(result.more, "gaps", &NamedArray::name);
+  if (array == result.more.end() || result.count < 2) return "";
+  const auto& gaps = std::get<std::vector<double>>(array->values);
+  const std::int64_t first = comm.offsets(std::ssize(gaps))[comm.rank()];
+  std::vector<Sample> samples;
+  for (std::int64_t prefix = 1; prefix < first + std::ssize(gaps); prefix += 1 + prefix / 4)
+    if (prefix >= first) samples.push_back({static_cast<double>(prefix), gaps[prefix - first]});
+  samples = comm.gather_all(samples);
+  samples.push_back({static_cast<double>(*result.count), result.value});
+  const auto [unit, factor] = shown_unit(geometry, samples.front().y);
+  for (Sample& sample : samples) sample = {sample.x, sample.y * factor};
+  return fmt::format(R"(<h3>The order</h3><div class="views">{}</div>)"
+                     "\n",
+                     curve_html(samples, "centres", "radius" + unit, "What the first centres cover within"));
+}
+
 std::string list_html(const RunConfig& config, const std::vector<Result>& results) {
   if (results.size() < 2) return "";
   const Asked& lead = config.asked.front();
@@ -167,7 +184,8 @@ std::string list_html(const RunConfig& config, const std::vector<Result>& result
   if (sets_radius && results.front().count)
     curves += curve(counted_things, fmt::format("The number of {}", counted_things),
                     [](double x, const Result& result) {
-                      return Sample{x, static_cast<double>(*result.count)};
+                      const auto count = static_cast<double>(*result.count);
+                      return Sample{x, count, result.radius ? result.lower : count};
                     });
   if (results.front().largest_size)
     curves += curve("size", "The size of the largest group", [](double x, const Result& result) {

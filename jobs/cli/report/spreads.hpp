@@ -25,6 +25,7 @@ struct LargeGroup {
 /// A histogram of the rows' distances to their last neighbours. Empty if there are none.
 [[nodiscard]] std::string distances_html(const Communicator& comm, const Result& result,
                                          const Geometry& geometry);
+[[nodiscard]] std::string gaps_html(const Communicator& comm, const Result& result, const Geometry& geometry);
 
 /// The answers against the values of the list. `results` has one for each question, and needs no arrays.
 [[nodiscard]] std::string list_html(const RunConfig& config, const std::vector<Result>& results);

@@ -33,6 +33,8 @@ void add_result(Json& json, const Result& result, bool per_row) {
   json["failure_probability"] = result.failure_probability;
   if (result.count) json["count"] = *result.count;
   if (result.largest_size) json["largest_size"] = *result.largest_size;
+  if (result.radius) json["radius"] = *result.radius;
+  if (result.uncovered) json["uncovered"] = *result.uncovered;
   if (!result.mean.empty()) {
     const auto of = [&](const std::vector<double>& values) {
       return per_row ? Json(values.front()) : Json(values);
@@ -74,6 +76,8 @@ Result parse_result(const Json& json, const std::string& source) {
     refuse(source + " has an `exact` that contradicts its `lower` and `upper`");
   if (json.contains("count")) result.count = json["count"].get<std::int64_t>();
   if (json.contains("largest_size")) result.largest_size = json["largest_size"].get<Weight>();
+  if (json.contains("radius")) result.radius = json["radius"].get<double>();
+  if (json.contains("uncovered")) result.uncovered = json["uncovered"].get<Weight>();
   const auto numbers = [&](const char* key) {
     const Json entry = json.value(key, Json::array());
     return entry.is_array() ? entry.get<std::vector<double>>() : std::vector{entry.get<double>()};

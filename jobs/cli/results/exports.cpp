@@ -42,7 +42,8 @@ void plan_exports(const Arguments& arguments, RunConfig& config) {
   if (arguments.has("join") && !arguments.has("export"))
     refuse("--join adds columns to an export; add --export FILE");
   arguments.exclude("join", "all");
-  config.second_reading.keep_columns = arguments.has("join");
+  config.second_reading.keep_columns =
+      arguments.has("join") || (config.second_is_bare && arguments.has("table"));
   if (!arguments.has("export")) return;
   if (io::sink_for(arguments.text("export")) == nullptr)
     refuse(fmt::format("--export tells the format by the name, so '{}' must end in {}",
@@ -57,6 +58,8 @@ Exports::Exports(const Communicator& comm, const Arguments& arguments, const Run
       arguments_(arguments),
       reading_(config.reading),
       table_(inputs.tables.front()),
+      second_reading_(config.second_reading),
+      second_table_(inputs.tables.back()),
       has_list_(config.asked.size() > 1) {
   if (!arguments.has("export")) return;
   if (arguments.has("join"))
@@ -129,25 +132,37 @@ void Exports::write_table(const Asked& asked, const Result& result, Console& con
   if (is_first) group_file_.emplace(comm_, *start("table"), arguments_.has("serial-io"));
   std::vector<std::int64_t> numbers(result.centers.size());
   std::iota(numbers.begin(), numbers.end(), comm_.offsets(std::ssize(numbers))[comm_.rank()]);
-  std::vector<io::SheetColumn> leading = columns_of(result, group_table, false);
-  leading.insert(leading.begin(), io::SheetColumn::in_memory("group", io::Values::of(numbers.data())));
   const std::string value =
       has_list_ ? std::visit([](const auto& one) { return fmt::format("{}", one); }, asked.listed_value())
                 : "";
   const std::string_view cell = value;
-  if (has_list_) {
-    // A group has a radius of its own.
-    const bool is_taken = std::ranges::count(leading, asked.listed, &io::Column::name) > 0;
-    std::string name = asked.listed + (is_taken ? "_asked" : "");
-    std::ranges::replace(name, '-', '_');
-    leading
-        .insert(leading.begin(),
-                io::SheetColumn::in_memory(name, io::Values::of(io::Scalar::Kind::text, &cell)))
-        ->values.stride = 0;
+  std::vector<io::GroupLines> parts;
+  const auto add_part = [&](io::Sheet sheet, const Result& groups, const std::vector<std::int64_t>& labels) {
+    std::vector<io::SheetColumn> leading = columns_of(groups, group_table, false);
+    leading.insert(leading.begin(), io::SheetColumn::in_memory("group", io::Values::of(labels.data())));
+    if (has_list_) {
+      // A group has a radius of its own.
+      const bool is_taken = std::ranges::count(leading, asked.listed, &io::Column::name) > 0;
+      std::string name = asked.listed + (is_taken ? "_asked" : "");
+      std::ranges::replace(name, '-', '_');
+      leading
+          .insert(leading.begin(),
+                  io::SheetColumn::in_memory(name, io::Values::of(io::Scalar::Kind::text, &cell)))
+          ->values.stride = 0;
+    }
+    parts.push_back(
+        {std::move(sheet), std::move(leading), columns_of(groups, group_table, true), groups.centers});
+  };
+  add_part(sheet_for("table"), result, numbers);
+  std::vector<std::int64_t> fixed_numbers;
+  if (result.fixed) {
+    for (const Row row : result.fixed->centers) fixed_numbers.push_back(*result.count + row);
+    add_part({comm_, arguments_.text("table"), second_table_, second_reading_}, *result.fixed, fixed_numbers);
   }
-  io::Sheet sheet = sheet_for("table");
-  io::write_group_table(sheet, leading, columns_of(result, group_table, true), result.centers, *group_file_);
-  for (const std::string& note : is_first ? sheet.notes : std::vector<std::string>()) console.note(note);
+  io::write_group_table(parts, *group_file_);
+  for (const io::GroupLines& part : parts)
+    for (const std::string& note : is_first ? part.sheet.notes : std::vector<std::string>())
+      console.note(note);
 }
 
 void Exports::write_rows(const Result& result, Console& console) {

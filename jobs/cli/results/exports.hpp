@@ -38,6 +38,8 @@ class Exports {
   const Arguments& arguments_;
   const io::ReadOptions& reading_;
   const io::Table& table_;
+  const io::ReadOptions& second_reading_;
+  const io::Table& second_table_;
   bool has_list_;
   std::optional<io::Join> join_;
   std::vector<std::shared_ptr<io::PendingFile>> files_;

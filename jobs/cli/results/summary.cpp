@@ -71,7 +71,7 @@ Account account_of(const RunConfig& config, const Question& question, const Resu
   // What a solution reaches is an upper bound.
   const bool bound = guarantee.minimizes || job.returns.groups == Groups::around_centers;
   Outcome outcome{question, result, config.inputs.size() == 2,
-                  distance(result.value, bound ? Rounding::up : Rounding::nearest),
+                  distance(length_of(result), bound ? Rounding::up : Rounding::nearest),
                   distance(question.reach.value_or(question.radius), Rounding::down)};
   for (const double mean : result.mean) outcome.mean.push_back(distance(mean, Rounding::nearest));
   for (const double rms : result.rms) outcome.rms.push_back(distance(rms, Rounding::nearest));

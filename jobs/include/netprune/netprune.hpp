@@ -36,12 +36,43 @@ class Rank {
   [[nodiscard]] Count among(Count total, std::string_view values) const;
 
  private:
+  friend class Outliers;
+  /// A quantile's share of `total`, rounded down or up.
+  [[nodiscard]] Count share_of(Count total, bool up) const;
+
   enum class Kind { smallest, largest, quantile };
   Rank(Kind kind, Count k, std::string digits = {}) : kind_(kind), k_(k), digits_(std::move(digits)) {}
 
   Kind kind_;
   Count k_;             ///< for a quantile, its whole part
   std::string digits_;  ///< a quantile's digits after the point
+};
+
+/// The weight that may stay uncovered.
+class Outliers {
+ public:
+  Outliers(Weight weight);
+  /// That share of the total weight, rounded down. It is read as an exact decimal such as "0.5".
+  static Outliers percent(std::string_view decimal);
+
+  [[nodiscard]] Weight among(Weight total) const;
+
+ private:
+  Weight weight_;
+  std::optional<Rank> share_;
+};
+
+/// What Analysis::plan_centers() does beyond k_center().
+struct CenterOptions {
+  std::optional<int> polish{};
+  /// Rows that stay uncovered get label -1. `lower` is proved by a packing, within no promised factor.
+  std::optional<Outliers> outliers{};
+  /// Exact farthest-first, with ties to the least row. The groups are in that order, and the array "gaps" has
+  /// each centre's distance to those before it.
+  bool order = false;
+  std::optional<Row> start{};  ///< of the order; by default the first row in use
+  /// Spends more time to raise `lower`, by a packing: the arrays "packing" and "packing_weights".
+  bool prove = false;
 };
 
 /// A monotone requirement: text such as "count >= 10 and colors >= 2", or the result of sketch_each_row().
@@ -106,7 +137,7 @@ struct Result {
   std::vector<double> radii{};  ///< the largest distance from the centre to a member
 
   /// With a catalogue, mean_NAME for each of Points::group_means, and then sum_NAME for each of its
-  /// group_sums.
+  /// group_sums. Then the job's own, such as "gaps".
   std::vector<NamedArray> more{};
 
   std::optional<Weight> largest_size{};  ///< of any group, or 0; it is set even without the groups' arrays
@@ -114,7 +145,15 @@ struct Result {
   std::vector<double> gyrations{};  ///< the members' root mean square distance from the centroid, by mass
   std::vector<double> extents{};    ///< and the largest; both are NaN if the centroid has a NaN
 
+  std::optional<double> radius{};     ///< that cover() reaches; its `value` is the number of centres
+  std::optional<Weight> uncovered{};  ///< with outliers, their weight
+  /// With a catalogue and fixed centres: their groups, one for each of this rank's rows in use of the second
+  /// set. It has no labels.
+  std::shared_ptr<Result> fixed{};
+
   [[nodiscard]] bool exact() const { return lower == upper; }
+  /// The one of `more` that has the name. Throws Error if there is none.
+  [[nodiscard]] const NamedArray& array(std::string_view name) const;
 };
 
 /// One or two point sets, distributed and sorted once, and the questions that can be put to them.
@@ -135,6 +174,12 @@ class Analysis {
   /// The second set holds centres that exist already. Up to k more are chosen from the first, and `count` and
   /// the groups cover those. A label from `count` up names a row of the second set, which wins ties.
   Result k_center_with_fixed(std::int64_t k, std::optional<int> polish = {});
+  /// k_center() with more choices. A second set, if there is one, holds fixed centres, as it does for
+  /// cover().
+  Result plan_centers(std::int64_t k, const CenterOptions& options);
+  /// Few centres that have every point within `radius`. `value` is their number, and the arrays "packing" and
+  /// "packing_weights" prove that `lower` are necessary. `prove` spends more time on that.
+  Result cover(double radius, bool prove = false, std::optional<int> polish = {});
   Result net(double radius);
   /// Marks the rows that have fewer than `m` other points closer than `radius`.
   Result isolated(double radius, Weight m = 1);

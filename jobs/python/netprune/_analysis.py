@@ -5,7 +5,7 @@ from typing import Any, Self, Unpack
 from ._lists import listing_method
 from ._options import GroupOptions, Joined, Length, Options, Points
 from ._result import Result
-from ._scalars import Quantile, each, length, one_of, ranks, real, requirement, whole
+from ._scalars import Quantile, each, length, one_of, ranks, real, requirement, weight_or_share, whole
 from ._sets import Sets
 
 
@@ -43,14 +43,46 @@ class Analysis:
         *,
         polish: int | None = None,
         fixed: Points | None = None,
+        outliers: int | str | None = None,
+        order: bool = False,
+        start: int | None = None,
+        prove: bool = False,
         **groups: Unpack[GroupOptions],
     ) -> Any:
         """See `netprune.k_center`. With `fixed`, the points are sorted again together with those."""
-        counts = each(whole, "k", k)
+        return self._plan(
+            "k-center",
+            polish,
+            fixed,
+            groups,
+            k=each(whole, "k", k),
+            outliers=None if outliers is None else weight_or_share("outliers", outliers),
+            order=bool(order),
+            start=None if start is None else whole("start", start),
+            prove=bool(prove),
+        )
+
+    @listing_method
+    def cover(
+        self,
+        radius: Length,
+        *,
+        polish: int | None = None,
+        fixed: Points | None = None,
+        prove: bool = False,
+        **groups: Unpack[GroupOptions],
+    ) -> Any:
+        """See `netprune.cover`. With `fixed`, the points are sorted again together with those."""
+        return self._plan(
+            "cover", polish, fixed, groups, radius=each(length, "radius", radius), prove=bool(prove)
+        )
+
+    def _plan(
+        self, job: str, polish: int | None, fixed: Points | None, groups: GroupOptions, **rest: Any
+    ) -> Any:
         rounds = None if polish is None else whole("polish", polish, bits=31)
-        if fixed is None:
-            return self._sets.ask("k-center", groups, k=counts, polish=rounds)
-        return self._sets.beside(fixed).ask("k-center", groups, k=counts, polish=rounds, fixed="fixed")
+        named = None if fixed is None else "fixed"
+        return self._sets.beside(job, fixed).ask(job, groups, polish=rounds, fixed=named, **rest)
 
     @listing_method
     def net(self, radius: Length, **groups: Unpack[GroupOptions]) -> Any:

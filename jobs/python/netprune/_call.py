@@ -9,6 +9,7 @@ from typing import Any
 from . import _engine, _scalars
 from ._options import Communicator, Options
 from ._result import Result, result_from
+from ._wording import in_python
 
 
 @dataclass
@@ -49,9 +50,12 @@ def request_from(options: Options) -> Request:
 
 def run(engine: _engine.Session, job: str, arguments: dict[str, Any], options: Options) -> Result:
     """Collective, and so are its errors."""
-    return result_from(
-        job, engine.ask(job, arguments, bool(options.get("catalog")), bool(options.get("largest_first")))
-    )
+    try:
+        fields = engine.ask(job, arguments, bool(options.get("catalog")), bool(options.get("largest_first")))
+    except ValueError as error:
+        error.args = (in_python(str(error)),)
+        raise
+    return result_from(job, fields)
 
 
 def warn(message: str) -> None:

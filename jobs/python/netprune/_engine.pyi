@@ -11,6 +11,11 @@ jobs: list[str]
 class Pivot:
     __members__: ClassVar[dict[str, Pivot]]
 
+class Outliers:
+    def __init__(self, weight: int) -> None: ...
+    @staticmethod
+    def percent(decimal: str) -> Outliers: ...
+
 class Rank:
     @staticmethod
     def smallest(high: int, low: int, /) -> Rank: ...

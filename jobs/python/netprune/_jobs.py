@@ -19,6 +19,10 @@ def k_center(
     *,
     polish: int | None = None,
     fixed: Points | None = None,
+    outliers: int | str | None = None,
+    order: bool = False,
+    start: int | None = None,
+    prove: bool = False,
     **options: Unpack[Options],
 ) -> Any:
     """Chooses k rows as centres, so that no point is far from one.
@@ -29,8 +33,33 @@ def k_center(
 
     The points of `fixed` are centres already, and up to k more are chosen. `count` and the groups cover the
     new ones, and a label from `count` up names a row of `fixed`.
+
+    `outliers` is a weight, or a share such as "1%", that may stay uncovered, with label -1. `prove` spends
+    more time to raise `lower`. With either, `packing` and `packing_weights` are its proof.
+
+    `order` gives exact farthest-first from the row `start`, with the centres in that order, and their `gaps`.
     """
-    return OneQuestion(points, None, options).k_center(k, polish=polish, fixed=fixed)
+    return OneQuestion(points, None, options).k_center(
+        k, polish=polish, fixed=fixed, outliers=outliers, order=order, start=start, prove=prove
+    )
+
+
+@listing
+def cover(
+    points: Points,
+    radius: Length,
+    *,
+    polish: int | None = None,
+    fixed: Points | None = None,
+    prove: bool = False,
+    **options: Unpack[Options],
+) -> Any:
+    """Chooses few rows as centres, so that every point is within `radius` of one, or of a point of `fixed`.
+
+    `value` and `count` are their number, and `packing` and `packing_weights` prove that `lower` are
+    necessary. `prove` spends more time to raise that. Gives the `radius` reached, and `k_center`'s groups.
+    """
+    return OneQuestion(points, None, options).cover(radius, polish=polish, fixed=fixed, prove=prove)
 
 
 @listing

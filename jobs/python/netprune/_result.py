@@ -43,18 +43,23 @@ class Result:
         largest_size: The weight of the largest group.
         witness: A pair of rows at that distance, or the centre of the smallest ball.
         rounds: The driver's log.
-        centers: The rows that are centres, ascending unless `largest_first`.
+        centers: The rows that are centres, ascending unless `largest_first` or `order`.
         center_points: Their coordinates as given.
         sizes: The total weight of each centre's group.
         labels: For each row an index into `centers`, or -1 if it was dropped or is in no group.
-        certificate: For `k_center`, k + 1 rows that are pairwise at least 2 `lower` apart.
+        certificate: For `k_center`, k + 1 rows that are pairwise at least 2 `lower` apart, or with `prove`
+            at least `value`.
         mask: True for the rows that are isolated, in the ball, in the component found, core rows, or matched.
         distances, neighbors: For each row, the distance to its neighbour, and that one's row.
         mean, rms: Of the rows' distances. `hausdorff` gives lists, with an entry for each direction.
         masses, centroids, radii: With `catalog`, each group's mass, centre of mass, and the largest distance
             from its centre to a member.
         gyrations, extents: The members' root mean square distance from the centre of mass, and the largest.
-        more: Any further arrays by name, such as `mean_NAME`, or a joined `NAME_2`. Each is an attribute too.
+        more: Any further arrays by name, such as `gaps`, `packing`, `mean_NAME`, or a joined `NAME_2`. Each
+            is an attribute too.
+        radius: The one that `cover` reaches; its `value` is the number of centres.
+        uncovered: With `outliers`, their weight.
+        fixed: With `catalog` and fixed centres, a Result with their groups.
     """
 
     value: float
@@ -81,6 +86,9 @@ class Result:
     largest_size: int | None = field(default=None, repr=False)
     gyrations: NDArray[np.float64] | None = field(default=None, repr=False)
     extents: NDArray[np.float64] | None = field(default=None, repr=False)
+    radius: float | None = field(default=None, repr=False)
+    uncovered: int | None = field(default=None, repr=False)
+    fixed: "Result | None" = field(default=None, repr=False)
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         if name not in vars(self).get("more", ()):
@@ -116,6 +124,9 @@ def result_from(job: str, fields: dict[str, Any]) -> Result:
         failure_probability=fields["failure_probability"],
         count=fields["count"],
         largest_size=fields["largest_size"],
+        radius=fields["radius"],
+        uncovered=fields["uncovered"],
+        fixed=fields["fixed"] and result_from(job, fields["fixed"]),
         witness=witness,
         mean=moment(fields["mean"]),
         rms=moment(fields["rms"]),

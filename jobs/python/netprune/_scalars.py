@@ -30,6 +30,15 @@ def whole(name: str, value: Any, bits: int = 63) -> int:
     return number
 
 
+def weight_or_share(name: str, value: Any) -> _engine.Outliers:
+    if isinstance(value, str) and value.endswith("%"):
+        return _engine.Outliers.percent(value[:-1])
+    try:
+        return _engine.Outliers(whole(name, value))
+    except ValueError as error:
+        raise ValueError(f"{error}; a share is written as '1%'") from None
+
+
 def real(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()

@@ -53,11 +53,13 @@ class Sets:
         self._session: _engine.Session | None = None
         self._turn = threading.Lock()
 
-    def beside(self, fixed: Points) -> Self:
-        """The same points, with centres that exist already for a second set."""
+    def beside(self, job: str, fixed: Points | None) -> Self:
+        """The same points, with any centres that exist already for a second set."""
         self._check_open()
         if len(self._shares) > 1:
-            raise ValueError("k-center takes one point set, not two")
+            raise ValueError(f"{job} takes one point set, not two")
+        if fixed is None:
+            return self
 
         def make(doubts: list[str]) -> list[Share]:
             return [second_share("fixed", fixed, self._shares[0], self._options, doubts, weighted=False)]
@@ -94,7 +96,7 @@ class Sets:
                 )
         if len(self._shares) == 1:
             for name in ("other_columns", "other_where"):
-                if self._options.get(name) is not None and job != "k-center":
+                if self._options.get(name) is not None and job not in ("k-center", "cover"):
                     raise ValueError(f"{name} needs a second set of points")
         with self._turn:
             return run(self.sort(), job, arguments, {**self._options, **groups})

@@ -14,7 +14,7 @@ _PHRASES = {
 _FLAGS = "latlon|sky|drop-invalid|transpose|header"
 _WITH_WORD = r"(units|separator|decimal) ((?:m|deg|hour|comma|point)\b(?:,\w+)*)"
 _OTHERS = "columns|units|weights|colors|masses|frame|encoding|separator|decimal|skip-lines|periodic|require"
-_OTHERS += "|where|group-mean|group-sum"
+_OTHERS += "|where|group-mean|group-sum|order|outliers|polish|start|fixed|largest-first"
 
 
 def in_python(message: str) -> str:

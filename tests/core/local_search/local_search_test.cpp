@@ -138,7 +138,7 @@ TEST(CenterSearch, FindsTheOptimumOfSmallSets) {
   for (const Space& space : search_spaces()) {
     for (std::uint64_t seed = 0; seed < 4; ++seed) {
       const Tree tree = scattered_tree(space, 24, seed);
-      const auto centers = search_centers(tree, {0, 1, 2}, default_center_search_work, seed);
+      const auto centers = search_centers({tree}, {0, 1, 2}, default_center_search_work, seed);
       EXPECT_LE(covering_radius(tree, centers), 1.002 * least_radius_of_three(tree));
     }
   }
@@ -149,7 +149,7 @@ TEST(CenterSearch, GivesAsManyDistinctCentresAndIsNeverWorse) {
     const Tree tree = scattered_tree(space, 150, 5);
     for (const std::size_t k : {1, 2, 20, 100, 149, 150}) {
       for (const std::int64_t work : {0, 1, 3'000, 30'000, 1'000'000}) {
-        const auto centers = search_centers(tree, first_locations(k), work, 0);
+        const auto centers = search_centers({tree}, first_locations(k), work, 0);
         ASSERT_EQ(centers.size(), k);
         EXPECT_EQ(std::ranges::adjacent_find(centers, std::greater_equal{}), centers.end());
         EXPECT_LE(covering_radius(tree, centers), covering_radius(tree, first_locations(k)));
@@ -160,13 +160,13 @@ TEST(CenterSearch, GivesAsManyDistinctCentresAndIsNeverWorse) {
 
 TEST(CenterSearch, SpacesCentresEvenlyAroundARing) {
   const Tree ring = integers_below(210, {.periodic = {210}});
-  EXPECT_EQ(covering_radius(ring, search_centers(ring, first_locations(10), default_center_search_work, 0)),
+  EXPECT_EQ(covering_radius(ring, search_centers({ring}, first_locations(10), default_center_search_work, 0)),
             10);
 }
 
 TEST(CenterSearch, TakesEmptySetsAndSinglePoints) {
-  EXPECT_TRUE(search_centers(Tree({Space(2)}), {}, modest_work, 0).empty());
-  EXPECT_EQ(search_centers(integers_below(1), {0}, modest_work, 0), std::vector<Index>{0});
+  EXPECT_TRUE(search_centers({Tree({Space(2)})}, {}, modest_work, 0).empty());
+  EXPECT_EQ(search_centers({integers_below(1)}, {0}, modest_work, 0), std::vector<Index>{0});
 }
 
 TEST(Regroup, ComesCloseToTheOptimumOfSmallSets) {
@@ -221,7 +221,7 @@ TEST(Regroup, StopsAtTheFloor) {
 TEST(LocalSearches, DoNotDependOnTheSizeOfLeaves) {
   const auto results = [](std::size_t leaf_points) {
     const Tree tree = scattered_tree(Space(2), 1000, 7, {.leaf_points = leaf_points});
-    return std::pair(search_centers(tree, first_locations(30), modest_work, 1),
+    return std::pair(search_centers({tree}, first_locations(30), modest_work, 1),
                      regrouped(tree, *mixed_sketches("colors >= 4", tree.size()), 0, modest_work));
   };
   EXPECT_EQ(results(3), results(64));

@@ -131,10 +131,12 @@ TEST(FarthestQueue, TakesTheWidestGapAndThenTheLeastRow) {
   const Tree tree = make_tree({Space(2, {.periodic = {30, 0}}), {.leaf_points = 5}}, points);
   std::vector<double> gaps(tree.size(), infinity);
   FarthestQueue queue(tree, gaps);
-  for (Index picks = 0; picks < tree.size(); ++picks, queue.pop()) {
+  Point center;
+  for (Index picks = 0; picks < tree.size(); ++picks, queue.add_center(center.data())) {
+    tree.copy_point(queue.top(), center.data());
     const Index top = std::ranges::min(tree.list(tree.all()), {},
                                        [&](Index i) { return std::pair(-gaps[i], tree.row(i)); });
-    ASSERT_EQ(std::pair(queue.top(), queue.top_gap()), std::pair(top, gaps[top]));
+    ASSERT_EQ(std::pair(queue.top(), queue.farness(queue.top()).gap), std::pair(top, gaps[top]));
     for (Index i = 0; i < tree.size(); ++i)
       gaps[i] =
           std::min(gaps[i], tree.space().distance2(&points[2 * tree.row(i)], &points[2 * tree.row(top)]));

@@ -87,7 +87,7 @@ TEST(Steps, GrowCentresThatAreNoCloserThanTheFarthestLocation) {
   for_each_spread([](const SpreadPoints& s) {
     for (const std::int64_t k : {2, 17, 150}) {
       SeparatedCenters grown = farthest_of_sample(s.global, 1, 0);
-      EXPECT_TRUE(grow_farthest_first(s.global, grown, k, 0));
+      EXPECT_TRUE(grow_farthest_first(s.global, grown, {k}, 0));
       std::vector<Row> centers = s.rows_of(grown.centers);
       EXPECT_EQ(std::ssize(centers), k);
       EXPECT_EQ(s.rows_where([&](Row row) { return s.nearest(row, centers).first >= grown.cover; }).at(0),
