@@ -21,6 +21,7 @@ PATIENCE = 60
 # A question for each job, about the files of the fixtures `points` and `others`.
 QUESTIONS = {
     "k-center": "k-center a.csv --k 5",
+    "cover": "cover a.csv --radius 1.5",
     "net": "net a.csv --radius 1.5",
     "isolated": "isolated a.csv --radius 0.7",
     "components": "components a.csv --radius 0.9",

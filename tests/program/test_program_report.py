@@ -40,10 +40,11 @@ def test_the_page_of_each_job(netprune, points, others, browse):
         assert page["title"].startswith(f"{job} of a.csv")
         headline = page["text"].split("\n\n")[2]
         shown = [float(number) for number in re.findall(r"\d+\.\d+", headline)[-1:]]
-        assert shown == [pytest.approx(answer["value"], rel=1e-5)], job
+        length = answer.get("radius", answer["value"])
+        assert shown == [pytest.approx(length, rel=1e-5)], job
         assert shown == [float(f"{shown[0]:.6g}")], job
-        if job in {"k-center", "net", "smallest-ball", "connect-any", "connect-all", "cluster"}:
-            assert shown[0] >= answer["value"], job
+        if job in {"k-center", "cover", "net", "smallest-ball", "connect-any", "connect-all", "cluster"}:
+            assert shown[0] >= length, job
         for lower in re.findall(r"Less than (\S+) is", page["text"]):
             assert answer["lower"] * (1 - 1e-5) <= float(lower) <= answer["lower"], job
         assert f"netprune {QUESTIONS[job]} --report" in page["text"]
