@@ -13,7 +13,20 @@ from pathlib import Path
 from scaling import text
 from scaling.program import ROOT, RunError, default_program, located
 
-from . import answers, cliffs, dimensions, files, interfaces, loop, quality, ranks, spaces, tables, targets
+from . import (
+    answers,
+    cliffs,
+    dimensions,
+    files,
+    interfaces,
+    loop,
+    planning,
+    quality,
+    ranks,
+    spaces,
+    tables,
+    targets,
+)
 from .context import Bench, Options
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -29,10 +42,11 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "loop": loop.loop,
     "files": files.files,
     "tables": tables.tables,
+    "planning": planning.planning,
     "csv": interfaces.csv,
     "python": interfaces.python,
 }
-WITH_PEERS = ("targets", "sort", "spaces", "files", "tables", "csv")
+WITH_PEERS = ("targets", "sort", "spaces", "files", "tables", "planning", "csv")
 QUICK_SECTIONS = ("targets", "sort")
 
 
