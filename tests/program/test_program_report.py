@@ -50,7 +50,9 @@ def test_the_page_of_each_job(netprune, points, others, browse):
         assert f"netprune {QUESTIONS[job]} --report" in page["text"]
         assert "distribute" in page["text"] and "Peak memory" in page["text"]
         assert page["rounds"] == min(len(answer["rounds"]), 41), job
-        assert page["centers"] == (answer["count"] if job in {"k-center", "net", "cluster"} else 0), job
+        assert page["centers"] == (
+            answer["count"] if job in {"k-center", "cover", "net", "cluster"} else 0
+        ), job
         assert (page["found"] > 0) == ("witness" in answer or job in {"isolated", "connect-any"}), job
 
 
