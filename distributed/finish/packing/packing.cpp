@@ -16,7 +16,9 @@ constexpr double mended_overload = 1.08;
 constexpr int learning_games = 16;
 constexpr int thorough_games = 9;
 constexpr int games_on_small_sets = 4;
-constexpr int fewest_games = 2;
+constexpr int games_for_a_count = 2;
+/// So many more are played while the bound is not settled.
+constexpr int spare_games = 8;
 /// The first game's radius is the one reached, over about the factor that will be proved.
 constexpr double thorough_factor = 1.25;
 constexpr double quick_factor = 1.5;
@@ -48,7 +50,8 @@ Proof radius_from(const Workspace& workspace, const Clients& clients, WeightedLo
                   std::int64_t k, double ceiling) {
   auto packing = clients.global().subset(packed.locations, packed.weights);
   const std::vector<Weight> loads = ball_weights(*packing, clients.tree(), ceiling);
-  const auto most = static_cast<Weight>(mended_overload * static_cast<double>(packing->weight() / k));
+  const auto most =
+      static_cast<Weight>(mended_overload * static_cast<double>(packing->weight()) / static_cast<double>(k));
   lighten(packed, clients.global(), loads, ceiling, most);
   packing = clients.global().subset(packed.locations, packed.weights);
   const Weight total = packing->weight();
@@ -86,7 +89,7 @@ Proof radius_with_outliers(const Workspace& workspace, const Clients& clients,
 double search_radius(const Workspace& workspace, Packer& packer, std::int64_t k, Bounds open, double radius,
                      int games) {
   const Space& space = workspace.space();
-  for (int game = 0; game < 3 * games; ++game) {
+  for (int game = 0; game < games + spare_games; ++game) {
     workspace.report("prove", game, workspace.global().size(), {open.lower, open.upper});
     const double surplus = packer.play_at(space.within(radius)) / static_cast<double>(k);
     if (surplus > 1 && radius > open.lower) {
@@ -125,7 +128,7 @@ Proof prove_radius(const Workspace& workspace, const Clients& clients, std::int6
     const int games = packer.learns()              ? learning_games
                       : is_thorough                ? thorough_games
                       : is_small(clients.global()) ? games_on_small_sets
-                                                   : fewest_games;
+                                                   : 1;
     if (const double shown = search_radius(workspace, packer, k, known, first, games); shown > known.lower) {
       const double slack = is_thorough || is_small(clients.global()) ? 1 : packer.safe_share();
       Proof proof = outliers > 0 ? radius_with_outliers(workspace, clients, packer.packing(), k, outliers,
@@ -157,8 +160,8 @@ Proof prove_count(const Workspace& workspace, const Clients& clients, double rad
   if (known.lower == static_cast<double>(enough)) return known;
   Packer packer(clients, radius2, enough, 0, true, workspace.options().seed);
   double best = 0;
-  for (int game = 0;
-       game < (packer.learns() ? learning_games : fewest_games) && best <= static_cast<double>(enough - 1);
+  for (int game = 0; game < (packer.learns() ? learning_games : games_for_a_count) &&
+                     best <= static_cast<double>(enough - 1);
        ++game) {
     workspace.report("prove", game, clients.global().size(), {known.lower, static_cast<double>(enough)});
     const double shown = packer.play_at(radius2);
