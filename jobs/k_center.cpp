@@ -67,8 +67,9 @@ CenterOptions options_of(const Question& q) { return {q.polish, q.outliers, q.or
 void narrow_returns_of_k_center(const Question& question, Returns& returns) {
   returns.certificate = !question.outliers;
   returns.uncovered = question.outliers.has_value();
-  if (!question.prove && !question.outliers) returns.more.resize(1);
-  if (!question.order) returns.more.erase(returns.more.begin());
+  std::erase_if(returns.more, [&](const NamedArray& array) {
+    return array.name == "gaps" ? !question.order : !question.prove && !question.outliers;
+  });
 }
 
 Guarantee guarantee_of_k_center(const Question& question) {
