@@ -24,7 +24,7 @@ constexpr double second_stage_share = 0.97;
 /// Tuning::swap_net_points up to that. A finer one hides less, and takes more work. With under half as many,
 /// swaps do not pay.
 constexpr std::int64_t net_for_each_center = 60;
-/// Their work, in steps for each location of the net. With a tenth, they gain a third as much.
+/// Their work, in steps for each location of the net.
 constexpr std::int64_t work_for_each_net_point = 10'000;
 /// Recentring seldom beats a lattice that has cut the radius to the first share. Swaps seldom beat one in
 /// space that has cut it to the second.
